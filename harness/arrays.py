@@ -1,0 +1,18 @@
+"""Array types. Components come first, and the last two axes are (matrix, vertex)."""
+
+from typing import Any
+
+import numpy as np
+
+Array = np.ndarray[Any, np.dtype[Any]]
+
+
+def as_received(values: Array) -> Array:
+    """The values that a driver gets: rounded to float32, held as float64."""
+    return values.astype(np.float32).astype(np.float64)
+
+
+def components_first(matrices: Array) -> Array:
+    """(matrix, [bone,] row, column) as (row, column, matrix, bone or 1)."""
+    stacked = matrices if matrices.ndim == 4 else matrices[:, None]
+    return np.ascontiguousarray(stacked.transpose(2, 3, 0, 1))

@@ -1,0 +1,33 @@
+"""Errors that are shown to users as a message, with no traceback."""
+
+from collections.abc import Iterable
+
+
+class HarnessError(Exception):
+    """A check could not be made. The message names the file, the line and the cause."""
+
+
+class UnsupportedError(HarnessError):
+    """This driver cannot do what the shader needs, so the check is skipped."""
+
+
+class DriverMissingError(HarnessError):
+    """A driver does not start. The message says what to install."""
+
+
+class DriverCrashError(HarnessError):
+    """A driver died, or lost its context, in a process that outlived it."""
+
+
+class CompileError(HarnessError):
+    """The driver refused a shader. A driver raises this with its raw log."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The end of an error message: the nearest match, or else all the choices."""
+    from difflib import get_close_matches
+
+    by_lower = {choice.lower(): choice for choice in choices}
+    if nearest := get_close_matches(word.lower()[:100], by_lower, n=1, cutoff=0.55):
+        return f"; did you mean '{by_lower[nearest[0]]}'?"
+    return f"; expected one of: {', '.join(list(by_lower.values())[:30])}" if by_lower else ""

@@ -1,0 +1,1 @@
+"""Seeded matrices and vertices, family by family."""

@@ -1,0 +1,124 @@
+"""The random data in a scene, each stream of shape (components, count, vertices or 1)."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from harness.arrays import Array, as_received
+from harness.scenes.matrices import log_uniform
+
+if TYPE_CHECKING:
+    from harness.scenes.scene import Scene
+
+# One vertex in this many lies on an axis.
+_AXIS_PERIOD = 8
+_AXES = np.concatenate([np.eye(3), -np.eye(3)], axis=1).astype(np.float32)
+
+
+def unit(vectors: Array) -> Array:
+    return np.asarray(vectors / np.sqrt(np.einsum("i...,i...->...", vectors, vectors)))
+
+
+def _in_cube(scene: "Scene", name: str, axis_shift: int = 0) -> Array:
+    shape = (3, scene.count, scene.vertex_count)
+    vectors = scene.random(name).random(shape, np.float32)
+    vectors -= np.float32(0.5 - 2**-25)  # between two of random()'s values, so never zero
+    if scene.on_axes:
+        slots = vectors[:, :, _AXIS_PERIOD - 1 :: _AXIS_PERIOD]
+        turns = np.add.outer(np.arange(scene.count), np.arange(slots.shape[2]) + axis_shift)
+        slots[:] = _AXES[:, turns % 6] / 2
+    return vectors
+
+
+def _spread(scene: "Scene", name: str, reach: float) -> Array:
+    """Vectors with components up to `reach`, many of them far shorter."""
+    share = scene.random(f"{name} length").random((scene.count, scene.vertex_count), np.float32)
+    return np.asarray(_in_cube(scene, name) * ((share * share * share + 0.01) * (2 * reach)))
+
+
+def _position(scene: "Scene") -> Array:
+    points = _spread(scene, "position", 25)
+    space = scene.setup.aim_from
+    if space in ("clip", "ndc", "window"):
+        return _near_frustum(scene)[:3]
+    if space:
+        aimed = scene.carry(_near_frustum(scene), "view", space)
+        aimed = (aimed[:3] / aimed[3])[..., ::2]
+        points[..., ::2] = np.where(np.isfinite(aimed), aimed, points[..., ::2])
+    if scene.setup.flat:
+        points[2] = 0
+    return points
+
+
+def _near_frustum(scene: "Scene") -> Array:
+    """View-space points on both sides of each of the frustum's six planes."""
+    rng, shape = scene.random("frustum"), (scene.count, scene.vertex_count)
+    rows = scene.matrices["projection"].transpose(1, 2, 0)[..., None]
+    z = -log_uniform(rng, 0.3, 300, shape)
+    clip = rng.uniform(-1.3, 1.3, (2, *shape)) * (rows[3, 2] * z + rows[3, 3])
+    x, y = ((clip[i] - rows[i, 2] * z - rows[i, 3]) / rows[i, i] for i in (0, 1))
+    return np.array([x, y, z, np.ones(shape)])
+
+
+def _tangent(scene: "Scene") -> Array:
+    other = _in_cube(scene, "tangent", axis_shift=1)
+    return unit(np.cross(as_received(scene.stream("normal")), other, axis=0))
+
+
+def _handedness(scene: "Scene") -> Array:
+    if not scene.setup.handed:
+        return np.ones((1, 1, 1))
+    return scene.random("handedness").choice([-1.0, 1.0], (1, scene.count, scene.vertex_count))
+
+
+def _viewport(scene: "Scene") -> Array:
+    low, high = np.reshape([[-200, -200, 64, 64], [200, 200, 2048, 2048]], (2, 4, 1, 1))
+    return np.asarray(scene.random("viewport").integers(low, high, (4, scene.count, 1)))
+
+
+def _depth_range(scene: "Scene") -> Array:
+    ends = scene.random("depth range").uniform(0, 0.4, (2, scene.count, 1))
+    ends[1] += 0.6
+    ends[:, 2::3] = ends[::-1, 2::3].copy()  # reversed depth
+    return ends
+
+
+def _joints(scene: "Scene") -> Array:
+    shape = (scene.setup.influences, scene.count, scene.vertex_count)
+    return scene.random("joints").integers(0, scene.setup.bone_count, shape)
+
+
+def _weights(scene: "Scene") -> Array:
+    """Multiples of 1/256 that add up to exactly 1 at any precision. Some are zero."""
+    shape = (scene.setup.influences - 1, scene.count, scene.vertex_count)
+    cuts = np.sort(scene.random("weights").integers(-32, 320, shape).clip(0, 256), axis=0)
+    return np.diff(cuts, axis=0, prepend=0, append=256) / 256
+
+
+STREAMS: dict[str, Callable[["Scene"], Array]] = {
+    "position": _position,
+    "direction": lambda scene: _spread(scene, "direction", 8),
+    "normal": lambda scene: unit(_in_cube(scene, "normal")),
+    "tangent": _tangent,
+    "handedness": _handedness,
+    "light": lambda scene: unit(scene.random("light").standard_normal((3, scene.count, 1))),
+    "viewport": _viewport,
+    "depth range": _depth_range,
+    "joints": _joints,
+    "weights": _weights,
+}
+
+# The streams that each per-vertex quantity is made from.
+_FRAME = ("normal", "tangent", "handedness")
+SOURCES = {
+    "position": ("position",),
+    "direction": ("direction",),
+    "normal": ("normal",),
+    "face normal": ("normal",),
+    "tangent": _FRAME,
+    "bitangent": _FRAME,
+    "plane": ("normal", "position"),
+    "joints": ("joints",),
+    "weights": ("weights",),
+}

@@ -1,0 +1,1 @@
+"""A shader file and its declaration, read into a Spec."""

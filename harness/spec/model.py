@@ -1,0 +1,58 @@
+"""What a shader is given, and what it claims to compute."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.errors import HarnessError
+from harness.files import shown
+from harness.spec.expressions import MatrixExpression
+from harness.spec.quantities import Quantity
+
+# The matrices that the families vary.
+SUBJECTS = ("model", "instance", "bones")
+# The key in `valid_for` and `breaks_on` for a claim about every subject.
+EVERY = "*"
+
+
+class Constant(NamedTuple):
+    values: tuple[float, ...]
+
+    def __str__(self) -> str:
+        numbers = [f"{value:g}" for value in self.values]
+        return numbers[0] if len(numbers) == 1 else f"[{', '.join(numbers)}]"
+
+
+Input = Quantity | MatrixExpression | Constant
+
+
+class Upload(NamedTuple):
+    order: str | None = None  # None: column-major, and in a block whatever the block declares
+    transpose: bool = False
+
+
+@dataclass(frozen=True)
+class Spec:
+    shader: Path
+    origin: Path  # the file that the spec stands in
+    inputs: Mapping[str, Input] = field(default_factory=dict)
+    outputs: Mapping[str, Quantity] = field(default_factory=dict)
+    valid_for: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    breaks_on: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    versions: tuple[str, ...] = ()
+    defines: Mapping[str, str] = field(default_factory=dict)
+    include_dirs: tuple[Path, ...] = ()
+    prelude: str = ""
+    upload: Upload = field(default_factory=Upload)
+    cameras: tuple[str, ...] = ()
+    precision: str | None = None
+    infer: bool = False
+    lines: Mapping[tuple[str, ...], int] = field(default_factory=dict)
+
+    def error(self, message: str, *key: str) -> HarnessError:
+        """An error at the line of `key`, or of the nearest table round it."""
+        for size in range(len(key), -1, -1):
+            if line := self.lines.get(key[:size]):
+                return HarnessError(f"{shown(self.origin)}:{line}: {message}")
+        return HarnessError(f"{shown(self.origin)}: {message}")
