@@ -1,0 +1,50 @@
+"""One GL context, made ready for transform feedback."""
+
+from typing import Any, ClassVar
+
+import moderngl
+
+from harness.arrays import Array
+from harness.drivers import gl
+
+
+class Context:
+    current: ClassVar["Context | None"] = None
+
+    def __init__(self, context: moderngl.Context) -> None:
+        """Take over a context that has just been made, and is current."""
+        Context.current = self
+        self.mgl = context
+        self._loader: gl.Loader = context.mglo._context
+        self.call = gl.Functions(self._loader)
+        self.es = self.call.GetString(gl.VERSION).startswith(b"OpenGL ES")
+        extensions = context.extensions
+        self.has_interface_query = self.es or "GL_ARB_program_interface_query" in extensions
+        self.has_storage = self.es or "GL_ARB_shader_storage_buffer_object" in extensions
+        self._buffers: dict[object, moderngl.Buffer] = {}
+        # With no framebuffer bound, transform feedback writes nothing and raises nothing.
+        self._framebuffer = context.framebuffer([context.renderbuffer((1, 1))])
+        self._framebuffer.use()
+        self.call.clear_errors()  # moderngl asks ES for desktop state
+        self.call.Enable(gl.RASTERIZER_DISCARD)
+
+    def make_current(self) -> None:
+        if Context.current is not self:
+            self._loader.__enter__()
+            Context.current = self
+
+    def upload(self, slot: object, data: Array) -> moderngl.Buffer:
+        """Put contiguous data at the start of the buffer that is kept for `slot`."""
+        buffer = self._buffers.get(slot)
+        if buffer is None:
+            buffer = self._buffers[slot] = self.mgl.buffer(reserve=data.nbytes, dynamic=True)
+        elif buffer.size < data.nbytes:
+            buffer.orphan(data.nbytes)
+        buffer.write(data)
+        return buffer
+
+
+def adopt(loader: Any) -> moderngl.Context:
+    """A moderngl context on a current context that glcontext did not make."""
+    moderngl.init_context(loader)
+    return moderngl.get_context()

@@ -1,0 +1,178 @@
+// The page's side of webgl.py: the same steps as capture.py, on WebGL 2.
+"use strict";
+
+const gl = document.createElement("canvas").getContext("webgl2");
+const programs = [];
+const BLOCK_ALIGNMENT = 256;
+
+class CompileError extends Error {}
+
+const range = (count) => [...Array(count).keys()];
+
+function decode(text) {
+  return Uint8Array.fromBase64?.(text) ?? Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
+}
+
+function encode(bytes) {
+  return bytes.toBase64?.() ?? btoa(Array.from(bytes, (b) => String.fromCharCode(b)).join(""));
+}
+
+function compileStage(stage, text) {
+  const shader = gl.createShader(stage);
+  gl.shaderSource(shader, text);
+  gl.compileShader(shader);
+  if (gl.getShaderParameter(shader, gl.COMPILE_STATUS)) return shader;
+  const log = gl.getShaderInfoLog(shader);
+  gl.deleteShader(shader);
+  throw new CompileError(log);
+}
+
+function makeBuffer(target, data, usage, owned) {
+  const buffer = gl.createBuffer();
+  gl.bindBuffer(target, buffer);
+  gl.bufferData(target, data, usage);
+  owned.push(() => gl.deleteBuffer(buffer));
+  return buffer;
+}
+
+function setAttribute(program, { name, base, rows, shape, data }, owned) {
+  makeBuffer(gl.ARRAY_BUFFER, decode(data), gl.STATIC_DRAW, owned);
+  const size = shape[2];
+  for (const column of range(size / rows)) {
+    const location = gl.getAttribLocation(program, name) + column;
+    const place = [4 * size, 4 * rows * column];
+    gl.enableVertexAttribArray(location);
+    if (base === "float") gl.vertexAttribPointer(location, rows, gl.FLOAT, false, ...place);
+    else gl.vertexAttribIPointer(location, rows, base === "uint" ? gl.UNSIGNED_INT : gl.INT, ...place);
+  }
+}
+
+function setTexture(unit, { data }, owned) {
+  const texture = gl.createTexture();
+  gl.activeTexture(gl.TEXTURE0 + unit);
+  gl.bindTexture(gl.TEXTURE_2D, texture);
+  const texel = new Float32Array(decode(data).buffer);
+  gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA32F, 1, 1, 0, gl.RGBA, gl.FLOAT, texel);
+  gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
+  gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
+  owned.push(() => gl.deleteTexture(texture));
+}
+
+// A step sets one piece of state for the draw that it is given.
+function uniformStep(program, { name, base, rows, columns, shape, data, transpose }) {
+  const [Values, suffix] = { float: [Float32Array, "f"], uint: [Uint32Array, "ui"] }[base] ?? [Int32Array, "i"];
+  const values = new Values(decode(data).buffer);
+  const size = values.length / shape[0];
+  const location = gl.getUniformLocation(program, name);
+  const matrix = `uniformMatrix${columns}${rows === columns ? "" : "x" + rows}fv`;
+  return (draw) => {
+    if (draw >= shape[0]) return;
+    if (columns > 1) gl[matrix](location, transpose, values, draw * size, size);
+    else gl[`uniform${rows}${suffix}v`](location, values, draw * size, size);
+  };
+}
+
+function blockStep(program, { index, shape: [count, size], data }, owned) {
+  const bytes = decode(data);
+  const stride = Math.ceil(size / BLOCK_ALIGNMENT) * BLOCK_ALIGNMENT;
+  const padded = new Uint8Array(count * stride);
+  for (const i of range(count)) padded.set(bytes.subarray(i * size, (i + 1) * size), i * stride);
+  const buffer = makeBuffer(gl.UNIFORM_BUFFER, padded, gl.STATIC_DRAW, owned);
+  gl.uniformBlockBinding(program, index, index);
+  return (draw) => draw < count && gl.bindBufferRange(gl.UNIFORM_BUFFER, index, buffer, draw * stride, size);
+}
+
+const functions = {
+  start() {
+    if (!gl) throw new Error("this Chromium has no WebGL 2");
+    gl.enable(gl.RASTERIZER_DISCARD);
+    const unmasked = gl.getExtension("WEBGL_debug_renderer_info");
+    return {
+      renderer: gl.getParameter(unmasked.UNMASKED_RENDERER_WEBGL),
+      version: gl.getParameter(gl.VERSION),
+      vendor: gl.getParameter(unmasked.UNMASKED_VENDOR_WEBGL),
+    };
+  },
+
+  compile(vertex) {
+    gl.deleteShader(compileStage(gl.VERTEX_SHADER, vertex));
+  },
+
+  link(vertex, fragment, captured) {
+    const shaders = [compileStage(gl.VERTEX_SHADER, vertex), compileStage(gl.FRAGMENT_SHADER, fragment)];
+    const program = gl.createProgram();
+    for (const shader of shaders) gl.attachShader(program, shader);
+    gl.transformFeedbackVaryings(program, captured, gl.INTERLEAVED_ATTRIBS);
+    gl.linkProgram(program);
+    for (const shader of shaders) gl.deleteShader(shader);
+    if (!gl.getProgramParameter(program, gl.LINK_STATUS)) {
+      const log = gl.getProgramInfoLog(program);
+      gl.deleteProgram(program);
+      throw new CompileError(log);
+    }
+    const each = (counter) => range(gl.getProgramParameter(program, counter));
+    const described = ({ name, type, size }) => [name, type, size];
+    const layout = ["BLOCK_INDEX", "OFFSET", "ARRAY_STRIDE", "MATRIX_STRIDE", "IS_ROW_MAJOR"].map(
+      (name) => gl.getActiveUniforms(program, each(gl.ACTIVE_UNIFORMS), gl["UNIFORM_" + name]),
+    );
+    return {
+      id: programs.push(program) - 1,
+      attributes: each(gl.ACTIVE_ATTRIBUTES).map((i) => described(gl.getActiveAttrib(program, i))),
+      uniforms: each(gl.ACTIVE_UNIFORMS).map((i) => [
+        ...described(gl.getActiveUniform(program, i)),
+        ...layout.map((values) => values[i]),
+      ]),
+      blocks: each(gl.ACTIVE_UNIFORM_BLOCKS).map((i) => [
+        gl.getActiveUniformBlockName(program, i),
+        gl.getActiveUniformBlockParameter(program, i, gl.UNIFORM_BLOCK_DATA_SIZE),
+      ]),
+      captured: each(gl.TRANSFORM_FEEDBACK_VARYINGS).map((i) => described(gl.getTransformFeedbackVarying(program, i))),
+    };
+  },
+
+  capture(id, { count, vertices, width, samplers, attributes, uniforms, blocks }) {
+    const program = programs[id];
+    const vertexArray = gl.createVertexArray();
+    const owned = [() => gl.deleteVertexArray(vertexArray)];
+    gl.useProgram(program);
+    gl.bindVertexArray(vertexArray);
+    for (const attribute of attributes) setAttribute(program, attribute, owned);
+    samplers.forEach((name, unit) => gl.uniform1i(gl.getUniformLocation(program, name), unit));
+    const steps = blocks.map((block) => blockStep(program, block, owned));
+    for (const uniform of uniforms) {
+      if (samplers.includes(uniform.name)) setTexture(samplers.indexOf(uniform.name), uniform, owned);
+      else steps.push(uniformStep(program, uniform));
+    }
+
+    const result = new Float32Array(count * vertices * width).fill(NaN);
+    const target = makeBuffer(gl.TRANSFORM_FEEDBACK_BUFFER, result, gl.DYNAMIC_COPY, owned);
+    gl.bindBufferBase(gl.TRANSFORM_FEEDBACK_BUFFER, 0, target);
+    gl.beginTransformFeedback(gl.POINTS);
+    for (const draw of range(count)) {
+      for (const step of steps) step(draw);
+      gl.drawArrays(gl.POINTS, draw * vertices, vertices);
+    }
+    gl.endTransformFeedback();
+    gl.getBufferSubData(gl.TRANSFORM_FEEDBACK_BUFFER, 0, result);
+    for (const release of owned) release();
+    const error = gl.getError();
+    if (error) throw new Error(`GL error 0x${error.toString(16)} while capturing the outputs`);
+    return encode(new Uint8Array(result.buffer));
+  },
+
+  release(id) {
+    gl.deleteProgram(programs[id]);
+    programs[id] = null;
+  },
+};
+
+function serve(request) {
+  const [name, args] = JSON.parse(request);
+  let reply;
+  try {
+    reply = { value: functions[name](...args) };
+  } catch (error) {
+    reply = error instanceof CompileError ? { log: error.message } : { error: error.message };
+  }
+  return JSON.stringify(gl?.isContextLost() ? { lost: true } : reply);
+}

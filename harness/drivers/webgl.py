@@ -1,0 +1,133 @@
+"""WebGL 2 in the system's Chromium: ANGLE's compiler on SwiftShader. webgl.js does the GL."""
+
+import json
+import os
+import shutil
+from base64 import b64decode, b64encode
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import Error, sync_playwright
+
+from harness.arrays import Array
+from harness.drivers.interface import Block, Draws, Layout, Program, Stages, Variable, gl_type
+from harness.errors import CompileError, DriverCrashError, DriverMissingError, HarnessError
+from harness.spec.versions import Version
+
+CHROMIUM_SETTING = "GLSL_HARNESS_CHROMIUM"
+ARGUMENTS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+    "--host-resolver-rules=MAP * ~NOTFOUND",
+]
+
+
+def find_chromium() -> str:
+    setting = os.environ.get(CHROMIUM_SETTING)
+    names = [setting] if setting else ["chromium", "chromium-browser", "google-chrome", "chrome"]
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    if setting:
+        raise DriverMissingError(f"{CHROMIUM_SETTING} names no program: {setting}")
+    raise DriverMissingError(f"no Chromium on PATH, and {CHROMIUM_SETTING} is not set")
+
+
+def start(name: str) -> "WebGLDriver":
+    return WebGLDriver(find_chromium())
+
+
+class WebGLDriver:
+    def __init__(self, chromium: str) -> None:
+        self._playwright = sync_playwright().start()
+        self._browser = self._playwright.chromium.launch(executable_path=chromium, args=ARGUMENTS)
+        self._page = self._browser.new_page()
+        self._page.add_script_tag(content=Path(__file__).with_suffix(".js").read_text())
+        self.info: dict[str, str] = self.call("start")
+        self.info["version"] += f", Chromium {self._browser.version}"
+
+    def call(self, function: str, *arguments: object) -> Any:
+        try:
+            # One JSON string: Playwright's own serialiser is slow on large values.
+            reply = json.loads(self._page.evaluate("serve", json.dumps([function, arguments])))
+        except Error as error:
+            raise DriverCrashError(error.message.partition("\n")[0]) from None
+        if "lost" in reply:
+            raise DriverCrashError("the WebGL context was lost")
+        if "log" in reply:
+            raise CompileError(reply["log"])
+        if "error" in reply:
+            raise HarnessError(reply["error"])
+        return reply.get("value")
+
+    def lacks(self, version: Version, compatibility: bool) -> str | None:
+        if version.number in (100, 300) and not compatibility:
+            return None
+        return f"it runs only GLSL 100 and 300 es, not {version}"
+
+    def compile_log(self, stages: Stages) -> str | None:
+        try:
+            self.call("compile", stages.vertex)
+        except CompileError as error:
+            return str(error)
+        return None
+
+    def outputs(self, stages: Stages) -> None:
+        return None
+
+    def link(self, stages: Stages, captured: Sequence[str]) -> Program:
+        return _Program(self, self.call("link", stages.vertex, stages.fragment, list(captured)))
+
+    def close(self) -> None:
+        self._browser.close()
+        self._playwright.stop()
+
+
+class _Program:
+    def __init__(self, driver: WebGLDriver, linked: dict[str, Any]) -> None:
+        self._driver, self._id = driver, linked["id"]
+        self.blocks = [Block(name, i, size) for i, (name, size) in enumerate(linked["blocks"])]
+        self.captured = [_variable(*listed) for listed in linked["captured"]]
+        variables = [_variable(*listed)._replace(attribute=True) for listed in linked["attributes"]]
+        for name, code, length, block, *place in linked["uniforms"]:
+            layout = Layout(self.blocks[block], *place) if block >= 0 else None
+            variables.append(_variable(name, code, length)._replace(layout=layout))
+        self.inputs = {v.name: v for v in variables if not v.name.startswith("gl_")}
+
+    def capture(self, draws: Draws) -> Array:
+        width = sum(variable.type.size * variable.length for variable in self.captured)
+        request = {
+            "count": draws.count,
+            "vertices": draws.vertices,
+            "width": width,
+            "samplers": [v.name for v in self.inputs.values() if v.type.opaque],
+            "attributes": [self._described(n, v) for n, v in draws.attributes.items()],
+            "uniforms": [
+                self._described(name, values) | {"transpose": name in draws.transposed}
+                for name, values in draws.uniforms.items()
+            ],
+            "blocks": [{"index": b.index_} | _encoded(data) for b, data in draws.blocks.items()],
+        }
+        data = b64decode(self._driver.call("capture", self._id, request))
+        return np.frombuffer(data, np.float32).reshape(draws.count, draws.vertices, width)
+
+    def release(self) -> None:
+        self._driver.call("release", self._id)
+
+    def _described(self, name: str, values: Array) -> dict[str, object]:
+        return {"name": name} | self.inputs[name].type._asdict() | _encoded(values)
+
+
+def _variable(name: str, code: int, length: int) -> Variable:
+    return Variable(name.removesuffix("[0]"), gl_type(code), length)
+
+
+def _encoded(values: Array) -> dict[str, object]:
+    return {"shape": values.shape, "data": b64encode(values.tobytes()).decode()}
