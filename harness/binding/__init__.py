@@ -1,0 +1,1 @@
+"""Joining a spec to the program that a driver makes of its shader."""

@@ -1,0 +1,94 @@
+"""Matching a spec's [outputs] to the shader's."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from harness.binding.compiler import Shader
+from harness.binding.inputs import aliases, needed_types
+from harness.drivers.interface import Type, Variable
+from harness.errors import suggest
+from harness.reference.precision import HIGHP, MEDIUMP, PRECISIONS, Precision
+from harness.spec.model import Spec
+from harness.spec.qualifiers import narrowed_names
+from harness.spec.quantities import KINDS, Quantity, sizes
+from harness.spec.text import identifiers
+
+_KEY = re.compile(r"(.+?)((?:\[[0-9]{1,4}\]){0,2})(?:\.([xyzw]{1,4}))?")
+
+
+class Output(NamedTuple):
+    key: str  # as the spec has it
+    claim: Quantity
+    variable: Variable
+    components: tuple[int, ...]  # of the variable
+    precision: Precision
+
+    @property
+    def size(self) -> int:
+        return len(self.components)
+
+
+def match_outputs(spec: Spec, shader: Shader) -> list[Output]:
+    by_alias = {a: v for v in shader.outputs.values() for a in aliases(v, shader.code)}
+    narrowed = narrowed_names(shader.code) if shader.stages.version.es else set()
+    outputs = []
+    for key, claim in spec.outputs.items():
+        variable, kind, components = _select(spec, key, by_alias)
+        allowed = sizes(claim, claim=True)
+        if kind.columns > 1 or len(components) > kind.size:
+            message = f"'{key}' holds several vectors; claim each one, as in \"{key}[0]\""
+            raise spec.error(message, "outputs", key)
+        if kind.rows not in allowed or not (kind.base == "float" or claim.kind == "inside"):
+            message = f"'{key}' is a {kind}, but {claim} needs {needed_types(allowed)}"
+            raise spec.error(message, "outputs", key)
+        precision = MEDIUMP if identifiers(variable.name) & narrowed else HIGHP
+        precision = PRECISIONS.get(spec.precision or "", precision)
+        outputs.append(Output(key, claim, variable, components, precision))
+    return outputs
+
+
+def check_computable(spec: Spec, given: Mapping[str, Quantity]) -> None:
+    """Refuse a claim that the spec's inputs do not determine."""
+    for key, claim in spec.outputs.items():
+        options = KINDS[claim.kind].needs
+        kinds = next((kinds for kinds in options if set(kinds) <= set(given)), None)
+        spaces = {given[kind].space for kind in kinds or () if kind != "light"}
+        problem = None
+        if kinds is None:
+            problem = "an input that is " + ", or ".join(" and ".join(k) for k in options)
+        elif len(spaces) > 1 or (len(kinds) > 1 and "clip" in spaces):
+            problem = f"its {' and '.join(kinds)} in one space: object, world or view"
+        elif "window" in (claim.space, *spaces) and "viewport" not in given:
+            problem = 'an input that is "viewport"'
+        elif spaces & {"ndc", "window"} and claim.space in ("clip", ""):
+            problem = "a position from before the division by w"
+        if problem:
+            raise spec.error(f"{key}: {claim} needs {problem}", "outputs", key)
+
+
+def _select(
+    spec: Spec, key: str, by_alias: Mapping[str, Variable]
+) -> tuple[Variable, Type, tuple[int, ...]]:
+    """Follow a key such as `tbn[2]` or `v_normal.xyz` to its components."""
+    parts = _KEY.fullmatch(key)
+    name, indices, swizzle = parts.groups() if parts and key not in by_alias else (key, "", None)
+    if name not in by_alias:
+        if name == "gl_Position":
+            raise spec.error("the shader never writes gl_Position", "outputs", key)
+        raise spec.error(
+            f"the shader has no output '{name}'{suggest(name, by_alias)}", "outputs", key
+        )
+    variable = by_alias[name]
+    kind = variable.type
+    components = range(kind.size * variable.length)
+    for index in map(int, re.findall(r"\d+", indices)):
+        if len(components) == kind.size:
+            kind = Type(kind.base, kind.rows if kind.columns > 1 else 1)
+        components = components[index * kind.size : (index + 1) * kind.size]
+    picks = ["xyzw".index(letter) for letter in swizzle or ""]
+    if not components or (picks and (kind.columns > 1 or max(picks) >= kind.rows)):
+        raise spec.error(f"'{name}' is a {variable.type}, which has no '{key}'", "outputs", key)
+    if picks:
+        return variable, Type(kind.base, len(picks)), tuple(components[pick] for pick in picks)
+    return variable, kind, tuple(components)

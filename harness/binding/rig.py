@@ -1,0 +1,135 @@
+"""A shader, linked and bound to its spec: give it a scene, and get its outputs."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from harness.arrays import Array
+from harness.binding.compiler import Shader
+from harness.binding.inputs import Feed, given_quantities, match_inputs
+from harness.binding.outputs import Output, check_computable, match_outputs
+from harness.binding.upload import length_of, scene_draws
+from harness.drivers.interface import Program, Variable, unpack
+from harness.reference.chain import Edge, Supply
+from harness.reference.world import World
+from harness.scenes.cameras import CAMERAS
+from harness.scenes.scene import Scene, Setup
+from harness.scenes.vertices import SOURCES
+from harness.spec.builtins import builtin_inputs, derives_inverse
+from harness.spec.expressions import MATRICES, MatrixExpression
+from harness.spec.model import Input, Spec
+from harness.spec.quantities import Quantity
+
+_MAX_BONES = 16
+
+
+class Rig:
+    def __init__(self, spec: Spec, shader: Shader, program: Program) -> None:
+        """`program` must capture every output that the spec claims."""
+        self.spec, self.shader, self.program = spec, shader, program
+        self.feeds = match_inputs(spec, program.inputs, shader.code, shader.source.code)
+        self.outputs = match_outputs(spec, shader)
+        self.sources = {**spec.inputs, **builtin_inputs(spec, shader.code)}
+        self.given = given_quantities(spec, self.sources.items())
+        check_computable(spec, self.given)
+        self.setup = self._setup()
+        edges = {e for source in self.sources.values() for e in self._edges(source)}
+        self.supply = Supply(frozenset(edges), derives_inverse(shader.code))
+
+    @property
+    def subjects(self) -> tuple[str, ...]:
+        """The matrices that the families vary, the model first."""
+        return self.setup.between("object", "world")[::-1]
+
+    @property
+    def unbound(self) -> list[Variable]:
+        fed = {feed.variable.name for feed in self.feeds}
+        return sorted(v for name, v in self.program.inputs.items() if name not in fed)
+
+    def run(self, scene: Scene, extra: Iterable[Feed] = ()) -> dict[str, Array]:
+        """Every captured variable, of shape (matrix, vertex, component)."""
+        draws = scene_draws(scene, [*self.feeds, *extra], self.program.blocks, self.spec.upload)
+        return unpack(self.program.captured, self.program.capture(draws))
+
+    def capture(self, scene: Scene, extra: Iterable[Feed] = ()) -> dict[str, Array]:
+        """Each claimed output as float64, of shape (component, matrix, vertex)."""
+        captured = self.run(scene, extra)
+        return {output.key: select(captured, output) for output in self.outputs}
+
+    def world(self, scene: Scene, output: Output) -> World:
+        return World(scene, self.given, output.precision, self.supply)
+
+    def edge(self, source: Input) -> Edge | None:
+        """The stretch of the chain that an input carries vectors over, if it is such a matrix."""
+        span = source.span() if isinstance(source, MatrixExpression) else None
+        if span is None:
+            return None
+        lower = self.setup.chain.index(span.matrices[0])
+        upper = lower + len(span.matrices)
+        fits = self.setup.chain[lower:upper] == span.matrices
+        return Edge(lower, upper, span.inverted) if fits else None
+
+    def _edges(self, source: Input) -> list[Edge]:
+        edge = self.edge(source)
+        if edge and edge.lower == 0 and self.setup.bone_count:
+            # Bones are blended before or after the rest, so they are bounded as their own step.
+            return [Edge(0, 1), *[edge._replace(lower=1)] * (edge.upper > 1)]
+        return [edge] if edge else []
+
+    def _setup(self) -> Setup:
+        named = {
+            term.matrix
+            for source in self.sources.values()
+            if isinstance(source, MatrixExpression)
+            for term in source.terms
+        }
+        # A shader whose instance or bone matrices reach world space has no model matrix to miss.
+        present = (
+            named | {"view", "projection"} | (set() if named & {"instance", "bones"} else {"model"})
+        )
+        quantities = [(f.variable, f.source) for f in self.feeds if isinstance(f.source, Quantity)]
+        rows = {source.kind: variable.type.rows for variable, source in quantities}
+        if "bones" in named and "joints" not in self.given:
+            raise self.spec.error('bones need an input that is "joints"', "inputs")
+        if "bones" not in named and {"joints", "weights"} & set(self.given):
+            raise self.spec.error('joints and weights need an input that is "bones"', "inputs")
+        return Setup(
+            chain=tuple(name for name in MATRICES if name in present),
+            cameras=self.spec.cameras or CAMERAS,
+            bone_count=min(_bone_count(self.feeds), _MAX_BONES) if "bones" in named else 0,
+            influences=min(rows.get("joints", 4), rows.get("weights", 4))
+            if "weights" in self.given
+            else 1,
+            handed=any(
+                v.type.rows == 4 and q.kind == "tangent" and q.space != "clip"
+                for v, q in quantities
+            ),
+            flat=rows.get("position") == 2,
+            aim_from=_aim_from(self.given, self.spec.outputs.values()),
+            shared=frozenset(
+                name for v, q in quantities if not v.attribute for name in SOURCES.get(q.kind, ())
+            ),
+        )
+
+
+def select(captured: Mapping[str, Array], output: Output) -> Array:
+    values = captured[output.variable.name]
+    selected = np.empty((output.size, *values.shape[:2]))
+    for row, component in enumerate(output.components):
+        selected[row] = values[:, :, component]
+    return selected
+
+
+def _bone_count(feeds: list[Feed]) -> int:
+    lengths: dict[tuple[str, Input], int] = {}
+    for variable, source, _ in feeds:
+        if isinstance(source, MatrixExpression) and source.names("bones"):
+            key = (variable.name.partition("[")[0], source)
+            lengths[key] = lengths.get(key, 0) + length_of(variable)
+    return min(lengths.values(), default=_MAX_BONES)
+
+
+def _aim_from(given: Mapping[str, Quantity], claims: Iterable[Quantity]) -> str | None:
+    space = given["position"].space if "position" in given else None
+    after_clipping = any(c.kind == "inside" or c.space in ("ndc", "window") for c in claims)
+    return space if after_clipping or space in ("clip", "ndc", "window") else None

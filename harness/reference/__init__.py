@@ -1,0 +1,1 @@
+"""numpy values with error bounds. Knows no GL and no shader text. See docs/bounds.md."""

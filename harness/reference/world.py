@@ -1,0 +1,158 @@
+"""A scene as the reference sees it: bounded inputs, and ways to carry them between spaces."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from harness.arrays import Array, components_first
+from harness.reference.algebra import append, cross
+from harness.reference.bounded import Bounded
+from harness.reference.chain import Chain, Supply
+from harness.reference.precision import NORMALIZE, Precision
+from harness.scenes.scene import Scene
+from harness.spec.quantities import Quantity
+
+Factors = Mapping[str, Bounded]
+
+
+@dataclass(frozen=True)
+class World:
+    scene: Scene
+    given: Mapping[str, Quantity]  # the spec's inputs, by kind
+    precision: Precision
+    supply: Supply
+    # Skin by blending what each bone does, not by using the blended matrix.
+    per_bone: bool = False
+    # Stand-ins for the scene's matrices, with which a mistake is described.
+    vector_factors: Factors | None = None
+    normal_factors: Factors | None = None
+
+    @cached_property
+    def factors(self) -> Factors:
+        return {
+            name: Bounded.given(components_first(self.scene.matrices[name]), self.precision)
+            for name in self.scene.setup.chain
+        }
+
+    @cached_property
+    def vectors(self) -> Chain:
+        return self._chain(self.vector_factors)
+
+    @cached_property
+    def normals(self) -> Chain:
+        same = self.normal_factors is self.vector_factors
+        return self.vectors if same else self._chain(self.normal_factors)
+
+    def bone_by_bone(self) -> "World":
+        return replace(self, per_bone=True)
+
+    def input(self, kind: str, space: str | None = None) -> Bounded:
+        """A quantity as the shader is given it, or as the scene has it in another space."""
+        quantity = self.given[kind] if space is None else Quantity(kind, space)
+        return Bounded.given(self.scene.value(quantity), self.precision)
+
+    def matrix(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
+        """What carries points and directions."""
+        return self._skinned(self.vectors.map(source, target, size, any_scale))
+
+    def comatrix(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
+        """What carries normals and planes: the transpose of the way back."""
+        # Each bone has its own determinant, which is then no common factor.
+        matrix = self.normals.map(target, source, size, any_scale and not self.per_bone)
+        return self._skinned(matrix.T)
+
+    def orientation(self, source: str, target: str) -> Array:
+        signs = self.normals.orientation(source, target)
+        return signs[..., :1] if self.per_bone else signs
+
+    def direction(self, value: Bounded, source: str, target: str, any_scale: bool) -> Bounded:
+        """A direction carried; it has four components if either space is clip space."""
+        if "clip" in (source, target):
+            matrix = self.matrix(source, target, 4, any_scale)
+            return _apply(matrix, value if len(value) == 4 else append(value, 0), any_scale)
+        if not self.vectors.is_projective(source, target):
+            return _apply(self.matrix(source, target, 3, any_scale), value, any_scale)
+        # A projective matrix turns a direction differently at each point: by its derivative.
+        matrix = self.matrix(source, target, 4)
+        point, moved = matrix @ self.input("position", source), matrix @ append(value, 0)
+        return (moved.xyz - point.xyz / point.w * moved.w) / point.w
+
+    def normal(
+        self, value: Bounded, source: str, target: str, any_scale: bool, winding: bool = False
+    ) -> Bounded:
+        """A normal carried. With `winding`, it is a face normal: mirrors flip it."""
+        chain = self.normals
+        if source == "clip":
+            carried = _apply(self.comatrix(source, target, 4, any_scale), value, any_scale).xyz
+        elif chain.is_singular(source, target) and chain.setup.between(source, target):
+            if winding or any_scale:
+                return _apply(self._skinned(chain.cofactor_map(source, target)), value, any_scale)
+            carried = self.comatrix(source, target, 3) @ value
+        elif chain.is_projective(source, target):
+            point = self.input("position", source)
+            w = (self.matrix(source, target, 4) @ point).w
+            plane = self.comatrix(source, target, 4) @ append(value, -(value @ point.xyz))
+            carried = plane.xyz / w**3 if winding else plane.xyz * w
+        else:
+            carried = _apply(self.comatrix(source, target, 3, any_scale), value, any_scale)
+        if winding and (any_scale or source == "clip"):
+            return carried.signed(self.orientation(source, target))
+        return carried * self._skinned(chain.determinant(source, target)) if winding else carried
+
+    def given_normal(self) -> tuple[Bounded, str]:
+        """The input normal and its space; failing one, that of the tangent and the bitangent."""
+        for kind in ("normal", "face normal"):
+            if kind in self.given:
+                return self.input(kind), self.given[kind].space
+        crossed = cross(self.input("tangent").xyz, self.input("bitangent").xyz)
+        return crossed.signed(self.handedness), self.given["tangent"].space
+
+    def given_plane(self) -> tuple[Bounded, str]:
+        if "plane" in self.given:
+            return self.input("plane"), self.given["plane"].space
+        normal, space = self.given_normal()
+        return append(normal, -(normal @ self.input("position").xyz)), space
+
+    @property
+    def handedness(self) -> Array:
+        return np.asarray(self.scene.stream("handedness")[0])
+
+    def window(self) -> tuple[Bounded, Bounded]:
+        """The origin and the size of the viewport, with the depth range as their z."""
+        viewport = self.input("viewport", "")
+        near, far = self.input("depth range", "") if "depth range" in self.given else (0, 1)
+        return append(viewport.xy, near), append(viewport.zw, viewport.lift(far) - near)
+
+    def _chain(self, stand_ins: Factors | None) -> Chain:
+        factors = dict(stand_ins or self.factors)
+        if "bones" in factors and not self.per_bone:
+            factors["bones"] = self._blend(factors["bones"])
+        return Chain(self.scene.setup, factors, self.supply)
+
+    def _skinned(self, value: Bounded) -> Bounded:
+        return self._blend(value) if self.per_bone else value
+
+    def _blend(self, per_bone: Bounded) -> Bounded:
+        """Values with one entry for each bone, blended into one for each vertex."""
+        if per_bone.mid.shape[-1] == 1:
+            return per_bone
+        draws = np.arange(self.scene.count)[:, None]
+        joints = self.scene.stream("joints").astype(np.intp)
+        weights = self.scene.stream("weights")
+
+        def blend(array: Array) -> Array:
+            return np.asarray((array[..., draws, joints] * weights).sum(axis=-3))
+
+        blended = Bounded(
+            blend(per_bone.mid), blend(per_bone.rad), self.precision, blend(per_bone.mag)
+        )
+        # One more for a supplied product or inverse of the bones, which is rounded itself.
+        return blended.rounded(len(weights) + 1)
+
+
+def _apply(matrix: Bounded, vector: Bounded, any_scale: bool) -> Bounded:
+    # The shader may normalise or scale its input first. Only that product's own rounding can
+    # turn the vector; the rest is a common factor. Charging the matrix is cheaper, and the same.
+    return matrix.rounded(1 if any_scale else NORMALIZE + 1) @ vector
