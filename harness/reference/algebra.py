@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import cache
 from itertools import combinations, permutations
+from math import factorial
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from harness.reference.precision import DIVIDE, NORMALIZE, SQRT
 _DETERMINANT_ROUNDINGS = {1: 0, 2: 2, 3: 7, 4: 26}
 # Under an affine matrix's last row, 18 of a 4×4 determinant's 24 terms are exact zeros.
 _AFFINE_DETERMINANT_ROUNDINGS = 8
+# Lifts an operand that has no Bounded beside it to take a precision from.
+_CONSTANTS = Bounded(np.zeros((1, 1)))
 
 
 def dot(a: Operand, b: Operand) -> Bounded:
@@ -29,7 +32,8 @@ def cross(a: Operand, b: Operand) -> Bounded:
     return left[after] * right[before] - left[before] * right[after]
 
 
-def sqrt(x: Bounded) -> Bounded:
+def sqrt(x: Operand) -> Bounded:
+    x = _CONSTANTS.lift(x)
     mid = np.sqrt(x.mid)
     highest = np.sqrt(x.mid + x.rad)
     # The root is steeper below the midpoint, and undefined if its argument may be negative.
@@ -37,7 +41,10 @@ def sqrt(x: Bounded) -> Bounded:
     return Bounded(mid, rad + x.precision.error(SQRT) * highest + x.precision.tiny, x.precision)
 
 
-def normalize(v: Bounded) -> Bounded:
+def normalize(v: Operand) -> Bounded:
+    v = _CONSTANTS.lift(v)
+    if v.shape not in ((2,), (3,), (4,)):
+        raise ValueError(f"normalize needs a vector of size 2 to 4, not shape {v.shape}")
     precision = v.precision
     length, slack = norm(v.mid), norm(v.rad)
     unit, least = v.mid / length, length - slack
@@ -63,8 +70,9 @@ def determinant(m: Bounded) -> Bounded:
     return _expand(m, _determinant_terms(size), error)
 
 
-def inverse(m: Bounded) -> Bounded:
+def inverse(m: Operand) -> Bounded:
     """Bounded as the adjugate over the determinant. GLSL itself promises nothing here."""
+    m = _CONSTANTS.lift(m)
     return adjugate_over(cofactors(m).T, determinant(m), np.True_)
 
 
@@ -104,7 +112,7 @@ def norm(vectors: Array) -> Array:
 
 
 def _lifted(a: Operand, b: Operand) -> tuple[Bounded, Bounded]:
-    anchor = next((x for x in (a, b) if isinstance(x, Bounded)), Bounded(np.zeros((1, 1))))
+    anchor = next((x for x in (a, b) if isinstance(x, Bounded)), _CONSTANTS)
     return anchor.lift(a), anchor.lift(b)
 
 
@@ -117,7 +125,8 @@ def _square(m: Bounded) -> int:
 def _expand(m: Bounded, terms: tuple[Array, Array], error: Array | float) -> Bounded:
     """Signed sums of products of entries. `terms` holds their flat indices, and their signs."""
     indices, signs = terms
-    precision, magnitudes = m.precision, np.abs(m.mid)
+    precision, factors = m.precision, len(indices)
+    largest = np.abs(m.mid) if m.exact else np.abs(m.mid) + m.rad
 
     def products(entries: Array) -> Array:
         flat = entries.reshape(-1, *entries.shape[2:])
@@ -127,13 +136,25 @@ def _expand(m: Bounded, terms: tuple[Array, Array], error: Array | float) -> Bou
         return np.asarray(result)
 
     exact = products(m.mid)
-    mag = np.abs(exact).sum(axis=0)
-    reach = mag if m.exact else products(magnitudes + m.rad).sum(axis=0)
-    # A flushed partial product is then multiplied by the remaining entries.
-    largest = np.maximum(magnitudes.max(axis=(0, 1)), 1) ** max(len(indices) - 2, 0)
-    flushed = len(indices) * len(signs) * precision.tiny * largest
     mid = (exact * signs[..., None, None]).sum(axis=0)
-    return Bounded(mid, (reach - mag) + error * reach + flushed, precision, mag)
+    sizes = np.abs(exact, out=exact)
+    mag = reach = sizes.sum(axis=0)
+    if not m.exact:
+        sizes = products(largest)
+        reach = sizes.sum(axis=0)
+    # A term has one entry from each column, so k of its entries multiply to at most gains[:k].
+    gains = np.sort(largest.max(axis=0, initial=1), axis=0)[::-1]
+    # The remaining entries magnify a flushed partial product; but a term is lost only once, and
+    # loses no more than itself. Denormals that are kept are rounded to an ULP of `tiny`.
+    lost = precision.tiny * gains[: max(factors - 2, 0)].prod(axis=0)
+    flushed = np.minimum(sizes, lost, out=sizes).sum(axis=0)
+    flushed += factors * len(signs) * precision.ulp * lost
+    rad = (reach - mag) + error * reach + flushed
+    if precision.narrow:
+        # A minor can overflow although the small entry that multiplies it would bring it back.
+        minor = factorial(factors - 1) * gains[: factors - 1].prod(axis=0)
+        rad = np.where(minor > precision.largest, np.inf, rad)
+    return Bounded(mid, rad, precision, mag)
 
 
 def _signed_orders(size: int) -> list[tuple[tuple[int, ...], int]]:

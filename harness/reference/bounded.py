@@ -1,7 +1,10 @@
 """A midpoint and a radius: a value, and how far a float32 evaluation may land from it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Union
+from functools import lru_cache, reduce
+from itertools import product
+from numbers import Integral, Number, Real
+from typing import Any, NoReturn, Union
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from harness.reference.precision import DIVIDE, HIGHP, Precision
 Operand = Union["Bounded", float, Sequence[Any], Array]
 _BATCH = (slice(None), slice(None))
 _SWIZZLES = ("xyzw", "rgba", "stpq")
+_NO_BRANCHES = "a Bounded holds every vertex at once, so it cannot be compared or branched on"
 
 
 class Bounded:
@@ -21,7 +25,7 @@ class Bounded:
     not on `mid`, so the radius holds for every association and order of summation.
     """
 
-    __slots__ = ("_mag", "_terms", "exact", "mid", "precision", "rad")
+    __slots__ = ("_chain", "_mag", "_terms", "exact", "mid", "precision", "rad")
 
     def __init__(
         self,
@@ -32,8 +36,9 @@ class Bounded:
         terms: int = 1,
     ) -> None:
         self.mid, self.precision, self._mag, self._terms = mid, precision, mag, terms
+        self._chain: tuple[Array, ...] = ()  # the reach of each factor of a narrow matrix product
         self.exact = rad is None
-        self.rad: Array = np.zeros((1,) * mid.ndim) if rad is None else rad
+        self.rad: Array = _zeros(mid.shape) if rad is None else rad
         if self.rad.shape != mid.shape:
             self.mid, self.rad = np.broadcast_arrays(mid, self.rad)
         if precision.narrow and not self.exact:
@@ -43,7 +48,19 @@ class Bounded:
     def given(cls, values: Array, precision: Precision = HIGHP) -> "Bounded":
         """Float32 values as a shader reads them."""
         exact = cls(values.astype(np.float64, copy=False), None, precision)
-        return exact.rounded(1) if precision.narrow else exact
+        size = exact.mag
+        if precision.narrow:
+            rad = precision.error(1) * size + precision.tiny * (size > 0)
+            if values.ndim == 4:
+                # One entry out of range spoils a matrix: in M * vec4(d, 0), infinity × 0 is NaN.
+                rad = np.where(size.max(axis=(0, 1)) > precision.largest, np.inf, rad)
+            return exact.with_rad(rad)
+        if size.min() < precision.tiny:
+            # A denormal may be read as zero, and a large factor then magnifies the loss.
+            denormal = (size < precision.tiny) & (size > 0)
+            if denormal.any():
+                return exact.with_rad(size * denormal)
+        return exact
 
     @property
     def mag(self) -> Array:
@@ -72,7 +89,9 @@ class Bounded:
         return self.with_rad(rad)
 
     def with_rad(self, rad: Array) -> "Bounded":
-        return Bounded(self.mid, rad, self.precision, lambda: self.mag, self._terms)
+        result = Bounded(self.mid, rad, self.precision, lambda: self.mag, self._terms)
+        result._chain = self._chain
+        return result
 
     def settled(self) -> "Bounded":
         """A value that the shader holds whole, so later steps are not multiplied out over it."""
@@ -93,12 +112,21 @@ class Bounded:
         """Another operand as a Bounded. A constant is allowed its rounding to this precision."""
         if isinstance(other, Bounded):
             return other
-        if isinstance(other, list | tuple) and any(isinstance(part, Bounded) for part in other):
-            return stack([self.lift(part) for part in other])
-        values = np.asarray(other, np.float64)[..., None, None]
-        held = values.astype(np.float16 if self.precision.narrow else np.float32)
+        if _holds_bounded(other):
+            return stack([self.lift(part) for part in other])  # type: ignore[union-attr]
+        values = np.asarray(other)
+        if values.dtype.kind not in "biuf" and not all(isinstance(x, Real) for x in values.flat):
+            raise TypeError(f"expected a Bounded, a number or an array of numbers, not {other!r}")
+        values = values.astype(np.float64)[..., None, None]
         constant = Bounded(values, None, self.precision)
-        return constant if (held == values).all() else constant.rounded(1)
+        return constant if self.precision.holds(values) else constant.rounded(1)
+
+    def paired(self, other: Operand) -> tuple["Bounded", "Bounded"]:
+        """This and another operand, at the narrower of their two precisions."""
+        b = self.lift(other)
+        if b.precision is self.precision:
+            return self, b
+        return self._narrowed(b.precision), b._narrowed(self.precision)
 
     def __len__(self) -> int:
         if not self.shape:
@@ -116,8 +144,10 @@ class Bounded:
 
     def __getattr__(self, name: str) -> "Bounded":
         for letters in _SWIZZLES:
-            if len(name) <= 4 and set(name) <= set(letters):
+            if 0 < len(name) <= 4 and set(name) <= set(letters):
                 picks = [letters.index(letter) for letter in name]
+                if len(self.shape) != 1 or max(picks) >= len(self):
+                    raise AttributeError(f"a value of shape {self.shape} has no .{name}")
                 return self[picks if picks[1:] else picks[0]]
         raise AttributeError(f"'Bounded' has no attribute {name!r}")
 
@@ -128,7 +158,7 @@ class Bounded:
         return self.settled().signed(np.where(self.mid < 0, -1, 1))
 
     def __add__(self, other: Operand) -> "Bounded":
-        a, b = self, self.lift(other)
+        a, b = self._alike(other)
         # In a sum of n terms, each may go through n - 1 additions.
         error = a.precision.error
         rad = a.rad + b.rad + error(b._terms) * a.reach + error(a._terms) * b.reach
@@ -136,24 +166,35 @@ class Bounded:
         return Bounded(a.mid + b.mid, rad, a.precision, lambda: a.mag + b.mag, a._terms + b._terms)
 
     def __mul__(self, other: Operand) -> "Bounded":
-        return self._product(self.lift(other), np.multiply, 1)
+        a, b = self._alike(other)
+        return a._product(b, np.multiply, 1)
 
     def __matmul__(self, other: Operand) -> "Bounded":
-        b = self.lift(other)
-        if not self.shape or not b.shape or self.shape[-1] != b.shape[0]:
-            raise ValueError(f"cannot multiply shapes {self.shape} and {b.shape} as matrices")
-        return self._product(b, contract, len(b))
+        a, b = self.paired(other)
+        left, right = a.shape, b.shape
+        if not (0 < len(left) < 3 and 0 < len(right) < 3 and left[-1] == right[0]):
+            raise ValueError(f"cannot multiply shapes {left} and {right} as matrices")
+        result = a._product(b, contract, right[0])
+        if a.precision.narrow:
+            # A chain goes on only through a matrix: (M @ v) @ N cannot be regrouped.
+            before = a._chain if a._chain and a._chain[-1].ndim == 4 else (a.reach,)
+            after = b._chain if b._chain and b._chain[0].ndim == 4 else (b.reach,)
+            result._chain = before + after
+            result.rad = result.rad + _regrouped(result._chain, len(before), a.precision)
+        return result
 
     def __truediv__(self, other: Operand) -> "Bounded":
-        a, b = self, self.lift(other)
+        a, b = self._alike(other)
         size = np.abs(b.mid)
         least = np.maximum(size - b.rad, 0)
         rad = a.rad + np.abs(a.mid) * (b.rad / size) + a.precision.error(DIVIDE) * a.reach
-        rad = np.where(least > 0, rad / least + a.precision.tiny, np.inf)
+        # The reciprocal of a divisor near the top of the range is a denormal, and may be flushed.
+        usable = (least > 0) & (size + b.rad <= 1 / a.precision.tiny)
+        rad = np.where(usable, rad / least + a.precision.tiny, np.inf)
         return Bounded(a.mid / b.mid, rad, a.precision, lambda: a.mag / size, a._terms)
 
     def __pow__(self, exponent: int) -> "Bounded":
-        if not isinstance(exponent, int) or exponent < 1:
+        if not isinstance(exponent, Integral) or exponent < 1:
             raise TypeError("only whole, positive powers have a bound; there is also sqrt()")
         return self if exponent == 1 else self * self ** (exponent - 1)
 
@@ -172,7 +213,20 @@ class Bounded:
     __radd__, __rmul__ = __add__, __mul__
 
     def __bool__(self) -> bool:
-        raise TypeError("a Bounded holds every vertex at once, so it cannot be branched on")
+        raise TypeError(_NO_BRANCHES)
+
+    def __lt__(self, other: object) -> NoReturn:
+        raise TypeError(_NO_BRANCHES)
+
+    __le__ = __gt__ = __ge__ = __lt__
+
+    def __eq__(self, other: object) -> bool:
+        # By identity, `if x == 0` would quietly take one branch for every vertex.
+        if isinstance(other, Number | Bounded):
+            raise TypeError(_NO_BRANCHES)
+        return NotImplemented
+
+    __hash__ = object.__hash__
 
     def __array__(self, *arguments: object, **options: object) -> Array:
         raise TypeError("a plain array would lose the bounds; use np.stack to build a vector")
@@ -190,6 +244,19 @@ class Bounded:
     def __repr__(self) -> str:
         return f"Bounded(shape={self.shape}, precision={self.precision.name})"
 
+    def _narrowed(self, precision: Precision) -> "Bounded":
+        if precision.ulp <= self.precision.ulp:
+            return self
+        return Bounded(self.mid, self.rad, precision, lambda: self.mag, self._terms).rounded(1)
+
+    def _alike(self, other: Operand) -> tuple["Bounded", "Bounded"]:
+        """Operands for a componentwise operation. numpy's own error would show the hidden axes."""
+        a, b = self.paired(other)
+        for m, n in zip(a.mid.shape[-3::-1], b.mid.shape[-3::-1], strict=False):
+            if m != n and 1 not in (m, n):
+                raise ValueError(f"cannot combine shapes {a.shape} and {b.shape} by component")
+        return a, b
+
     def _product(
         self, b: "Bounded", multiply: Callable[[Array, Array], Array], n: int
     ) -> "Bounded":
@@ -202,6 +269,33 @@ class Bounded:
         return Bounded(
             multiply(a.mid, b.mid), rad, precision, lambda: multiply(a.mag, b.mag), terms
         )
+
+
+@lru_cache(maxsize=256)
+def _zeros(shape: tuple[int, ...]) -> Array:
+    """Read-only, and of no size in memory. Making the view anew costs more than a small product."""
+    return np.broadcast_to(0.0, shape)
+
+
+def _holds_bounded(value: object) -> bool:
+    return isinstance(value, list | tuple) and any(
+        isinstance(part, Bounded) or _holds_bounded(part) for part in value
+    )
+
+
+def _regrouped(chain: tuple[Array, ...], cut: int, precision: Precision) -> Array | float:
+    """What a narrow range can do to the partial products across `cut` that other groupings make.
+
+    A(Bv) can overflow where (AB)v does not, and A magnifies whatever Bv lost by being flushed.
+    """
+    rad: Array | float = 0.0
+    for start, end in product(range(cut), range(cut + 1, len(chain) + 1)):
+        if end - start < len(chain):
+            partial = reduce(contract, chain[start:end])
+            terms = max(len(factor) for factor in chain[start + 1 : end])
+            lost = np.where(partial > precision.largest, np.inf, 2 * terms * precision.tiny)
+            rad = rad + reduce(contract, (*chain[:start], lost, *chain[end:]))
+    return rad
 
 
 def contract(a: Array, b: Array) -> Array:
@@ -218,10 +312,15 @@ def contract(a: Array, b: Array) -> Array:
 
 def stack(parts: Sequence[Bounded]) -> Bounded:
     """Scalars as a vector, or vectors as the rows of a matrix."""
+    if len({part.shape for part in parts}) != 1:
+        shapes = ", ".join(str(part.shape) for part in parts)
+        raise ValueError(f"cannot stack shapes {shapes}; to extend a vector, use np.append")
+    precision = max((part.precision for part in parts), key=lambda p: p.ulp)
+    parts = [part._narrowed(precision) for part in parts]
 
     def joined(arrays: list[Array]) -> Array:
         return np.stack(np.broadcast_arrays(*arrays))
 
     mid, rad = joined([p.mid for p in parts]), joined([p.rad for p in parts])
     terms = max(part._terms for part in parts)
-    return Bounded(mid, rad, parts[0].precision, lambda: joined([p.mag for p in parts]), terms)
+    return Bounded(mid, rad, precision, lambda: joined([p.mag for p in parts]), terms)

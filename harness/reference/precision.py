@@ -1,6 +1,9 @@
 """What GLSL promises of each floating-point operation ("Range and Precision")."""
 
+from math import frexp
 from typing import NamedTuple
+
+from harness.arrays import Array
 
 # In ULPs. A quotient may be a reciprocal (2.5) and then a product (1).
 DIVIDE = 3.5
@@ -22,6 +25,13 @@ class Precision(NamedTuple):
     def narrow(self) -> bool:
         """Whether float32 inputs are rounded again, and the scenes can leave the range."""
         return self.ulp > 2**-23
+
+    def holds(self, values: Array) -> bool:
+        """Whether a shader gets all of these as they are: not rounded, flushed or out of range."""
+        return all(
+            x == 0 or (self.tiny <= abs(x) <= self.largest and frexp(x)[0] * 2 % self.ulp == 0)
+            for x in values.ravel().tolist()
+        )
 
     def error(self, roundings: float) -> float:
         """The relative error after so many roundings, which compound."""
