@@ -150,7 +150,10 @@ class Chain:
         if edge.inverted:
             mids = [inverse(Bounded(mid)).mid for mid in reversed(mids)]
         exact = Bounded(reduce(contract, reversed(mids)), None, precision)
-        return exact.rounded(1 + precision.narrow)
+        rounded = exact.rounded(1 + precision.narrow)
+        # A translation out of mediump's range is infinite, and spoils even a product with w = 0.
+        fits = np.isfinite(sum(part.rad[0, 0] for part in parts))
+        return rounded.with_rad(np.where(fits, rounded.rad, np.inf))
 
     def _identity(self, size: int) -> Bounded:
         return self.factors["view"].lift(np.eye(size))

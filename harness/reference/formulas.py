@@ -1,6 +1,6 @@
 """What each claim should come out as. A new quantity is one entry in FORMULAS."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -38,13 +38,13 @@ def expect(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
         yield from FORMULAS[claim.kind](world.bone_by_bone(), claim, size)
 
 
-def source_kind(world: World, claim: Quantity) -> str:
+def source_kind(given: Container[str], claim: Quantity) -> str:
     """The input that a claim is carried from."""
-    return next(kinds for kinds in KINDS[claim.kind].needs if set(kinds) <= set(world.given))[0]
+    return next(kinds for kinds in KINDS[claim.kind].needs if all(k in given for k in kinds))[0]
 
 
 def _position(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
-    kind = source_kind(world, claim)
+    kind = source_kind(world.given, claim)
     source, point = world.given[kind].space, world.input(kind)
     if source == "window":
         origin, extent = world.window()
@@ -62,7 +62,7 @@ def _position(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
 
 
 def _direction(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
-    kind = source_kind(world, claim)
+    kind = source_kind(world.given, claim)
     source = world.given[kind].space
     value = world.direction(world.input(kind), source, claim.space, claim.length != "exact")
     signs: list[Array | float] = [0]
@@ -147,6 +147,15 @@ def _plane(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     plane, source = world.given_plane()
     # Not any_scale: by parts, the determinant's error reaches the normal and not the distance.
     value = world.comatrix(source, claim.space, 4) @ plane
+    plain = world.normals is world.vectors and not world.per_bone
+    if (
+        "plane" not in world.given
+        and plain
+        and not world.vectors.is_projective(source, claim.space)
+    ):
+        # Rebuilt through the carried point, whose own error then enters the distance.
+        point = world.matrix(source, claim.space, 4) @ world.input("position")
+        value = envelope([value, append(value.xyz, -(value.xyz.rounded(1) @ point.xyz))])
     yield pointing(world, claim, size, value)
 
 

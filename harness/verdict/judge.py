@@ -9,6 +9,9 @@ from harness.arrays import Array
 from harness.reference.algebra import norm
 from harness.reference.formulas import Expected
 
+# Above this ratio, a pass may be a near miss of another convention, so the rest are tried too.
+_COMFORTABLE = 0.5
+
 
 class Judgement(NamedTuple):
     """Arrays of shape (matrix, vertex)."""
@@ -30,11 +33,12 @@ def judge(actual: Array, answers: Iterable[Expected]) -> Judgement:
         if best is not None:
             worst = best.ratio.max(axis=1)
             defined = np.isfinite(expected.value.mid).all(axis=(0, 2))
-            better = (worst > 1) & defined & (verdict.ratio.max(axis=1) < worst)
+            as_sure = verdict.conclusive.sum(axis=1) >= best.conclusive.sum(axis=1)
+            better = ((worst > 1) | as_sure) & defined & (verdict.ratio.max(axis=1) < worst)
             pairs = zip(verdict, best, strict=True)
             verdict = Judgement(*(np.where(better[:, None], new, old) for new, old in pairs))
         best = verdict
-        if best.ratio.max() <= 1:
+        if best.ratio.max() <= _COMFORTABLE:
             break
     assert best is not None
     return best
@@ -62,7 +66,7 @@ def judge_one(actual: Array, expected: Expected) -> Judgement:
 
 def _value(actual: Array, expected: Expected) -> tuple[Array, Array]:
     value = expected.value
-    errors = actual - value.mid
+    errors = actual[: len(value)] - value.mid
     np.abs(errors, out=errors)
     errors /= value.rad + value.precision.tiny
     return errors.max(axis=0), norm(value.rad) / (expected.scale or norm(value.mid))
