@@ -15,8 +15,16 @@ class DriverMissingError(HarnessError):
     """A driver does not start. The message says what to install."""
 
 
-class DriverCrashError(HarnessError):
-    """A driver died, or lost its context, in a process that outlived it."""
+class DriverError(HarnessError):
+    """A driver refused a call. The message names no file."""
+
+
+class DriverCrashError(DriverError):
+    """A driver's process died, or its context was lost."""
+
+
+class DriverTimeoutError(DriverError):
+    """A driver made no progress for too long."""
 
 
 class CompileError(HarnessError):

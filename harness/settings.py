@@ -6,6 +6,7 @@ from pathlib import Path
 
 from harness.errors import HarnessError
 from harness.files import shown
+from harness.spec.text import parse_define
 
 _LIMITS = {"seed": (0, 2**63 - 1), "matrices": (1, 10**7), "vertices": (1, 10**7)}
 _MAX_CASES = 10**9
@@ -30,6 +31,8 @@ class Settings:
             raise HarnessError(f"matrices times vertices must be at most {_MAX_CASES:,}")
         if not 0 < self.timeout <= _MAX_TIMEOUT:
             raise HarnessError(f"timeout must be above 0 and at most {_MAX_TIMEOUT:,} seconds")
+        for macro, text in self.defines:
+            parse_define(macro, text)
         for folder in self.include_dirs:
             if not folder.is_dir():
                 raise HarnessError(f"{shown(folder)}: no such include folder")

@@ -32,6 +32,14 @@ class Shader:
     source: Source
     stages: Stages
     notes: list[str] = field(default_factory=list)
+    _programs: dict[tuple[str, ...], Program] = field(default_factory=dict)
+
+    def __enter__(self) -> "Shader":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        while self._programs:
+            self._programs.popitem()[1].release()
 
     @cached_property
     def lines(self) -> list[Line]:
@@ -61,17 +69,32 @@ class Shader:
     def outputs(self) -> dict[str, Variable]:
         listed = self.driver.outputs(self.stages)
         if listed is None:
-            self.link([]).release()
+            self.link([])  # for its error, if nothing links at all
             names = [n for n in possible_outputs(self.code) if n[:3] != "gl_" or n in self.code]
             listed = self._linkable(names)
         written = [v for v in listed if v.name[:3] != "gl_" or self._writes(v.name)]
         return {variable.name: variable for variable in sorted(written, key=self._position)}
 
     def link(self, captured: Sequence[str]) -> Program:
-        try:
-            return self.driver.link(self.stages, captured)
-        except CompileError as error:
-            raise self.explain(str(error)) from None
+        key = tuple(captured)
+        if key not in self._programs:
+            try:
+                self._programs[key] = self.driver.link(self.stages, captured)
+            except CompileError as error:
+                raise self.explain(str(error)) from None
+        return self._programs[key]
+
+    def place_of(self, name: str) -> str:
+        """The file and line where a variable is first named."""
+        pattern = re.compile(rf"\b{re.escape(name.rpartition('.')[2].partition('[')[0])}\b")
+        places = (line.place for line in self.lines if pattern.search(line.code))
+        return next(places, shown(self.spec.shader))
+
+    def place_of_write(self, name: str) -> str:
+        """The file and line of an output's last assignment."""
+        pattern = re.compile(rf"\b{re.escape(name.rpartition('.')[2])}\b[\w.\[\]]*\s*[-+*/]?=(?!=)")
+        places = (line.place for line in reversed(self.lines) if pattern.search(line.code[:1000]))
+        return next(places, None) or self.place_of(name)
 
     def explain(self, log: str) -> HarnessError:
         if problem := re.search(rf"{PROBLEM_MARK}(\d+)_", log):

@@ -14,6 +14,7 @@ from harness.spec.qualifiers import narrowed_names
 from harness.spec.quantities import KINDS, Quantity, sizes
 from harness.spec.text import identifiers
 
+_ROW = re.compile(r"transpose\((.+)\)\[([0-3])\]")
 _KEY = re.compile(r"(.+?)((?:\[[0-9]{1,4}\]){0,2})(?:\.([xyzw]{1,4}))?")
 
 
@@ -70,7 +71,12 @@ def check_computable(spec: Spec, given: Mapping[str, Quantity]) -> None:
 def _select(
     spec: Spec, key: str, by_alias: Mapping[str, Variable]
 ) -> tuple[Variable, Type, tuple[int, ...]]:
-    """Follow a key such as `tbn[2]` or `v_normal.xyz` to its components."""
+    """Follow a key such as `tbn[2]`, `transpose(tbn)[2]` or `v_normal.xyz` to its components."""
+    if (row := _ROW.fullmatch(key)) and row[1] in by_alias:
+        variable = by_alias[row[1]]
+        base, rows, columns = variable.type
+        if columns > 1 and int(row[2]) < rows:
+            return variable, Type(base, columns), tuple(range(int(row[2]), rows * columns, rows))
     parts = _KEY.fullmatch(key)
     name, indices, swizzle = parts.groups() if parts and key not in by_alias else (key, "", None)
     if name not in by_alias:

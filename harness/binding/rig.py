@@ -9,7 +9,7 @@ from harness.binding.compiler import Shader
 from harness.binding.inputs import Feed, given_quantities, match_inputs
 from harness.binding.outputs import Output, check_computable, match_outputs
 from harness.binding.upload import length_of, scene_draws
-from harness.drivers.interface import Program, Variable, unpack
+from harness.drivers.interface import Variable, unpack
 from harness.reference.chain import Edge, Supply
 from harness.reference.world import World
 from harness.scenes.cameras import CAMERAS
@@ -24,11 +24,14 @@ _MAX_BONES = 16
 
 
 class Rig:
-    def __init__(self, spec: Spec, shader: Shader, program: Program) -> None:
-        """`program` must capture every output that the spec claims."""
-        self.spec, self.shader, self.program = spec, shader, program
-        self.feeds = match_inputs(spec, program.inputs, shader.code, shader.source.code)
+    def __init__(self, spec: Spec, shader: Shader, captured: Iterable[str] = ()) -> None:
+        """It captures the outputs that the spec claims, and any more that are named."""
+        self.spec, self.shader = spec, shader
         self.outputs = match_outputs(spec, shader)
+        wanted = {*captured, *(output.variable.name for output in self.outputs)}
+        self.program = shader.link([name for name in shader.outputs if name in wanted])
+        self.feeds = match_inputs(spec, self.program.inputs, shader.code, shader.source.code)
+        self.defaults: list[Feed] = []
         self.sources = {**spec.inputs, **builtin_inputs(spec, shader.code)}
         self.given = given_quantities(spec, self.sources.items())
         check_computable(spec, self.given)
@@ -44,17 +47,16 @@ class Rig:
     @property
     def unbound(self) -> list[Variable]:
         fed = {feed.variable.name for feed in self.feeds}
-        return sorted(v for name, v in self.program.inputs.items() if name not in fed)
+        return [v for name, v in sorted(self.program.inputs.items()) if name not in fed]
 
     def run(self, scene: Scene, extra: Iterable[Feed] = ()) -> dict[str, Array]:
         """Every captured variable, of shape (matrix, vertex, component)."""
-        draws = scene_draws(scene, [*self.feeds, *extra], self.program.blocks, self.spec.upload)
+        feeds = [*self.feeds, *self.defaults, *extra]
+        draws = scene_draws(scene, feeds, self.program.blocks, self.spec.upload)
         return unpack(self.program.captured, self.program.capture(draws))
 
-    def capture(self, scene: Scene, extra: Iterable[Feed] = ()) -> dict[str, Array]:
-        """Each claimed output as float64, of shape (component, matrix, vertex)."""
-        captured = self.run(scene, extra)
-        return {output.key: select(captured, output) for output in self.outputs}
+    def capture(self, scene: Scene, output: Output) -> Array:
+        return select(self.run(scene), output)
 
     def world(self, scene: Scene, output: Output) -> World:
         return World(scene, self.given, output.precision, self.supply)
@@ -113,6 +115,7 @@ class Rig:
 
 
 def select(captured: Mapping[str, Array], output: Output) -> Array:
+    """One output as float64, of shape (component, matrix, vertex)."""
     values = captured[output.variable.name]
     selected = np.empty((output.size, *values.shape[:2]))
     for row, component in enumerate(output.components):

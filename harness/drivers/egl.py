@@ -34,7 +34,12 @@ def start_device(name: str) -> OpenGLDriver:
     return _desktop(index)
 
 
-def software_flags() -> list[bool]:
+def list_devices(driver: object, progress: object) -> list[bool]:
+    """A worker's task, so that the parent loads no GL library."""
+    return _software_flags()
+
+
+def _software_flags() -> list[bool]:
     """For each EGL device, whether it is Mesa's software rasteriser."""
     query = _extension("eglQueryDeviceStringEXT", c_char_p, c_void_p, c_int)
     return [b"EGL_MESA_device_software" in (query(d, _EXTENSIONS) or b"") for d in _devices()]
@@ -49,7 +54,7 @@ def _desktop(device: int) -> OpenGLDriver:
 
 
 def _software_device() -> int:
-    flags = software_flags()
+    flags = _software_flags()
     if True not in flags:
         raise DriverMissingError("EGL has no Mesa software device")
     return flags.index(True)

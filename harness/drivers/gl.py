@@ -9,7 +9,7 @@ from collections.abc import Callable
 from ctypes import c_char_p, c_int, c_ssize_t, c_ubyte, c_uint, c_void_p
 from typing import Any, Protocol
 
-from harness.errors import HarnessError
+from harness.errors import DriverError
 
 VENDOR, RENDERER, VERSION, SHADING_LANGUAGE_VERSION = 0x1F00, 0x1F01, 0x1F02, 0x8B8C
 INT, UNSIGNED_INT, FLOAT = 0x1404, 0x1405, 0x1406
@@ -111,7 +111,7 @@ class Functions:
         arguments, result = signature.split(">")
         address = self._loader.load_opengl_function("gl" + name)
         if not address:
-            raise HarnessError(f"the driver has no gl{name}")
+            raise DriverError(f"the driver has no gl{name}")
         prototype = _FUNCTION_TYPE(_RESULTS[result], *(_ARGUMENTS[a] for a in arguments))
         function = self.__dict__[name] = prototype(address)
         return function
@@ -131,7 +131,7 @@ class Functions:
     def check(self, doing: str) -> None:
         if code := self.GetError():
             self.clear_errors()
-            raise HarnessError(f"GL error {_ERRORS.get(code, hex(code))} while {doing}")
+            raise DriverError(f"GL error {_ERRORS.get(code, hex(code))} while {doing}")
 
     def clear_errors(self) -> None:
         for _ in range(16):  # a lost context reports errors for ever

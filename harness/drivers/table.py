@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     renderer: str  # a pattern for GL_RENDERER, because a request can fall back silently
     needs: str
     environment: Callable[[], dict[str, str]] = dict
+    has_children: bool = False  # processes of its own, which need time to end
 
 
 def _mesa(gallium: str) -> Callable[[], dict[str, str]]:
@@ -53,6 +54,7 @@ DRIVERS = {
         "webgl:start",
         "SwiftShader",
         "the Debian package chromium, and the Python package playwright (the webgl extra)",
+        has_children=True,
     ),
 }
 _DEVICE = Entry("egl:start_device", "", f"the GPU's EGL driver, or {_EGL_PACKAGES}")

@@ -13,7 +13,7 @@ from playwright.sync_api import Error, sync_playwright
 
 from harness.arrays import Array
 from harness.drivers.interface import Block, Draws, Layout, Program, Stages, Variable, gl_type
-from harness.errors import CompileError, DriverCrashError, DriverMissingError, HarnessError
+from harness.errors import CompileError, DriverCrashError, DriverError, DriverMissingError
 from harness.spec.versions import Version
 
 CHROMIUM_SETTING = "GLSL_HARNESS_CHROMIUM"
@@ -64,7 +64,7 @@ class WebGLDriver:
         if "log" in reply:
             raise CompileError(reply["log"])
         if "error" in reply:
-            raise HarnessError(reply["error"])
+            raise DriverError(reply["error"])
         return reply.get("value")
 
     def lacks(self, version: Version, compatibility: bool) -> str | None:

@@ -5,7 +5,7 @@ shaders can change it.
 """
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -60,15 +60,15 @@ def cells(claimed: Mapping[str, tuple[str, ...]]) -> list[Cell]:
     return alone + together
 
 
-def parts(setup: Setup, settings: Settings) -> list[Part]:
+def parts(setup: Setup, settings: Settings) -> Iterator[tuple[Part, float]]:
+    """Each block of a row, and the share of the row that is done with it."""
     limit = _BLOCK_VERTICES_SKINNED if setup.bone_count else _BLOCK_VERTICES
     matrices, vertices = settings.matrices, settings.vertices
     step = max(1, min(_BLOCK_MATRICES, limit // vertices))
-    return [
-        Part(m, v, min(step, matrices - m), min(limit, vertices - v))
-        for m in range(0, matrices, step)
-        for v in range(0, vertices, limit)
-    ]
+    for m in range(0, matrices, step):
+        for v in range(0, vertices, limit):
+            part = Part(m, v, min(step, matrices - m), min(limit, vertices - v))
+            yield part, (m + part.matrices * (v + part.vertices) / vertices) / matrices
 
 
 def make_scene(setup: Setup, seed: int, cell: Cell, part: Part) -> Scene:

@@ -14,6 +14,7 @@ from harness.spec.document import is_sidecar, read_document
 from harness.spec.expressions import MATRICES, parse_expression
 from harness.spec.model import EVERY, SUBJECTS, Constant, Input, Spec, Upload
 from harness.spec.quantities import KINDS, Quantity, parse_quantity
+from harness.spec.text import parse_define
 from harness.spec.versions import parse_version
 
 T = TypeVar("T")
@@ -52,14 +53,6 @@ def parse_input(value: object) -> Input:
         choices = [*MATRICES, *(name for name, kind in KINDS.items() if kind.input_sizes)]
         raise HarnessError(f"unknown quantity or matrix '{value}'{suggest(value, choices)}")
     return parse_quantity(value, claim=False)
-
-
-def parse_define(name: str, value: object) -> str:
-    if not re.fullmatch(r"[A-Za-z_]\w*(\([\w, ]*\))?", name, re.ASCII):
-        raise HarnessError(f"'{name}' is not a macro name")
-    if not isinstance(value, str | int | float) or re.search(r"[\r\n\0]|\\$", str(value)):
-        raise HarnessError(f"the value of '{name}' must be a number or one line of text")
-    return str(int(value) if isinstance(value, bool) else value)
 
 
 def _numbers(value: object) -> Iterator[float]:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from harness.errors import HarnessError
+
 COMMENT = re.compile(r"//(?:\\\n|[^\n])*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 DIRECTIVE = re.compile(r"[ \t]*#[ \t]*(\w*)[ \t]*(.*)")
 _DIRECTIVE_LINE = re.compile(r"(?m)^[ \t]*#(?:\\\n|[^\n])*")
@@ -47,3 +49,11 @@ def possible_outputs(code: str) -> list[str]:
         if block[0].startswith("out"):
             names += [f"{block[1]}.{n}" if block[3] else n for n in declared_names(block[2])]
     return list(dict.fromkeys(names))
+
+
+def parse_define(name: str, value: object) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*(\([\w, ]*\))?", name, re.ASCII):
+        raise HarnessError(f"'{name}' is not a macro name")
+    if not isinstance(value, str | int | float) or re.search(r"[\r\n\0]|\\$", str(value)):
+        raise HarnessError(f"the value of '{name}' must be a number or one line of text")
+    return str(int(value) if isinstance(value, bool) else value)

@@ -1,0 +1,82 @@
+"""Finding by trial what an output depends on."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from harness.arrays import Array
+from harness.binding.inputs import Feed
+from harness.binding.outputs import Output
+from harness.binding.rig import Rig, select
+from harness.drivers.interface import Variable
+from harness.scenes.cells import TOGETHER, Cell, Part, make_scene
+from harness.scenes.scene import Scene
+from harness.spec.model import Constant
+
+# Far above rounding, even at mediump, and far below what another matrix does.
+_NOTICEABLE = 0.05
+
+
+class Probe:
+    def __init__(self, rig: Rig) -> None:
+        self.rig = rig
+        self.cell = Cell(TOGETHER, "pose", (dict.fromkeys(rig.subjects, "pose"),))
+        self.scene = self._scene(0)
+        self._trials: dict[object, dict[str, Array]] = {}
+
+    @cached_property
+    def captured(self) -> dict[str, Array]:
+        return self.rig.run(self.scene)
+
+    def reads(self, variable: Variable, output: Output) -> bool:
+        """Whether another value of the input changes the output at all.
+
+        It is tried alone, and with every default changed too, since one may multiply another.
+        """
+        others = [feed.variable for feed in self.rig.defaults if feed.variable != variable]
+        everything = tuple(feed.variable for feed in self.rig.defaults)
+        return any(
+            not np.array_equal(select(one, output), select(other, output), equal_nan=True)
+            for one, other in (
+                (self.captured, self._disturbed((variable,))),
+                (self._disturbed(tuple(others)), self._disturbed(everything)),
+            )
+        )
+
+    def reads_alone(self, variable: Variable, output: Output) -> bool:
+        disturbed = select(self._disturbed((variable,)), output)
+        return not np.array_equal(select(self.captured, output), disturbed, equal_nan=True)
+
+    def follows(self, matrix: str, output: Output) -> bool:
+        """Whether the output moves with one of the scene's matrices, rounding aside."""
+        if matrix not in self.scene.matrices:
+            return False
+        if matrix not in self._trials:
+            other = self._scene(1).matrices[matrix]
+            scene = self._scene(0)
+            self._trials[matrix] = self.rig.run(
+                replace(scene, matrices={**scene.matrices, matrix: other})
+            )
+        before, after = select(self.captured, output), select(self._trials[matrix], output)
+        return bool(
+            (np.abs(before - after) > _NOTICEABLE * np.abs(before).max(axis=0)).mean() > 0.1
+        )
+
+    def _scene(self, seed: int) -> Scene:
+        return make_scene(self.rig.setup, seed, self.cell, Part(0, 0, 8, 16))
+
+    def _disturbed(self, variables: tuple[Variable, ...]) -> dict[str, Array]:
+        if not variables:
+            return self.captured
+        if variables not in self._trials:
+            feeds = [Feed(variable, self._other_value(variable)) for variable in variables]
+            self._trials[variables] = self.rig.run(self.scene, feeds)
+        return self._trials[variables]
+
+    def _other_value(self, variable: Variable) -> Constant:
+        if variable.type.base == "float":
+            rng = self.scene.random(variable.name)
+            return Constant(tuple(rng.uniform(0.55, 0.95, variable.type.size).tolist()))
+        usual = next((f.source for f in self.rig.defaults if f.variable == variable), None)
+        return Constant((float(usual == Constant((0,))),))

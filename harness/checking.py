@@ -1,0 +1,164 @@
+"""One whole check of one shader. It runs in the driver's process; only the outcome leaves it."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from harness.binding.compiler import Shader, compile_shader
+from harness.binding.defaults import supply_defaults
+from harness.binding.rig import Rig
+from harness.drivers.interface import Driver
+from harness.errors import DriverError, HarnessError, UnsupportedError
+from harness.files import read_text
+from harness.report.record import (
+    Check,
+    Finding,
+    OutputSummary,
+    Result,
+    unsettled_outputs,
+    verdict_of,
+)
+from harness.scenes.cells import cells
+from harness.scenes.families import in_words
+from harness.settings import Settings
+from harness.spec.discover import Target, missing_file
+from harness.spec.model import EVERY, Spec
+from harness.spec.parse import load_spec
+from harness.spec.source import load_source
+from harness.verdict.claims import Break, Claims
+from harness.verdict.findings import Investigation
+from harness.verdict.survey import Survey
+
+_MAX_SOURCE_KEPT = 20_000
+
+
+def check_shader(
+    driver: Driver, progress: Callable[[float], None], name: str, target: Target, settings: Settings
+) -> Check:
+    check = Check(target.name, name, "error", command=settings.command(target.path, name))
+    try:
+        # Singular matrices and broken shaders give NaN on purpose; the judge deals with it.
+        with np.errstate(all="ignore"), open_shader(driver, target.path, settings) as shader:
+            _fill(check, shader, settings, progress)
+    except DriverError:
+        raise  # for the parent, which names the file and may replace this process
+    except HarnessError as error:
+        status = "skip" if isinstance(error, UnsupportedError) else "error"
+        return replace(Check.stopped(target.name, name, status, str(error)), notes=check.notes)
+    return check
+
+
+def open_shader(driver: Driver, path: Path, settings: Settings) -> Shader:
+    """The shader of a spec, compiled with the run's own defines and include folders too."""
+    if not os.path.exists(path):
+        raise missing_file(path)
+    spec = load_spec(path)
+    defines = {**spec.defines, **dict(settings.defines)}
+    spec = replace(spec, defines=defines, include_dirs=spec.include_dirs + settings.include_dirs)
+    return compile_shader(spec, load_source(spec), driver)
+
+
+def _fill(
+    check: Check, shader: Shader, settings: Settings, progress: Callable[[float], None]
+) -> None:
+    spec, questions = shader.spec, []
+    check.notes += shader.notes
+    if spec.infer:
+        from harness.inference.infer import infer
+
+        spec, notes, questions = infer(shader, lambda: progress(0))
+        check.notes += notes
+        if not spec.outputs:
+            raise HarnessError("\n".join(questions))
+    rig = Rig(spec, shader)
+    claims = Claims(spec, rig.subjects)
+    check.notes += supply_defaults(rig)
+    claimed = {output.variable.name for output in rig.outputs}
+    if not spec.infer and (others := [name for name in shader.outputs if name not in claimed]):
+        check.notes.append(f"unchecked: {', '.join(others)}")
+    survey = Survey(rig, settings)
+    survey.run(cells(claims.valid), progress)
+    _record_results(check, survey, claims, lambda: progress(1))
+    check.findings += [_unbroken(spec, declared) for declared in claims.mark_breaks(check.results)]
+    check.verdict = verdict_of(check.results)
+    for key in unsettled_outputs(check.results):
+        cause = "every bound is too wide to tell right from wrong, in all the families claimed"
+        questions.append(
+            str(spec.error(f"{key} has no conclusive result: {cause}", "outputs", key))
+        )
+    check.message = "\n".join(questions)
+    if questions and check.verdict == "pass":
+        check.verdict = "error"
+    if check.findings:
+        check.source = read_text(spec.shader)[:_MAX_SOURCE_KEPT]
+
+
+def _record_results(
+    check: Check, survey: Survey, claims: Claims, progress: Callable[[], None]
+) -> None:
+    rig = survey.rig
+    shader_digest = _digest(rig.shader)
+    for output in rig.outputs:
+        investigation = Investigation(survey, output, progress)
+        results = []
+        for row in survey.rows:
+            tally = row.tallies[output.key]
+            digests = {"inputs": row.inputs, "outputs": tally.digest}
+            measured = tally.status != "inconclusive" and np.isfinite(tally.ratio)
+            results.append(
+                Result(
+                    check.shader,
+                    check.driver,
+                    output.key,
+                    row.cell.family,
+                    tally.status,
+                    expected="pass" if claims.holds(row.cell) else None,
+                    ratio=_rounded(tally.ratio) if measured else None,
+                    diagnosis=investigation.diagnosis(row),
+                    matrix=row.cell.subject,
+                    cases=tally.cases,
+                    inconclusive=tally.inconclusive,
+                    digests={"shader": shader_digest}
+                    | {name: digest.hexdigest()[:16] for name, digest in digests.items()},
+                )
+            )
+        holds = {subject: _holds(results, subject) for subject in rig.subjects}
+        conditioning = sorted(survey.conditioning[output.key].values())
+        claim, precision = str(output.claim), output.precision.name
+        check.outputs.append(OutputSummary(output.key, claim, precision, holds, conditioning))
+        check.results += results
+        check.findings += investigation.findings(claims)
+
+
+def _holds(results: list[Result], subject: str) -> list[str]:
+    def families(status: str) -> list[str]:
+        return [str(r.family) for r in results if r.matrix == subject and r.status == status]
+
+    return in_words(families("pass"), families("inconclusive"))
+
+
+def _rounded(ratio: float) -> float:
+    """To four digits, but never across the line between pass and fail."""
+    short = float(f"{ratio:.4g}")
+    return ratio if short == 1 else short
+
+
+def _digest(shader: Shader) -> str:
+    """Of the code and what the spec says about it; not of comments, layout or paths."""
+    places = ("shader", "origin", "include_dirs", "lines")
+    spec = [item for item in vars(shader.spec).items() if item[0] not in places and item[1]]
+    text = repr((shader.source.code.split(), [v for _, v in shader.source.versions], spec))
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _unbroken(spec: Spec, declared: Break) -> Finding:
+    whose = "" if declared.subject == EVERY else f" for its {declared.subject}"
+    message = (
+        f"breaks-on says that the shader fails on {declared.family}{whose}, but no output did; "
+        "if it is right there, take the family out of breaks-on"
+    )
+    return Finding(None, None, str(spec.error(message, "breaks-on")))

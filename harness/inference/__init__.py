@@ -1,0 +1,1 @@
+"""Working out a spec for a shader that has none."""

@@ -1,0 +1,1 @@
+"""Records of runs, their comparison, and how both are shown."""

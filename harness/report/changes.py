@@ -1,0 +1,107 @@
+"""A comparison as text."""
+
+from collections import Counter
+from textwrap import indent
+
+from harness.report.compare import KINDS, Change, Comparison
+from harness.report.terminal import describe_driver, plural, printable
+
+_HEADINGS = {
+    "regression": "Regressions",
+    "missing": "Missing results",
+    "fix": "Fixes",
+    "new": "New results",
+    "drift": "Drift",
+}
+
+
+def comparison_text(comparison: Comparison) -> str:
+    parts = ["\n".join([*driver_lines(comparison), *comparison.notes])]
+    for kind, heading in _HEADINGS.items():
+        if lines := [change_line(group) for group in grouped(comparison, kind)]:
+            parts.append("\n".join([f"{heading}:", *(f"  {line}" for line in lines)]))
+        if kind == "regression":
+            parts += [indent(text, "  ") for text in _explanations(comparison)]
+    return printable("\n\n".join([*filter(None, parts), comparison_summary(comparison)]))
+
+
+def driver_lines(comparison: Comparison) -> list[str]:
+    lines = []
+    for names in comparison.pairs:
+        old, new = (
+            f"{name} ({describe_driver(record.drivers[name])})"
+            if name in record.drivers
+            else "absent"
+            for name, record in zip(names, (comparison.old, comparison.new), strict=True)
+        )
+        lines.append(f"both: {old}" if old == new else f"old: {old}\nnew: {new}")
+    return lines
+
+
+def comparison_summary(comparison: Comparison) -> str:
+    counts = Counter(change.kind for change in comparison.changes)
+    words = {"regression": plural(counts["regression"], "regression")}
+    words["fix"] = plural(counts["fix"], "fix")
+    words["drift"] = f"{counts['drift']:,} with drift"
+    tally = ", ".join(words.get(k, f"{counts[k]:,} {k}") for k in KINDS if counts[k])
+    if not comparison.compared:
+        return f"No result is in both runs, so nothing was compared{': ' * bool(tally)}{tally}."
+    return f"{plural(comparison.compared, 'result')} compared: {tally or 'no change'}."
+
+
+def grouped(comparison: Comparison, kind: str) -> list[list[Change]]:
+    """The changes of one kind, gathered by shader, driver and what happened."""
+    groups: dict[tuple[str, ...], list[Change]] = {}
+    for change in comparison.changes:
+        if change.kind == kind:
+            key = (change.result.shader, change.result.driver, _what(change), change.cause)
+            groups.setdefault(key, []).append(change)
+    return list(groups.values())
+
+
+def change_line(group: list[Change]) -> str:
+    first = group[0]
+    line = f"{first.result.shader} on {first.result.driver}: {_what(first)}"
+    cells = [change.result for change in group if change.result.family]
+    if cells and all(result.family for result in (first.old, first.new) if result):
+        outputs = ", ".join(dict.fromkeys(str(result.output) for result in cells))
+        families = list(dict.fromkeys(str(result.family) for result in cells))
+        where = ", ".join(families) if len(families) <= 6 else f"{len(families)} families"
+        line += f" for {outputs} in {where}"
+    if first.kind == "drift" and first.old and first.old.status == first.result.status:
+        old = max(change.old.ratio or 0 for change in group if change.old)
+        new = max(change.result.ratio or 0 for change in group)
+        line += f"; worst error {old:.3g} -> {new:.3g} of the bound"
+    line += f" ({first.cause})" if first.cause else ""
+    reason = first.new and first.new.reason
+    return f"{line}\n{indent(reason, '    ')}" if reason else line
+
+
+def _what(change: Change) -> str:
+    old, new = change.old, change.new
+    if not new:
+        return "no result"
+    if not old:
+        return "FAIL" if new.contradicts_claim else "checked" if new.family else new.status
+    if old.status != new.status:
+        unclaimed = " (not claimed)" if change.kind == "drift" and not new.expected else ""
+        return f"{old.status} -> {new.status}{unclaimed}"
+    if change.kind != "drift":
+        return f"{new.status}, and the claim went from {old.expected} to {new.expected}"
+    return "the bits changed" if old.digests != new.digests else "the error grew"
+
+
+def _explanations(comparison: Comparison) -> list[str]:
+    """The new run's account of each regression, once however many drivers share it."""
+    regressed = {
+        (c.result.shader, c.result.driver, c.result.output)
+        for c in comparison.changes
+        if c.kind == "regression"
+    }
+    texts: dict[tuple[str | None, ...], str] = {}
+    for check in comparison.new.checks:
+        for finding in check.findings:
+            if (check.shader, check.driver, finding.output) in regressed:
+                key = (check.shader, finding.output, finding.diagnosis)
+                texts.setdefault(key, f"{check.shader}: {finding.text}")
+    return list(texts.values())

@@ -1,0 +1,151 @@
+"""Evaluating a claim on altered matrices, which is how a mistake is described."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from harness.arrays import Array
+from harness.reference.algebra import inverse
+from harness.reference.bounded import Bounded
+from harness.reference.chain import Supply
+from harness.reference.formulas import Expected, expect
+from harness.reference.world import Factors, World
+from harness.scenes.scene import Setup
+from harness.spec.quantities import KINDS, Quantity
+
+Answers = Callable[[World], Iterator[Expected]]
+Change = Callable[[Bounded], Bounded]
+StandIns = Callable[[Factors], Factors]
+
+# Products in which a matrix may be rounded before the shader misuses it: up to two neighbours,
+# each a sum of four terms.
+_MERGE_ROUNDINGS = 8
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """A failing output, as the mistakes see it."""
+
+    claim: Quantity
+    size: int
+    source: str  # the space that its input is given in
+    setup: Setup
+    direction_is_right: bool = False  # so the fault is in its length or its w
+
+    @property
+    def backwards(self) -> bool:
+        return bool(self.claim.space and self.setup.between(self.claim.space, self.source))
+
+    @property
+    def crossed(self) -> tuple[str, ...]:
+        """The matrices between the input and the claim."""
+        target = self.claim.space or ("clip" if self.claim.kind == "inside" else "view")
+        return self.setup.between(self.source, target) or self.setup.between(target, self.source)
+
+    @property
+    def affine(self) -> tuple[str, ...]:
+        return tuple(name for name in self.crossed if name != "projection")
+
+    def answers(
+        self,
+        vectors: StandIns | None = None,
+        normals: StandIns | None = None,
+        claim: Quantity | None = None,
+    ) -> Answers:
+        """The claim on these stand-ins, whatever the output's length and w.
+
+        A shader that is wrong about the direction is often careless of those as well.
+        """
+
+        def evaluate(world: World) -> Iterator[Expected]:
+            if vectors or normals:
+                factors = {name: _mixed(factor) for name, factor in world.factors.items()}
+                world = replace(
+                    world,
+                    supply=Supply(eliminated=world.supply.eliminated),
+                    vector_factors=vectors(factors) if vectors else factors,
+                    normal_factors=normals(factors) if normals else factors,
+                )
+            return self._loosely(world, claim or self.claim)
+
+        return evaluate
+
+    def both(self, stand_ins: StandIns) -> Answers:
+        return self.answers(stand_ins, stand_ins)
+
+    def _loosely(self, world: World, claim: Quantity) -> Iterator[Expected]:
+        homogeneous = claim.space == "clip" or claim.kind == "plane"
+        size = self.size if homogeneous else min(self.size, 3)
+        if claim.kind != "position":
+            any_length = KINDS[claim.kind].any_length
+            yield from expect(world, claim._replace(length="") if any_length else claim, size)
+            return
+        yield from expect(world, claim, size)
+        if size < 4 and claim.space not in ("ndc", "window"):
+            # Most shaders drop w without dividing by it.
+            yield from (Expected(answer.value[:size]) for answer in expect(world, claim, 4))
+
+
+def each(names: Sequence[str], change: Change) -> StandIns:
+    return lambda factors: {**factors, **{name: change(factors[name]) for name in names}}
+
+
+def merged(names: Sequence[str], change: Change) -> StandIns:
+    """The product of successive matrices, changed as one."""
+    return reordered(names, names, change)
+
+
+def reordered(names: Sequence[str], order: Sequence[str], change: Change = lambda m: m) -> StandIns:
+    def stand_ins(factors: Factors) -> Factors:
+        product = reduce(lambda earlier, later: later @ earlier, [factors[n] for n in order])
+        return {**each(names, identity)(factors), names[0]: change(product)}
+
+    return stand_ins
+
+
+def identity(m: Bounded) -> Bounded:
+    return Bounded(np.eye(4)[..., None, None] + np.zeros(m.mid.shape), None, m.precision)
+
+
+def transpose(m: Bounded) -> Bounded:
+    return m.T
+
+
+def transpose_linear(m: Bounded) -> Bounded:
+    return _with_linear(m, m[:3, :3].T)
+
+
+def inverse_transpose(m: Bounded) -> Bounded:
+    """Of the 3×3 part. The translation stays."""
+    return _with_linear(m, inverse(m[:3, :3]).T)
+
+
+def whole_inverse_transpose(m: Bounded) -> Bounded:
+    return inverse(m).T
+
+
+def linear(m: Bounded) -> Bounded:
+    return _with_linear(identity(m), m[:3, :3])
+
+
+def without_last_column(m: Bounded) -> Bounded:
+    """What a vector with w = 0 meets."""
+    return m.settled().signed(np.array([1, 1, 1, 0])[:, None, None])
+
+
+def _with_linear(m: Bounded, block: Bounded) -> Bounded:
+    def joined(whole: Array, part: Array) -> Array:
+        result = whole.copy()
+        result[:3, :3] = part
+        return result
+
+    return Bounded(joined(m.mid, block.mid), joined(m.rad, block.rad), m.precision)
+
+
+def _mixed(m: Bounded) -> Bounded:
+    """A matrix that may have been multiplied by a rotation first, which mixes its rows."""
+    rad = m.rad.copy()
+    rad[:3] += m.precision.error(_MERGE_ROUNDINGS) * np.abs(m.mid[:3]).max(axis=0)
+    return m.with_rad(rad)

@@ -1,0 +1,1 @@
+"""One process for each driver, and the calls that cross to it."""

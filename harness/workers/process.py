@@ -1,0 +1,187 @@
+"""The parent's side of one driver's process.
+
+Mesa picks its driver once in a process, a fork after an EGL context can hang, and a shader can
+take the process down. So each driver runs in a fresh interpreter, which is replaced if it fails.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any
+
+from harness.drivers.table import entry
+from harness.errors import DriverCrashError, DriverMissingError, DriverTimeoutError
+
+Progress = Callable[[float], None]
+
+_START_SECONDS = 120
+_EXIT_SECONDS = 5
+# Not multiprocessing, which would run the user's main script again.
+_BOOT = (
+    "import sys; sys.path[:] = sys.argv[2:]; import harness.workers.serve as s; s.main(sys.argv[1])"
+)
+_ENVIRONMENT = {
+    # The arrays are small, and drivers run side by side: more threads only get in the way.
+    "OPENBLAS_NUM_THREADS": "1",
+    # Otherwise glibc hands every block's arrays back to the kernel, and faults them in again.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20),
+}
+
+
+class Worker:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.info: dict[str, str] = {}
+        self._entry = entry(name)
+        self._process: subprocess.Popen[bytes] | None = None
+        self._ready = self._busy = self._closed = False
+        self._calling, self._spawning = threading.RLock(), threading.RLock()
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid if self._process else None
+
+    def spawn(self) -> None:
+        """Begin starting the driver, without waiting for it."""
+        with self._spawning:
+            if self._closed:
+                raise DriverCrashError(f"{self.name} was closed")
+            if self._process and (not self._ready or self._process.poll() is None):
+                return
+            self._stop()
+            self._process = process = subprocess.Popen(
+                [sys.executable, "-c", _BOOT, self.name, *map(os.path.abspath, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env=_ENVIRONMENT | dict(os.environ) | self._entry.environment(),
+                start_new_session=True,  # Ctrl-C goes to the parent alone, which then cleans up
+            )
+            self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+            self._last_words: deque[bytes] = deque(maxlen=40)
+            for read, stream, into in (
+                (_read_replies, process.stdout, self._replies),
+                (_read_lines, process.stderr, self._last_words),
+            ):
+                self._reader = threading.Thread(target=read, args=(stream, into), daemon=True)
+                self._reader.start()
+
+    def start(self) -> dict[str, str]:
+        """The driver's renderer, version and vendor. Raises DriverMissingError."""
+        with self._calling:
+            self.spawn()
+            if not self._ready:
+                try:
+                    self.info = self._await(_START_SECONDS, None)
+                except (DriverCrashError, DriverTimeoutError) as error:
+                    raise DriverMissingError(f"{error}; it needs {self._entry.needs}") from None
+                except DriverMissingError:
+                    self._stop()
+                    raise
+                self._ready = True
+            return self.info
+
+    def call(
+        self, task: str, *arguments: object, timeout: float, progress: Progress | None = None
+    ) -> Any:
+        """Run `module:function(driver, progress, *arguments)` in the worker."""
+        with self._calling:
+            self.start()
+            self._busy = True
+            self._send((os.getcwd(), task, arguments))
+            return self._await(timeout, progress)
+
+    def close(self) -> None:
+        with self._spawning:
+            self._closed = True
+            if self._process and self._ready and not self._busy and self._entry.has_children:
+                self._send(None)
+                with suppress(subprocess.TimeoutExpired):
+                    self._process.wait(_EXIT_SECONDS)
+            self._stop()
+
+    def _send(self, request: object) -> None:
+        data, process = pickle.dumps(request), self._process
+        if process and process.stdin:
+            with suppress(OSError, ValueError):  # a dead worker is noticed when it does not reply
+                process.stdin.write(data)
+                process.stdin.flush()
+
+    def _await(self, timeout: float, progress: Progress | None) -> Any:
+        try:
+            while (reply := self._replies.get(timeout=timeout))[0] == "progress":
+                if progress:
+                    progress(reply[1])
+        except queue.Empty:
+            self._stop()
+            raise DriverTimeoutError(f"{self.name} made no progress for {timeout:g} s") from None
+        except BaseException:
+            self._stop()  # or the next call would get this one's reply
+            raise
+        kind, value = reply
+        self._busy = False
+        if kind == "gone":
+            value = DriverCrashError(self._cause_of_death())
+        if isinstance(value, DriverCrashError):
+            self._stop()
+        if kind != "return":
+            raise value
+        return value
+
+    def _cause_of_death(self) -> str:
+        status, process = None, self._process
+        with suppress(subprocess.TimeoutExpired):
+            status = process.wait(_EXIT_SECONDS) if process else None
+        self._reader.join(0.5)
+        how = f"signal {-status}, {signal.strsignal(-status)}" if status and status < 0 else ""
+        words = list(self._last_words)[0 if os.environ.get("GLSL_HARNESS_DEBUG") else -1 :]
+        last = b"".join(words).decode(errors="replace").strip()
+        return (
+            f"the {self.name} process died ({how or f'status {status}'}){': ' * bool(last)}{last}"
+        )
+
+    def _stop(self) -> None:
+        with self._spawning:
+            process, self._process, self._ready, self._busy = self._process, None, False, False
+            if process is None:
+                return
+            if sys.platform != "win32" and self._entry.has_children:
+                _end_group(process)
+            process.kill()
+            process.wait()
+            with suppress(OSError):
+                if process.stdin:
+                    process.stdin.close()
+
+
+def _end_group(process: "subprocess.Popen[bytes]") -> None:
+    """Ask first: a browser lies outside the group, and is closed by a helper within it."""
+    deadline = time.monotonic() + _EXIT_SECONDS
+    with suppress(OSError):  # raised as soon as the group is empty
+        os.killpg(process.pid, signal.SIGTERM)
+        while time.monotonic() < deadline:
+            process.poll()
+            os.killpg(process.pid, 0)
+            time.sleep(0.02)
+        os.killpg(process.pid, signal.SIGKILL)
+
+
+def _read_replies(stream: IO[bytes], replies: "queue.SimpleQueue[tuple[str, Any]]") -> None:
+    with stream, suppress(Exception):  # whatever a half-written reply raises
+        while True:
+            replies.put(pickle.load(stream))
+    replies.put(("gone", None))
+
+
+def _read_lines(stream: IO[bytes], lines: "deque[bytes]") -> None:
+    with stream:
+        lines.extend(iter(lambda: stream.readline(1000), b""))
