@@ -14,6 +14,7 @@ from harness.drivers.interface import Block, Draws, Variable
 
 # The largest offset alignment that GL may demand of a bound range.
 _BLOCK_ALIGNMENT = 256
+_IDENTITY = np.eye(4, dtype=np.float32)
 
 # A function that sets some state from an address, and the address for each draw.
 Step = tuple[Callable[[int], object], range]
@@ -27,6 +28,7 @@ class GLProgram:
         members, buffers = reflection.storage(call, program) if context.has_storage else ([], [])
         variables = [*reflection.attributes(call, program), *uniforms, *members]
         self.inputs = {v.name: v for v in variables if not v.name.startswith("gl_")}
+        self._reads_inverse = any(v.name[:3] == "gl_" and "Inverse" in v.name for v in uniforms)
         self.blocks = [*blocks, *buffers]
         self.captured = reflection.captured(call, program)
         self._locations = {
@@ -51,18 +53,22 @@ class GLProgram:
         textures = [self._texture(n, v) for n, v in draws.uniforms.items() if n in self._units]
         steps = [self._uniform(name, draws) for name in draws.uniforms if name not in self._units]
         steps += [self._block(block, data) for block, data in draws.blocks.items()]
-        steps += [self._stack(name, draws) for name in draws.stacks]
+        stacks = [self._stack(name, draws) for name in draws.stacks]
+        steps += stacks
         for set_state, addresses in steps:
             set_state(addresses[0])
         varying = [step for step in steps if len(step[1]) > 1]
 
         width = sum(variable.type.size * variable.length for variable in self.captured)
-        result = np.full((draws.count, draws.vertices, width), np.nan, np.float32)
+        spare = int(self._reads_inverse)
+        result = np.full((draws.count, spare + draws.vertices, width), np.nan, np.float32)
         target = context.upload("captured", result)
         call.BindBufferRange(gl.TRANSFORM_FEEDBACK_BUFFER, 0, target.glo, 0, result.nbytes)
         call.BeginTransformFeedback(gl.POINTS)
         draw, vertices = call.DrawArrays, draws.vertices
         for index in range(draws.count):
+            if spare:
+                self._forget_inverses(stacks)
             for set_state, addresses in varying:
                 set_state(addresses[index])
             draw(gl.POINTS, index * vertices, vertices)
@@ -73,12 +79,23 @@ class GLProgram:
         for texture in textures:
             texture.release()
         call.check("capturing the outputs")
-        return result
+        return np.ascontiguousarray(result[:, spare:])
 
     def release(self) -> None:
         self._context.make_current()
         self._call.UseProgram(0)
         self._call.DeleteProgram(self._program)
+
+    def _forget_inverses(self, stacks: list[Step]) -> None:
+        """Draw a spare vertex with the identity on every stack, so no draw depends on the last.
+
+        When Mesa inverts an affine matrix, it leaves the bottom row of the previous inverse.
+        """
+        for load, _ in stacks:
+            load(_IDENTITY.ctypes.data)
+        self._call.DrawArrays(gl.POINTS, 0, 1)
+        for load, addresses in stacks:
+            load(addresses[0])
 
     def _bind(self, block: Block) -> int:
         if block.storage and self._context.es:  # there, only the shader can set the binding
