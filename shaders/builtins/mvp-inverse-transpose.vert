@@ -1,0 +1,14 @@
+#version 150 compatibility
+/* harness
+valid-for = "projective"
+
+[inputs]
+gl_Vertex = "plane"
+
+[outputs]
+clip_plane = "exact plane in clip"
+*/
+// The inverse transpose takes a plane the same way as points, from object space to clip space. A
+// matrix that has no inverse leaves it undefined.
+out vec4 clip_plane;
+void main() { clip_plane = gl_ModelViewProjectionMatrixInverseTranspose * gl_Vertex; }

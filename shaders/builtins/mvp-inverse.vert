@@ -1,0 +1,14 @@
+#version 150 compatibility
+/* harness
+valid-for = "projective"
+
+[inputs]
+gl_Vertex = "position in clip"
+
+[outputs]
+local_point = "position in object"
+*/
+// The driver inverts gl_ModelViewProjectionMatrix itself, and the inverse takes a point from clip
+// space back to object space. A matrix that has no inverse leaves it undefined.
+out vec4 local_point;
+void main() { local_point = gl_ModelViewProjectionMatrixInverse * gl_Vertex; }
