@@ -1,0 +1,114 @@
+"""The top of the page: what the run came to, and on which drivers."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from harness.report.changes import comparison_summary
+from harness.report.compare import Comparison
+from harness.report.html.markup import Html, tag
+from harness.report.html.verdicts import ORDER, badge
+from harness.report.record import Record
+from harness.report.terminal import plural, summary
+
+
+class Outcome(NamedTuple):
+    tone: str  # the verdict or kind of change whose colour and glyph it takes
+    headline: str
+    meaning: str
+    details: list[str]
+
+
+def outcome_of(record: Record, comparison: Comparison | None) -> Outcome:
+    run = _of_run(record)
+    return _of_comparison(comparison, run) if comparison else run
+
+
+def banner(outcome: Outcome) -> Html:
+    return tag(
+        "header",
+        tag("h1", outcome.headline),
+        tag("p", outcome.meaning, class_="meaning"),
+        *(tag("p", line) for line in outcome.details),
+        class_=outcome.tone,
+    )
+
+
+def drivers_section(record: Record) -> Html | None:
+    rows = []
+    for name, info in record.drivers.items():
+        own = [check for check in record.checks if check.driver == name]
+        counts = Counter(check.verdict for check in own)
+        tally = [badge(v, f"{counts[v]:,} {v}") for v in ORDER if counts[v]]
+        rest = " · ".join(info[key] for key in ("version", "vendor") if key in info)
+        about = info.get("renderer", "renderer not recorded"), " ", tag("small", rest)
+        rows.append(_driver(name, tally or [badge("skip", "no results")], *about))
+    for name, why in record.absent.items():
+        rows.append(_driver(name, [badge("skip", "left out")], tag("small", why)))
+    if not rows:
+        return None
+    return tag("section", tag("h2", "Drivers"), tag("ul", *rows, class_="card"), id="drivers")
+
+
+def _driver(name: str, tally: list[Html], *about: str) -> Html:
+    return tag("li", tag("b", name), tag("span", *about), tag("span", *tally, class_="tally"))
+
+
+def _of_run(record: Record) -> Outcome:
+    def shaders(*verdicts: str) -> int:
+        return len({check.shader for check in record.checks if check.verdict in verdicts})
+
+    total = shaders(*ORDER)
+    troubles = {
+        "failed": shaders("fail"),
+        "crashed or hung a driver": shaders("crash", "timeout"),
+        "could not be checked": shaders("error"),
+    }
+    counted = [(count, what) for what, count in troubles.items() if count]
+    headline = ", ".join(
+        f"{count:,} {what}" if index else f"{count:,} of {plural(total, 'shader')} {what}"
+        for index, (count, what) in enumerate(counted)
+    )
+    if not record.complete:
+        headline = "Incomplete run" + f": {headline}" * bool(headline)
+        tone, meaning = "error", "the run was cut short, and what it did not reach is not shown"
+    elif record.checked_nothing:
+        headline = "Nothing was checked"
+        tone, meaning = "error", "no shader ran on any driver, so this is not a pass"
+    elif record.exit_status == 2:
+        tone = "fail" if shaders("fail", "crash", "timeout") else "error"
+        meaning = "a check could not be made"
+    elif record.exit_status == 1:
+        tone, meaning = "fail", "a claim failed, or a driver crashed or hung"
+    else:
+        headline = f"{plural(shaders('pass'), 'shader')} passed"
+        if unchecked := total - shaders("pass"):
+            headline += f", {unchecked:,} skipped on every driver"
+        tone, meaning = "pass", "every claim that was checked held"
+    details = summary(record).split("\n")
+    if record.matrices and record.vertices:
+        details[0] += (
+            f" Matrices per family: {record.matrices:,}. Vertices per matrix: {record.vertices:,}."
+        )
+    return Outcome(tone, headline, f"Exit status {record.exit_status}: {meaning}.", details)
+
+
+def _of_comparison(comparison: Comparison, run: Outcome) -> Outcome:
+    counts, status = Counter(c.kind for c in comparison.changes), comparison.exit_status()
+    if status == 1:
+        nouns = {"regression": "regression", "missing": "missing result"}
+        headline = ", ".join(plural(counts[k], noun) for k, noun in nouns.items() if counts[k])
+        tone, meaning = "fail", "a result got worse, or is missing"
+    elif status == 2:
+        headline = "Nothing was compared" if not comparison.compared else "No regression so far"
+        tone, meaning = "error", "the comparison could not be made in full"
+    else:
+        headline = "No regression" if comparison.changes else "No change"
+        # No worse is not the same as good: the new run may fail just as the old one did.
+        calm = run.tone == "pass" and not counts["drift"] and not comparison.notes
+        tone, meaning = "pass" if calm else "drift", "no result got worse or went missing"
+        meaning += " (with --fail-on-drift, the drift makes it 1)" * bool(counts["drift"])
+    if not (comparison.old.complete and comparison.new.complete):
+        headline = f"Incomplete run. {headline}"
+    details = [comparison_summary(comparison), *(f"Note: {note}." for note in comparison.notes)]
+    details.append(f"The new run on its own: {run.headline}. {run.details[0]}")
+    return Outcome(tone, headline, f"Exit status {status}: {meaning}.", details)
