@@ -1,14 +1,12 @@
 """One whole check of one shader. It runs in the driver's process; only the outcome leaves it."""
 
 import hashlib
-import os
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from harness.binding.compiler import Shader, compile_shader
+from harness.binding.compiler import Shader, open_shader
 from harness.binding.defaults import supply_defaults
 from harness.binding.rig import Rig
 from harness.drivers.interface import Driver
@@ -25,10 +23,8 @@ from harness.report.record import (
 from harness.scenes.cells import cells
 from harness.scenes.families import in_words
 from harness.settings import Settings
-from harness.spec.discover import Target, missing_file
+from harness.spec.discover import Target
 from harness.spec.model import EVERY, Spec
-from harness.spec.parse import load_spec
-from harness.spec.source import load_source
 from harness.verdict.claims import Break, Claims
 from harness.verdict.findings import Investigation
 from harness.verdict.survey import Survey
@@ -50,16 +46,6 @@ def check_shader(
         status = "skip" if isinstance(error, UnsupportedError) else "error"
         return replace(Check.stopped(target.name, name, status, str(error)), notes=check.notes)
     return check
-
-
-def open_shader(driver: Driver, path: Path, settings: Settings) -> Shader:
-    """The shader of a spec, compiled with the run's own defines and include folders too."""
-    if not os.path.exists(path):
-        raise missing_file(path)
-    spec = load_spec(path)
-    defines = {**spec.defines, **dict(settings.defines)}
-    spec = replace(spec, defines=defines, include_dirs=spec.include_dirs + settings.include_dirs)
-    return compile_shader(spec, load_source(spec), driver)
 
 
 def _fill(

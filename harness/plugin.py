@@ -1,1 +1,89 @@
-"""The pytest plugin."""
+"""The pytest plugin's hooks. Nothing more is imported until a shader or the fixture turns up."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pytest
+
+from harness.spec.discover import has_spec, is_shader_name
+
+if TYPE_CHECKING:
+    from harness.pytest_support.fixture import DriverFixture
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add = parser.getgroup("glsl-harness", "GLSL vertex shaders").addoption
+    text = "a driver, or all; may be repeated (default: the best that starts)"
+    add("--gl-driver", action="append", default=[], metavar="NAME", help=text)
+    add("--gl-seed", type=int, default=0, metavar="N", help="for the random inputs (default: 0)")
+    add("--gl-json", type=Path, metavar="FILE", help="save the record")
+    add("--gl-html", type=Path, metavar="FILE", help="write a report")
+    add("--gl-baseline", type=Path, metavar="FILE", help="fail on regressions from this record")
+    add("--gl-fail-on-drift", action="store_true", help="with --gl-baseline, fail on drift too")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    options = config.option
+    if (
+        options.gl_driver
+        or options.gl_seed
+        or options.gl_json
+        or options.gl_html
+        or options.gl_baseline
+    ):
+        _activate(config)
+    else:
+        config.pluginmanager.register(_FirstResult(config))
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    named = is_shader_name(file_path) and parent.session.isinitpath(file_path)
+    if not named and not has_spec(file_path):
+        return None
+    from harness.pytest_support.items import ShaderFile
+
+    _activate(parent.config)
+    return ShaderFile.from_parent(parent, path=file_path)
+
+
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    definitions = metafunc._arg2fixturedefs.get("glsl", ())
+    if definitions and definitions[-1].func.__module__ == __name__:
+        from harness.pytest_support.drivers import driver_names
+
+        _activate(metafunc.config)
+        metafunc.parametrize("glsl", driver_names(metafunc.config), indirect=True)
+
+
+@pytest.fixture
+def glsl(request: pytest.FixtureRequest) -> "DriverFixture":
+    """`check`, `run` and `verify` on one driver. The test is repeated for each --gl-driver."""
+    from harness.pytest_support.drivers import driver_names
+    from harness.pytest_support.fixture import DriverFixture
+
+    name = getattr(request, "param", None) or driver_names(request.config)[0]
+    return DriverFixture(name, request.config.option.gl_seed)
+
+
+class _FirstResult:
+    """Under xdist the controller collects nothing, so it first hears of shaders in a report."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        self.config = config
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if hasattr(report, "glsl_record") and not self.config.pluginmanager.has_plugin(_RECORDER):
+            _activate(self.config)
+            recorder = self.config.pluginmanager.get_plugin(_RECORDER)
+            assert recorder
+            recorder.pytest_runtest_logreport(report)
+
+
+_RECORDER = "glsl-harness-recorder"
+
+
+def _activate(config: pytest.Config) -> None:
+    if not config.pluginmanager.has_plugin(_RECORDER):
+        from harness.pytest_support.recorder import Recorder
+
+        config.pluginmanager.register(Recorder(config), _RECORDER)

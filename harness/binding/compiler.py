@@ -1,16 +1,21 @@
 """Compiling a shader as it is written, and saying in the user's terms why it does not compile."""
 
+import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 from harness.drivers.interface import Driver, Program, Stages, Variable
 from harness.errors import CompileError, HarnessError, UnsupportedError
 from harness.files import shown
+from harness.settings import Settings
 from harness.spec.builtins import legacy_names
+from harness.spec.discover import missing_file
 from harness.spec.model import Spec
-from harness.spec.source import PROBLEM_MARK, Line, Source
+from harness.spec.parse import load_spec
+from harness.spec.source import PROBLEM_MARK, Line, Source, load_source
 from harness.spec.stages import foreign_code, select_vertex_stage
 from harness.spec.text import DIRECTIVE, possible_outputs
 from harness.spec.versions import Version, parse_version
@@ -135,7 +140,17 @@ class Shader:
         return (found.start() if found and variable.name != "gl_Position" else -1), variable.name
 
 
-def compile_shader(spec: Spec, source: Source, driver: Driver) -> Shader:
+def open_shader(driver: Driver, path: Path, settings: Settings) -> Shader:
+    """The shader of a spec, compiled with the run's own defines and include folders too."""
+    if not os.path.exists(path):
+        raise missing_file(path)
+    spec = load_spec(path)
+    defines = {**spec.defines, **dict(settings.defines)}
+    spec = replace(spec, defines=defines, include_dirs=spec.include_dirs + settings.include_dirs)
+    return _compile(spec, load_source(spec), driver)
+
+
+def _compile(spec: Spec, source: Source, driver: Driver) -> Shader:
     source, notes = select_vertex_stage(spec, source)
     legacy = bool(legacy_names(source.code))
     guessing = not spec.versions and not source.versions

@@ -21,7 +21,7 @@ def supply_defaults(rig: Rig) -> list[str]:
     A spec that was written out must bind whatever could matter; only inference may guess at that.
     """
     unbound = rig.unbound
-    own = [v for v in unbound if v.type.opaque or _has_initialiser(v, rig.shader.code)]
+    own = [v for v in unbound if v.type.opaque or has_initialiser(v, rig.shader.code)]
     for variable in unbound:
         if variable.type.base == "double":
             raise rig.spec.error(
@@ -87,7 +87,7 @@ def _is_geometry(variable: Variable) -> bool:
     return geometric or min(variable.type.rows, variable.type.columns) >= 3
 
 
-def _has_initialiser(variable: Variable, code: str) -> bool:
+def has_initialiser(variable: Variable, code: str) -> bool:
     name = re.escape(re.split(r"[.\[]", variable.name)[0])
     pattern = rf"\buniform\b[^;{{}}()]*\b{name}\s*(\[[^\]]*\]\s*)?="
     return not variable.attribute and not variable.layout and bool(re.search(pattern, code))

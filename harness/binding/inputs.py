@@ -44,7 +44,7 @@ def aliases(variable: Variable, code: str) -> list[str]:
 def match_inputs(spec: Spec, active: Mapping[str, Variable], code: str, text: str) -> list[Feed]:
     """The feeds for the active inputs. `code` is what the driver compiled, `text` all of it."""
     builtins = builtin_inputs(spec, code)
-    feeds = [Feed(_builtin(name), source) for name, source in builtins.items()]
+    feeds = [Feed(builtin_variable(name), source) for name, source in builtins.items()]
     by_alias: dict[str, list[Variable]] = {}
     for variable in active.values():
         for alias in aliases(variable, code):
@@ -57,7 +57,7 @@ def match_inputs(spec: Spec, active: Mapping[str, Variable], code: str, text: st
             feeds += [Feed(variable, source) for variable in by_alias[key]]
         elif indexed and indexed[1] in by_alias:
             feeds += [Feed(v, source, int(indexed[2])) for v in by_alias[indexed[1]]]
-        elif key not in builtins and not _is_declared(key, text, by_alias):
+        elif key not in builtins and not is_declared(key, text, by_alias):
             hint = suggest(key, [*by_alias, *builtins] or identifiers(text))
             raise spec.error(f"the shader has no input '{key}'{hint}", "inputs", key)
     for feed in feeds:
@@ -79,13 +79,13 @@ def given_quantities(spec: Spec, sources: Iterable[tuple[str, Input]]) -> dict[s
     return given
 
 
-def _builtin(name: str) -> Variable:
+def builtin_variable(name: str) -> Variable:
     if name in _BUILTIN_TYPES:
         return Variable(name, _BUILTIN_TYPES[name], attribute=True)
     return Variable(name, Type("float", 4, 4))
 
 
-def _is_declared(key: str, text: str, active: Iterable[str]) -> bool:
+def is_declared(key: str, text: str, active: Iterable[str]) -> bool:
     """Whether the key can be an input that the compiler optimised away, which is no error."""
     if "." not in key and any(name.endswith("." + key) for name in active):
         return False

@@ -30,10 +30,13 @@ def run_text(record: Record, verbose: bool = False) -> str:
             sections.append(shader_text(checks))
         else:
             brief += _brief(checks, min(width, 60))
-    drivers = [f"{name}: {describe_driver(info)}" for name, info in record.drivers.items()]
-    drivers += [f"{name}: left out: {why}" for name, why in record.absent.items()]
-    parts = ["\n".join(drivers), "\n".join(brief), *sections, summary(record)]
+    parts = ["\n".join(driver_lines(record)), "\n".join(brief), *sections, summary(record)]
     return printable("\n\n".join(filter(None, parts)))
+
+
+def driver_lines(record: Record) -> list[str]:
+    lines = [f"{name}: {describe_driver(info)}" for name, info in record.drivers.items() if info]
+    return lines + [f"{name}: left out: {why}" for name, why in record.absent.items()]
 
 
 def describe_driver(info: dict[str, str]) -> str:

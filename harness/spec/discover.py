@@ -32,9 +32,11 @@ def has_spec(path: Path) -> bool:
     """Whether the file is a sidecar, or a shader with a spec comment."""
     if is_sidecar(path):
         return True
-    if not path.name.lower().endswith(_VERTEX_SUFFIXES + _OTHER_SUFFIXES):
-        return False
-    return has_spec_comment(path)
+    return is_shader_name(path) and has_spec_comment(path)
+
+
+def is_shader_name(path: Path) -> bool:
+    return path.name.lower().endswith(_VERTEX_SUFFIXES + _OTHER_SUFFIXES)
 
 
 def has_spec_comment(path: Path) -> bool:
