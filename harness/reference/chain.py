@@ -61,8 +61,11 @@ def routes(edges: frozenset[Edge], source: int, target: int, view: int) -> tuple
 
 
 class Chain:
-    def __init__(self, setup: Setup, factors: Mapping[str, Bounded], supply: Supply) -> None:
-        self.setup, self.factors, self.supply = setup, factors, supply
+    def __init__(
+        self, setup: Setup, factors: Mapping[str, Bounded], supply: Supply, turn: str | None = None
+    ) -> None:
+        """With `turn`, every way goes on to that space and comes back."""
+        self.setup, self.factors, self.supply, self.turn = setup, factors, supply, turn
         self._maps: dict[tuple[str, str, int, bool], Bounded] = {}
 
     def routes(self, source: str, target: str) -> tuple[Route, ...]:
@@ -71,6 +74,15 @@ class Chain:
 
     def map(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
         """The 3×3 or 4×4 matrix that takes vectors from one space to the other."""
+        node, turn = self.setup.node, self.turn
+        if turn and max(node(source), node(target)) < node(turn):
+            # Clip space mixes z with w, so even a direction needs all four components there.
+            wide = 4 if turn == "clip" else size
+            there = self._direct(source, turn, wide, any_scale)
+            return (self._direct(turn, target, wide, any_scale) @ there)[:size, :size]
+        return self._direct(source, target, size, any_scale)
+
+    def _direct(self, source: str, target: str, size: int, any_scale: bool) -> Bounded:
         key = (source, target, size, any_scale)
         if key not in self._maps:
             # With no route, the shader cannot be right; the plain chain shows how it is wrong.
@@ -83,6 +95,13 @@ class Chain:
 
     def cofactor_map(self, source: str, target: str) -> Bounded:
         """cof(A), forwards, without the determinant that a singular matrix lacks."""
+        direct = self._cofactors(source, target)
+        if self.turn != "view":
+            return direct
+        back = self._direct(target, "view", 3, False).T
+        return envelope([direct, back @ self._cofactors(source, "view")])
+
+    def _cofactors(self, source: str, target: str) -> Bounded:
         parts = [self.factors[n][:3, :3].rounded(1) for n in self.setup.between(source, target)]
         whole = cofactors(_product(parts))
         return envelope([whole, _product([cofactors(part) for part in parts])])
@@ -117,6 +136,10 @@ class Chain:
         """The route's matrix, for each way to group the steps that the shader must invert."""
         if not route:
             yield self._identity(size)
+            return
+        if size == 3 and any(step.edge.upper == self.setup.node("clip") for step in route):
+            # The upper left of a product with the projection is not that of the parts' product.
+            yield from (whole[:3, :3] for whole in self._products(route, 4, any_scale))
             return
         matrices = [self._matrix(step.edge, size) for step in route]
 

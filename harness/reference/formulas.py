@@ -31,8 +31,16 @@ Formula = Callable[[World, Quantity, int], Iterator[Expected]]
 def expect(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     """The right answers for an output with `size` components.
 
-    There are several only where engines differ by convention; each matrix must meet one of them.
+    There are several where engines differ by convention, and each matrix must meet one of them.
+    Round trips come last: few shaders make one, and the judge stops at the first answer that fits.
     """
+    yield from _skinned_either_way(world, claim, size)
+    if claim.space:
+        for trip in world.round_trips(claim.space):
+            yield from _skinned_either_way(trip, claim, size)
+
+
+def _skinned_either_way(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     yield from FORMULAS[claim.kind](world, claim, size)
     if world.scene.setup.bone_count and claim.kind not in ("position", "direction", "inside"):
         yield from FORMULAS[claim.kind](world.bone_by_bone(), claim, size)
@@ -115,22 +123,31 @@ def _normal(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
         yield from _clip_normal(world, claim, given, source)
         return
     value = world.normal(given, source, claim.space, any_scale, winding)
-    if {"tangent", "bitangent"} <= set(world.given) and source != "clip" and not world.per_bone:
-        value = envelope([value, _crossed_tangents(world, claim, value, source)])
+    crossable = "tangent" in world.given and source != "clip" and not world.per_bone
+    if crossable and "bitangent" in world.given:
+        value = _or_crossed_tangents(world, claim, value, source, world.input("bitangent"))
     yield pointing(world, claim, size, value)
     if not winding and world.normals.is_singular(source, claim.space):
         yield pointing(world, claim, size, -value)  # a flattened solid has no inside
+    if crossable and "bitangent" not in world.given and world.given["tangent"].space == source:
+        # With a bitangent of the shader's own making. A float32 frame is not quite square.
+        bitangent = cross(given, world.input("tangent")).settled()
+        crossed = _or_crossed_tangents(world, claim, value, source, bitangent)
+        yield pointing(world, claim, size, crossed)
 
 
-def _crossed_tangents(world: World, claim: Quantity, normal: Bounded, source: str) -> Bounded:
-    """cross(A t, A b), scaled to stand for the normal."""
+def _or_crossed_tangents(
+    world: World, claim: Quantity, normal: Bounded, source: str, bitangent: Bounded
+) -> Bounded:
+    """The normal, or cross(A t, A b) scaled to stand for it."""
     tangent, bitangent = (
-        world.direction(world.input(kind), source, claim.space, claim.length != "exact").settled()
-        for kind in ("tangent", "bitangent")
+        world.direction(vector, source, claim.space, claim.length != "exact").settled()
+        for vector in (world.input("tangent"), bitangent)
     )
     crossed = cross(tangent, bitangent)
     factor = (crossed.mid * normal.mid).sum(axis=0) / (crossed.mid**2).sum(axis=0)
-    return Bounded(crossed.mid * factor, crossed.rad * np.abs(factor), world.precision)
+    scaled = Bounded(crossed.mid * factor, crossed.rad * np.abs(factor), world.precision)
+    return envelope([normal, scaled])
 
 
 def _clip_normal(world: World, claim: Quantity, given: Bounded, source: str) -> Iterator[Expected]:

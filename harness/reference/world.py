@@ -1,6 +1,6 @@
 """A scene as the reference sees it: bounded inputs, and ways to carry them between spaces."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -25,6 +25,8 @@ class World:
     supply: Supply
     # Skin by blending what each bone does, not by using the blended matrix.
     per_bone: bool = False
+    # The space that the shader goes on to before it comes back to the one that it claims.
+    turn: str | None = None
     # Stand-ins for the scene's matrices, with which a mistake is described.
     vector_factors: Factors | None = None
     normal_factors: Factors | None = None
@@ -47,6 +49,17 @@ class World:
 
     def bone_by_bone(self) -> "World":
         return replace(self, per_bone=True)
+
+    def round_trips(self, target: str) -> Iterator["World"]:
+        """This world for each later space from which the spec's inputs open a way back."""
+        node, edges = self.scene.setup.node, self.supply.edges
+        view, clip = node("view"), node("clip")
+        # Subtracting the eye and adding it again is the same trip, without the rotation.
+        by_view = "eye" in self.given or any(view in edge[:2] for edge in edges)
+        by_clip = any(edge.inverted and edge.upper == clip for edge in edges)
+        for turn, possible in (("view", by_view), ("clip", by_clip)):
+            if possible and node(target) < node(turn):
+                yield replace(self, turn=turn)
 
     def input(self, kind: str, space: str | None = None) -> Bounded:
         """A quantity as the shader is given it, or as the scene has it in another space."""
@@ -129,7 +142,7 @@ class World:
         factors = dict(stand_ins or self.factors)
         if "bones" in factors and not self.per_bone:
             factors["bones"] = self._blend(factors["bones"])
-        return Chain(self.scene.setup, factors, self.supply)
+        return Chain(self.scene.setup, factors, self.supply, self.turn)
 
     def _skinned(self, value: Bounded) -> Bounded:
         return self._blend(value) if self.per_bone else value

@@ -1,0 +1,74 @@
+"""Other correct ways to write the catalogue's transforms, as shaders made from rewrites.toml."""
+
+import json
+import re
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.files import write_text
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
+_TABLE = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+class Rewrite(NamedTuple):
+    name: str
+    claim: str
+    type: str
+    valid_for: str  # domains and families, with spaces between them
+    code: str  # statements, then the expression that is the output
+    precision: str = "highp"
+
+    @property
+    def source(self) -> str:
+        used = set(re.findall(r"(?<![.\w])\w+", self.code))
+        functions = [text for name, text in _TABLE["functions"].items() if name in used]
+        inputs = {name: entry for name, entry in _TABLE["inputs"].items() if name in used}
+        statements, end, value = self.code.strip().rpartition(";")
+        return "\n".join(
+            [
+                "#version 330 core",
+                "/* harness",
+                'versions = ["330 core", "300 es"]',
+                f"valid-for = {json.dumps(self.valid_for.split())}",
+                "[inputs]",
+                *(f'{name} = "{source}"' for name, (_, source) in inputs.items()),
+                "[outputs]",
+                f'result = "{self.claim}"',
+                "*/",
+                f"precision {self.precision} float;",
+                *(_declared(name, kind) for name, (kind, _) in inputs.items()),
+                f"out {self.type} result;",
+                *functions,
+                f"void main() {{ {statements}{end} result = {value}; }}\n",
+            ]
+        )
+
+    def write(self, folder: Path) -> Path:
+        path = folder / f"{self.name}.vert"
+        write_text(path, self.source)
+        return path
+
+
+def rewrites() -> list[Rewrite]:
+    return [
+        Rewrite(
+            f"{group['claim'].replace(' ', '-')}-{name}",
+            group["claim"],
+            group["type"],
+            group["valid-for"],
+            code,
+        )
+        for group in _TABLE["group"]
+        for name, code in group["ways"].items()
+    ]
+
+
+def _declared(name: str, kind: str) -> str:
+    base, bracket, length = kind.partition("[")
+    return f"{base} {name}{bracket}{length};"
