@@ -22,13 +22,13 @@ _ON_SURFACE = ("direction", "tangent", "bitangent")
 _SLANT = np.array([0.5, 0.35])
 # A smaller difference, as a share of the picture's size, is under a pixel.
 _VISIBLE = 0.004
-# In view space: three axes, and a point between every simple camera's near and far planes.
-_BEFORE_CAMERA = np.array([[1.0, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, -4], [0, 0, 0, 1]])
+# In view space: two radii, and a point between every simple camera's near and far planes.
+_BEFORE_CAMERA = np.array([[1.0, 0, 0], [0, 1, 0], [0, 0, -4], [0, 0, 1]])
 
 
 class _Circle(NamedTuple):
     name: str
-    axes: Array  # (3, 2): two radii at right angles
+    axes: Array  # (3, 2): two radii, a quarter turn apart
     centre: Array | float = 0
 
 
@@ -40,7 +40,7 @@ class _Drawn(NamedTuple):
 
 
 def draw(case: Case) -> Picture:
-    """Of rings in the three coordinate planes, the one that shows the failure best."""
+    """Of a few rings, the one that shows the failure best."""
     drawn = [_ring(case, circle) for circle in _plain(case)]
     if not any(ring.alike for ring in drawn):
         drawn += [_ring(case, circle) for circle in _through_failure(case)]
@@ -49,17 +49,17 @@ def draw(case: Case) -> Picture:
 
 def _plain(case: Case) -> Iterator[_Circle]:
     scene, source = case.sample.scene, suspect_of(case.sample).source
-    name, radius, centre = "A unit circle in the {} plane", 1.0, np.zeros((3, 1))
     if {source, case.sample.output.claim.space} & {"ndc", "window"} and not scene.setup.flat:
         # Dividing by w would tear apart a ring that crosses the plane of the eye.
-        frame = np.broadcast_to(_BEFORE_CAMERA[:, None], (4, scene.count, 4))
+        frame = np.broadcast_to(_BEFORE_CAMERA[:, None], (4, scene.count, 3))
         frame = scene.carry(frame, "view", _stream_space(source))[:, case.matrix]
         if np.isfinite(frame).all():
-            name = "A circle before the camera, parallel to the {} plane,"
-            radius = float(np.linalg.svd(frame[:3, :3], compute_uv=False).min())
-            centre = frame[:3, 3:] / frame[3, 3]
+            yield _Circle(
+                "A circle that faces the camera", frame[:3, :2], frame[:3, 2:] / frame[3, 2]
+            )
+            return
     for i, j in _PLANES[: 1 if scene.setup.flat else 3]:
-        yield _Circle(name.format("xyz"[i] + "xyz"[j]), radius * np.eye(3)[:, (i, j)], centre)
+        yield _Circle(f"A unit circle in the {'xyz'[i]}{'xyz'[j]} plane", np.eye(3)[:, (i, j)])
 
 
 def _stream_space(source: str) -> str:

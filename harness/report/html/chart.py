@@ -35,6 +35,9 @@ def chart(outputs: list[OutputSummary], keys: str) -> Html | None:
             _BOTTOM + (_TOP - _BOTTOM) * (max(y, up[0]) - up[0]) / (up[-1] - up[0]),
         )
 
+    # Only the first of a shader's matrices is measured in this way.
+    varied = next(iter(outputs[0].holds), "model").replace("bones", "bone")
+    x_label = f"condition number of the {varied} matrix"
     grid = [svg.line(place(x, up[0]), place(x, up[-1])) for x in across]
     grid += [svg.line(place(across[0], y), place(across[-1], y)) for y in up]
     errors = [(place(point.condition, point.error), point) for point in points]
@@ -47,7 +50,7 @@ def chart(outputs: list[OutputSummary], keys: str) -> Html | None:
         svg.path("grid", grid),
         *(svg.text(place(x, up[0]) + 15j, _power(x)) for x in across),
         *(svg.text(place(across[0], y) - 6 + 4j, _power(y), kind="y") for y in up),
-        svg.text(complex((_LEFT + _RIGHT) / 2, _SIZE.imag - 5), "condition number of the matrix"),
+        svg.text(complex((_LEFT + _RIGHT) / 2, _SIZE.imag - 5), x_label),
         svg.text(complex(-(_TOP + _BOTTOM) / 2, 11), "relative error", kind="upright"),
         svg.path("expected", [svg.line(*bounds)]),
         svg.path("expected end", map(svg.circle, bounds)) if len(bounds) == 1 else None,
