@@ -56,8 +56,9 @@ def _fill(
     if spec.infer:
         from harness.inference.infer import infer
 
-        spec, notes, questions = infer(shader, lambda: progress(0))
-        check.notes += notes
+        inference = infer(shader, lambda: progress(0))
+        spec, questions = inference.spec, inference.asked
+        check.notes += inference.notes
         if not spec.outputs:
             raise HarnessError("\n".join(questions))
     rig = Rig(spec, shader)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from harness.binding.inputs import Feed, glsl_name
+from harness.binding.inputs import Feed, short_name
 from harness.binding.probe import Probe
 from harness.binding.rig import Rig
 from harness.drivers.interface import Variable
@@ -30,8 +30,11 @@ def supply_defaults(rig: Rig) -> list[str]:
     rig.defaults = [Feed(v, default_for(v)) for v in unbound if v not in own]
     if not rig.spec.infer:
         _refuse_relevant(rig)
-    values = {_shown(feed.variable, rig): _described(feed) for feed in rig.defaults}
-    values |= {_shown(v, rig): "no texture" if v.type.opaque else "its initialiser" for v in own}
+    code = rig.shader.code
+    values = {short_name(feed.variable, code): _described(feed) for feed in rig.defaults}
+    for variable in own:
+        what = "no texture" if variable.type.opaque else "its initialiser"
+        values[short_name(variable, code)] = what
     listed = [f"{name} = {value}" for name, value in values.items()]
     if len(listed) > _MAX_LISTED:
         listed[_MAX_LISTED:] = [f"and {len(listed) - _MAX_LISTED} more alike"]
@@ -60,15 +63,24 @@ def default_for(variable: Variable) -> Constant:
     return Constant((1 if neutral_at_one else 0,))
 
 
+def relevant_defaults(rig: Rig) -> list[Feed]:
+    """The defaults that stand in for geometry, or that a claimed output depends on."""
+    suspects = [feed for feed in rig.defaults if not _is_surface(feed.variable)]
+    if not suspects:
+        return []
+    probe = Probe(rig)
+    return [
+        feed
+        for feed in suspects
+        # Every member of a std140 block is active, so for those only a trial can tell.
+        if (not feed.variable.layout and _is_geometry(feed.variable))
+        or any(probe.reads(feed.variable, output) for output in rig.outputs)
+    ]
+
+
 def _refuse_relevant(rig: Rig) -> None:
-    suspects = [f.variable for f in rig.defaults if not _is_surface(f.variable)]
-    # Every member of a std140 block is active, so for those only a trial can tell.
-    refused = [v for v in suspects if not v.layout and _is_geometry(v)]
-    if suspects and not refused:
-        probe = Probe(rig)
-        refused = [v for v in suspects if any(probe.reads(v, o) for o in rig.outputs)]
-    if refused:
-        names = list(dict.fromkeys(_shown(variable, rig) for variable in refused))
+    if refused := [feed.variable for feed in relevant_defaults(rig)]:
+        names = list(dict.fromkeys(short_name(v, rig.shader.code) for v in refused))
         place = rig.shader.place_of(refused[0].name)
         raise rig.spec.error(
             f"the shader reads {_quoted(names)} ({place}), which [inputs] leaves unbound; "
@@ -91,10 +103,6 @@ def has_initialiser(variable: Variable, code: str) -> bool:
     name = re.escape(re.split(r"[.\[]", variable.name)[0])
     pattern = rf"\buniform\b[^;{{}}()]*\b{name}\s*(\[[^\]]*\]\s*)?="
     return not variable.attribute and not variable.layout and bool(re.search(pattern, code))
-
-
-def _shown(variable: Variable, rig: Rig) -> str:
-    return re.sub(r"\[\d+\]", "", glsl_name(variable.name, rig.shader.code))
 
 
 def _described(feed: Feed) -> str:

@@ -28,6 +28,11 @@ def glsl_name(name: str, code: str) -> str:
     return f"{instance}.{member}" if instance else name
 
 
+def short_name(variable: Variable, code: str) -> str:
+    """The key that names a variable in a spec, in every element of an array of structs."""
+    return re.sub(r"\[\d+\]", "", glsl_name(variable.name, code))
+
+
 def aliases(variable: Variable, code: str) -> list[str]:
     """The keys by which a spec can name a variable."""
     names = [variable.name, glsl_name(variable.name, code)]

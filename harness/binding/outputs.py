@@ -33,6 +33,8 @@ class Output(NamedTuple):
 def match_outputs(spec: Spec, shader: Shader) -> list[Output]:
     by_alias = {a: v for v in shader.outputs.values() for a in aliases(v, shader.code)}
     narrowed = narrowed_names(shader.code) if shader.stages.version.es else set()
+    for key in spec.unchecked:
+        _select(spec, key, by_alias)  # for its error, if the name is mistyped
     outputs = []
     for key, claim in spec.outputs.items():
         variable, kind, components = _select(spec, key, by_alias)

@@ -52,13 +52,19 @@ class Probe:
         """Whether the output moves with one of the scene's matrices, rounding aside."""
         if matrix not in self.scene.matrices:
             return False
-        if matrix not in self._trials:
-            other = self._scene(1).matrices[matrix]
-            scene = self._scene(0)
-            self._trials[matrix] = self.rig.run(
-                replace(scene, matrices={**scene.matrices, matrix: other})
-            )
-        before, after = select(self.captured, output), select(self._trials[matrix], output)
+        return self._moves(output, matrix, slice(0, 4))
+
+    def follows_translation(self, matrix: str, output: Output) -> bool:
+        return self._moves(output, matrix, slice(3, 4))
+
+    def _moves(self, output: Output, matrix: str, columns: slice) -> bool:
+        key = (matrix, columns.start)
+        if key not in self._trials:
+            other = self.scene.matrices[matrix].copy()
+            other[..., columns] = self._scene(1).matrices[matrix][..., columns]
+            scene = replace(self._scene(0), matrices={**self.scene.matrices, matrix: other})
+            self._trials[key] = self.rig.run(scene)
+        before, after = select(self.captured, output), select(self._trials[key], output)
         return bool(
             (np.abs(before - after) > _NOTICEABLE * np.abs(before).max(axis=0)).mean() > 0.1
         )

@@ -14,6 +14,8 @@ from harness.spec.quantities import Quantity
 SUBJECTS = ("model", "instance", "bones")
 # The key in `valid_for` and `breaks_on` for a claim about every subject.
 EVERY = "*"
+# In place of a claim.
+UNCHECKED = "unchecked"
 
 
 class Constant(NamedTuple):
@@ -38,6 +40,7 @@ class Spec:
     origin: Path  # the file that the spec stands in
     inputs: Mapping[str, Input] = field(default_factory=dict)
     outputs: Mapping[str, Quantity] = field(default_factory=dict)
+    unchecked: tuple[str, ...] = ()  # outputs that inference must leave alone
     valid_for: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     breaks_on: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     versions: tuple[str, ...] = ()

@@ -12,7 +12,7 @@ from harness.scenes.cameras import CAMERA_GROUPS, CAMERAS
 from harness.scenes.families import DOMAINS, FAMILIES, families_in
 from harness.spec.document import is_sidecar, read_document
 from harness.spec.expressions import MATRICES, parse_expression
-from harness.spec.model import EVERY, SUBJECTS, Constant, Input, Spec, Upload
+from harness.spec.model import EVERY, SUBJECTS, UNCHECKED, Constant, Input, Spec, Upload
 from harness.spec.quantities import KINDS, Quantity, parse_quantity
 from harness.spec.text import parse_define
 from harness.spec.versions import parse_version
@@ -37,9 +37,12 @@ def load_spec(path: Path) -> Spec:
         fields[field] = read(spec, key, value)
     if is_sidecar(path) and "shader" not in fields:
         raise spec.error('the spec does not name its shader: add shader = "relative/path"')
+    claims = fields.get("outputs", {})
+    fields["unchecked"] = tuple(key for key, claim in claims.items() if claim is None)
+    fields["outputs"] = {key: claim for key, claim in claims.items() if claim}
     spec = replace(spec, **fields)
     if not spec.outputs and not spec.infer:
-        raise spec.error("the spec has no [outputs], so there is nothing to check", "outputs")
+        raise spec.error("the spec claims no [outputs], so there is nothing to check", "outputs")
     return spec
 
 
@@ -65,10 +68,10 @@ def _numbers(value: object) -> Iterator[float]:
         raise HarnessError("a constant is a finite float32 number, a boolean, or a list of them")
 
 
-def _claim(value: object) -> Quantity:
+def _claim(value: object) -> Quantity | None:
     if not isinstance(value, str):
         raise HarnessError('a claim is text, such as "normal in world"')
-    return parse_quantity(value, claim=True)
+    return None if value == UNCHECKED else parse_quantity(value, claim=True)
 
 
 def _at(spec: Spec, key: tuple[str, ...], read: Callable[..., T], *arguments: object) -> T:

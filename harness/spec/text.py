@@ -51,6 +51,10 @@ def possible_outputs(code: str) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def toml_key(name: str) -> str:
+    return name if re.fullmatch(r"\w+", name, re.ASCII) else f'"{name}"'
+
+
 def parse_define(name: str, value: object) -> str:
     if not re.fullmatch(r"[A-Za-z_]\w*(\([\w, ]*\))?", name, re.ASCII):
         raise HarnessError(f"'{name}' is not a macro name")

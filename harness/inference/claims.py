@@ -1,0 +1,204 @@
+"""What to hold each output to. The name gives the quantity; a trial gives at most the space."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from harness.binding.outputs import Output
+from harness.inference.output_names import FRAME, Role
+from harness.inference.questions import Question, quoted
+from harness.inference.readings import Reading
+from harness.inference.trial import Trial
+from harness.spec.model import UNCHECKED
+from harness.spec.quantities import Quantity
+
+_FRAME_KINDS = ("tangent", "bitangent", "normal")
+# Later kinds take their space from earlier ones.
+_ORDER = ("position", "", "normal", "tangent", "bitangent")
+
+
+class Claims:
+    """The outputs of one trial, each claimed, asked about, or left unchecked."""
+
+    def __init__(self, trial: Trial, reading: Reading, roles: Mapping[str, Role]) -> None:
+        self.trial, self.reading = trial, reading
+        self.claimed: dict[str, Output] = {}
+        self.questions: list[Question] = []
+        self.excuses: dict[str, str] = {}  # why an output that looks like geometry is unchecked
+        self.misfits: list[Output] = []  # wrong even on rigid matrices, asked about or not
+        # For each space, an output that is in it.
+        self._positions: dict[str, str] = {}
+        self._normals: dict[str, str] = {}
+        for output in trial.rig.outputs:
+            self._place(output.key, output.claim)
+            if not trial.fits(output, output.claim):
+                self.misfits.append(output)
+        stated = {(o.variable, c) for o in trial.rig.outputs for c in o.components}
+        left_out = {key.removesuffix(".xyz") for key in trial.rig.spec.unchecked}
+        parts = [part for key, role in roles.items() for part in self._parts(key, role)]
+        for key, role in sorted(parts, key=lambda part: _ORDER.index(part[1].kind)):
+            vector = trial.output(key)
+            overlap = stated & {(vector.variable, component) for component in vector.components}
+            if not overlap and key not in left_out:
+                self._decide(vector, role)
+
+    def _parts(self, key: str, role: Role) -> list[tuple[str, Role]]:
+        if role.kind != FRAME:
+            return [(key, role)]
+        columns = [f"{key}[{index}]" for index in range(3)]
+        rows = [f"transpose({key})[{index}]" for index in range(3)]
+        # The normal is the one vector of the three that owes nothing to the tangent.
+        is_matrix = self.trial.output(columns[2]).variable.type.columns > 1
+        mixed = is_matrix and self.trial.reads("tangent", self.trial.output(columns[2]))
+        transposed = mixed and not self.trial.reads("tangent", self.trial.output(rows[2]))
+        pairs = zip(rows if transposed else columns, _FRAME_KINDS, strict=True)
+        return [(part, role._replace(kind=kind)) for part, kind in pairs]
+
+    def _decide(self, vector: Output, role: Role) -> None:
+        xyz = vector._replace(components=vector.components[:3])
+        if vector.size == 4:
+            xyz = xyz._replace(key=f"{vector.key}.xyz")
+        if vector.key == "gl_Position":
+            if self.trial.can_compute("position"):
+                self._hold(vector, Quantity("position", self.reading.last_space), role)
+        elif not role.kind:
+            self._unnamed(xyz, role)
+        elif not self.trial.can_compute(role.kind):
+            self._without_input(xyz, role)
+        elif role.kind == "position":
+            self._position(vector, xyz, role)
+        else:
+            self._direction(vector, xyz, role)
+
+    def _unnamed(self, output: Output, role: Role) -> None:
+        """Claimed only if it is a quantity to the last bits, on rigid matrices."""
+        space = self.trial.space_of(output)
+        if space in ("world", "view") and role.space in ("", space):
+            for kind in ("position", "normal", "tangent"):
+                claim = Quantity(kind, space)
+                if kind in self.trial.rig.given and self.trial.fits(output, claim):
+                    self._hold(output, claim, role)
+                    return
+
+    def _without_input(self, output: Output, role: Role) -> None:
+        if role.kind == "normal" and role.plain and self.trial.rig.defaults:
+            attributes = [f.variable for f in self.trial.rig.defaults if f.variable.attribute]
+            for name in self.trial.defaults_read(output, attributes)[:1]:
+                doubt = f"{output.key} is made from {name}, whose name does not say what it is"
+                self.questions.append(Question("inputs", name, doubt, (*quoted("normal"), "0")))
+        self.excuses[output.key] = f"no input is a {role.kind}"
+
+    def _position(self, whole: Output, xyz: Output, role: Role) -> None:
+        trial = self.trial
+        found = self._space_of(xyz)
+        if not self._is_vertex(xyz, role, found):
+            self.excuses[whole.key] = "it is not the vertex's position"
+            return
+        if found == "view" and trial.fits(xyz, Quantity("position", "view"), sign=-1):
+            self._positions.setdefault("view", whole.key)
+            self.excuses[whole.key] = "it is the position in view, negated"
+            return
+        space = self._stated(role) or found
+        if not found and role.space in ("", "object"):
+            doubt = f"{whole.key} is moved, but not as far as world space"
+            self._ask(xyz, doubt, Quantity("position", "world"), UNCHECKED)
+            self.misfits.append(xyz._replace(claim=Quantity("position", "world")))
+            return
+        if space == "clip" and whole.size == 3:
+            if not trial.fits(xyz, Quantity("position", "ndc")):
+                self.excuses[whole.key] = "it is a clip position without its w"
+                return
+            space = "ndc"
+        keeps_w = space == "clip" or (whole.size == 4 and np.allclose(trial.values(whole)[3], 1))
+        self._hold(whole if keeps_w else xyz, Quantity("position", space), role)
+
+    def _is_vertex(self, xyz: Output, role: Role, found: str) -> bool:
+        """A name like viewPos also serves for the eye's position, and for the way to it."""
+        trial = self.trial
+        if trial.reads("eye", xyz):
+            return trial.fits(xyz, Quantity("position", "view" if found == "view" else "world"))
+        unwritten = role.plain and role.space != "view" and trial.is_blank(xyz)
+        return trial.reads("position", xyz) or unwritten
+
+    def _direction(self, whole: Output, xyz: Output, role: Role) -> None:
+        trial, kind = self.trial, role.kind
+        # A w of ±1 is the handedness. Any other is something packed beside the vector.
+        handed = kind == "tangent" and whole.size == 4 and trial.rig.setup.handed
+        output = whole if handed and np.allclose(abs(trial.values(whole)[3]), 1) else xyz
+        stated, found = self._stated(role), self._space_of(xyz)
+        beside = self._normals if kind != "normal" and self._normals else self._positions
+        placed = [space for space in beside if space != "object"]
+        meant = Quantity(kind, placed[0] if placed else "view" if found == "view" else "world")
+        if stated == "object" and not found:
+            self.excuses[output.key] = "it is skinned or instanced, but not in world space"
+        elif stated in ("object", "world", "view"):
+            self._hold(output, Quantity(kind, stated), role)
+        elif stated:
+            self.excuses[output.key] = f"it is in {stated} space"
+        elif found in ("object", "") and not placed and not trial.is_blank(xyz):
+            doubt = f"{output.key} is left in object space"
+            self._ask(output, doubt, meant, Quantity(kind, "object") if found else UNCHECKED)
+        elif found not in ("world", "view"):
+            self._hold(output, meant, role)
+        elif beside and found not in beside and trial.fits(output, Quantity(kind, found)):
+            space, other = next(iter(beside.items()))
+            doubt = f"{output.key} is in {found} space, but {other} beside it is in {space} space"
+            self._ask(output, doubt, meant, Quantity(kind, found))
+        else:
+            self._hold(output, Quantity(kind, found), role)
+
+    def _hold(self, output: Output, claim: Quantity, role: Role) -> None:
+        """Claim it, unless it is so far off that the claim is likelier to be wrong than it is."""
+        trial, key = self.trial, output.key
+        output = output._replace(claim=claim)
+        if not trial.fits(output, claim):
+            if claim.kind == "bitangent" and self._has_other_convention(output):
+                self.excuses[key] = "it is cross(tangent, normal), and no input says which is meant"
+                return
+            known = trial.is_known_mistake(output, claim)
+            if not known and not role.plain:
+                self.excuses[key] = f"it is not the {claim}"
+                return
+            doubt = self._doubt(output, known)
+            self.misfits.append(output)
+            if doubt:
+                self._ask(output, doubt, claim, UNCHECKED)
+                return
+        self.claimed[key] = output
+        if key != "gl_Position" and not (claim.space == "object" and role.space):
+            self._place(key, claim)
+
+    def _doubt(self, output: Output, known: bool) -> str | None:
+        key, claim = output.key, output.claim
+        if known:
+            is_sky = key == "gl_Position" and self.reading.first_space == "world"
+            is_sky = is_sky and not self.trial.probe.follows_translation("view", output)
+            return f"{key} ignores where the camera is, as a sky box does" if is_sky else None
+        if read := self.trial.defaults_read(output):
+            return f"{key} is not the {claim} with {', '.join(read[:4])} left at the default"
+        if self.trial.is_blank(output):
+            return None
+        deformed = any(misfit.claim.kind == "position" for misfit in self.misfits)
+        if claim.kind == "position" or (deformed and self.questions):
+            return f"{key} is not the {claim}, and fits no known mistake; it may be meant so"
+        return None
+
+    def _has_other_convention(self, output: Output) -> bool:
+        rig = self.trial.rig
+        unsigned = "bitangent" not in rig.given and not rig.setup.handed
+        return unsigned and self.trial.fits(output, output.claim, sign=-1)
+
+    def _space_of(self, output: Output) -> str:
+        space = self.trial.space_of(output)
+        return self.reading.first_space if space == "object" else space
+
+    def _stated(self, role: Role) -> str:
+        return self.reading.first_space if role.space == "object" else role.space
+
+    def _place(self, key: str, claim: Quantity) -> None:
+        table = {"position": self._positions, "normal": self._normals}.get(claim.kind, {})
+        if claim.space in ("object", "world", "view") and key != "gl_Position":
+            table.setdefault(claim.space, key)
+
+    def _ask(self, output: Output, doubt: str, *answers: object) -> None:
+        self.questions.append(Question("outputs", output.key, doubt, quoted(*answers)))

@@ -1,0 +1,155 @@
+"""A spec for a shader, with what was assumed, what is unchecked, and what must be asked."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from harness.binding.compiler import Shader
+from harness.binding.inputs import aliases, short_name
+from harness.binding.outputs import match_outputs
+from harness.files import shown
+from harness.inference.inventory import take_inventory
+from harness.inference.output_names import FRAME, Role, read_output_name
+from harness.inference.questions import Question, quoted
+from harness.inference.search import Outcome, Search
+from harness.spec.expressions import MatrixExpression
+from harness.spec.model import Spec
+from harness.spec.quantities import Quantity
+from harness.spec.text import toml_key
+
+# Every driver captures at least so many at once.
+_MAX_COMPONENTS = 64
+_WIDTH = 96
+
+
+@dataclass
+class Inference:
+    shader: Shader
+    spec: Spec  # without the outputs that are in question
+    questions: list[Question]
+    unchecked: dict[str, str]  # each with a reason, or ""
+    remarks: list[str]
+
+    @property
+    def notes(self) -> list[str]:
+        stated = self.shader.spec
+        inputs = [
+            f"{key} = {_brief(source)}"
+            for key, source in self.spec.inputs.items()
+            if key not in stated.inputs
+        ]
+        outputs = [f"{k} = {c}" for k, c in self.spec.outputs.items() if k not in stated.outputs]
+        unchecked = [f"{key} ({why})" if why else key for key, why in self.unchecked.items()]
+        lists = {"assumed inputs": inputs, "assumed outputs": outputs, "unchecked": unchecked}
+        return [*(_listed(title, items) for title, items in lists.items() if items), *self.remarks]
+
+    @property
+    def asked(self) -> list[str]:
+        """The lines of an error message; none if all is clear."""
+        shader, spec, lines = self.shader, self.shader.spec, []
+        for question in self.questions:
+            name = question.key.removeprefix("transpose(").partition(")")[0].partition("[")[0]
+            find = shader.place_of_write if question.table == "outputs" else shader.place_of
+            place = find("gl_Position" if question.table == "upload" else name.removesuffix(".xyz"))
+            line = f"{toml_key(question.key)} = {question.choices}"
+            lines.append(f"{place}: {question.doubt}. Say which in [{question.table}]:\n    {line}")
+        if not self.spec.outputs and not lines:
+            cause = "no output is recognisably a position, a normal or a tangent under a matrix"
+            lines.append(f"{shown(spec.shader)}: nothing to check: {cause}")
+        if lines and not spec.lines:
+            lines.append("`glsl-harness init` writes a spec for the shader, for you to edit.")
+        return lines
+
+
+def infer(shader: Shader, progress: Callable[[], None] = lambda: None) -> Inference:
+    """What the shader's own spec states is kept, and never questioned."""
+    stated = [output.variable.name for output in match_outputs(shader.spec, shader)]
+    roles = dict(_roles(shader, stated))
+    captured = [name for name in shader.outputs if name in roles or name in stated]
+    kinds = {role.kind for role in roles.values()} | {c.kind for c in shader.spec.outputs.values()}
+    if FRAME in kinds:
+        kinds |= {"normal", "tangent"}
+    inventory = take_inventory(shader, shader.link(captured).inputs.values(), kinds)
+    by_key = {short_name(shader.outputs[name], shader.code): role for name, role in roles.items()}
+    best = Search(shader, by_key, captured, progress).best(inventory)
+    spec = best.trial.rig.spec
+    transforms = any(isinstance(s, MatrixExpression) for s in best.trial.rig.sources.values())
+    if not transforms and not best.unexplained:
+        return Inference(shader, spec, [], _unchecked(shader, best, stated), [])
+    declared = list(shader.outputs)
+    outputs = sorted(
+        [*best.trial.rig.outputs, *best.claims.claimed.values()],
+        key=lambda output: (declared.index(output.variable.name), output.components),
+    )
+    questions = [*best.doubts, *_unexplained(best)]
+    if best.unexplained:
+        # Whatever such an input moves could fail, or pass, for that reason alone.
+        moved = {output.key for outputs in best.unexplained.values() for output in outputs}
+        outputs = [output for output in outputs if output.key not in moved]
+        questions += [q for q in best.claims.questions if q.key not in moved]
+    else:
+        questions += best.claims.questions
+    spec = replace(spec, outputs={output.key: output.claim for output in outputs})
+    covered = [*stated, *(output.variable.name for output in best.outputs)]
+    remarks = [*inventory.notes, *_remarks(best)]
+    return Inference(shader, spec, questions, _unchecked(shader, best, covered), remarks)
+
+
+def _roles(shader: Shader, stated: list[str]) -> Iterator[tuple[str, Role]]:
+    """The outputs worth a trial, as many as a driver can capture."""
+    left_out = set(shader.spec.unchecked)
+    room = _MAX_COMPONENTS - sum(shader.outputs[name].type.size for name in set(stated))
+    found = [(v, role) for v in shader.outputs.values() if (role := read_output_name(v))]
+    for variable, role in sorted(found, key=lambda pair: not pair[1].kind):
+        if not left_out & set(aliases(variable, shader.code)):
+            room -= variable.type.size * variable.length * (variable.name not in stated)
+            if room >= 0:
+                yield variable.name, role
+
+
+def _unexplained(best: Outcome) -> Iterator[Question]:
+    for name, outputs in best.unexplained.items():
+        moved = ", ".join(output.key for output in outputs)
+        if name not in best.reading.inventory.unnamed:
+            doubt = f"{name} moves {moved}, but no array of bone matrices goes with it"
+            yield Question("inputs", name, doubt, ("[1, 0, 0, 0]", *quoted("weights")))
+            continue
+        only_normals = all(output.claim.kind == "normal" for output in outputs)
+        guess = "transpose(inverse(model))" if only_normals else "model"
+        doubt = f"{name} moves {moved}, but its name does not say which matrix it is"
+        yield Question("inputs", name, doubt, ("1", *quoted(guess)))
+
+
+def _unchecked(shader: Shader, best: Outcome, covered: Iterable[str]) -> dict[str, str]:
+    names = [short_name(v, shader.code) for v in shader.outputs.values() if v.name not in covered]
+    excuses = {key.removesuffix(".xyz"): why for key, why in best.claims.excuses.items()}
+    names = [name for name in names if not any(f"{name}[" in key for key in excuses)]
+    return dict.fromkeys([*names, *shader.spec.unchecked], "") | excuses
+
+
+def _remarks(best: Outcome) -> Iterator[str]:
+    reading, given = best.reading, best.trial.rig.given
+    if reading.first_space == "world":
+        yield "there is no model matrix, so only the camera's matrices are tested"
+    if reading.row_major:
+        yield "assumed that matrices arrive row by row, since the shader multiplies v * M"
+    kinds = {output.claim.kind for output in best.outputs}
+    unseen = [k for k in ("normal", "tangent") if k in given and not kinds & {k, "diffuse"}]
+    if unseen and not best.claims.questions:
+        yield f"no checked output is the {' or the '.join(unseen)}, so that transform is untested"
+
+
+def _brief(source: object) -> str:
+    is_plain = isinstance(source, Quantity) and source.space == "object"
+    return str(source).removesuffix(" in object") if is_plain else str(source)
+
+
+def _listed(title: str, items: list[str]) -> str:
+    """Wrapped between items, never inside one."""
+    lines = [f"{title}: {items[0]}"]
+    for item in items[1:]:
+        if len(lines[-1]) + len(item) + 3 > _WIDTH:
+            lines[-1] += ","
+            lines.append(f"  {item}")
+        else:
+            lines[-1] += f", {item}"
+    return "\n".join(lines)

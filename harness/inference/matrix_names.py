@@ -1,0 +1,109 @@
+"""What a matrix is, going by its name."""
+
+from typing import NamedTuple
+
+from harness.drivers.interface import Variable
+from harness.spec.expressions import MATRICES
+from harness.spec.names import words
+
+BONES, INSTANCE, MODEL, VIEW, PROJECTION = range(len(MATRICES))
+
+
+class Stretch(NamedTuple):
+    """The product of the chain's matrices from `first` to `last`."""
+
+    first: int
+    last: int
+    inverted: bool = False
+    transposed: bool = False
+    # A bare "normal matrix", which some engines end in world space and others in view space.
+    open_ended: bool = False
+
+    def covers(self, stage: int) -> bool:
+        return self.first <= stage <= self.last
+
+    @property
+    def for_normals(self) -> bool:
+        return self.inverted and self.transposed
+
+
+_STAGES = {
+    "model": (MODEL,),
+    "world": (MODEL,),
+    "object": (MODEL,),
+    "view": (VIEW,),
+    "eye": (VIEW,),
+    "projection": (PROJECTION,),
+    "clip": (PROJECTION,),
+    "mv": (MODEL, VIEW),
+    "vp": (VIEW, PROJECTION),
+    "mvp": (MODEL, PROJECTION),
+}
+# These count only in a name with no whole word for a stage: m is also a prefix for "matrix".
+_LETTERS = {"m": (MODEL,), "w": (MODEL,), "v": (VIEW,), "p": (PROJECTION,)}
+# For each space, the first matrix that acts on it.
+_SPACES = {"object": MODEL, "model": MODEL, "world": VIEW, "view": PROJECTION, "eye": PROJECTION}
+_SPACES |= {"camera": PROJECTION} | dict.fromkeys(("clip", "projection", "ndc"), PROJECTION + 1)
+# Another camera, another frame, or only one factor of the matrix.
+_SOMETHING_ELSE = {"light", "previous", "texture", "colour", "bind", "tangent", "tbn"}
+_SOMETHING_ELSE |= {"depth", "bias", "reflection", "rotation", "scale", "offset", "screen"}
+
+
+def is_bind_matrix(name: str) -> bool:
+    return "bind" in words(name)
+
+
+def read_matrix_name(variable: Variable) -> Stretch | None:
+    owner, _, member = variable.name.rpartition(".")
+    own, outer = words(member), words(owner)
+    if _SOMETHING_ELSE & set(own) or {"light", "previous"} & set(outer):
+        return None
+    both = {*own, *outer}
+    is_array = variable.length != 1 or "[" in variable.name
+    if is_array and not variable.attribute and both & {"bone", "skin"}:
+        found: Stretch | None = Stretch(BONES, BONES)
+    else:
+        found = _between_spaces(own) or _by_stages(own, outer)
+    for_normals = "normal" in own or "it" in own or (found is None and "n" in own)
+    for_normals |= {"inverse", "transpose"} <= set(own)
+    per_instance = variable.attribute or "instance" in both
+    if found is None and not for_normals and not per_instance:
+        return None
+    stretch = found or Stretch(MODEL, MODEL, open_ended=for_normals and not per_instance)
+    if for_normals and stretch.first == VIEW and "normal" in own:
+        stretch = stretch._replace(first=MODEL)  # viewNormalMatrix: it takes normals to view space
+    if per_instance and stretch.first == MODEL:
+        last = INSTANCE if stretch.last == MODEL else stretch.last
+        stretch = stretch._replace(first=INSTANCE, last=last)
+    if for_normals:
+        return stretch._replace(inverted=not stretch.inverted, transposed=True)
+    inverted = stretch.inverted != ("inverse" in own)
+    return stretch._replace(inverted=inverted, transposed="transpose" in own)
+
+
+def _between_spaces(name: tuple[str, ...]) -> Stretch | None:
+    """Names like objectToWorld, world2view and clip_from_view."""
+    name = tuple(word for word in name if word != "space")
+    for before, link, after in zip(name, name[1:], name[2:], strict=False):
+        if link in ("to", "2", "from") and before in _SPACES and after in _SPACES:
+            start, end = _SPACES[before], _SPACES[after]
+            if start != end:
+                backwards = (start > end) != (link == "from")
+                return Stretch(min(start, end), max(start, end) - 1, inverted=backwards)
+    return None
+
+
+def _by_stages(own: tuple[str, ...], outer: tuple[str, ...]) -> Stretch | None:
+    stages = [stage for word in own for stage in _STAGES.get(word, ())]
+    if not stages and "camera" in own:
+        stages = [VIEW]
+    if not stages and "normal" not in own:
+        letters = [word for word in own if word in _LETTERS]
+        described = any(len(word) > 1 and word not in _FILLERS for word in own)
+        stages = [] if described else list(_LETTERS[letters[-1]]) if letters else []
+    if not stages and "normal" not in own and set(own) <= {"matrix", "transform"}:
+        stages = [stage for word in outer for stage in _STAGES.get(word, ())]  # model.matrix
+    return Stretch(min(stages), max(stages)) if stages else None
+
+
+_FILLERS = {"matrix", "inverse", "transpose", "it", "instance", "uniform", "in"}

@@ -1,0 +1,73 @@
+"""Running one reading of a shader on rigid matrices, where even the shortcuts are right."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from harness.arrays import Array
+from harness.binding.compiler import Shader
+from harness.binding.defaults import supply_defaults
+from harness.binding.inputs import short_name
+from harness.binding.outputs import Output, match_outputs
+from harness.binding.probe import Probe
+from harness.binding.rig import Rig, select
+from harness.drivers.interface import Variable
+from harness.reference.formulas import expect
+from harness.spec.model import Spec
+from harness.spec.quantities import KINDS, Quantity
+from harness.verdict.diagnose import Sample, diagnose, suspect_of
+from harness.verdict.judge import judge
+
+_ANY_VECTOR = Quantity("position", "world")
+
+
+class Trial:
+    def __init__(self, spec: Spec, shader: Shader, captured: Sequence[str]) -> None:
+        self.rig = Rig(spec, shader, captured)
+        supply_defaults(self.rig)
+        self.probe = Probe(self.rig)
+
+    def output(self, key: str) -> Output:
+        """Three or four components to look at, before anything is claimed of them."""
+        spec = replace(self.rig.spec, outputs={key: _ANY_VECTOR})
+        return match_outputs(spec, self.rig.shader)[0]
+
+    def values(self, output: Output) -> Array:
+        return select(self.probe.captured, output)
+
+    def can_compute(self, kind: str) -> bool:
+        return any(set(kinds) <= set(self.rig.given) for kinds in KINDS[kind].needs)
+
+    def fits(self, output: Output, claim: Quantity, sign: int = 1) -> bool:
+        world = self.rig.world(self.probe.scene, output)
+        verdict = judge(sign * self.values(output), expect(world, claim, output.size))
+        return not verdict.failed.any()
+
+    def is_known_mistake(self, output: Output, claim: Quantity) -> bool:
+        sample = Sample(self.rig, output._replace(claim=claim), lambda: self.probe.scene)
+        return diagnose([sample], suspect_of(sample), lambda: None).name != "unknown"
+
+    def is_blank(self, output: Output) -> bool:
+        """Whether it looks as an output does that is never written."""
+        return not np.nan_to_num(self.values(output)).any()
+
+    def space_of(self, output: Output) -> str:
+        """The space of the last matrix that moves the output; "" if that stops short of world."""
+        for matrix, space in (("projection", "clip"), ("view", "view")):
+            if self.probe.follows(matrix, output):
+                return space
+        outermost, *inner = self.rig.subjects
+        if self.probe.follows(outermost, output):
+            return "world"
+        return "" if any(self.probe.follows(matrix, output) for matrix in inner) else "object"
+
+    def reads(self, kind: str, output: Output) -> bool:
+        feeds = (f for f in self.rig.feeds if isinstance(f.source, Quantity))
+        return any(self.probe.reads_alone(f.variable, output) for f in feeds if f.source[0] == kind)
+
+    def defaults_read(self, output: Output, among: Sequence[Variable] | None = None) -> list[str]:
+        """The inputs with a default value that the output depends on."""
+        defaults = [feed.variable for feed in self.rig.defaults] if among is None else among
+        read = (v for v in defaults if self.probe.reads_alone(v, output))
+        return list(dict.fromkeys(short_name(v, self.rig.shader.code) for v in read))
