@@ -3,6 +3,9 @@
 import os
 import subprocess
 import sys
+import time
+from contextlib import suppress
+from pathlib import Path
 from textwrap import dedent
 
 import pytest
@@ -13,6 +16,31 @@ from harness.errors import DriverMissingError
 pytest_plugins = ["pytester"]
 
 SIX_DRIVERS = ("llvmpipe", "osmesa", "softpipe", "zink", "gles", "webgl")
+
+NORMAL_SHADER = """\
+#version 330 core
+/* harness
+{spec}
+[inputs]
+matrix = "model"
+normal = "normal"
+[outputs]
+world_normal = "normal in world"
+*/
+uniform mat4 matrix;
+in vec3 normal;
+out vec3 world_normal;
+void main() {{ {body} }}
+"""
+BODIES = {
+    "right": "world_normal = transpose(inverse(mat3(matrix))) * normal;",
+    "right again": "world_normal = normalize(normal * inverse(mat3(matrix)));",
+    "wrong": "world_normal = mat3(matrix) * normal;",
+    "broken": "world_normal = misspelt;",
+    # The compiler cannot know that no normal is as long as this.
+    "endless": "vec3 n = normal; while (length(normal) < 1e30) n = mat3(matrix) * n; "
+    "world_normal = n;",
+}
 
 
 @pytest.fixture(scope="session")
@@ -52,6 +80,58 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(scope="session")
+def normal_text():
+    """The text of a shader that claims a world normal. `body` is a key of BODIES, or GLSL."""
+
+    def normal_text(body="right", spec='versions = ["330 core", "300 es"]'):
+        return NORMAL_SHADER.format(spec=spec, body=BODIES.get(body, body))
+
+    return normal_text
+
+
+@pytest.fixture
+def normal_shader(write, normal_text):
+    """Write such a shader in the test's own folder, and return its path."""
+    return lambda name, *arguments, **options: write(name, normal_text(*arguments, **options))
+
+
+class Processes:
+    """What /proc says about the processes that a test started."""
+
+    @staticmethod
+    def running():
+        """Each live process's parent."""
+        parents = {}
+        for path in Path("/proc").glob("[0-9]*/stat"):
+            with suppress(OSError):
+                state, parent = path.read_text().rpartition(")")[2].split()[:2]
+                if state not in "ZX":
+                    parents[int(path.parent.name)] = int(parent)
+        return parents
+
+    def below(self, pid):
+        parents, found = self.running(), {pid}
+        while more := {child for child, parent in parents.items() if parent in found} - found:
+            found |= more
+        return found - {pid}
+
+    def survivors(self, pids):
+        """Those that are still there, when they have had ample time to go."""
+        for _ in range(600):
+            if not (pids := set(pids) & set(self.running())):
+                break
+            time.sleep(0.05)
+        return pids
+
+
+@pytest.fixture(scope="session")
+def processes(missing):
+    if not os.path.exists("/proc/self/stat"):
+        missing("no /proc to list processes from")
+    return Processes()
 
 
 @pytest.fixture

@@ -6,7 +6,9 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import NoReturn
 
 from harness import __version__
 from harness.errors import HarnessError
@@ -24,21 +26,52 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(argv)
     # A CI job that is cancelled gets the same orderly end as Ctrl-C.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stops = [s for s in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(s) != signal.SIG_IGN]
+    interrupt = _Interrupt()
+    previous = {stop: signal.signal(stop, interrupt) for stop in stops}
     try:
         with Pool() as pool:
             return _run(options, pool)
     except KeyboardInterrupt:
-        print("glsl-harness: interrupted", file=sys.stderr)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _complain("interrupted")
+    except OSError as error:
+        # It may be stdout that failed, and Python would try it again on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if not isinstance(error, BrokenPipeError):
+            gone = isinstance(error, FileNotFoundError)  # from getcwd(), which names nothing
+            place = error.filename or ("the working folder" if gone else "cannot go on")
+            _complain(f"{place}: {error.strerror or error}")
     except HarnessError as error:
+        _complain(str(error))
+    finally:
+        for stop, handler in previous.items():
+            signal.signal(stop, handler)
+    return 2
+
+
+class _Interrupt:
+    """Raises once: a second signal would cut short the cleaning up and saving, which are brief."""
+
+    raised = False
+
+    def __call__(self, *arguments: object) -> None:
+        if not self.raised:
+            self.raised = True
+            raise KeyboardInterrupt
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
         from harness.report.terminal import printable
 
-        print(f"glsl-harness: {printable(str(error))}", file=sys.stderr)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
-    return 2
+        super().error(printable(message))
+
+
+def _complain(message: str) -> None:
+    from harness.report.terminal import printable
+
+    with suppress(OSError):
+        print(f"glsl-harness: {printable(message)}", file=sys.stderr)
 
 
 def _run(options: argparse.Namespace, pool: Pool) -> int:
@@ -48,12 +81,12 @@ def _run(options: argparse.Namespace, pool: Pool) -> int:
     from harness.commands import COMMANDS
 
     status = COMMANDS[options.command](options, pool)
-    sys.stdout.flush()
+    print(end="", flush=True)
     return status
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="glsl-harness",
         description="Check GLSL vertex shaders on real drivers against a numpy reference.",
         epilog=_EXIT_STATUSES,

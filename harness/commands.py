@@ -21,14 +21,14 @@ from harness.workers.pool import Pool
 def check(options: Namespace, pool: Pool) -> int:
     settings = _settings(options)
     targets = discover(options.paths or [catalogue()])
-    check_destinations([options.json, options.html], [target.path for target in targets])
+    check_destinations(options.json, options.html, [target.path for target in targets])
     drivers = pool.select(options.driver)
     with ProgressLine() as progress:
         record = runner.run(pool, drivers, targets, settings, progress)
     try:
         save(record, options.json, options.html)
     finally:
-        print(run_text(record, options.verbose))
+        print(run_text(record, options.verbose), flush=True)
     return record.exit_status
 
 
@@ -69,7 +69,7 @@ def init(options: Namespace, pool: Pool) -> int:
 def compare(options: Namespace, pool: Pool) -> int:
     from harness.report import changes, compare, html, storage
 
-    check_destinations([options.html], [options.old, options.new])
+    check_destinations(None, options.html, [options.old, options.new])
     old, new = storage.load_record(options.old), storage.load_record(options.new)
     comparison = compare.compare(old, new, options.drivers and tuple(options.drivers))
     if options.html:
@@ -83,15 +83,18 @@ def report(options: Namespace, pool: Pool) -> int:
     from harness.report import merge, storage
 
     json, html = getattr(options, "json", None), getattr(options, "html", None)
-    check_destinations([html], options.records)
+    check_destinations(None, html, options.records)
+    check_destinations(json, None, [])  # a merged record may take the place of one of its parts
     records = [storage.load_record(path) for path in options.records]
     merge.require_same_inputs(records, [shown(path) for path in options.records])
     record = merge.merge(records)
     if not record.checks:
-        raise HarnessError(f"{shown(options.records[0])}: the record holds no results")
+        raise HarnessError(
+            f"{', '.join(map(shown, options.records))}: no results, so nothing to do"
+        )
     save(record, json, html)
     print(printable(f"{summary(record)}\nWrote {shown(options.json if json else options.html)}."))
-    return 0
+    return 2 if record.checked_nothing else 0
 
 
 def _settings(options: Namespace) -> Settings:

@@ -29,10 +29,11 @@ def shown(path: Path) -> str:
     return str(absolute)
 
 
-def read_text(path: Path, limit: int = MAX_SOURCE_BYTES) -> str:
+def read_text(path: Path, limit: int = MAX_SOURCE_BYTES, *, or_pipe: bool = False) -> str:
     """The file's text with plain newlines, whatever its encoding."""
     try:
-        if not stat.S_ISREG(path.stat().st_mode):
+        mode = path.stat().st_mode
+        if not stat.S_ISREG(mode) and not (or_pipe and stat.S_ISFIFO(mode)):
             raise HarnessError(f"{shown(path)}: not a regular file")
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -68,10 +69,15 @@ def _decode(data: bytes) -> str:
 
 def check_writable(path: Path) -> None:
     """Refuse an impossible destination before a long run, not after it."""
-    if path.is_dir():
+    if os.path.isdir(path):
         raise HarnessError(f"{shown(path)}: cannot write it: it is a folder")
-    if not path.parent.is_dir():
+    if os.path.exists(path) and not os.path.isfile(path):
+        return  # a device or a pipe
+    folder = os.path.dirname(os.path.realpath(path))
+    if not os.path.isdir(folder):
         raise HarnessError(f"{shown(path)}: cannot write it: no such folder")
+    if not os.access(folder, os.W_OK):
+        raise HarnessError(f"{shown(path)}: cannot write it: its folder is read-only")
 
 
 def write_text(path: Path, text: str, *, overwrite: bool = True) -> None:

@@ -23,7 +23,8 @@ def check_one(
         check: Check = worker.call(task, *arguments, timeout=settings.timeout, progress=progress)
     except HarnessError as error:
         status = _STATUSES.get(type(error), "error")
-        return Check.stopped(target.name, worker.name, status, f"{shown(target.path)}: {error}")
+        check = Check.stopped(target.name, worker.name, status, f"{shown(target.path)}: {error}")
+        check.command = settings.command(target.path, worker.name)
     return check
 
 
@@ -46,11 +47,11 @@ def run(
     finished: dict[tuple[Target, str], Check] = {}
     done = dict.fromkeys(drivers.present, 0.0)
     interrupted, ended = threading.Event(), threading.Semaphore(0)
+    faults: list[Exception] = []
 
     def work(name: str) -> None:
         def report(index: int, share: float) -> None:
-            done[name] = index + share
-            progress(sum(done.values()), len(done) * len(targets))
+            done[name] = index + min(share, 0.99)  # the verdict is still to come
 
         try:
             for index, target in enumerate(targets):
@@ -58,7 +59,9 @@ def run(
                 if interrupted.is_set():
                     break
                 finished[target, name] = check
-                report(index, 1)
+                done[name] = index + 1
+        except Exception as fault:  # or the run would pass for an interrupted one
+            faults.append(fault)
         finally:
             ended.release()
 
@@ -66,11 +69,13 @@ def run(
         for name in drivers.present:
             threading.Thread(target=work, args=(name,), daemon=True).start()
         for _ in drivers.present:
-            while not ended.acquire(timeout=0.2):  # Windows cannot interrupt an endless wait
-                pass
+            while not ended.acquire(timeout=0.2):
+                progress(sum(done.values()), len(done) * len(targets))
     except KeyboardInterrupt:
         interrupted.set()
         pool.close()
+    if faults and not interrupted.is_set():
+        raise faults[0]
     record = empty_record(pool, drivers, settings)
     wanted = [(target, name) for target in targets for name in drivers.present]
     record.checks = [finished[key] for key in wanted if key in finished]

@@ -1,5 +1,6 @@
 """The settings of a run, shared by the command, the pytest plugin and the Python API."""
 
+import os
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,7 +35,7 @@ class Settings:
         for macro, text in self.defines:
             parse_define(macro, text)
         for folder in self.include_dirs:
-            if not folder.is_dir():
+            if not os.path.isdir(folder):
                 raise HarnessError(f"{shown(folder)}: no such include folder")
 
     def command(self, path: Path, driver: str) -> str:
@@ -42,9 +43,20 @@ class Settings:
         name = shown(path)
         words = ["glsl-harness", "check", "./" * name.startswith("-") + name]
         words += ["--driver", driver, "--seed", str(self.seed)]
-        for size in ("matrices", "vertices"):
-            if getattr(self, size) != getattr(Settings, size):
-                words += [f"--{size}", str(getattr(self, size))]
+        for option in ("matrices", "vertices", "timeout"):
+            if getattr(self, option) != getattr(Settings, option):
+                words += [f"--{option}", str(getattr(self, option)).removesuffix(".0")]
         words += [f"-D{macro}={value}" for macro, value in self.defines]
         words += [f"-I{shown(folder)}" for folder in self.include_dirs]
-        return shlex.join(words)
+        return " ".join(map(_quoted, words))
+
+
+def _quoted(word: str) -> str:
+    """For a shell. Control characters are spelled in $'...', which survives being printed."""
+    if word.isprintable():
+        return shlex.quote(word)
+    spelled = (
+        c if c.isprintable() and c not in "'\\" else "".join(f"\\{b:03o}" for b in os.fsencode(c))
+        for c in word
+    )
+    return f"$'{''.join(spelled)}'"

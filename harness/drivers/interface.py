@@ -136,8 +136,6 @@ class Driver(Protocol):
     def link(self, stages: Stages, captured: Sequence[str]) -> Program:
         """Raises CompileError with the driver's log."""
 
-    def close(self) -> None: ...
-
 
 def unpack(captured: Sequence[Variable], data: Array) -> dict[str, Array]:
     """Interleaved outputs by name, each (count, vertices, components) in its own type."""

@@ -64,9 +64,6 @@ class OpenGLDriver:
         context = self._context(stages)
         return GLProgram(context, _link(context.call, stages.vertex, stages.fragment, captured))
 
-    def close(self) -> None:
-        """Contexts end with the process."""
-
     def _context(self, stages: Stages) -> Context:
         context = self._select(stages.compatibility)
         assert context, "lacks() comes first"

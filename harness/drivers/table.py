@@ -24,7 +24,7 @@ class Entry(NamedTuple):
     renderer: str  # a pattern for GL_RENDERER, because a request can fall back silently
     needs: str
     environment: Callable[[], dict[str, str]] = dict
-    has_children: bool = False  # processes of its own, which need time to end
+    has_children: bool = False  # processes of its own, which must be ended with it
 
 
 def _mesa(gallium: str) -> Callable[[], dict[str, str]]:
@@ -78,7 +78,6 @@ def start(name: str) -> "Driver":
         cause = str(error).strip().partition("\n")[0]
         raise DriverMissingError(f"{cause}; it needs {chosen.needs}") from None
     if not re.search(chosen.renderer, driver.info["renderer"]):
-        driver.close()
         raise DriverMissingError(
             f"the system gave '{driver.info['renderer']}' instead; it needs {chosen.needs}"
         )

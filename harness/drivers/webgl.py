@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
@@ -47,7 +48,12 @@ def start(name: str) -> "WebGLDriver":
 class WebGLDriver:
     def __init__(self, chromium: str) -> None:
         self._playwright = sync_playwright().start()
-        self._browser = self._playwright.chromium.launch(executable_path=chromium, args=ARGUMENTS)
+        launch = self._playwright.chromium.launch
+        try:
+            self._browser = launch(executable_path=chromium, args=ARGUMENTS)
+        except Error as error:
+            said = re.findall(r"\[err\] *(\S.*)", error.message) or error.message.splitlines()
+            raise DriverMissingError(f"{chromium} did not start: {said[0]}") from None
         self._page = self._browser.new_page()
         self._page.add_script_tag(content=Path(__file__).with_suffix(".js").read_text())
         self.info: dict[str, str] = self.call("start")
@@ -84,10 +90,6 @@ class WebGLDriver:
 
     def link(self, stages: Stages, captured: Sequence[str]) -> Program:
         return _Program(self, self.call("link", stages.vertex, stages.fragment, list(captured)))
-
-    def close(self) -> None:
-        self._browser.close()
-        self._playwright.stop()
 
 
 class _Program:

@@ -4,10 +4,11 @@ import pytest
 
 from harness.api import shared_pool
 from harness.drivers.table import DRIVERS
-from harness.errors import DriverMissingError
+from harness.errors import DriverMissingError, HarnessError
 from harness.workers.pool import Selection
 
 _SELECTION = pytest.StashKey[Selection]()
+_MISSING = pytest.StashKey[dict[str, str]]()
 
 
 def selection(config: pytest.Config) -> Selection:
@@ -28,3 +29,14 @@ def selection(config: pytest.Config) -> Selection:
 
 def driver_names(config: pytest.Config) -> list[str]:
     return selection(config).present
+
+
+def why_missing(config: pytest.Config, name: str) -> str | None:
+    """Start a driver. One that does not start is not tried again for every test."""
+    missing = config.stash.setdefault(_MISSING, {})
+    if name not in missing:
+        try:
+            shared_pool().worker(name).start()
+        except HarnessError as error:
+            missing[name] = f"driver '{name}' does not start: {error}"
+    return missing.get(name)

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 import pytest
 
 from harness import api
-from harness.errors import DriverMissingError, UnsupportedError
+from harness.errors import UnsupportedError
+from harness.settings import Settings
 
 T = TypeVar("T")
 
@@ -14,15 +15,12 @@ T = TypeVar("T")
 class DriverFixture:
     """The Python API, on one driver. What the driver cannot run skips the test."""
 
-    def __init__(self, driver: str, seed: int) -> None:
-        self.driver, self._seed = driver, seed
-        try:
-            api.shared_pool().select([driver])
-        except DriverMissingError as error:
-            raise pytest.fail.Exception(str(error), pytrace=False) from None
+    def __init__(self, driver: str, settings: Settings) -> None:
+        self.driver, self._settings = driver, settings
 
     def check(self, *paths: api.AnyPath, **options: Any) -> api.Results:
-        results = api.check(*paths, driver=self.driver, **{"seed": self._seed} | options)
+        __tracebackhide__ = True
+        results = self._call(api.check, paths, {"seed": self._settings.seed} | options)
         if all(result.status == "skip" for result in results):
             pytest.skip(f"{self.driver}: {results.results[0].reason}")
         return results
@@ -37,6 +35,7 @@ class DriverFixture:
 
     def _call(self, function: Callable[..., T], arguments: Any, options: Any) -> T:
         __tracebackhide__ = True
+        options = {"timeout": self._settings.timeout} | options
         try:
             return function(*arguments, driver=self.driver, **options)
         except UnsupportedError as error:

@@ -8,19 +8,30 @@ import pytest
 
 from harness import runner
 from harness.api import shared_pool
-from harness.errors import DriverMissingError
-from harness.pytest_support.drivers import driver_names, selection
+from harness.pytest_support.drivers import driver_names, selection, why_missing
+from harness.pytest_support.options import settings
 from harness.report.record import VERDICTS, Check, Record
-from harness.report.terminal import printable, shader_text
-from harness.settings import Settings
+from harness.report.terminal import one_line, printable, shader_text
 from harness.spec.discover import Target, discover, has_spec
 from harness.workers.pool import Selection
+
+
+def shader_file(parent: pytest.Collector, path: Path) -> "ShaderFile":
+    file = ShaderFile.from_parent(parent, path=path)
+    if file.nodeid == _plain(file.nodeid):
+        return file
+    # pytest prints ids as they are, control characters and all.
+    return ShaderFile.from_parent(parent, path=path, nodeid=_plain(file.nodeid))
+
+
+def _plain(name: str) -> str:
+    return printable(one_line(name))
 
 
 class ShaderFile(pytest.File):
     def collect(self) -> Iterator["ShaderItem"]:
         for target in [Target(self.path, "")] if has_spec(self.path) else discover([self.path]):
-            label = "check" if target.path == self.path else target.path.name
+            label = "check" if target.path == self.path else _plain(target.path.name)
             for driver in driver_names(self.config):
                 name = f"{label}[{driver}]"
                 yield ShaderItem.from_parent(self, name=name, target=target, driver=driver)
@@ -33,14 +44,13 @@ class ShaderItem(pytest.Item):
         self.record: Record | None = None
 
     def runtest(self) -> None:
-        pool, settings = shared_pool(), Settings(seed=self.config.option.gl_seed)
-        try:
-            pool.select([self.driver])
-            check = runner.check_one(pool.worker(self.driver), self.target, settings)
-        except DriverMissingError as error:
-            check = Check.stopped(self.target.name, self.driver, "error", str(error))
+        pool, chosen = shared_pool(), settings(self.config)
+        if why := why_missing(self.config, self.driver):
+            check = Check.stopped(self.target.name, self.driver, "error", why)
+        else:
+            check = runner.check_one(pool.worker(self.driver), self.target, chosen)
         drivers = Selection([self.driver], selection(self.config).absent)
-        self.record = runner.empty_record(pool, drivers, settings)
+        self.record = runner.empty_record(pool, drivers, chosen)
         self.record.checks.append(check)
         if check.verdict == "skip":
             pytest.skip(printable(f"{self.driver}: {check.message}"))
@@ -49,4 +59,4 @@ class ShaderItem(pytest.Item):
         self.add_report_section("call", "validity map", shader_text([check]))
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, 0, printable(f"{self.path.name} on {self.driver}")
+        return self.path, 0, _plain(f"{self.path.name} on {self.driver}")

@@ -4,7 +4,8 @@ from collections import Counter
 from textwrap import indent
 
 from harness.report.compare import KINDS, Change, Comparison
-from harness.report.terminal import describe_driver, plural, printable
+from harness.report.record import VERDICTS
+from harness.report.terminal import describe_driver, one_line, plural, printable
 
 _HEADINGS = {
     "regression": "Regressions",
@@ -22,6 +23,10 @@ def comparison_text(comparison: Comparison) -> str:
             parts.append("\n".join([f"{heading}:", *(f"  {line}" for line in lines)]))
         if kind == "regression":
             parts += [indent(text, "  ") for text in _explanations(comparison)]
+    # "No change" must not be mistaken for "all is well".
+    drivers = {new for _, new in comparison.pairs}
+    if bad := sum(bool(VERDICTS[c.verdict]) for c in comparison.new.checks if c.driver in drivers):
+        parts.append(f"{plural(bad, 'check')} of the new run did not pass.")
     return printable("\n\n".join([*filter(None, parts), comparison_summary(comparison)]))
 
 
@@ -61,7 +66,7 @@ def grouped(comparison: Comparison, kind: str) -> list[list[Change]]:
 
 def change_line(group: list[Change]) -> str:
     first = group[0]
-    line = f"{first.result.shader} on {first.result.driver}: {_what(first)}"
+    line = one_line(f"{first.result.shader} on {first.result.driver}: {_what(first)}")
     cells = [change.result for change in group if change.result.family]
     if cells and all(result.family for result in (first.old, first.new) if result):
         outputs = ", ".join(dict.fromkeys(str(result.output) for result in cells))
@@ -87,7 +92,7 @@ def _what(change: Change) -> str:
         unclaimed = " (not claimed)" if change.kind == "drift" and not new.expected else ""
         return f"{old.status} -> {new.status}{unclaimed}"
     if change.kind != "drift":
-        return f"{new.status}, and the claim went from {old.expected} to {new.expected}"
+        return f"{new.status}, and the claim went from {old.expected} to {new.expected or 'none'}"
     return "the bits changed" if old.digests != new.digests else "the error grew"
 
 

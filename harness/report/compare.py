@@ -32,10 +32,16 @@ class Comparison:
     compared: int = 0  # results that both runs measured
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def same_inputs(self) -> bool:
+        return len({(run.seed, run.matrices, run.vertices) for run in (self.old, self.new)}) == 1
+
     def exit_status(self, fail_on_drift: bool = False) -> int:
         failing = {"regression", "missing", *["drift"] * fail_on_drift}
         if any(change.kind in failing for change in self.changes):
             return 1
+        if fail_on_drift and not self.same_inputs:
+            return 2
         return 0 if self.compared and self.new.complete else 2
 
 
@@ -48,16 +54,20 @@ def compare(old: Record, new: Record, drivers: tuple[str, str] | None = None) ->
     for age, record in (("old", old), ("new", new)):
         if not record.complete:
             comparison.notes.append(f"the {age} run was cut short, so its record is incomplete")
-    same_inputs = (old.seed, old.matrices, old.vertices) == (new.seed, new.matrices, new.vertices)
+    same_inputs = comparison.same_inputs
     if not same_inputs:
         comparison.notes.append("the runs differ in seed or size, so drift cannot be measured")
+    if old.harness and new.harness and old.harness != new.harness:
+        comparison.notes.append(
+            f"glsl-harness went from {old.harness} to {new.harness}, so inputs or bounds may differ"
+        )
     for old_name, new_name in comparison.pairs:
         before = {check.shader: check for check in old.checks if check.driver == old_name}
         after = {check.shader: check for check in new.checks if check.driver == new_name}
         same_driver = (old_name, old.drivers.get(old_name)) == (new_name, new.drivers.get(new_name))
         for shader in before | after:
             for was, now in _matched(before.get(shader), after.get(shader)):
-                comparison.compared += bool(was and now and was.family and now.family)
+                comparison.compared += _comparable(was, now)
                 if kind := _kind(was, now, same_inputs):
                     cause = _cause(was, now, same_driver, same_inputs) if was and now else ""
                     comparison.changes.append(Change(kind, was, now, cause))
@@ -85,6 +95,13 @@ def _matched(old: Check | None, new: Check | None) -> Iterator[tuple[Result | No
         yield from ((before.get(key), after.get(key)) for key in before | after)
 
 
+def _comparable(old: Result | None, new: Result | None) -> bool:
+    """Whether both runs measured it, and at least one could tell right from wrong."""
+    if not (old and new and old.family and new.family):
+        return False
+    return bool({old.status, new.status} & {"pass", "fail"})
+
+
 def _worst(results: list[Result]) -> Result:
     return max(results, key=lambda r: (_is_bad(r), r.expected == r.status == "pass"))
 
@@ -104,7 +121,8 @@ def _kind(old: Result | None, new: Result | None, same_inputs: bool) -> str | No
         return "regression"
     if new.status in UNFINISHED:
         return None if old.status in UNFINISHED else "regression"
-    if held and new.status == "inconclusive":
+    # Being unable to tell any longer is no fix, and no proof that the claim still holds.
+    if old.expected == "pass" and old.status in ("pass", "fail") and new.status == "inconclusive":
         return "missing"
     if _is_bad(old) and not _is_bad(new):
         return "fix"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
+from harness.drivers.table import DRIVERS
 from harness.errors import HarnessError
 from harness.report.record import Check, Record
 
@@ -16,6 +17,8 @@ def merge(records: Sequence[Record]) -> Record:
     """
     first = records[0]
     merged = Record(first.seed, first.matrices, first.vertices, all(r.complete for r in records))
+    releases = {release for record in records for release in record.harness.split(", ") if release}
+    merged.harness = ", ".join(sorted(releases))
     checks: dict[tuple[str, str], Check] = {}
     for record in records:
         for driver, info in record.drivers.items():
@@ -29,7 +32,10 @@ def merge(records: Sequence[Record]) -> Record:
                     break
     absent = {name: why for record in records for name, why in record.absent.items()}
     merged.absent = {name: why for name, why in absent.items() if name not in merged.drivers}
-    order = list(merged.drivers)
+    # In a fixed order, whichever worker or job happened to finish first.
+    ranks = {name: rank for rank, name in enumerate(DRIVERS)}
+    order = sorted(merged.drivers, key=lambda n: (ranks.get(n.partition("#")[0], len(ranks)), n))
+    merged.drivers = {name: merged.drivers[name] for name in order}
     merged.checks = sorted(checks.values(), key=lambda c: (c.shader, order.index(c.driver)))
     return merged
 

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from contextlib import suppress
 
 
 class ProgressLine:
@@ -27,4 +28,5 @@ class ProgressLine:
         text = f"{done / total:.0%} after {now - self._started:.0f} s: {int(done)} of {total} done"
         if self._terminal:
             self._width = max(self._width, len(text))
-        print(text, end="\r" if self._terminal else "\n", file=sys.stderr, flush=True)
+        with suppress(OSError):  # a closed log is no reason to lose the run
+            print(text, end="\r" if self._terminal else "\n", file=sys.stderr, flush=True)

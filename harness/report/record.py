@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from harness import __version__
+
 STATUSES = ("pass", "fail", "inconclusive", "skip", "error", "crash", "timeout")
 # With one of these, a shader has a single result and no validity map.
 UNFINISHED = ("error", "crash", "timeout")
@@ -97,6 +99,7 @@ class Record:
     drivers: dict[str, dict[str, str]] = field(default_factory=dict)
     absent: dict[str, str] = field(default_factory=dict)  # drivers that `all` left out, and why
     checks: list[Check] = field(default_factory=list)
+    harness: str = __version__  # of the release that measured it
 
     @property
     def results(self) -> list[Result]:

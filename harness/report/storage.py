@@ -2,13 +2,13 @@
 
 import json
 import math
-from dataclasses import MISSING, fields, is_dataclass
+import re
+from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from harness import __version__
 from harness.errors import HarnessError
 from harness.files import read_text, shown, write_text
 from harness.report.record import STATUSES, VERDICTS, Check, Record, Result, verdict_of
@@ -16,9 +16,10 @@ from harness.report.record import STATUSES, VERDICTS, Check, Record, Result, ver
 FORMAT = 1
 MAX_RECORD_BYTES = 256 * 2**20
 
+_LAST_TOKEN = re.compile(r"[\w.+\\-]{0,8}\s*")
 _TYPE_NAMES = {
     str: "text",
-    int: "a whole number",
+    int: "a whole number from 0 to 2^63",
     float: "a finite number",
     bool: "true or false",
     list: "a list",
@@ -31,7 +32,7 @@ def save_record(record: Record, path: Path) -> None:
 
 
 def load_record(path: Path) -> Record:
-    return loads(read_text(path, MAX_RECORD_BYTES), shown(path))
+    return loads(read_text(path, MAX_RECORD_BYTES, or_pipe=True), shown(path))
 
 
 def dumps(record: Record) -> str:
@@ -40,7 +41,7 @@ def dumps(record: Record) -> str:
     def dump(value: object) -> str:
         return json.dumps(value, allow_nan=False, default=vars)
 
-    head = {"format": FORMAT, "harness": __version__, **_without(record, "checks")}
+    head = {"format": FORMAT, "harness": record.harness, **_without(record, "checks")}
     lists: dict[str, list[Any]] = {
         "checks": [_without(check, "results") for check in record.checks],
         "results": record.results,
@@ -56,8 +57,8 @@ def loads(text: str, name: str) -> Record:
     try:
         data = json.loads(text)
     except json.JSONDecodeError as error:
-        cut = text.lstrip().startswith("{") and not text.rstrip().endswith("\n}")
-        cut = cut and (error.pos >= len(text.rstrip()) - 8 or "Unterminated" in error.msg)
+        at_end = _LAST_TOKEN.fullmatch(text, error.pos) and "Extra" not in error.msg
+        cut = text.lstrip().startswith("{") and (at_end or "Unterminated" in error.msg)
         cause = "it is truncated" if cut else error.msg if text.strip() else "it is empty"
         raise HarnessError(
             f"{name}:{error.lineno}: not valid JSON, so no record: {cause}"
@@ -66,7 +67,7 @@ def loads(text: str, name: str) -> Record:
         raise HarnessError(
             f"{name}: not a record: it nests too deep, or a number is too long"
         ) from None
-    if not isinstance(data, dict) or type(data.get("format")) is not int:
+    if not isinstance(data, dict) or type(data.get("format")) not in (int, float):
         raise HarnessError(f"{name}: not a glsl-harness record: it has no format number")
     if data["format"] > FORMAT:
         raise HarnessError(
@@ -86,9 +87,9 @@ def _without(value: object, name: str) -> dict[str, Any]:
 def _record(data: dict[str, Any]) -> Record:
     if data["format"] != FORMAT:
         raise HarnessError(f"there is no format {data['format']}")
-    record: Record = _read(Record, data, "")
+    record: Record = _read(Record, {"harness": ""} | data, "")
     results: list[Result] = _read(list[Result], data.get("results"), "results")
-    checks = {(check.shader, check.driver): check for check in record.checks}
+    checks = {(c.shader, c.driver): replace(c, results=[]) for c in record.checks}
     seen = set()
     for index, result in enumerate(results):
         if result.status not in STATUSES or result.expected not in ("pass", "fail", None):
@@ -124,7 +125,9 @@ def _fields(kind: type) -> list[tuple[str, Any, bool]]:
 
 def _read(kind: Any, value: Any, place: str) -> Any:
     """`value` as the annotated type. Unknown keys are ignored, so a format can gain fields."""
-    if type(value) is kind and kind is not float:
+    if kind is int and type(value) is float and value.is_integer():
+        value = int(value)  # JSON has one kind of number, and some tools write 1 as 1.0
+    if type(value) is kind and kind is not float and (kind is not int or 0 <= value <= 2**63):
         return value
     if isinstance(kind, UnionType):
         return None if value is None else _read(get_args(kind)[0], value, place)
@@ -136,7 +139,7 @@ def _read(kind: Any, value: Any, place: str) -> Any:
         and math.isfinite(value)
     ):
         return float(value)
-    if base is float or type(value) is not base:
+    if base in (float, int) or type(value) is not base:
         raise HarnessError(f"'{place.lstrip('.')}' should be {_TYPE_NAMES[base]}")
     if base is list:
         [inner] = get_args(kind)

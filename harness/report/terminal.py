@@ -50,10 +50,12 @@ def shader_text(checks: Sequence[Check]) -> str:
     for alike in _grouped(checks, [f"{c.verdict}{c.message}{_map(c)}" for c in checks]):
         check = alike[0]
         drivers = ", ".join(c.driver for c in alike)
-        lines = [f"{_label(check)} {_one_line(check.shader)} on {drivers}"]
+        lines = [f"{_label(check)} {one_line(check.shader)} on {drivers}"]
         notes = [note for note in check.notes if note not in said]
         said.update(notes)
         lines += [indent(text, "  ") for text in (*notes, _map(check), check.message) if text]
+        if check.verdict in ("crash", "timeout") and check.command:
+            lines.append(f"  repeat    {check.command}")
         blocks.append("\n".join(lines))
     findings: dict[tuple[str | None, str | None], list[tuple[Check, Finding]]] = {}
     for check in checks:
@@ -80,7 +82,7 @@ def summary(record: Record) -> str:
         worst = f"; the worst passing error is {max(ratios):.2f} of its bound" if ratios else ""
         lines.append(f"{cases:,} claimed cases, {unsure / cases:.1%} inconclusive{worst}.")
     if not record.complete:
-        lines.append("The run was interrupted, so these results are incomplete.")
+        lines.append("The run was cut short, so these results are incomplete.")
     elif record.checked_nothing:
         lines.append("Nothing was checked.")
     return "\n".join(lines)
@@ -106,7 +108,7 @@ def _label(check: Check) -> str:
     return check.verdict.upper() if VERDICTS[check.verdict] else check.verdict
 
 
-def _one_line(name: str) -> str:
+def one_line(name: str) -> str:
     return name.replace("\n", "\\n")
 
 
@@ -128,7 +130,7 @@ def _brief(checks: list[Check], width: int) -> list[str]:
     lines = []
     for alike in groups:
         on = f" (on {', '.join(c.driver for c in alike)})" if len(groups) > 1 else ""
-        name = _one_line(alike[0].shader)
+        name = one_line(alike[0].shader)
         lines.append(f"{_label(alike[0])} {name:{width}}  {outcome(alike[0])}{on}")
     return lines + [
         indent(note, "     ") for note in dict.fromkeys(n for c in checks for n in c.notes)

@@ -11,7 +11,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
@@ -26,7 +25,8 @@ _START_SECONDS = 120
 _EXIT_SECONDS = 5
 # Not multiprocessing, which would run the user's main script again.
 _BOOT = (
-    "import sys; sys.path[:] = sys.argv[2:]; import harness.workers.serve as s; s.main(sys.argv[1])"
+    "import sys; sys.path[:] = sys.argv[3:]; "
+    "import harness.workers.serve as s; s.main(*sys.argv[1:3])"
 )
 _ENVIRONMENT = {
     # The arrays are small, and drivers run side by side: more threads only get in the way.
@@ -43,7 +43,8 @@ class Worker:
         self.info: dict[str, str] = {}
         self._entry = entry(name)
         self._process: subprocess.Popen[bytes] | None = None
-        self._ready = self._busy = self._closed = False
+        self._ready = self._closed = False
+        self._scratch = ""
         self._calling, self._spawning = threading.RLock(), threading.RLock()
 
     @property
@@ -58,12 +59,18 @@ class Worker:
             if self._process and (not self._ready or self._process.poll() is None):
                 return
             self._stop()
+            environment = _ENVIRONMENT | dict(os.environ) | self._entry.environment()
+            if self._entry.has_children and sys.platform != "win32":
+                from harness.workers.children import scratch_folder
+
+                self._scratch = environment["TMPDIR"] = scratch_folder()
+            arguments = [self.name, self._scratch, *map(os.path.abspath, sys.path)]
             self._process = process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, self.name, *map(os.path.abspath, sys.path)],
+                [sys.executable, "-c", _BOOT, *arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env=_ENVIRONMENT | dict(os.environ) | self._entry.environment(),
+                env=environment,
                 start_new_session=True,  # Ctrl-C goes to the parent alone, which then cleans up
             )
             self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
@@ -96,17 +103,12 @@ class Worker:
         """Run `module:function(driver, progress, *arguments)` in the worker."""
         with self._calling:
             self.start()
-            self._busy = True
             self._send((os.getcwd(), task, arguments))
             return self._await(timeout, progress)
 
     def close(self) -> None:
         with self._spawning:
             self._closed = True
-            if self._process and self._ready and not self._busy and self._entry.has_children:
-                self._send(None)
-                with suppress(subprocess.TimeoutExpired):
-                    self._process.wait(_EXIT_SECONDS)
             self._stop()
 
     def _send(self, request: object) -> None:
@@ -128,7 +130,6 @@ class Worker:
             self._stop()  # or the next call would get this one's reply
             raise
         kind, value = reply
-        self._busy = False
         if kind == "gone":
             value = DriverCrashError(self._cause_of_death())
         if isinstance(value, DriverCrashError):
@@ -151,28 +152,19 @@ class Worker:
 
     def _stop(self) -> None:
         with self._spawning:
-            process, self._process, self._ready, self._busy = self._process, None, False, False
+            process, self._ready = self._process, False
             if process is None:
                 return
-            if sys.platform != "win32" and self._entry.has_children:
-                _end_group(process)
+            if self._scratch:
+                from harness.workers.children import end_children
+
+                end_children(process.pid, self._scratch)
             process.kill()
             process.wait()
+            self._process = None  # only now, so that an interrupted stop is taken up again
             with suppress(OSError):
                 if process.stdin:
                     process.stdin.close()
-
-
-def _end_group(process: "subprocess.Popen[bytes]") -> None:
-    """Ask first: a browser lies outside the group, and is closed by a helper within it."""
-    deadline = time.monotonic() + _EXIT_SECONDS
-    with suppress(OSError):  # raised as soon as the group is empty
-        os.killpg(process.pid, signal.SIGTERM)
-        while time.monotonic() < deadline:
-            process.poll()
-            os.killpg(process.pid, 0)
-            time.sleep(0.02)
-        os.killpg(process.pid, signal.SIGKILL)
 
 
 def _read_replies(stream: IO[bytes], replies: "queue.SimpleQueue[tuple[str, Any]]") -> None:

@@ -3,10 +3,10 @@
 import os
 import pickle
 import queue
-import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from importlib import import_module
 from typing import Any, BinaryIO
 
@@ -16,17 +16,20 @@ from harness.errors import HarnessError
 _SECONDS_BETWEEN_REPORTS = 0.05
 
 
-def main(name: str) -> None:
+def main(name: str, scratch: str) -> None:
     # Drivers print to stdout, so the replies get a descriptor of their own.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
+    listener = threading.Thread(target=_listen, args=(sys.stdin.buffer, requests, scratch))
+    listener.daemon = True
+    listener.start()
     reported = 0.0
 
     def send(kind: str, value: object) -> None:
-        replies.write(pickle.dumps((kind, value)))
-        replies.flush()
+        with suppress(BrokenPipeError):  # the parent has gone, which the listener deals with
+            replies.write(pickle.dumps((kind, value)))
+            replies.flush()
 
     def progress(share: float) -> None:
         nonlocal reported
@@ -38,10 +41,10 @@ def main(name: str) -> None:
         driver = table.start(name)
     except HarnessError as error:
         send("raise", error)
-        return
+        listener.join()  # the parent ends this process, and whatever it has started
     send("return", driver.info)
-    while request := requests.get():
-        folder, task, arguments = request
+    while True:
+        folder, task, arguments = requests.get()
         module, function = task.split(":")
         try:
             os.chdir(folder)  # messages give paths as the parent would
@@ -49,19 +52,21 @@ def main(name: str) -> None:
         except HarnessError as error:
             send("raise", error)
         except Exception as error:
-            if os.environ.get("GLSL_HARNESS_DEBUG"):
-                raise
-            send("raise", HarnessError(f"a fault in glsl-harness itself: {error!r}"))
-    driver.close()
-    os._exit(0)
+            import traceback
+
+            debug = os.environ.get("GLSL_HARNESS_DEBUG")
+            detail = traceback.format_exc() if debug else repr(error)
+            send("raise", HarnessError(f"a fault in glsl-harness itself: {detail}"))
 
 
-def _listen(stream: BinaryIO, requests: "queue.SimpleQueue[Any]") -> None:
+def _listen(stream: BinaryIO, requests: "queue.SimpleQueue[Any]", scratch: str) -> None:
     """In a thread, so that a worker stuck in the driver still ends when its parent does."""
     try:
         while True:
             requests.put(pickle.load(stream))
     finally:
-        if sys.platform != "win32":
-            os.killpg(0, signal.SIGTERM)
+        if scratch:
+            from harness.workers.children import end_children
+
+            end_children(os.getpid(), scratch)
         os._exit(1)
