@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from harness.arrays import Array
 from harness.binding.outputs import Output
 from harness.binding.rig import Rig
-from harness.reference.formulas import Expected, expect, source_kind
+from harness.reference.formulas import Expected, expect
 from harness.scenes.scene import Scene
 from harness.verdict.judge import Judgement, judge
-from harness.verdict.mistakes import MISTAKES
+from harness.verdict.mistakes import MISTAKES, Named
+from harness.verdict.parts import forms
 from harness.verdict.stand_ins import Answers, Suspect
 
 
@@ -42,27 +44,54 @@ class Sample:
         return judge(self.actual, possible) if possible else None
 
 
-def suspect_of(sample: Sample) -> Suspect:
+class Diagnosis(NamedTuple):
+    name: str
+    suspect: Suspect  # the output, or the part of it that is at fault
+    detail: str = ""  # which space or matrix, for the mistakes that say
+    is_part: bool = False
+
+
+def suspect_of(sample: Sample, still: frozenset[str] = frozenset()) -> Suspect:
     rig, output = sample.rig, sample.output
-    source = rig.given[source_kind(rig.given, output.claim)].space
-    return Suspect(output.claim, output.size, source, rig.setup)
+    return Suspect(output.claim, output.size, rig.given, rig.setup, still)
 
 
-def diagnose(samples: Sequence[Sample], progress: Callable[[], None] = lambda: None) -> str:
+def diagnose(
+    samples: Sequence[Sample], suspect: Suspect, progress: Callable[[], None]
+) -> Diagnosis:
     """The first mistake that gives every sample's values. Failing samples should come first."""
-    suspect = suspect_of(samples[0])
     if explains(suspect.answers(), samples):
         suspect = replace(suspect, direction_is_right=True)
-    for name, mistake in MISTAKES.items():
-        if suspect.claim.kind not in mistake.kinds:
-            continue
-        if suspect.direction_is_right and not mistake.keeps_direction:
-            continue
-        for answers in mistake.variants(suspect):
-            progress()
-            if explains(answers, samples):
-                return name
-    return "unknown"
+    for diagnosis, answers in _candidates(suspect):
+        progress()
+        if explains(answers, samples):
+            return diagnosis
+    return Diagnosis("unknown", suspect)
+
+
+def _candidates(suspect: Suspect) -> Iterator[tuple[Diagnosis, Answers]]:
+    """Simplest first: one mistake in the whole, one in a part, and one on top of A n."""
+    for name in MISTAKES:
+        yield from _variants(name, suspect)
+    if suspect.direction_is_right:
+        return
+    for name in MISTAKES:
+        for form in forms(suspect):
+            for index, part in enumerate(form.parts):
+                for diagnosis, answers in _variants(name, part):
+                    yield diagnosis._replace(is_part=True), form.with_part(index, answers)
+    if suspect.claim.kind == suspect.kind == "normal":
+        for name in MISTAKES:
+            yield from _variants(name, replace(suspect, shortcut=True))
+
+
+def _variants(name: str, suspect: Suspect) -> Iterator[tuple[Diagnosis, Answers]]:
+    mistake = MISTAKES[name]
+    possible = mistake.keeps_direction or not suspect.direction_is_right
+    if possible and suspect.claim.kind in mistake.kinds:
+        for variant in mistake.variants(suspect):
+            answers, detail = variant if isinstance(variant, Named) else (variant, "")
+            yield Diagnosis(name, suspect, detail), answers
 
 
 def explains(answers: Answers, samples: Sequence[Sample]) -> bool:

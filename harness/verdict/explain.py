@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 
 from harness.arrays import Array
-from harness.reference.formulas import Expected, source_kind
+from harness.reference.formulas import Expected
 from harness.scenes.cameras import simple_projection
 from harness.scenes.cells import TOGETHER, Cell
-from harness.spec.quantities import KINDS, Quantity
-from harness.verdict.diagnose import Sample, explains, suspect_of
-from harness.verdict.glsl import CannotWriteError, Writer
+from harness.spec.quantities import KINDS
+from harness.verdict.diagnose import Diagnosis, suspect_of
+from harness.verdict.glsl import Writer
+from harness.verdict.glsl_names import CannotWriteError
 from harness.verdict.judge import judge_one
 from harness.verdict.mistakes import MISTAKES
 from harness.verdict.shrink import IDENTITY, Case
@@ -20,31 +22,29 @@ from harness.verdict.shrink import IDENTITY, Case
 _UNIT_KINDS = ("normal", "face normal", "tangent", "bitangent", "light")
 
 
-def explain(diagnosis: str, case: Case, cells: Sequence[Cell], worst: Sample) -> str:
+def explain(found: Sequence[Diagnosis], case: Case, cells: Sequence[Cell]) -> str:
+    """`found` is the same mistake, as it was found in each of the failing rows `cells`."""
     rig, output = case.sample.rig, case.sample.output
-    mistake, writer = MISTAKES[diagnosis], Writer(rig, output)
+    diagnosis, advice = found[0].name, MISTAKES[found[0].name].advice
     answer = nearest_answer(case)
     mid = _at(answer.value.mid, case)
     actual = _at(case.sample.actual, case)
     error, bound = _error(case, answer, mid, actual)
     matrices = _matrices(case)
-    under = f" under {_under(case, matrices)}" if case.spoken else ""
-    what = mistake.what.format(**_fields(writer, worst, cells))
-    finite = np.isfinite(actual).all()
+    under = f" under {_under(matrices)}" if case.spoken else " here"
+    claim = str(output.claim) + (" value" if output.size == 1 else "")
     lines = [
         f"{rig.shader.place_of_write(output.variable.name)}: {output.key} is not "
-        f"the {output.claim} [{diagnosis}]",
-        f"  {what}. " + (f"It is {error}{under}." if finite else f"It is so{under or ' here'}."),
+        f"the {claim} [{diagnosis}]",
+        f"  {_what(found, case, cells)}.",
+        f"  It is {error if np.isfinite(actual).all() else 'not finite'}{under}.",
     ]
     try:
-        statement = writer.statement()
-        lines += [f"  {mistake.advice}:", f"      {statement}"]
-        version = rig.shader.stages.version
-        if "inverse(" in statement and version.number < (300 if version.es else 140):
-            lines.append(f"  GLSL {version} has no inverse(), so pass that matrix in as a uniform.")
+        lines += [f"  {advice}:", *(f"      {line}" for line in Writer(rig, output).statements())]
     except CannotWriteError as reason:
-        lines.append(f"  {mistake.advice}: {reason}.")
-    rows = [*matrices.items(), ("input", ", ".join(_inputs(case)))]
+        lines.append(f"  {advice}: {reason}." if diagnosis != "unknown" else f"  Note: {reason}.")
+    rows = [(name.replace("projection", "camera"), text) for name, text in matrices.items()]
+    rows += [("input", ", ".join(_inputs(case)))]
     rows += [("expected", _expected(answer, mid, actual, case)), ("actual", _numbers(actual))]
     rows += [("bound", bound), ("fails on", _families(cells, len(rig.subjects) > 1))]
     return "\n".join(lines + [f"  {label:9} {text}" for label, text in rows])
@@ -73,22 +73,37 @@ def _error(case: Case, answer: Expected, mid: Array, actual: Array) -> tuple[str
         rad = _at(answer.value.rad, case)
         worst = int(np.nan_to_num(np.abs(actual - mid) / (rad + 1e-45), nan=np.inf).argmax())
         where = f" in {'xyzw'[worst]}" * (len(mid) > 1)
-        return f"{abs(actual - mid)[worst]:.3g} units off{where}", f"{rad[worst]:.2g} units{where}"
+        return f"{_units(abs(actual - mid)[worst])} off{where}", f"{rad[worst]:.2g} units{where}"
     bound = float(_at(judge_one(case.sample.actual, answer).bound, case))
     vector = actual[: len(mid)]
     length = float(np.linalg.norm(vector))
     if not length:
         return "the zero vector", _degrees(bound)
-    ends = vector / length, mid / np.linalg.norm(mid)
-    angle = 2 * np.arctan2(np.linalg.norm(ends[0] - ends[1]), np.linalg.norm(ends[0] + ends[1]))
+    angle = _angle(vector / length, mid / np.linalg.norm(mid))
     if angle <= bound and answer.w is not None:
         w = float(_at(answer.w, case))
         if abs(actual[3] - w) > (allowed := bound * (abs(w) or length)):
-            return f"{abs(actual[3] - w):.3g} units off in w", f"{allowed:.2g} units in w"
+            return f"{_units(abs(actual[3] - w))} off in w", f"{allowed:.2g} units in w"
     if angle <= bound and answer.length is not None:
         allowed = bound + float(_at(answer.length, case))
-        return f"of length {np.linalg.norm(vector[:3]):.7g}, not 1", f"{allowed:.2g} in length"
+        return f"{np.linalg.norm(vector[:3]):.7g} long instead of 1", f"{allowed:.2g} in length"
+    if case.sample.output.claim.kind == "plane" and vector[:3].any() and mid[:3].any():
+        # Four components have no angle that a person can picture.
+        planes = vector / np.linalg.norm(vector[:3]), mid / np.linalg.norm(mid[:3])
+        angle = _angle(planes[0][:3], planes[1][:3])
+        if angle <= bound:
+            return f"{_units(abs(planes[0][3] - planes[1][3]))} off", f"{bound:.2g} of its size"
     return f"{_degrees(angle)} off", _degrees(bound)
+
+
+def _angle(a: Array, b: Array) -> float:
+    """Between unit vectors. Unlike the arc cosine, this is accurate for small angles."""
+    return float(2 * np.arctan2(np.linalg.norm(a - b), np.linalg.norm(a + b)))
+
+
+def _units(distance: float) -> str:
+    text = f"{distance:.3g}"
+    return f"{text} unit{'s' * (text != '1')}"
 
 
 def _degrees(radians: float) -> str:
@@ -144,8 +159,10 @@ def _matrices(case: Case) -> dict[str, str]:
     return shown
 
 
-def _under(case: Case, matrices: dict[str, str]) -> str:
+def _under(matrices: dict[str, str]) -> str:
     moved = {n: text for n, text in matrices.items() if text != IDENTITY and n != "projection"}
+    if not moved and "projection" in matrices:
+        return f"projection = {matrices['projection']}"
     if list(moved) == ["model"]:
         return moved["model"]
     return " and ".join(f"{name} = {text}" for name, text in moved.items()) or "the identity"
@@ -161,10 +178,12 @@ def _inputs(case: Case) -> list[str]:
     texts = []
     for kind in (kind for kind in (*needed, *extra) if kind in rig.given):
         value = _at(case.sample.scene.value(rig.given[kind]), case).astype(float)
-        if kind == "position" and value[3] == 1:
+        if kind in ("position", "eye") and value[3] == 1:
             value = value[:3]
         if case.spoken and kind in _UNIT_KINDS:
             value = np.round(value / np.abs(value[np.abs(value) > 1e-6]).min(), 5)
+        if kind == "tangent" and rig.setup.handed:
+            value = np.append(value, _at(case.sample.scene.stream("handedness"), case))
         texts.append(f"{kind} {_numbers(value, 6 if case.spoken else 9)}")
     return texts
 
@@ -181,26 +200,29 @@ def _families(cells: Sequence[Cell], name_subjects: bool) -> str:
     return "; ".join(f"{labels.get(s, s)}: {', '.join(names)}" for s, names in by_subject.items())
 
 
-def _fields(writer: Writer, sample: Sample, cells: Sequence[Cell]) -> dict[str, str]:
-    """What a mistake's description may name."""
-    claim: Quantity = writer.output.claim
-    subjects = dict.fromkeys(cell.subject for cell in cells if cell.subject != TOGETHER)
+def _what(found: Sequence[Diagnosis], case: Case, cells: Sequence[Cell]) -> str:
+    """The mistake's description, with what it may name filled in."""
+    (name, suspect, detail, is_part), output = found[0], case.sample.output
+    kind = suspect.kind if suspect.kind in ("light", "eye") else suspect.claim.kind
+    kind = "normal" if kind == "diffuse" and name == "missing-inverse-transpose" else kind
+    if name == "missing-matrix":
+        detail = " and the ".join(dict.fromkeys(each.detail for each in found))
     fields = {
-        "kind": claim.kind,
-        "matrix": " and the ".join(subjects).replace("bones", "bone") or "model",
-        "as_direction": "the matrix times the normal",
-        "as_normal": f"the normal matrix times the {claim.kind}",
-        "found_space": "",
+        "kind": kind,
+        "detail": detail,
+        "as_direction": f"the matrix times the {kind}",
+        "as_normal": f"the normal matrix times the {kind}",
     }
-    kind = source_kind(writer.rig.given, claim)
-    for field, as_normal in (("as_direction", False), ("as_normal", True)):
+    subjects = {cell.subject for cell in cells}
+    writer = Writer(case.sample.rig, output)
+    # A cosine is the same in both spaces, so the one that the shader has matrices for will do.
+    spaces = ("view", "world") if output.claim.kind == "diffuse" else (suspect.claim.space,)
+    for field, space in product(("as_direction", "as_normal"), spaces):
         with suppress(CannotWriteError):
-            if kind in (claim.kind, "normal") and claim.kind != "plane" and claim.space != "clip":
-                fields[field] = writer.carried(kind, claim.space or "world", as_normal=as_normal)
-    suspect = suspect_of(sample)
-    for space in KINDS[claim.kind].spaces[:5]:
-        other = claim._replace(space=space)
-        fits = space != claim.space and (space != "clip" or suspect.size == 4 or kind == "position")
-        if fits and explains(suspect.answers(claim=other), [sample]):
-            return fields | {"found_space": f": {space} space, not {claim.space}"}
-    return fields
+            if kind == suspect.kind != "plane" and field in MISTAKES[name].what:
+                as_normal = field == "as_normal"
+                fields[field] = writer.miscarried(kind, space, subjects, as_normal=as_normal)
+    what = MISTAKES[name].what.format(**fields)
+    if suspect.shortcut:
+        what += ". It also lacks the inverse transpose, which matters under non-uniform scale"
+    return f"The fault is in the {kind} that it is made from. {what}" if is_part else what

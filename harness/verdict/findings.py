@@ -1,15 +1,21 @@
-"""From a survey's failing rows to diagnoses, and to one finding for each."""
+"""From a survey's failing rows to diagnoses, and to one finding for each.
+
+The modules that do the work are imported late: most checks find nothing, and should start quickly.
+"""
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from harness.binding.outputs import Output
 from harness.report.record import Finding
 from harness.scenes.cells import TOGETHER, Part, make_scene
 from harness.scenes.families import families_in
 from harness.verdict.claims import Claims
-from harness.verdict.diagnose import Sample, diagnose
 from harness.verdict.survey import Row, Survey
+
+if TYPE_CHECKING:
+    from harness.verdict.diagnose import Diagnosis, Sample
 
 # Outside these, a wrong formula has no one meaning, or no value at all.
 _AFFINE = families_in(["affine"])
@@ -23,16 +29,18 @@ class Investigation:
     def __init__(self, survey: Survey, output: Output, progress: Callable[[], None]) -> None:
         self.survey, self.output, self.progress = survey, output, progress
         self.failing = [row for row in survey.rows if row.tallies[output.key].status == "fail"]
-        # Each matrix can be mistreated in its own way.
-        subjects = dict.fromkeys(row.cell.subject for row in self.failing)
-        self._mistakes = {subject: self._diagnose(subject) for subject in subjects}
+        self._claims = Claims(survey.rig.spec, survey.rig.subjects)
+        self._found: dict[Row, Diagnosis] = {}
+        # Each matrix can be mistreated in its own way. Every known mistake shows on an affine one.
+        for subject in dict.fromkeys(r.cell.subject for r in self.failing if _is_affine(r)):
+            self._diagnose(subject)
 
     def diagnosis(self, row: Row) -> str | None:
         tally = row.tallies[self.output.key]
         if tally.status != "fail":
             return None
-        mistake = self._mistakes[row.cell.subject]
-        unexplained = mistake == "unknown" or row.cell.family not in _AFFINE
+        mistake = self._found[row].name if row in self._found else "unknown"
+        unexplained = mistake == "unknown" or not _is_affine(row)
         return "non-finite" if tally.non_finite and unexplained else mistake
 
     def findings(self, claims: Claims) -> list[Finding]:
@@ -44,36 +52,55 @@ class Investigation:
             by_diagnosis.setdefault(str(self.diagnosis(row)), []).append(row)
         return [self._finding(name, rows) for name, rows in by_diagnosis.items()]
 
-    def _finding(self, diagnosis: str, rows: list[Row]) -> Finding:
-        # Imported here, because most checks find nothing and should start quickly.
+    def _finding(self, name: str, rows: list[Row]) -> Finding:
+        from harness.verdict.diagnose import Diagnosis, suspect_of
         from harness.verdict.explain import explain
         from harness.verdict.picture import draw
         from harness.verdict.shrink import shrink
 
         self.progress()
         cells, worst = [row.cell for row in rows], self._worst(rows[0])
-        case = shrink(cells, worst)
-        return Finding(
-            self.output.key, diagnosis, explain(diagnosis, case, cells, worst), draw(case)
-        )
+        found = [self._found[r] for r in rows if r in self._found and self._found[r].name == name]
+        found = found or [Diagnosis(name, suspect_of(worst))]
+        case = shrink(cells, worst, found[0])
+        return Finding(self.output.key, name, explain(found, case, cells), draw(case))
 
-    def _diagnose(self, subject: str) -> str:
-        rows = [
-            r for r in self.survey.rows if r.cell.subject == subject and r.cell.family in _AFFINE
-        ]
-        failing = [row for row in rows if row in self.failing]
-        if not failing:
-            return "unknown"  # every known mistake shows on some affine matrix
-        rows.sort(key=lambda row: row not in failing)
-        samples = [self._sample(row, _SAMPLE) for row in rows]
+    def _diagnose(self, subject: str) -> None:
+        from harness.verdict.diagnose import diagnose, explains, suspect_of
+
+        rows = [row for row in self.survey.rows if row.cell.subject == subject]
+        samples = self._samples(rows)
+        others = () if subject == TOGETHER else self.survey.rig.subjects
+        suspect = suspect_of(samples[0], frozenset(others) - {subject})
+        found = diagnose(samples, suspect, self.progress)
+        self._found |= dict.fromkeys(rows, found)
+        if found.name == "unknown" or found.suspect.direction_is_right:
+            return
+        # A shortcut that points the right way wherever it is claimed is not what fails there.
+        claimed = [row for row in rows if self._claims.holds(row.cell)]
+        samples = self._samples(claimed) if self.output.claim.length != "exact" else []
+        if samples and explains(suspect.answers(), samples):
+            self._found |= dict.fromkeys(claimed, diagnose(samples, suspect, self.progress))
+
+    def _samples(self, rows: list[Row]) -> "list[Sample]":
+        """Of the affine rows, those that fail first; or none, if none fails."""
+        rows = sorted(filter(_is_affine, rows), key=lambda row: row not in self.failing)
+        if not rows or rows[0] not in self.failing:
+            return []
         # A rare fault may miss the samples, so the mistake must explain the run's own failure too.
-        return diagnose([*samples, self._worst(failing[0])], self.progress)
+        return [*(self._sample(row, _SAMPLE) for row in rows), self._worst(rows[0])]
 
-    def _worst(self, row: Row) -> Sample:
+    def _worst(self, row: Row) -> "Sample":
         part = row.tallies[self.output.key].worst
         assert part
         return self._sample(row, part)
 
-    def _sample(self, row: Row, part: Part) -> Sample:
+    def _sample(self, row: Row, part: Part) -> "Sample":
+        from harness.verdict.diagnose import Sample
+
         rig, seed = self.survey.rig, self.survey.settings.seed
         return Sample(rig, self.output, partial(make_scene, rig.setup, seed, row.cell, part))
+
+
+def _is_affine(row: Row) -> bool:
+    return row.cell.family in _AFFINE

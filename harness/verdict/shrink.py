@@ -18,7 +18,9 @@ from harness.scenes.families import FAMILIES
 from harness.scenes.matrices import spoken
 from harness.scenes.scene import Scene
 from harness.scenes.vertices import unit
-from harness.verdict.diagnose import Sample
+from harness.verdict.diagnose import Diagnosis, Sample, suspect_of
+from harness.verdict.mistakes import MISTAKES
+from harness.verdict.stand_ins import unchanged
 
 IDENTITY = "identity"
 _VIEWS = (IDENTITY, "translate(0, 0, -5)", "rotate(90°, y)", "translate(0, 0, -5) * rotate(30°, x)")
@@ -38,25 +40,45 @@ class Case(NamedTuple):
     spoken: Mapping[str, str]  # each matrix as a person would say it; empty if none is simple
 
 
-def shrink(cells: Sequence[Cell], worst: Sample) -> Case:
+def shrink(cells: Sequence[Cell], worst: Sample, diagnosis: Diagnosis) -> Case:
     """The simplest failure in the failing rows `cells`, or else the worst case of the run."""
-    rig, output = worst.rig, worst.output
     index = np.unravel_index(worst.verdict.ratio.argmax(), worst.verdict.ratio.shape)
     original = Case(worst, int(index[0]), int(index[1]), {})
     finite = np.isfinite(worst.actual[:, original.matrix, original.vertex]).all()
-    for choices in _choices(cells):
-        trials = list(product(_VIEWS, rig.setup.cameras[::3], choices, _VECTORS))
+    # A gross error says more than one that only just passes its bound.
+    gross = max(1, min(100, float(worst.verdict.ratio.max()) / 10))
+    shown_by, shortcut = MISTAKES[diagnosis.name].shown_by, diagnosis.suspect.shortcut
+    # The example should show the mistake that is named, not a wrong length or shortcut beside it.
+    lesser_faults = replace(suspect_of(worst), shortcut=shortcut).both(unchanged)
+    second_best = None
+    for sample, names in _trials(sorted(cells, key=lambda c: c.family != shown_by), worst):
+        failed = sample.verdict.failed & (np.isfinite(sample.actual).all(axis=0) == finite)
+        if not failed.any():
+            continue
+        telling = failed & (sample.verdict.ratio > gross)
+        if sample.output.claim.kind == "facing":
+            telling &= sample.actual[0] != 0
+        if (shown_by or shortcut) and (loosely := sample.against(lesser_faults)):
+            telling &= loosely.failed
+        found = int((telling if telling.any() else failed).argmax())
+        case = Case(sample, found, 0, names[found])
+        if telling.any():
+            return case
+        second_best = second_best or case
+    return second_best or original
+
+
+def _trials(cells: Sequence[Cell], like: Sample) -> Iterator[tuple[Sample, list[dict[str, str]]]]:
+    """Batches of simple cases, with each one's matrices in words. The camera moves last."""
+    rig, output = like.rig, like.output
+    has_eye = output.claim.kind == "facing" or source_kind(rig.given, output.claim) == "eye"
+    cameras = [_VIEWS] if has_eye else [_VIEWS[:1], _VIEWS[1:]]
+    for views, choices in product(cameras, _choices(cells)):
+        trials = list(product(views, rig.setup.cameras[::3], choices, _VECTORS))
         names = [{**c, "view": view, "projection": camera} for view, camera, c, _ in trials]
         vectors = np.array([trial[-1] for trial in trials], float).T[..., None]
         matrices = _spoken_matrices(rig.setup.chain, names)
-        sample = Sample(rig, output, partial(simple_scene, rig, output, matrices, vectors))
-        verdict = sample.verdict
-        alike = np.isfinite(sample.actual).all(axis=0) == finite
-        # A gross error says more than one that only just passes its bound.
-        for least in (min(100, float(worst.verdict.ratio.max()) / 10), 1):
-            for found in np.flatnonzero(alike & (verdict.ratio > max(least, 1)))[:1]:
-                return Case(sample, int(found), 0, names[found])
-    return original
+        yield Sample(rig, output, partial(simple_scene, rig, output, matrices, vectors)), names
 
 
 def simple_scene(rig: Rig, output: Output, given: Mapping[str, Array], vectors: Array) -> Scene:
@@ -110,12 +132,12 @@ def _streams(kind: str, vectors: Array) -> dict[str, Array]:
     }.get(kind, (along, across))
     constants = {
         "handedness": [1],
-        "light": [1, 0, 0],
         "viewport": [0, 0, 800, 600],
         "depth range": [0, 1],
     }
     streams = {name: np.reshape(value, (-1, 1, 1)) for name, value in constants.items()}
     return streams | {
+        "light": along if kind == "light" else np.reshape([1, 0, 0], (3, 1, 1)),
         "position": vectors,
         "direction": vectors,
         "normal": normal,

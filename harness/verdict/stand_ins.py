@@ -1,6 +1,6 @@
 """Evaluating a claim on altered matrices, which is how a mistake is described."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -10,7 +10,7 @@ from harness.arrays import Array
 from harness.reference.algebra import inverse
 from harness.reference.bounded import Bounded
 from harness.reference.chain import Supply
-from harness.reference.formulas import Expected, expect
+from harness.reference.formulas import Expected, expect, source_kind
 from harness.reference.world import Factors, World
 from harness.scenes.scene import Setup
 from harness.spec.quantities import KINDS, Quantity
@@ -26,13 +26,24 @@ _MERGE_ROUNDINGS = 8
 
 @dataclass(frozen=True)
 class Suspect:
-    """A failing output, as the mistakes see it."""
+    """A failing output, or a part that it is made from, as the mistakes see it."""
 
     claim: Quantity
     size: int
-    source: str  # the space that its input is given in
+    given: Mapping[str, Quantity]
     setup: Setup
+    still: frozenset[str] = frozenset()  # matrices that are the identity in every sample
     direction_is_right: bool = False  # so the fault is in its length or its w
+    shortcut: bool = False  # whatever else it does, it carries normals as directions
+
+    @property
+    def kind(self) -> str:
+        """Of the input that it is carried from."""
+        return source_kind(self.given, self.claim)
+
+    @property
+    def source(self) -> str:
+        return self.given[self.kind].space
 
     @property
     def backwards(self) -> bool:
@@ -40,9 +51,10 @@ class Suspect:
 
     @property
     def crossed(self) -> tuple[str, ...]:
-        """The matrices between the input and the claim."""
+        """The matrices that act between the input and the claim."""
         target = self.claim.space or ("clip" if self.claim.kind == "inside" else "view")
-        return self.setup.between(self.source, target) or self.setup.between(target, self.source)
+        names = self.setup.between(self.source, target) or self.setup.between(target, self.source)
+        return tuple(name for name in names if name not in self.still)
 
     @property
     def affine(self) -> tuple[str, ...]:
@@ -59,16 +71,28 @@ class Suspect:
         A shader that is wrong about the direction is often careless of those as well.
         """
 
+        claim, given = claim or self.claim, self.given
+        if self.shortcut:
+            claim, given = claim._replace(kind="direction"), {"direction": given[self.kind]}
+        elif vectors is not normals and "normal" in claim.kind and "normal" in self.kind:
+            # The reference allows for crossed tangents too, which would now give another normal.
+            given = {self.kind: given[self.kind]}
+
         def evaluate(world: World) -> Iterator[Expected]:
             if vectors or normals:
                 factors = {name: _mixed(factor) for name, factor in world.factors.items()}
+                for_vectors = (vectors or unchanged)(factors)
+                same = normals is vectors
                 world = replace(
                     world,
+                    given=given,
                     supply=Supply(eliminated=world.supply.eliminated),
-                    vector_factors=vectors(factors) if vectors else factors,
-                    normal_factors=normals(factors) if normals else factors,
+                    vector_factors=for_vectors,
+                    normal_factors=for_vectors if same else (normals or unchanged)(factors),
                 )
-            return self._loosely(world, claim or self.claim)
+            elif world.given is not given:
+                world = replace(world, given=given)
+            return self._loosely(world, claim)
 
         return evaluate
 
@@ -86,6 +110,14 @@ class Suspect:
         if size < 4 and claim.space not in ("ndc", "window"):
             # Most shaders drop w without dividing by it.
             yield from (Expected(answer.value[:size]) for answer in expect(world, claim, 4))
+
+
+def unchanged(factors: Factors) -> Factors:
+    return factors
+
+
+def in_turn(*steps: StandIns) -> StandIns:
+    return lambda factors: reduce(lambda so_far, step: step(so_far), steps, factors)
 
 
 def each(names: Sequence[str], change: Change) -> StandIns:
