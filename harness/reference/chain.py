@@ -79,8 +79,17 @@ class Chain:
             # Clip space mixes z with w, so even a direction needs all four components there.
             wide = 4 if turn == "clip" else size
             there = self._direct(source, turn, wide, any_scale)
-            return (self._direct(turn, target, wide, any_scale) @ there)[:size, :size]
+            ways = [(self._direct(turn, target, wide, any_scale) @ there)[:size, :size]]
+            if node(source) > node(target) and self._is_recovered(target, source):
+                recovered = self._direct(target, source, size, False)
+                ways.append(invert(recovered, any_scale=any_scale, eliminated=False))
+            return envelope(ways)
         return self._direct(source, target, size, any_scale)
+
+    def _is_recovered(self, lower: str, upper: str) -> bool:
+        """Whether the shader gets this matrix only from a longer one, as inverse(V) * MV."""
+        end, ways = self.setup.node(upper), self.routes(lower, upper)
+        return bool(ways) and all(any(step.edge.upper > end for step in way) for way in ways)
 
     def _direct(self, source: str, target: str, size: int, any_scale: bool) -> Bounded:
         key = (source, target, size, any_scale)

@@ -1,0 +1,118 @@
+"""Catalogue shaders, spoiled a little, fail. scripts/mutants.py tries far more ways."""
+
+import pytest
+from exact_glsl import body_of, with_body
+from rewrites import rewrites
+
+import harness
+from harness.spec.discover import catalogue, discover
+from harness.spec.parse import load_spec
+
+SPECS = {target.name: load_spec(target.path) for target in discover([catalogue()])}
+# Only a sign or a yes or no is claimed of the rest, and scaling does not change that.
+MEASURED = [
+    name
+    for name, spec in SPECS.items()
+    if not {claim.kind for claim in spec.outputs.values()} & {"facing", "inside"}
+]
+# One of each way in which an output is judged.
+KINDS = [
+    "points/matrix.vert",
+    "normals/orthogonal.vert",
+    "normals/in-shader-unit.vert",
+    "planes/times-inverse.vert",
+    "lighting/world.vert",
+    "backface/view.vert",
+    "pipeline/inside.vert",
+]
+VEC4S = [
+    "points/orthogonal-inverse.vert",
+    "directions/vec4.vert",
+    "directions/tangent.vert",
+    "normals/times-inverse-vec4.vert",
+    "planes/times-inverse.vert",
+    "pipeline/clip.vert",
+]
+
+
+def fails(path):
+    """Whether the check fails in a plain family that the shader claims."""
+    results = harness.check(path, driver="llvmpipe", matrices=8)
+    statuses = {r.status for r in results if r.family == "pose" and r.expected == "pass"}
+    return results.exit_status == 1 and "fail" in statuses
+
+
+@pytest.fixture
+def spoil(write):
+    """Write a variant with a new body, in which BODY is the old one and OUT the first output."""
+
+    def spoil(name, change):
+        source = (catalogue() / name).read_text(encoding="utf-8")
+        change = change.replace("OUT", next(iter(SPECS[name].outputs)))
+        return write(name, with_body(source, change.replace("BODY", body_of(source))))
+
+    return spoil
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_an_unspoiled_copy_does_not_fail(spoil, name):
+    assert not fails(spoil(name, "BODY OUT *= 1.0;"))
+
+
+@pytest.mark.parametrize("name", MEASURED)
+def test_one_component_scaled_by_1_00005_fails(spoil, name):
+    component = "" if name.startswith("lighting") else f"[{MEASURED.index(name) % 3}]"
+    assert fails(spoil(name, f"BODY OUT{component} *= 1.00005;"))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "position-in-world-through-view",
+        "position-in-world-from-view-by-eye",
+        "exact-normal-in-world-through-view",
+        "exact-normal-in-world-model-recovered",
+        "unit-normal-in-world-crossed-from-normal",
+    ],
+)
+def test_the_wider_bound_of_a_detour_still_catches_that(write, name):
+    [source] = [rewrite.source for rewrite in rewrites() if rewrite.name == name]
+    assert fails(write("skewed.vert", with_body(source, body_of(source) + "result.x *= 1.00005;")))
+
+
+@pytest.mark.parametrize("name", KINDS)
+@pytest.mark.parametrize(
+    "factor",
+    ["0.0", "uintBitsToFloat(0x7fc00000u)", "uintBitsToFloat(0x7f800000u)"],
+    ids=["zero", "nan", "infinity"],
+)
+def test_zero_nan_and_infinity_fail(spoil, name, factor):
+    assert fails(spoil(name, f"BODY OUT *= {factor};"))
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_nan_in_a_single_vertex_fails(spoil, name):
+    assert fails(spoil(name, "BODY if (gl_VertexID == 37) OUT += uintBitsToFloat(0x7fc00000u);"))
+
+
+@pytest.mark.parametrize("name", VEC4S)
+@pytest.mark.parametrize("wrong", ["1.0 - OUT.w", "OUT.w + 0.001"])
+def test_a_wrong_w_fails(spoil, name, wrong):
+    assert fails(spoil(name, f"BODY OUT.w = {wrong};"))
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_an_output_whose_write_is_never_reached_fails(spoil, name):
+    assert fails(spoil(name, "if (gl_VertexID < 0) OUT *= 2.0;"))
+
+
+def test_an_output_with_no_write_at_all_does_not_pass(spoil):
+    # Mesa's linker drops such an output and refuses to capture it; other drivers leave it NaN.
+    results = harness.check(spoil("points/matrix.vert", ""), driver="llvmpipe")
+    assert not results.ok
+    assert "world_point" in repr(results)
+
+
+def test_a_component_that_is_never_written_fails(spoil):
+    path = spoil("points/matrix.vert", "OUT.xyz = (matrix * point).xyz;")
+    assert fails(path)
