@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import harness
+from harness.spec.discover import catalogue
 
 # The scripts import each other by their bare names.
 sys.path.insert(0, str(Path(__file__).parents[2] / "scripts"))
@@ -17,4 +18,4 @@ def _llvmpipe(need):
 @pytest.fixture(scope="session")
 def results(_llvmpipe):
     """One default run of the whole catalogue."""
-    return harness.check(driver="llvmpipe")
+    return harness.check(catalogue(), driver="llvmpipe")
