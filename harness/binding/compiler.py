@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from harness.drivers.interface import Driver, Program, Stages, Variable
+from harness.drivers.interface import Driver, Program, Stages, Type, Variable
 from harness.errors import CompileError, HarnessError, UnsupportedError
 from harness.files import shown
 from harness.settings import Settings
@@ -17,7 +17,8 @@ from harness.spec.model import Spec
 from harness.spec.parse import load_spec
 from harness.spec.source import PROBLEM_MARK, Line, Source, load_source
 from harness.spec.stages import foreign_code, select_vertex_stage
-from harness.spec.text import DIRECTIVE, possible_outputs
+from harness.spec.text import DIRECTIVE, declarations, possible_outputs
+from harness.spec.three import with_three_prefix
 from harness.spec.versions import Version, parse_version
 
 # With no #version line, GLSL is 110 or 100; but many engines put in a line of their own.
@@ -25,6 +26,7 @@ _GUESSES = ("110", "120", "100", "130", "330 core", "300 es", "450 core", "310 e
 _LEGACY_GUESSES = ("110", "120", "130", "330 compatibility")
 _REGION_MARK = "harness_region_"
 _LOG_LINE = re.compile(r"(?:(?:ERROR|WARNING): )?\d+[:(](\d+)\)?(?:\(\d+\))? ?: ?(.*)")
+_DROPPED_OUTPUT = re.compile(r"Transform feedback varying (\S+) undeclared")
 _MAX_LOG_LINES = 8
 
 
@@ -78,21 +80,33 @@ class Shader:
             names = [n for n in possible_outputs(self.code) if n[:3] != "gl_" or n in self.code]
             listed = self._linkable(names)
         written = [v for v in listed if v.name[:3] != "gl_" or self._writes(v.name)]
+        # Some linkers drop an output that is never written. It must fail, not vanish.
+        known = {variable.name for variable in listed}
+        resolved = not re.search(r"#\s*if", self.code) or self.lines is not self.source.lines
+        for qualifier, name, rows, columns in declarations(self.code) if resolved else ():
+            if qualifier in ("out", "varying") and name not in known:
+                written.append(Variable(name, Type("float", rows, columns)))
         return {variable.name: variable for variable in sorted(written, key=self._position)}
 
     def link(self, captured: Sequence[str]) -> Program:
+        """The program may lack an output that the shader never writes."""
         key = tuple(captured)
         if key not in self._programs:
             try:
                 self._programs[key] = self.driver.link(self.stages, captured)
             except CompileError as error:
+                dropped = _DROPPED_OUTPUT.search(str(error))
+                if dropped and dropped[1] in captured:
+                    return self.link([name for name in captured if name != dropped[1]])
                 raise self.explain(str(error)) from None
         return self._programs[key]
 
     def place_of(self, name: str) -> str:
         """The file and line where a variable is first named."""
         pattern = re.compile(rf"\b{re.escape(name.rpartition('.')[2].partition('[')[0])}\b")
-        places = (line.place for line in self.lines if pattern.search(line.code))
+        places = (
+            line.place for line in self.lines if line.number > 0 and pattern.search(line.code)
+        )
         return next(places, shown(self.spec.shader))
 
     def place_of_write(self, name: str) -> str:
@@ -152,6 +166,8 @@ def open_shader(driver: Driver, path: Path, settings: Settings) -> Shader:
 
 def _compile(spec: Spec, source: Source, driver: Driver) -> Shader:
     source, notes = select_vertex_stage(spec, source)
+    source, declared = with_three_prefix(spec, source)
+    notes += declared
     legacy = bool(legacy_names(source.code))
     guessing = not spec.versions and not source.versions
     candidates = _candidates(spec, source, legacy)

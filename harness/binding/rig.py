@@ -9,7 +9,7 @@ from harness.binding.compiler import Shader
 from harness.binding.inputs import Feed, given_quantities, match_inputs
 from harness.binding.outputs import Output, check_computable, match_outputs
 from harness.binding.upload import length_of, scene_draws
-from harness.drivers.interface import Variable, unpack
+from harness.drivers.interface import Draws, Program, Variable, unpack
 from harness.reference.chain import Edge, Supply
 from harness.reference.world import World
 from harness.scenes.cameras import CAMERAS
@@ -29,7 +29,8 @@ class Rig:
         self.spec, self.shader = spec, shader
         self.outputs = match_outputs(spec, shader)
         wanted = {*captured, *(output.variable.name for output in self.outputs)}
-        self.program = shader.link([name for name in shader.outputs if name in wanted])
+        self._wanted = [variable for name, variable in shader.outputs.items() if name in wanted]
+        self.program = shader.link([variable.name for variable in self._wanted])
         self.feeds = match_inputs(spec, self.program.inputs, shader.code, shader.source.code)
         self.defaults: list[Feed] = []
         self.sources = {**spec.inputs, **builtin_inputs(spec, shader.code)}
@@ -53,7 +54,7 @@ class Rig:
         """Every captured variable, of shape (matrix, vertex, component)."""
         feeds = [*self.feeds, *self.defaults, *extra]
         draws = scene_draws(scene, feeds, self.program.blocks, self.spec.upload)
-        return unpack(self.program.captured, self.program.capture(draws))
+        return capture_all(self.program, draws, self._wanted)
 
     def capture(self, scene: Scene, output: Output) -> Array:
         return select(self.run(scene), output)
@@ -112,6 +113,16 @@ class Rig:
                 name for v, q in quantities if not v.attribute for name in SOURCES.get(q.kind, ())
             ),
         )
+
+
+def capture_all(program: Program, draws: Draws, wanted: Iterable[Variable]) -> dict[str, Array]:
+    """An output that the linker dropped, since it is never written, comes back as NaN."""
+    outputs = unpack(program.captured, program.capture(draws)) if program.captured else {}
+    for name, kind, length, _, _ in wanted:
+        if name not in outputs:
+            shape = (draws.count, draws.vertices, kind.size * length)
+            outputs[name] = np.full(shape, np.nan, np.float32)
+    return outputs
 
 
 def select(captured: Mapping[str, Array], output: Output) -> Array:

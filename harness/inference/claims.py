@@ -23,6 +23,7 @@ class Claims:
     def __init__(self, trial: Trial, reading: Reading, roles: Mapping[str, Role]) -> None:
         self.trial, self.reading = trial, reading
         self.claimed: dict[str, Output] = {}
+        self.doubted: list[Output] = []  # each with the claim that seems likelier
         self.questions: list[Question] = []
         self.excuses: dict[str, str] = {}  # why an output that looks like geometry is unchecked
         self.misfits: list[Output] = []  # wrong even on rigid matrices, asked about or not
@@ -156,7 +157,9 @@ class Claims:
                 self.excuses[key] = "it is cross(tangent, normal), and no input says which is meant"
                 return
             known = trial.is_known_mistake(output, claim)
-            if not known and not role.plain:
+            # Like tangentViewDir, a name can mean "in tangent space".
+            is_other = claim.kind == "tangent" and trial.reads("position", output)
+            if not known and (is_other or not role.plain):
                 self.excuses[key] = f"it is not the {claim}"
                 return
             doubt = self._doubt(output, known)
@@ -178,8 +181,8 @@ class Claims:
             return f"{key} is not the {claim} with {', '.join(read[:4])} left at the default"
         if self.trial.is_blank(output):
             return None
-        deformed = any(misfit.claim.kind == "position" for misfit in self.misfits)
-        if claim.kind == "position" or (deformed and self.questions):
+        deformed = self.questions and any(o.claim.kind == "position" for o in self.misfits)
+        if claim.kind == "position" or deformed or self.trial.reads("position", output):
             return f"{key} is not the {claim}, and fits no known mistake; it may be meant so"
         return None
 
@@ -200,5 +203,6 @@ class Claims:
         if claim.space in ("object", "world", "view") and key != "gl_Position":
             table.setdefault(claim.space, key)
 
-    def _ask(self, output: Output, doubt: str, *answers: object) -> None:
-        self.questions.append(Question("outputs", output.key, doubt, quoted(*answers)))
+    def _ask(self, output: Output, doubt: str, likelier: Quantity, other: Quantity | str) -> None:
+        self.doubted.append(output._replace(claim=likelier))
+        self.questions.append(Question("outputs", output.key, doubt, quoted(likelier, other)))

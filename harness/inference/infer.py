@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from harness.binding.compiler import Shader
 from harness.binding.inputs import aliases, short_name
 from harness.binding.outputs import match_outputs
+from harness.errors import HarnessError
 from harness.files import shown
 from harness.inference.inventory import take_inventory
 from harness.inference.output_names import FRAME, Role, read_output_name
@@ -13,12 +14,14 @@ from harness.inference.questions import Question, quoted
 from harness.inference.search import Outcome, Search
 from harness.spec.expressions import MatrixExpression
 from harness.spec.model import Spec
+from harness.spec.names import words
 from harness.spec.quantities import Quantity
 from harness.spec.text import toml_key
 
 # Every driver captures at least so many at once.
 _MAX_COMPONENTS = 64
 _WIDTH = 96
+_FRAGMENT_SUFFIXES = {".frag", ".fs", ".fsh", ".fp", ".fragment", ".fragmentshader", ".glslf"}
 
 
 @dataclass
@@ -54,6 +57,8 @@ class Inference:
             lines.append(f"{place}: {question.doubt}. Say which in [{question.table}]:\n    {line}")
         if not self.spec.outputs and not lines:
             cause = "no output is recognisably a position, a normal or a tangent under a matrix"
+            if "gl_Position" not in shader.outputs:
+                cause += "; with no gl_Position, it may be a fragment shader"
             lines.append(f"{shown(spec.shader)}: nothing to check: {cause}")
         if lines and not spec.lines:
             lines.append("`glsl-harness init` writes a spec for the shader, for you to edit.")
@@ -62,6 +67,7 @@ class Inference:
 
 def infer(shader: Shader, progress: Callable[[], None] = lambda: None) -> Inference:
     """What the shader's own spec states is kept, and never questioned."""
+    _refuse_fragment_shader(shader)
     stated = [output.variable.name for output in match_outputs(shader.spec, shader)]
     roles = dict(_roles(shader, stated))
     captured = [name for name in shader.outputs if name in roles or name in stated]
@@ -94,6 +100,18 @@ def infer(shader: Shader, progress: Callable[[], None] = lambda: None) -> Infere
     return Inference(shader, spec, questions, _unchecked(shader, best, covered), remarks)
 
 
+def _refuse_fragment_shader(shader: Shader) -> None:
+    """A modern one is often a legal vertex shader too."""
+    path, outputs = shader.spec.shader, shader.outputs
+    colours = any("colour" in words(name) for name in outputs)
+    named = _FRAGMENT_SUFFIXES & {suffix.lower() for suffix in path.suffixes}
+    if "gl_Position" not in outputs and not shader.spec.lines and (colours or named):
+        raise HarnessError(
+            f"{shown(path)}: it never writes gl_Position, and looks like a fragment shader; "
+            "only vertex shaders can be checked. If it is one, give it a spec"
+        )
+
+
 def _roles(shader: Shader, stated: list[str]) -> Iterator[tuple[str, Role]]:
     """The outputs worth a trial, as many as a driver can capture."""
     left_out = set(shader.spec.unchecked)
@@ -107,16 +125,22 @@ def _roles(shader: Shader, stated: list[str]) -> Iterator[tuple[str, Role]]:
 
 
 def _unexplained(best: Outcome) -> Iterator[Question]:
+    rig = best.trial.rig
+    rows = {short_name(v, rig.shader.code): v.type.rows for v, _, _ in rig.defaults}
     for name, outputs in best.unexplained.items():
-        moved = ", ".join(output.key for output in outputs)
+        moves = f"{name} moves {', '.join(dict.fromkeys(o.key for o in outputs))}"
         if name not in best.reading.inventory.unnamed:
-            doubt = f"{name} moves {moved}, but no array of bone matrices goes with it"
-            yield Question("inputs", name, doubt, ("[1, 0, 0, 0]", *quoted("weights")))
-            continue
-        only_normals = all(output.claim.kind == "normal" for output in outputs)
-        guess = "transpose(inverse(model))" if only_normals else "model"
-        doubt = f"{name} moves {moved}, but its name does not say which matrix it is"
-        yield Question("inputs", name, doubt, ("1", *quoted(guess)))
+            doubt = f"{moves}, but it has no joints and bone matrices to go with"
+            first_bone = str([1] + [0] * (rows[name] - 1))
+            yield Question("inputs", name, doubt, (first_bone, *quoted("weights")))
+        elif {"bone", "skin"} & set(words(name)):
+            doubt = f"{moves}, but no attribute is recognisably the joints"
+            yield Question("inputs", name, doubt, ("1", *quoted("bones")))
+        else:
+            only_normals = all(output.claim.kind == "normal" for output in outputs)
+            guess = "transpose(inverse(model))" if only_normals else "model"
+            doubt = f"{moves}, but its name does not say which matrix it is (1 is the identity)"
+            yield Question("inputs", name, doubt, ("1", *quoted(guess)))
 
 
 def _unchecked(shader: Shader, best: Outcome, covered: Iterable[str]) -> dict[str, str]:
@@ -127,9 +151,11 @@ def _unchecked(shader: Shader, best: Outcome, covered: Iterable[str]) -> dict[st
 
 
 def _remarks(best: Outcome) -> Iterator[str]:
-    reading, given = best.reading, best.trial.rig.given
+    reading, given = best.reading, best.reading.inventory.declared
     if reading.first_space == "world":
         yield "there is no model matrix, so only the camera's matrices are tested"
+    if best.trial.rig.spec.valid_for != best.trial.rig.shader.spec.valid_for:
+        yield "the model matrix is named as a rotation, so only rigid matrices are claimed"
     if reading.row_major:
         yield "assumed that matrices arrive row by row, since the shader multiplies v * M"
     kinds = {output.claim.kind for output in best.outputs}

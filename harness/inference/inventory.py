@@ -22,11 +22,8 @@ from harness.spec.expressions import MATRICES, MatrixExpression
 from harness.spec.model import Input
 from harness.spec.names import AFFIXES, words
 from harness.spec.quantities import KINDS, Quantity
-from harness.spec.text import declared_names, statements
+from harness.spec.text import declarations
 
-_DECLARATION = re.compile(
-    r"\b(uniform|in|attribute)\s+(?:(?:highp|mediump|lowp)\s+)?(vec|mat)([234])\s[^(){}]*;"
-)
 _ABBREVIATIONS = {"p": "position", "vp": "position", "n": "normal", "vn": "normal"}
 _ABBREVIATIONS |= {"t": "tangent", "b": "bitangent"}
 _NOT_THE_MESH = {"instance", "morph", "previous", "next", "texture", "colour", "light", "offset"}
@@ -43,6 +40,7 @@ class Inventory:
     matrices: dict[str, Stretch] = field(default_factory=dict)
     columns: dict[str, int] = field(default_factory=dict)  # which, for a matrix held in vectors
     unnamed: dict[str, Variable] = field(default_factory=dict)  # matrices that could be anything
+    declared: set[str] = field(default_factory=set)  # kinds of attribute, used or not
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -82,6 +80,7 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
     _add_matrices(inventory, rest)
     _add_forgotten_matrices(inventory, unused)
     _settle_skinning(inventory)
+    inventory.declared = inventory.kinds | {_kind_of(key, v) for key, v in unused.items()}
     return inventory
 
 
@@ -93,12 +92,9 @@ def _is_mentioned(variable: Variable, code: str) -> bool:
 def _declared(shader: Shader) -> Iterator[Variable]:
     """The vectors and matrices of the shader's own file. An include declares for many shaders."""
     own = (line.code for line in shader.lines if line.file == shader.spec.shader and line.number)
-    for statement, is_global in statements("\n".join(own)):
-        if is_global and "[" not in statement and (found := _DECLARATION.search(statement)):
-            size = int(found[3])
-            kind = Type("float", size, size if found[2] == "mat" else 1)
-            for name in declared_names(found[0]):
-                yield Variable(name, kind, attribute=found[1] != "uniform")
+    for qualifier, name, rows, columns in declarations("\n".join(own)):
+        if qualifier not in ("out", "varying"):
+            yield Variable(name, Type("float", rows, columns), attribute=qualifier != "uniform")
 
 
 def _add_columns(inventory: Inventory, known: dict[str, Variable], used: Collection[str]) -> None:

@@ -1,6 +1,7 @@
 """What an output should be, going by its name."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from harness.drivers.interface import Variable
@@ -50,8 +51,8 @@ def read_output_name(variable: Variable) -> Role | None:
     rest = {word for word in name - _NEUTRAL - {*kinds} if len(word) > 1 and not word.isdigit()}
     if kinds in (["position"], []) and ("direction" in name or "to" in name):
         return None  # viewDir, surfaceToCamera
-    if len(kinds) > 1:
-        return None  # tangentFragPos and normalTangentSpace are in tangent space
+    if len(kinds) > 1 or ("tangent", "space") in pairwise(ordered):
+        return None  # tangentFragPos and eye_tangentspace are in tangent space
     if kinds:
         return Role(kinds[0], space, plain=rest <= {"direction"})
     letters = [word for word in ordered if word in _LETTERS]

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 
 from harness.inference.inventory import Inventory
 from harness.inference.matrix_names import BONES, INSTANCE, MODEL, PROJECTION, VIEW, Stretch
+from harness.scenes.families import families_in
 from harness.spec.expressions import MATRICES, parse_expression
-from harness.spec.model import Constant, Input, Spec
+from harness.spec.model import EVERY, Constant, Input, Spec
+from harness.spec.names import words
 from harness.spec.quantities import Quantity
 
 
@@ -56,7 +58,11 @@ class Reading:
             builtins = self.inventory.stated.items()
             inputs |= {k: self._quantity(q.kind) for k, q in builtins if isinstance(q, Quantity)}
         upload = spec.upload._replace(order="row-major") if self.row_major else spec.upload
-        return replace(spec, inputs={**inputs, **self.constants, **spec.inputs}, upload=upload)
+        spec = replace(spec, inputs={**inputs, **self.constants, **spec.inputs}, upload=upload)
+        placing = [key for key, stretch in self.stretches.items() if stretch.covers(MODEL)]
+        if placing and not spec.valid_for and all("rotation" in words(key) for key in placing):
+            return replace(spec, valid_for={EVERY: families_in(["rigid"])})
+        return spec
 
     def _quantity(self, kind: str) -> Quantity:
         if kind in ("joints", "weights"):

@@ -24,7 +24,8 @@ _ENGINES = (
     ({"normalMatrix", "modelViewMatrix", "position", "normal"}, VIEW),  # three.js
     ({"p3d_NormalMatrix"}, VIEW),
     ({"osg_NormalMatrix"}, VIEW),
-    ({"ciNormalMatrix"}, VIEW),
+    ({"ciNormalMatrix"}, VIEW),  # Cinder
+    ({"g_NormalMatrix"}, VIEW),  # jMonkeyEngine
     ({"matNormal", "vertexNormal"}, MODEL),  # raylib
     ({"u_NormalMatrix", "u_ViewProjectionMatrix"}, MODEL),  # the glTF sample renderer
 )
@@ -44,9 +45,7 @@ class Outcome:
 
     @cached_property
     def outputs(self) -> list[Output]:
-        every = (*self.trial.rig.outputs, *self.claims.claimed.values(), *self.claims.misfits)
-        asked = (q.key for q in self.claims.questions if q.table == "outputs")
-        return list({o.key: o for o in (*map(self.trial.output, asked), *every)}.values())
+        return [*self.trial.rig.outputs, *self.claims.claimed.values(), *self.claims.doubted]
 
     @cached_property
     def unexplained(self) -> dict[str, list[Output]]:
@@ -91,11 +90,9 @@ class Search:
         self.engine_end = next((end for marks, end in _ENGINES if marks <= names), None)
 
     def best(self, inventory: Inventory) -> Outcome:
-        to_view = Stretch(MODEL, VIEW) in [
-            *inventory.matrices.values(),
-            *inventory.stated_stretches,
-        ]
-        end = self.engine_end or (VIEW if to_view or not inventory.covers(MODEL) else MODEL)
+        named = [*inventory.matrices.values(), *inventory.stated_stretches]
+        in_world = Stretch(MODEL, MODEL) in named and Stretch(MODEL, VIEW) not in named
+        end = self.engine_end or (MODEL if in_world else VIEW)
         best = self._name_matrices(self._try(Reading(inventory, end)))
         for alternatives in (
             self._memory_orders,
@@ -177,7 +174,7 @@ class Search:
         flips = {
             name: Constant((float(defaults[name].source == Constant((0,))),))
             for name in read[:_MAX_SWITCHES]
-            if defaults[name].variable.type.columns == 1
+            if defaults[name].variable.type.columns == 1 and name not in best.unexplained
         }
         for chosen in [*([name] for name in flips), *[list(flips)] * (len(flips) > 1)]:
             yield replace(best.reading, constants={name: flips[name] for name in chosen}), None

@@ -64,7 +64,7 @@ def _lines(inference: Inference, spec: Spec) -> Iterator[str]:
     yield "# Inferred from the shader's names, and from runs on rigid matrices. Review each line."
     yield from (f"# Note: {remark}." for remark in inference.remarks)
     yield f"shader = {_text(spec.shader.name)}"
-    yield 'valid-for = "affine"'
+    yield f'valid-for = "{"rigid" if spec.valid_for else "affine"}"'
     if spec.include_dirs:
         folders = (os.path.relpath(folder, spec.shader.parent) for folder in spec.include_dirs)
         yield f"include-dirs = [{', '.join(_text(Path(f).as_posix()) for f in folders)}]"

@@ -10,6 +10,9 @@ DIRECTIVE = re.compile(r"[ \t]*#[ \t]*(\w*)[ \t]*(.*)")
 _DIRECTIVE_LINE = re.compile(r"(?m)^[ \t]*#(?:\\\n|[^\n])*")
 _BLOCK = re.compile(r"\b(?:uniform|buffer|out)\s+(\w+)\s*\{([^{}]*)\}\s*(\w*)")
 _DECLARATOR = re.compile(r"\b([A-Za-z_]\w*)\s*(?:\[[^\]\[]*\]\s*)*(?=[,;)])")
+_DECLARATION = re.compile(
+    r"\b(uniform|in|attribute|out|varying)\s+(?:\w+p\s+)?(vec|mat)([234])\s[^(){}]*;"
+)
 _NOT_OUTPUT = re.compile(r"\b(?:uniform|buffer|in|attribute|const|struct|precision)\b")
 
 
@@ -37,6 +40,15 @@ def statements(code: str) -> Iterator[tuple[str, bool]]:
 
 def declared_names(statement: str) -> list[str]:
     return _DECLARATOR.findall(re.sub(r"\blayout\s*\([^)]*\)", "", statement))
+
+
+def declarations(code: str) -> Iterator[tuple[str, str, int, int]]:
+    """The qualifier, name, rows and columns of each plain global vector or matrix."""
+    for statement, is_global in statements(code):
+        if is_global and "[" not in statement and (found := _DECLARATION.search(statement)):
+            size = int(found[3])
+            for name in declared_names(found[0]):
+                yield found[1], name, size, size if found[2] == "mat" else 1
 
 
 def possible_outputs(code: str) -> list[str]:

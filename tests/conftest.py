@@ -1,0 +1,37 @@
+"""Fixtures for tests that write a shader and look at its check."""
+
+import pytest
+
+from harness import runner
+from harness.api import shared_pool
+from harness.report.terminal import shader_text
+from harness.settings import Settings
+from harness.spec.discover import discover
+
+
+class Checked:
+    def __init__(self, check):
+        self.verdict, self.message, self.results = check.verdict, check.message, check.results
+        self.text = shader_text([check])
+        self.claims = {output.name: output.claim for output in check.outputs}
+        self.diagnoses = {finding.output: finding.diagnosis for finding in check.findings}
+        broken = [r for r in check.results if r.contradicts_claim]
+        self.culprits = {result.matrix for result in broken} - {"all"}
+        self.families = {result.family for result in broken}
+
+    def __repr__(self):
+        return self.text
+
+
+@pytest.fixture
+def checked(need):
+    """Check one shader or spec, on a small run."""
+
+    def checked(path, driver="llvmpipe", **settings):
+        need(driver)
+        pool = shared_pool()
+        small = Settings(**{"matrices": 8, "vertices": 16} | settings)
+        [check] = runner.run(pool, pool.select([driver]), discover([path]), small).checks
+        return Checked(check)
+
+    return checked

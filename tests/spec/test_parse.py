@@ -1,0 +1,94 @@
+import pytest
+
+from harness.errors import HarnessError
+from harness.spec.expressions import parse_expression
+from harness.spec.parse import load_spec
+
+CLAIM = '[outputs]\nn = "normal in world"'
+
+
+@pytest.fixture
+def load(write):
+    return lambda text: load_spec(write("a.vert", f"#version 330\n/* harness\n{text}\n*/\n"))
+
+
+def test_every_key(write):
+    shader = write("glsl/a.vert", "")
+    spec = load_spec(
+        write(
+            "a.harness.toml",
+            """
+            shader = "glsl/a.vert"
+            valid-for = { model = "affine", bones = ["rigid", "mirror"] }
+            breaks-on = "shear"
+            versions = ["330 core", 120]
+            include-dirs = "glsl"
+            [defines]
+            LIGHTS = 4
+            SKIN = true
+            [upload]
+            order = "row-major"
+            transpose = true
+            [inputs]
+            Block.m = "transpose(inverse(view*model))"
+            p = "position"
+            tint = [1, 0.5, 0]
+            [outputs]
+            "tbn[2]" = "unit normal in view"
+            uv = "unchecked"
+            """,
+        )
+    )
+    assert (spec.shader, spec.include_dirs) == (shader, (shader.parent,))
+    assert spec.valid_for["bones"] == ("translation", "rotation", "pose", "far", "mirror")
+    assert (spec.versions, spec.upload) == (("330 core", "120"), ("row-major", True))
+    assert spec.defines == {"LIGHTS": "4", "SKIN": "1"}
+    assert spec.inputs["Block.m"].span() == (("model", "view"), True, True)
+    assert (str(spec.inputs["p"]), str(spec.inputs["tint"])) == (
+        "position in object",
+        "[1, 0.5, 0]",
+    )
+    assert (spec.outputs["tbn[2]"], spec.unchecked) == (("normal", "view", "unit"), ("uv",))
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "message"),
+    [
+        (f'valid_for = "rigid"\n{CLAIM}', 3, "did you mean 'valid-for'?"),
+        (f'breaks-on = ["sheer"]\n{CLAIM}', 3, "did you mean 'shear'?"),
+        ('[outputs]\nn = "normla in world"', 4, "did you mean 'normal'?"),
+        ('[outputs]\nn = "normal in wrold"', 4, "did you mean 'world'?"),
+        ('[outputs]\nn = "normal"', 4, "a claim needs a space"),
+        ('[outputs]\nn = "eye in world"', 4, "can only be an input"),
+        ('[outputs]\nn = "unchecked"', 3, "nothing to check"),
+        (f'[inputs]\nm = "invers(model)"\n{CLAIM}', 4, "did you mean 'inverse'?"),
+        (f'[inputs]\nm = "modle"\n{CLAIM}', 4, "did you mean 'model'?"),
+        (f'[inputs]\nm = "__import__(os)"\n{CLAIM}', 4, "unknown name"),
+        (f"[inputs]\nm = nan\n{CLAIM}", 4, "finite"),
+        (f'{CLAIM}\nvalid-for = "rigid"', 5, "above the first [table]"),
+        (f'versions = ["333"]\n{CLAIM}', 3, "unknown GLSL version"),
+        (f'[upload]\norder = "rowmajor"\n{CLAIM}', 4, "did you mean 'row-major'?"),
+        (f'[defines]\nA = "1\\n#error"\n{CLAIM}', 4, "one line"),
+        (f"valid-for = rigid\n{CLAIM}", 3, "not valid TOML"),
+        ('[inputs]\np = "position"', 2, "nothing to check"),
+        ("", 2, "the spec is empty"),
+        (f"a = {'[' * 5000}{']' * 5000}", 2, "nests deeper than the limit"),
+        (f"# {'x' * 70_000}", 2, "over the limit"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_bad_spec_names_the_line_and_the_cause(load, text, line, message):
+    with pytest.raises(HarnessError) as error:
+        load(text)
+    assert f"a.vert:{line}: " in str(error.value)
+    assert message in str(error.value)
+
+
+def test_a_comment_with_stars_down_its_side(load):
+    assert list(load(' * [outputs]\n * n = "normal in world"').outputs) == ["n"]
+
+
+@pytest.mark.parametrize("text", ["(" * 20 + "model" + ")" * 20, " * ".join(["model"] * 20)])
+def test_expressions_are_limited(text):
+    with pytest.raises(HarnessError, match="at most 16"):
+        parse_expression(text)
