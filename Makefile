@@ -1,0 +1,37 @@
+# Each target first sets up whatever it lacks: system packages, then a virtual environment.
+VENV ?= .venv
+PYTHON := $(VENV)/bin/python
+SETUP := sh scripts/setup.sh $(VENV)
+
+.PHONY: check test lint mutants soak bench docs
+
+check: ## The catalogue, on the best driver
+	@$(SETUP) basic
+	$(VENV)/bin/glsl-harness check $(ARGS)
+
+test: ## The project's tests and the catalogue, on all six drivers
+	@$(SETUP) full
+	$(PYTHON) -m pytest -n auto --dist worksteal $(ARGS)
+
+lint: ## ruff on all code, and mypy on the source
+	@$(SETUP) full
+	$(PYTHON) -m ruff check
+	$(PYTHON) -m ruff format --check
+	$(PYTHON) -m mypy
+
+mutants: ## Mutate each catalogue shader, and count how many mutants are caught
+	@$(SETUP) basic
+	$(PYTHON) scripts/mutants.py $(ARGS)
+
+soak: ## Look for false alarms over many seeds
+	@$(SETUP) full
+	$(PYTHON) scripts/soak.py $(ARGS)
+
+bench: ## Throughput, latency and scale, as ratios within one run
+	@$(SETUP) basic
+	$(PYTHON) -m benchmarks $(ARGS)
+
+docs: ## Regenerate docs/catalogue.md and docs/report.png
+	@$(SETUP) full
+	$(PYTHON) scripts/catalogue_page.py
+	$(PYTHON) scripts/report_picture.py
