@@ -2,10 +2,12 @@
 
 import atexit
 import os
+import reprlib
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,13 +17,15 @@ from harness.files import shown
 from harness.report.record import Record, Result
 from harness.report.terminal import run_text
 from harness.settings import Settings
-from harness.spec.discover import catalogue, discover
+from harness.spec.discover import discover
 from harness.spec.text import parse_define
 from harness.workers.pool import Pool
 
 if TYPE_CHECKING:
     from harness.arrays import Array
     from harness.direct import Capture
+
+_TEXT_NAME = "<text>"  # what messages call a shader that is not in a file
 
 AnyPath = str | os.PathLike[str]
 Values = Mapping[str, Any]
@@ -51,7 +55,7 @@ class Results:
 
 def check(
     *paths: AnyPath,
-    driver: str | Sequence[str] = (),
+    driver: str | Sequence[str] | None = None,
     seed: int = Settings.seed,
     matrices: int = Settings.matrices,
     vertices: int = Settings.vertices,
@@ -59,9 +63,16 @@ def check(
     defines: Values | None = None,
     include_dirs: Iterable[AnyPath] = (),
 ) -> Results:
-    """Check shaders, specs or folders as the command does; with none, the catalogue."""
-    settings = Settings(seed, matrices, vertices, timeout, *_preprocessing(defines, include_dirs))
-    targets = discover([Path(path) for path in paths] or [catalogue()])
+    """Check shaders, specs or folders, as the command does."""
+    # Not the catalogue, as the command has it: check(*[]) from an empty glob must not pass.
+    if not paths:
+        raise HarnessError("check was given no path, so there is nothing to check")
+    if any(map(_is_text, paths)):
+        raise HarnessError("check takes paths; write the GLSL to a file first")
+    counts = {"seed": seed, "matrices": matrices, "vertices": vertices}
+    counts = {name: int(n) if isinstance(n, Integral) else n for name, n in counts.items()}
+    settings = _settings(timeout, defines, include_dirs, **counts)
+    targets = discover([_path(path) for path in paths])
     pool = shared_pool()
     record = runner.run(pool, pool.select(_names(driver)), targets, settings)
     if not record.complete:
@@ -81,6 +92,7 @@ def run(
     include_dirs: Iterable[AnyPath] = (),
 ) -> "dict[str, Array]":
     """Every output of a shader, given as a path or as GLSL text, with a row for each vertex."""
+    __tracebackhide__ = True
     settings = _settings(timeout, defines, include_dirs)
     return _capture(shader, attributes, uniforms, driver, settings).outputs
 
@@ -103,11 +115,21 @@ def verify(
     __tracebackhide__ = True
     from harness.verdict.custom import verify_output
 
+    references = _named("references", references, "output names to functions")
+    for name, function in references.items():
+        if not callable(function):
+            raise HarnessError(
+                f"the reference for '{name}' must be a function of the shader's inputs: "
+                "a plain value carries no error bound"
+            )
     if not references:
         raise HarnessError("verify was given no reference function, so there is nothing to check")
     settings = _settings(timeout, defines, include_dirs)
     capture = _capture(shader, attributes, uniforms, driver, settings)
-    return {name: verify_output(capture, name, function) for name, function in references.items()}
+    ratios = {}
+    for name, function in references.items():  # a comprehension would show in pytest's traceback
+        ratios[name] = verify_output(capture, name, function)
+    return ratios
 
 
 @cache
@@ -127,48 +149,69 @@ def _capture(
 ) -> "Capture":
     from harness.direct import as_arrays
 
-    if driver == "all":
+    if driver == "all" or not isinstance(driver, str | None):
         raise HarnessError("run and verify take one driver; the glsl fixture repeats a test on all")
+    arrays = [
+        as_arrays(_named(what, values, "input names to arrays"))
+        for what, values in (("attributes", attributes), ("uniforms", uniforms))
+    ]
     pool = shared_pool()
     worker = pool.worker(pool.select(_names(driver)).present[0])
-    arrays = as_arrays(attributes or {}), as_arrays(uniforms or {})
     with _as_file(shader) as path:
+        name = _TEXT_NAME if _is_text(shader) else shown(path)
         try:
             task = "harness.direct:capture"
             capture: Capture = worker.call(task, path, settings, *arrays, timeout=settings.timeout)
-        except DriverError as error:
-            raise type(error)(f"{shown(path)}: {error}") from None
-    return capture
+        except HarnessError as error:
+            place = f"{name}: " * isinstance(error, DriverError)
+            raise type(error)(place + str(error).replace(shown(path), name)) from None
+    return capture._replace(shader=name)
 
 
 @contextmanager
 def _as_file(shader: AnyPath) -> Iterator[Path]:
-    if (
-        not isinstance(shader, str)
-        or not ("\n" in shader or "{" in shader)
-        or os.path.exists(shader)
-    ):
-        yield Path(shader)
+    if not _is_text(shader):
+        yield _path(shader)
         return
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "text.vert")
-        path.write_text(shader, encoding="utf-8")
+        path.write_text(str(shader), encoding="utf-8", errors="replace")
         yield path
+
+
+def _is_text(shader: AnyPath) -> bool:
+    is_code = isinstance(shader, str) and ("\n" in shader or "{" in shader)
+    return is_code and not os.path.exists(shader)
+
+
+def _path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or path == "":
+        raise HarnessError(f"expected a path, not {reprlib.repr(path)}")
+    return Path(path)
+
+
+def _named(what: str, values: object, contents: str) -> Values:
+    if values is None:
+        return {}
+    if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
+        raise HarnessError(f"{what} must be a dict from {contents}")
+    return values
 
 
 def _names(driver: str | Sequence[str] | None) -> list[str]:
     return [driver] if isinstance(driver, str) else list(driver or ())
 
 
-def _settings(timeout: float, defines: Values | None, folders: Iterable[AnyPath]) -> Settings:
-    macros, paths = _preprocessing(defines, folders)
-    return Settings(timeout=timeout, defines=macros, include_dirs=paths)
-
-
-def _preprocessing(
-    defines: Values | None, folders: Iterable[AnyPath]
-) -> tuple[tuple[tuple[str, str], ...], tuple[Path, ...]]:
-    macros = tuple((name, parse_define(name, value)) for name, value in (defines or {}).items())
-    return macros, tuple(
-        map(Path, [folders] if isinstance(folders, str | os.PathLike) else folders)
+def _settings(
+    timeout: object, defines: Values | None, folders: Iterable[AnyPath], **counts: int
+) -> Settings:
+    if not isinstance(timeout, Real):
+        raise HarnessError("timeout must be a number of seconds")
+    macros = _named("defines", defines, "macro names to values")
+    folders = [folders] if isinstance(folders, str | os.PathLike) else folders
+    return Settings(
+        timeout=float(timeout),
+        defines=tuple((name, parse_define(name, value)) for name, value in macros.items()),
+        include_dirs=tuple(map(_path, folders)),
+        **counts,
     )

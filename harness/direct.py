@@ -24,6 +24,7 @@ from harness.spec.text import identifiers
 MAX_VERTICES = 2**22
 # The fewest components that GL lets one program capture.
 _COMPONENTS_AT_ONCE = 64
+_WHOLE_RANGES = {"int": (-(2**31), 2**31 - 1), "uint": (0, 2**32 - 1), "bool": (0, 1)}
 
 
 class Capture(NamedTuple):
@@ -32,15 +33,17 @@ class Capture(NamedTuple):
     inputs: dict[str, Array]
     outputs: dict[str, Array]
     mediump: frozenset[str]  # the outputs that may be computed below highp
+    aliases: dict[str, str]  # every name that an output goes by, such as `block_instance.member`
 
 
 def as_arrays(values: Mapping[str, Any]) -> dict[str, Array]:
     arrays = {}
     for name, value in values.items():
         try:
-            arrays[name] = np.asarray(value, np.float64)
+            # Not the default cast, which makes NaN of None and drops imaginary parts.
+            arrays[name] = np.asarray(value).astype(np.float64, casting="same_kind")
         except (TypeError, ValueError):
-            raise HarnessError(f"'{name}' is not an array of numbers") from None
+            raise HarnessError(f"'{name}' is not an array of real numbers") from None
     return arrays
 
 
@@ -53,18 +56,16 @@ def capture(
     uniforms: dict[str, Array],
 ) -> Capture:
     with np.errstate(all="ignore"), open_shader(driver, path, settings) as shader:
-        counts = {len(np.atleast_1d(array)) for array in attributes.values()} or {1}
-        if len(counts) > 1 or not 0 < (count := counts.pop()) <= MAX_VERTICES:
-            raise _error(
-                shader, f"attributes need one and the same length, from 1 to {MAX_VERTICES:,}"
-            )
+        count = _vertex_count(shader, attributes)
+        for name in attributes.keys() & uniforms.keys():
+            raise _error(shader, f"'{name}' is given both as an attribute and as a uniform")
         narrowed = narrowed_names(shader.code) if shader.stages.version.es else set()
         mediump = frozenset(name for name in shader.outputs if identifiers(name) & narrowed)
         inputs = {name: np.atleast_1d(array) for name, array in attributes.items()}
         inputs |= {name: array[None] for name, array in uniforms.items()}
-        result = Capture(
-            shown(path), {n: a.astype(np.float32) for n, a in inputs.items()}, {}, mediump
-        )
+        received = {name: array.astype(np.float32) for name, array in inputs.items()}
+        known = {a: name for name, v in shader.outputs.items() for a in aliases(v, shader.code)}
+        result = Capture(shown(path), received, {}, mediump, known)
         for names in _batches(shader):
             program = shader.link(names)
             values = dict(_bind(shader, program, inputs, set(attributes), result.inputs))
@@ -76,6 +77,17 @@ def capture(
                 shaped = output.reshape(count, -1, columns, rows).swapaxes(2, 3)
                 result.outputs[variable.name] = shaped.reshape(count, *_shape(variable)).copy()
         return result
+
+
+def _vertex_count(shader: Shader, attributes: Mapping[str, Array]) -> int:
+    counts = {name: len(np.atleast_1d(array)) for name, array in attributes.items()}
+    if len(set(counts.values())) > 1:
+        listed = ", ".join(f"'{name}' has {count:,}" for name, count in counts.items())
+        raise _error(shader, f"each attribute needs one row for each vertex, but {listed}")
+    count = max(counts.values(), default=1)
+    if not 0 < count <= MAX_VERTICES:
+        raise _error(shader, f"there must be from 1 to {MAX_VERTICES:,} vertices, not {count:,}")
+    return count
 
 
 def _batches(shader: Shader) -> Iterator[list[str]]:
@@ -111,18 +123,17 @@ def _bind(
         if name not in known and not is_declared(name, shader.source.code, known):
             raise _error(shader, f"the shader has no input '{name}'{suggest(name, known)}")
     for variable, names in variables.items():
-        name = next((alias for alias in names if alias in given), None)
-        if name is None:
+        key = next((alias for alias in names if alias in given), None)
+        kind = "attribute" if variable.attribute else "uniform"
+        if key is None:
             if _is_needed(variable, shader.code):
-                kind = "attribute" if variable.attribute else "uniform"
                 raise _error(shader, f"no value is given for the {kind} '{variable.name}'")
             continue
-        if variable.attribute != (name in attributes):
-            raise _error(
-                shader, f"'{name}' is {'an attribute' if variable.attribute else 'a uniform'}"
-            )
-        value = _fitted(shader, variable, given[name])
-        received[name] = value.astype(variable.type.dtype)
+        if variable.attribute != (key in attributes):
+            raise _error(shader, f"'{key}' belongs in {kind}s")
+        whole = _representable(shader, variable, given[key])
+        value = _fitted(shader, variable, _own_part(shader, variable, key, whole))
+        received[key] = (value if variable.attribute else whole).astype(variable.type.dtype)
         rows, columns = (4, 1) if variable.type.opaque else variable.type[1:]
         yield variable, value.reshape(1, -1, rows, columns)
 
@@ -134,26 +145,58 @@ def _is_needed(variable: Variable, code: str) -> bool:
     return not variable.type.opaque and not has_initialiser(variable, code)
 
 
+def _representable(shader: Shader, variable: Variable, value: Array) -> Array:
+    name, kind = variable.name, variable.type
+    if kind.base == "double":
+        raise _error(shader, f"'{name}' is a {kind}: double precision is not supported")
+    if kind.base in _WHOLE_RANGES:
+        low, high = _WHOLE_RANGES[kind.base]
+        for wrong in value[~((value >= low) & (value <= high) & (value % 1 == 0))][:1]:
+            raise _error(shader, f"'{name}' has type {kind}, which cannot hold {wrong:.12g}")
+    return value
+
+
+def _own_part(shader: Shader, variable: Variable, key: str, value: Array) -> Array:
+    """`lights.colour` holds a row for each of `lights[0].colour`, `lights[1].colour` and so on."""
+    if "[" in key or _is_repeated(variable):
+        return value
+    for index in map(int, re.findall(r"\[(\d+)\]", variable.name)):
+        if value.ndim < 2 or index >= value.shape[1]:
+            raise _error(shader, f"'{key}' has no row for '{variable.name}'")
+        value = value[:, index]
+    return value
+
+
+def _is_repeated(variable: Variable) -> bool:
+    """Whether it stands for its like in each element of a storage buffer's array of structs."""
+    return bool(variable.layout and variable.layout.repeats != 1)
+
+
 def _fitted(shader: Shader, variable: Variable, value: Array) -> Array:
-    wanted, shape = (4,) if variable.type.opaque else _shape(variable), value.shape[1:]
-    if variable.type.base == "double":
-        raise _error(
-            shader, f"'{variable.name}' is a {variable.type}: double precision is not supported"
-        )
-    if variable.attribute and len(shape) == len(wanted) == 1 and shape < wanted:
+    name, shape = variable.name, value.shape[1:]
+    element = (4,) if variable.type.opaque else _shape(variable._replace(length=1))
+    if variable.attribute and len(shape) == len(element) == 1 and (0,) < shape < element:
         # As GL does for an attribute with too few components.
-        rest = np.tile([0, 0, 0, 1][shape[0] : wanted[0]], (len(value), 1))
+        rest = np.tile([0, 0, 0, 1][shape[0] : element[0]], (len(value), 1))
         return np.concatenate([value, rest], axis=1)
-    element = _shape(variable._replace(length=1))
-    # A driver may drop the end of an array that the shader never reads.
-    longer = not variable.attribute and shape[1:] == element and shape > (variable.length,)
-    if shape != wanted and not longer:
-        per = " for each vertex" * variable.attribute
-        raise _error(
-            shader,
-            f"'{variable.name}' is a {variable.type}: it takes shape {wanted}{per}, not {shape}",
-        )
-    return value[:, : variable.length] if longer and variable.length and variable.layout else value
+    wanted = element if variable.type.opaque else _shape(variable)
+    if shape == wanted and value.size:
+        return value
+    # A driver may drop the end of an array that the shader never reads, even down to one element.
+    last = re.escape(name.rpartition(".")[2])
+    is_array = variable.length != 1 or re.search(rf"\b(?!return\b)\w+\s+{last}\s*\[", shader.code)
+    if not variable.attribute and shape[1:] == element and shape >= (variable.length or 1,):
+        if _is_repeated(variable) and variable.length == 1:
+            return value[:, : (variable.layout and variable.layout.repeats) or None]
+        if is_array:
+            return value[:, : variable.length or None]
+    declared = f"{variable.type}" + f"[{variable.length or ''}]" * (variable.length != 1)
+    sizes = ["vertices"] * variable.attribute + [str(n or "any") for n in wanted]
+    needed, found = (
+        f"({', '.join(sizes)}{',' * (len(sizes) == 1)})",
+        value.shape[not variable.attribute :],
+    )
+    raise _error(shader, f"'{name}' has type {declared}, so it takes shape {needed}, not {found}")
 
 
 def _shape(variable: Variable) -> tuple[int, ...]:
