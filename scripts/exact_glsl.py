@@ -141,6 +141,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "cross": cross,
     "dot": operator.matmul,
     "inverse": inverse,
+    "length": lambda vector: (vector @ vector).sqrt(),
     "lessThanEqual": operator.le,
     "mix": lambda a, b, share: a + (b - a) * share,
     "normalize": normalize,

@@ -65,7 +65,11 @@ def fails(
 
 
 def outcomes(worker: Worker, path: Path, settings: Settings) -> Iterator[tuple[Mutant, str]]:
-    original = Original(path)
+    try:
+        original = Original(path)
+        changed = mutants(original.program, original.trial(0)[1])
+    except (SyntaxError, ValueError, LookupError, NotImplementedError) as error:
+        raise HarnessError(f"{path}: exact arithmetic cannot follow it: {error}") from None
     with tempfile.TemporaryDirectory() as folder:
 
         def failed(mutant: Mutant) -> bool | None:
@@ -78,7 +82,7 @@ def outcomes(worker: Worker, path: Path, settings: Settings) -> Iterator[tuple[M
 
         if failed(Mutant("", original.program)) is not False:
             raise HarnessError(f"{path}: it does not pass unchanged, so its mutants prove nothing")
-        for mutant in mutants(original.program, original.trial(0)[1]):
+        for mutant in changed:
             if (result := failed(mutant)) is None:
                 yield mutant, NOT_COMPILED
             else:
@@ -120,7 +124,7 @@ def main() -> int:
                     counts[mutant.kind, outcome] += 1
                     if outcome in FAULTS or (options.list and outcome != "caught"):
                         print(f"{outcome}: {target.name}: {mutant.body}", flush=True)
-    except (HarnessError, NotImplementedError, OSError) as error:
+    except HarnessError as error:
         print(error, file=sys.stderr)
         return 2
     print(table(counts))

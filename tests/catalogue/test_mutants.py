@@ -44,6 +44,14 @@ def test_a_shader_that_fails_unchanged_is_refused(write):
     assert "does not pass unchanged" in done.stderr
 
 
+@pytest.mark.parametrize("code", ["true ? matrix * point : point", "floor(matrix * point)"])
+def test_glsl_beyond_the_exact_evaluator_is_refused(write, code):
+    text = (catalogue() / "points/matrix.vert").read_text(encoding="utf-8")
+    done = run(write("beyond.vert", text.replace("matrix * point", code)))
+    assert done.returncode == 2
+    assert "beyond.vert: exact arithmetic cannot follow it" in done.stderr
+
+
 @pytest.mark.parametrize(
     ("name", "body", "equivalent"),
     [
