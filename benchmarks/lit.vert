@@ -1,0 +1,10 @@
+#version 330 core
+uniform mat4 model, view, projection;
+in vec3 aPos, aNormal;
+out vec3 FragPos, Normal;
+
+void main() {
+    FragPos = vec3(model * vec4(aPos, 1.0));
+    Normal = transpose(inverse(mat3(model))) * aNormal;
+    gl_Position = projection * view * vec4(FragPos, 1.0);
+}

@@ -1,0 +1,62 @@
+"""A whole check, against the same draws with no checking, and against piglit."""
+
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmarks import piglit
+from benchmarks.common import SHADER, VERTICES, Figure, best_in_turn, matrices_for, seconds
+from harness import runner
+from harness.binding.compiler import open_shader
+from harness.binding.rig import Rig
+from harness.binding.upload import scene_draws
+from harness.drivers.interface import Driver
+from harness.scenes.cells import cells, make_scene, parts
+from harness.scenes.families import FAMILIES
+from harness.settings import Settings
+from harness.spec.discover import discover
+from harness.workers.pool import Pool
+
+SETTINGS = Settings(matrices=matrices_for(2**20 * len(FAMILIES)), vertices=VERTICES)
+_TOTAL = len(FAMILIES) * SETTINGS.matrices * VERTICES
+_ROUNDS = 5
+
+
+def measure() -> Iterator[Figure]:
+    with Pool() as pool:
+        drivers = pool.select(["llvmpipe"])
+
+        def check() -> None:
+            record = runner.run(pool, drivers, discover([SHADER]), SETTINGS)
+            assert record.exit_status == 0
+            assert sum(result.cases for result in record.results) == _TOTAL
+
+        def floor() -> float:
+            task = f"{__name__}:time_floor"
+            return float(pool.worker("llvmpipe").call(task, SHADER, timeout=600))
+
+        checked, unchecked = (
+            _TOTAL / t for t in best_in_turn(_ROUNDS, lambda: seconds(check), floor)
+        )
+    measured = f"{checked / 1e6:.1f} M vertices/s against {unchecked / 1e6:.1f} M"
+    yield Figure("time, over the floor", measured, unchecked / checked, at_most=3)
+    if (rate := piglit.vertices_per_second()) is None:
+        yield Figure("throughput, over piglit", "not measured: piglit is not installed")
+    else:
+        measured = f"{checked / 1e6:.1f} M vertices/s against {rate / 1e6:.2f} M"
+        yield Figure("throughput, over piglit", measured, checked / rate, at_least=50)
+
+
+def time_floor(driver: Driver, progress: Callable[[float], None], path: Path) -> float:
+    """Runs in the worker. One block's data is made beforehand, and drawn over and over."""
+    with open_shader(driver, path, SETTINGS) as shader:
+        rig = Rig(shader.spec, shader)
+        [cell] = [cell for cell in cells({"model": ()}) if cell.family == "shear"]
+        part, _ = next(parts(rig.setup, SETTINGS))
+        scene = make_scene(rig.setup, 0, cell, part)
+        draws = scene_draws(scene, rig.feeds, rig.program.blocks, shader.spec.upload)
+        rig.program.capture(draws)  # the first draw compiles machine code
+        start = time.perf_counter()
+        for _ in range(_TOTAL // (part.matrices * part.vertices)):
+            rig.program.capture(draws)
+        return time.perf_counter() - start
