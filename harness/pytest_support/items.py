@@ -34,7 +34,9 @@ class ShaderFile(pytest.File):
             label = "check" if target.path == self.path else _plain(target.path.name)
             for driver in driver_names(self.config):
                 name = f"{label}[{driver}]"
-                yield ShaderItem.from_parent(self, name=name, target=target, driver=driver)
+                # Left to itself, pytest 9.2 makes an id that --lf does not find again.
+                place = {"name": name, "nodeid": f"{self.nodeid}::{name}"}
+                yield ShaderItem.from_parent(self, target=target, driver=driver, **place)
 
 
 class ShaderItem(pytest.Item):
@@ -59,4 +61,4 @@ class ShaderItem(pytest.Item):
         self.add_report_section("call", "validity map", shader_text([check]))
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, 0, _plain(f"{self.path.name} on {self.driver}")
+        return Path(_plain(str(self.path))), 0, _plain(f"{self.path.name} on {self.driver}")

@@ -69,6 +69,8 @@ class Recorder:
         fixture = getattr(item, "funcargs", {}).get("glsl")
         if isinstance(item, ShaderItem) and item.record:
             report.glsl_skipped = item.record.checked_nothing
+            if isinstance(report.longrepr, tuple):  # -rs should name the shader, not items.py
+                report.longrepr = (str(item.reportinfo()[0]), 1, report.longrepr[2])
             report.glsl_record, item.record = dumps(item.record), None
         elif report.when == "call" and isinstance(fixture, DriverFixture):
             report.glsl_skipped = report.skipped and not hasattr(report, "wasxfail")
