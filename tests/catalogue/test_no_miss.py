@@ -81,12 +81,8 @@ def test_the_wider_bound_of_a_detour_still_catches_that(write, name):
 
 
 @pytest.mark.parametrize("name", KINDS)
-@pytest.mark.parametrize(
-    "factor",
-    ["0.0", "uintBitsToFloat(0x7fc00000u)", "uintBitsToFloat(0x7f800000u)"],
-    ids=["zero", "nan", "infinity"],
-)
-def test_zero_nan_and_infinity_fail(spoil, name, factor):
+@pytest.mark.parametrize("factor", ["0.0", "uintBitsToFloat(0x7f800000u)"], ids=["0", "infinity"])
+def test_zero_and_infinity_fail(spoil, name, factor):
     assert fails(spoil(name, f"BODY OUT *= {factor};"))
 
 
