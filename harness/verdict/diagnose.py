@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
+
+import numpy as np
 
 from harness.arrays import Array
 from harness.binding.outputs import Output
@@ -41,7 +43,13 @@ class Sample:
     def against(self, answers: Answers) -> Judgement | None:
         """The verdict if these were the right answers; None if there are none."""
         possible = list(answers(self.rig.world(self.scene, self.output)))
-        return judge(self.actual, possible) if possible else None
+        if not possible:
+            return None
+        # A wrong formula may divide by zero, and then NaN or infinity is just what it gives.
+        undefined = reduce(np.logical_or, (~np.isfinite(e.value.mid).all(axis=0) for e in possible))
+        excused = undefined & ~np.isfinite(self.actual).all(axis=0)
+        verdict = judge(np.where(excused, 1, self.actual), possible)
+        return verdict._replace(conclusive=verdict.conclusive & ~excused)
 
 
 class Diagnosis(NamedTuple):
@@ -77,9 +85,13 @@ def _candidates(suspect: Suspect) -> Iterator[tuple[Diagnosis, Answers]]:
         return
     for name in MISTAKES:
         for form in forms(suspect):
-            for index, part in enumerate(form.parts):
-                for diagnosis, answers in _variants(name, part):
-                    yield diagnosis._replace(is_part=True), form.with_part(index, answers)
+            variants = [list(_variants(name, part)) for part in form.parts]
+            for index, own in enumerate(variants):
+                for diagnosis, answers in own:
+                    yield diagnosis._replace(is_part=True), form.given({index: answers})
+            # A frame's two vectors are often carried by the same wrong line.
+            for (diagnosis, first), (_, second) in zip(*variants[:2], strict=False):
+                yield diagnosis._replace(is_part=True), form.given({0: first, 1: second})
     if suspect.claim.kind == suspect.kind == "normal":
         for name in MISTAKES:
             yield from _variants(name, replace(suspect, shortcut=True))

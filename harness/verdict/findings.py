@@ -66,7 +66,7 @@ class Investigation:
         return Finding(self.output.key, name, explain(found, case, cells), draw(case))
 
     def _diagnose(self, subject: str) -> None:
-        from harness.verdict.diagnose import diagnose, explains, suspect_of
+        from harness.verdict.diagnose import diagnose, suspect_of
 
         rows = [row for row in self.survey.rows if row.cell.subject == subject]
         samples = self._samples(rows)
@@ -74,13 +74,14 @@ class Investigation:
         suspect = suspect_of(samples[0], frozenset(others) - {subject})
         found = diagnose(samples, suspect, self.progress)
         self._found |= dict.fromkeys(rows, found)
-        if found.name == "unknown" or found.suspect.direction_is_right:
-            return
-        # A shortcut that points the right way wherever it is claimed is not what fails there.
+        # Where a shortcut is claimed, all that is wrong with it may be a length or a sign.
         claimed = [row for row in rows if self._claims.holds(row.cell)]
-        samples = self._samples(claimed) if self.output.claim.length != "exact" else []
-        if samples and explains(suspect.answers(), samples):
-            self._found |= dict.fromkeys(claimed, diagnose(samples, suspect, self.progress))
+        if found.name == "unknown" or self.output.claim.length == "exact":
+            return
+        if 0 < len(fewer := self._samples(claimed)) < len(samples):
+            nearer = diagnose(fewer, suspect, self.progress)
+            if nearer.suspect.direction_is_right or nearer.name == "mirror-sign":
+                self._found |= dict.fromkeys(claimed, nearer)
 
     def _samples(self, rows: list[Row]) -> "list[Sample]":
         """Of the affine rows, those that fail first; or none, if none fails."""

@@ -12,7 +12,7 @@ from harness.reference.formulas import source_kind
 from harness.verdict.glsl_algebra import Algebra, grouped
 from harness.verdict.glsl_names import CannotWriteError
 
-_SEE_CATALOGUE = "the catalogue has right forms of this"
+_SEE_CATALOGUE = "no short form is right for all that is claimed; see the catalogue"
 
 
 class Writer:
@@ -28,6 +28,8 @@ class Writer:
         """Lines that meet the output's claim."""
         output = self.output
         name, value = glsl_name(output.variable.name, self.names.code), self._value()
+        if "singular" in self.claimed and "inverse(" in value:
+            raise CannotWriteError("a singular matrix has no inverse, so take it out of valid-for")
         if output.key.startswith("transpose("):
             row = self.algebra.local(f"vec{output.size}", "row", value)
             lines = [f"{name}[{n}][{output.key[-2]}] = {row}[{n}];" for n in range(output.size)]

@@ -17,6 +17,7 @@ from harness.reference.formulas import Expected, expect
 from harness.reference.world import World
 from harness.spec.quantities import KINDS, SPACES
 from harness.verdict import stand_ins as alter
+from harness.verdict.parts import forms
 from harness.verdict.stand_ins import Answers, Suspect
 
 _NORMALS = ("normal", "face normal")
@@ -94,7 +95,10 @@ def _transposed(s: Suspect) -> Iterator[Answers]:
 
 def _translation_leak(s: Suspect) -> Iterator[Answers]:
     source, target = s.source, s.claim.space
-    if "clip" in (source, target) or s.shortcut:
+    if source == "clip" or s.shortcut:
+        return
+    if target == "clip":
+        yield from [_projected_as_point(s)] * (s.claim.kind in _DIRECTIONS)
         return
     handed = s.setup.handed and s.kind == "tangent"
     first, last = sorted((SPACES.index(source), SPACES.index(target)))
@@ -108,6 +112,24 @@ def _translation_leak(s: Suspect) -> Iterator[Answers]:
                     yield _leaked(s, (start, end, target), matrix, w)
     if s.size == 4 and not handed:
         yield lambda world: (e._replace(w=1) for e in expect(world, s.claim._replace(length=""), 4))
+    if s.direction_is_right and s.claim.length == "unit":
+        yield _normalized_with_w(s)
+
+
+def _projected_as_point(s: Suspect) -> Answers:
+    def answers(world: World) -> Iterator[Expected]:
+        point = world.matrix(s.source, "clip", 4).rounded(1) @ append(_given_vector(s, world), 1)
+        yield Expected(point[: s.size], "direction", angle=world.precision.error(3))
+
+    return answers
+
+
+def _normalized_with_w(s: Suspect) -> Answers:
+    def answers(world: World) -> Iterator[Expected]:
+        for right in expect(world, s.claim._replace(length="exact"), 3):
+            yield Expected(normalize(append(right.value, 1)).xyz)
+
+    return answers
 
 
 def _leaked(s: Suspect, spaces: tuple[str, ...], matrix: str, w: float | None) -> Answers:
@@ -172,6 +194,8 @@ def _mirrored(s: Suspect, plain: Answers) -> Answers:
 def _not_normalized(s: Suspect) -> Iterator[Answers]:
     if s.claim.kind == "diffuse":
         yield s.answers(claim=s.claim._replace(length="exact"))
+        # In object space, the light is made unit in place of the carried normal.
+        yield from (form.given({}) for form in forms(s) if form.parts[0].claim.space == "object")
     elif s.direction_is_right and s.claim.length:
         yield lambda world: expect(world, s.claim._replace(length=""), s.size)
 
@@ -210,6 +234,12 @@ MISTAKES = {
         "It leaves out the {detail} matrix",
         "Apply it",
     ),
+    "mirror-sign": Mistake(
+        (*_NORMALS, "plane", "diffuse", "facing", "bitangent"),
+        _mirror_sign,
+        "It has the wrong sign wherever the matrix mirrors",
+        "Mind the sign of the determinant",
+    ),
     "missing-inverse-transpose": Mistake(
         (*_NORMALS, "plane", "diffuse"),
         _missing_inverse_transpose,
@@ -229,12 +259,6 @@ MISTAKES = {
         _orthogonal_inverse_misused,
         "It takes the transpose for the inverse, which only an orthogonal matrix allows",
         "Use the true inverse",
-    ),
-    "mirror-sign": Mistake(
-        (*_NORMALS, "plane", "diffuse", "facing", "bitangent"),
-        _mirror_sign,
-        "It has the wrong sign wherever the matrix mirrors",
-        "Mind the sign of the determinant",
     ),
     "wrong-space": Mistake(
         _ANY,

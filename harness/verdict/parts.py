@@ -1,6 +1,6 @@
 """Outputs that are made from several carried vectors, any one of which can be the wrong one."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -13,6 +13,9 @@ from harness.reference.world import World
 from harness.spec.quantities import Quantity
 from harness.verdict.stand_ins import Answers, Suspect, unchanged
 
+# The spaces in which a shader may bring the parts of a scalar together.
+_MEETINGS = ("world", "view", "object")
+
 
 class Form(NamedTuple):
     """One way to put an output together."""
@@ -20,9 +23,9 @@ class Form(NamedTuple):
     parts: Sequence[Suspect]
     combine: Callable[..., Iterator[Expected]]  # takes the world, and a value for each part
 
-    def with_part(self, index: int, wrong: Answers) -> Answers:
-        """The output, if that part has these values and the others are right."""
-        parts = [wrong if n == index else p.both(unchanged) for n, p in enumerate(self.parts)]
+    def given(self, wrong: Mapping[int, Answers]) -> Answers:
+        """The output, if the parts with these indices have these values and the rest are right."""
+        parts = [wrong.get(index) or part.both(unchanged) for index, part in enumerate(self.parts)]
 
         def answers(world: World) -> Iterator[Expected]:
             for values in product(*(map(_value, part(world)) for part in parts)):
@@ -45,10 +48,10 @@ def forms(s: Suspect) -> Iterator[Form]:
     if "clip" in (space, s.source):
         return
     if kind == "diffuse":
-        yield from (Form(parts(meet, "normal", "light"), _cosine) for meet in ("world", "view"))
+        yield from (Form(parts(meet, "normal", "light"), _cosine) for meet in _MEETINGS)
     elif kind == "facing":
         names = ("plane", "eye") if "plane" in given else ("normal", "position", "eye")
-        yield from (Form(parts(meet, *names), _side) for meet in ("world", "view", "object"))
+        yield from (Form(parts(meet, *names), _side) for meet in _MEETINGS)
     elif kind == "plane" and "plane" not in given:
         yield Form(parts(space, "normal", "position"), _plane)
     elif kind == "tangent" and {"normal", "tangent"} <= given.keys():

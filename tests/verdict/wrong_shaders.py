@@ -79,6 +79,10 @@ IT = "transpose(inverse(mat3(model)))"
 COFACTOR = (
     "mat3 a = mat3(model); mat3 c = mat3(cross(a[1], a[2]), cross(a[2], a[0]), cross(a[0], a[1]));"
 )
+LEAKY_FRAME = (
+    "vec3 T = normalize(vec3(model * vec4(tng, 1.0))), N = normalize(vec3(model * vec4(nrm, 1.0)));"
+    "T = normalize(T - dot(T, N) * N); tbn = mat3(T, cross(N, T), N);"
+)
 ROWS = "mat4 m = transpose(mat4(r0, r1, r2, vec4(0, 0, 0, 1)));"
 
 
@@ -248,6 +252,10 @@ WRONG = {
         "instanced": W("tangent in world", "vec3", "(model * inst * vec4(tng, 1.0)).xyz"),
         "skinned": W("normal in view", "vec3", SKIN + "normalMatrix * (skin * vec4(nrm, 1.0)).xyz"),
         "skinned-tangent": W("tangent in world", "vec3", SKIN + "model3 * (skin * vec4(tng, 1.0)).xyz"),
+        "frame": W("unit tangent in world", TBN + "tbn[0]", LEAKY_FRAME),
+        "frame-bitangent": W("bitangent in world", TBN + "tbn[1]", LEAKY_FRAME),
+        "clip": W("direction in clip", "vec4", "mvp * vec4(dir, 1.0)"),
+        "unit-with-w": W("unit normal in view", "vec3", "normalize(vec4(normalMatrix * nrm, 1.0)).xyz"),
         "light": W("direction in view", "vec3", "(view * vec4(sun, 1.0)).xyz"),
         "diffuse": W("diffuse", "float", "dot(normalize((model * vec4(nrm, 1.0)).xyz), sun)"),
         "diffuse-light": W("diffuse", "float", "dot(normalize(normalMatrix * nrm), normalize((view * vec4(sun, 1.0)).xyz))"),
@@ -275,6 +283,7 @@ WRONG = {
         "diffuse": W("diffuse", "float", COFACTOR + "dot(normalize(c * nrm), sun)"),
         "bitangent": W("bitangent in world", "vec3", f"cross({IT} * nrm, mat3(model) * tng4.xyz) * tng4.w"),
         "rebuilt": W("bitangent in view", "vec3", "cross(normalMatrix * nrm, normalMatrix * tng4.xyz) * tng4.w"),
+        "shortcut": W("face normal in world", "vec3", "mat3(model) * nrm", 'valid-for = "orthogonal"'),
         "glsl-120": W("exact face normal in view", "vec3", "gl_NormalMatrix * gl_Normal", "", "120"),
     },
     "not-normalized": {
@@ -283,6 +292,7 @@ WRONG = {
         "tangent": W("unit tangent in world", "vec4", "vec4(model3 * tng4.xyz, tng4.w)"),
         "exact": W("exact direction in world", "vec3", "normalize(model3 * dir)"),
         "diffuse": W("diffuse", "float", "dot(mat3(worldNormal) * nrm, sun)"),
+        "object-light": W("diffuse", "float", "dot(nrm, normalize(mat3(invModel) * sun))"),
         "plane": W("unit plane in world", "vec4", "plane * invModel"),
         "skinned": W("unit tangent in world", "vec3", SKIN + "mat3(skin) * tng"),
         "shortcut": W("unit normal in world", "vec3", "mat3(model) * nrm", 'valid-for = "similarity"'),
@@ -292,6 +302,7 @@ WRONG = {
         "parts": W("position in object", "vec3", "transpose(mat3(model)) * (wpos.xyz - model[3].xyz)"),
         "light": W("direction in object", "vec3", "sun * model3"),
         "view-light": W("unit direction in object", "vec3", "normalize(viewSun * mat3(modelView))"),
+        "diffuse": W("diffuse", "float", "dot(nrm, normalize(sun * mat3(model)))"),
         "eye": W("position in object", "vec3", "(eye - model[3].xyz) * mat3(model)"),
         "instanced": W("position in object", "vec3", "mat4 m = model * inst; (wpos - m[3]).xyz * mat3(m)"),
         "facing": W("facing", "float", "dot(nrm, (eye - model[3].xyz) * mat3(model) - pos)"),
@@ -316,6 +327,7 @@ WRONG = {
     "wrong-order": {
         "reversed": W(*CLIP, "gl_Position = model * view * proj * pos4;"),
         "swapped": W(*CLIP, "gl_Position = ubo.P * ubo.M * ubo.V * vec4(pos, 1.0);"),
+        "ndc": W("position in ndc", "vec3", "vec4 p = model * view * proj * pos4; p.xyz / p.w"),
         "merged": W(*CLIP, "gl_Position = modelView * proj * pos4;"),
         "view": W("position in view", "vec3", "(model * view * pos4).xyz"),
         "normal": W("normal in view", "vec3", "transpose(inverse(mat3(model * view))) * nrm"),
