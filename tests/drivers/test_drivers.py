@@ -91,13 +91,13 @@ def test_a_missing_extension_is_a_skip(need, write, normal_text):
 
 def test_mediump_is_judged_by_mediump_bounds_only_on_es(driver, write):
     right = catalogue() / "normals" / "mediump.vert"
-    results = harness.check(right, driver=driver, **SMALL)
+    results = harness.check(right, driver=driver)
     assert results
     assert ("judged by mediump bounds" in repr(results)) == (driver in ES_DRIVERS)
 
     def skewed(factor):
         text = right.read_text().replace("matrix * normal)", f"matrix * normal * {factor})")
-        return harness.check(write("a.vert", text), driver=driver, **SMALL).exit_status
+        return harness.check(write("a.vert", text), driver=driver).exit_status
 
     assert skewed("vec3(1.0002, 1.0, 1.0)") == (0 if driver in ES_DRIVERS else 1)
     assert skewed("vec3(1.2, 1.0, 1.0)") == 1
