@@ -14,6 +14,8 @@ SHADER = ROOT / "examples" / "lit.vert"
 PICTURE = ROOT / "docs" / "report.png"
 DRIVERS = ("llvmpipe", "softpipe")
 WIDTH = 1400
+# The picture ends below these.
+PARTS = (".maps .run", ".finding", ".notes")
 
 
 def write_report(report: Path) -> None:
@@ -27,10 +29,12 @@ def write_report(report: Path) -> None:
 
 def photograph(report: Path) -> None:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=ARGUMENTS)
+        # Coloured fringes on the text would make the file much larger.
+        options = [*ARGUMENTS, "--disable-lcd-text"]
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=options)
         page = browser.new_page(viewport={"width": WIDTH, "height": 2000}, color_scheme="light")
         page.goto(report.as_uri())
-        boxes = [page.locator(part).first.bounding_box() for part in (".maps .run", ".finding")]
+        boxes = [page.locator(part).first.bounding_box() for part in PARTS]
         bottom = max(box["y"] + box["height"] for box in boxes if box)
         page.screenshot(path=PICTURE, clip={"x": 0, "y": 0, "width": WIDTH, "height": bottom + 12})
 

@@ -4,7 +4,8 @@ import json
 import re
 import subprocess
 import sys
-from textwrap import dedent
+from pathlib import Path
+from textwrap import dedent, indent
 
 import pytest
 
@@ -146,6 +147,15 @@ def test_one_text_for_all_families_and_drivers_and_in_every_place(cli, write, ne
         assert dedent(shown) == finding["text"]
 
 
-def test_a_shader_that_fails_nowhere_does_not_load_the_diagnosis():
+def test_the_diagnosis_is_not_loaded_at_start_up():
     code = "import sys, harness.checking; sys.exit('harness.verdict.mistakes' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_manual_lists_every_id_and_quotes_a_real_run(need, monkeypatch):
+    need("llvmpipe")
+    monkeypatch.chdir(Path(__file__).parents[2])
+    manual = Path("docs/diagnosis.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^\| `([a-z-]+)`", manual, re.MULTILINE)) == MISTAKES.keys()
+    quoted = re.search(r"```text\n(.*?)```", manual, re.DOTALL)[1]
+    assert indent(quoted, "  ") in str(harness.check("examples/lit.vert", driver="llvmpipe"))
