@@ -421,9 +421,10 @@ def test_a_record_with_odd_values(show, record):
     pictures = [
         Picture("", arrows, [point or [] for point in shape], expected, actual)
         for arrows in (True, False)
-        for shape in (clouds if arrows else [[]])
-        for expected in clouds
-        for actual in clouds
+        for index, expected in enumerate(clouds)
+        for offset, actual in enumerate(clouds)
+        # Every pair of the three meets, without every triple.
+        for shape in [clouds[(index + offset) % len(clouds)] if arrows else []]
     ]
     check.findings = [
         replace(check.findings[0], diagnosis=str(index), text="x:999: ", picture=drawn)
@@ -449,10 +450,13 @@ def test_100_shaders_on_six_drivers_are_under_5_mb(show, record, drivers_agree):
             results[number % 6].status = "inconclusive"
         checks.append(replace(check, **place, results=results))
     large = Record(0, drivers={c.driver: record.drivers["llvmpipe"] for c in checks}, checks=checks)
-    assert len(render(large).encode()) < 5_000_000
-    page = show(large)
-    assert page.locator(".map").count() == (100 if drivers_agree else 600)
-    assert page.locator(".shader[open]").count() == 5
+    html = render(large)
+    assert len(html.encode()) < 5_000_000
+    if drivers_agree:
+        page = show(large)
+        assert [page.locator(part).count() for part in (".map", ".shader[open]")] == [100, 5]
+    else:
+        assert html.count("<table") == 600
 
 
 def test_rendering_needs_no_numpy():

@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 from textwrap import dedent, indent
 
@@ -16,11 +17,14 @@ from tests.verdict.wrong_shaders import IT, WRONG, Wrong
 CASES = [(mistake, name) for mistake, shaders in WRONG.items() for name in shaders]
 
 
-@pytest.fixture
-def check(write, need):
+@pytest.fixture(scope="module")
+def check(tmp_path_factory, need):
+    path = tmp_path_factory.mktemp("wrong") / "shader.vert"
+
+    @cache
     def check(source, driver="llvmpipe", matrices=4, vertices=8):
         need(driver)
-        path = write("shader.vert", source)
+        path.write_text(source, encoding="utf-8")
         return harness.check(path, driver=driver, matrices=matrices, vertices=vertices)
 
     return check
