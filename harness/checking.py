@@ -136,10 +136,9 @@ def _rounded(ratio: float) -> float:
 
 def _digest(shader: Shader) -> str:
     """Of the code and what the spec says about it; not of comments, layout or paths."""
-    places = ("shader", "origin", "include_dirs", "lines")
-    spec = [item for item in vars(shader.spec).items() if item[0] not in places and item[1]]
-    text = repr((shader.source.code.split(), [v for _, v in shader.source.versions], spec))
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    versions = [text for _, text in shader.source.versions]
+    text = "\n".join([" ".join(shader.source.code.split()), *versions, *shader.spec.statements()])
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
 
 
 def _unbroken(spec: Spec, declared: Break) -> Finding:

@@ -11,8 +11,9 @@ from harness.arrays import Array
 from harness.binding.compiler import Shader, open_shader
 from harness.binding.defaults import has_initialiser
 from harness.binding.inputs import aliases, builtin_variable, is_declared
+from harness.binding.rig import capture_all
 from harness.binding.upload import pack
-from harness.drivers.interface import Driver, Program, Variable, unpack
+from harness.drivers.interface import Driver, Program, Variable
 from harness.errors import HarnessError, suggest
 from harness.files import shown
 from harness.settings import Settings
@@ -69,11 +70,11 @@ def capture(
         for names in _batches(shader):
             program = shader.link(names)
             values = dict(_bind(shader, program, inputs, set(attributes), result.inputs))
-            data = program.capture(pack(1, count, values, program.blocks, Upload()))
-            for variable, output in zip(
-                program.captured, unpack(program.captured, data).values(), strict=True
-            ):
-                _, rows, columns = variable.type
+            draws = pack(1, count, values, program.blocks, Upload())
+            wanted = [shader.outputs[name] for name in names]
+            captured = capture_all(program, draws, wanted)
+            for variable in wanted:
+                output, (_, rows, columns) = captured[variable.name], variable.type
                 shaped = output.reshape(count, -1, columns, rows).swapaxes(2, 3)
                 result.outputs[variable.name] = shaped.reshape(count, *_shape(variable)).copy()
         return result

@@ -16,7 +16,6 @@ from harness.drivers.interface import Variable
 from harness.reference.formulas import expect
 from harness.spec.model import Spec
 from harness.spec.quantities import KINDS, Quantity
-from harness.verdict.diagnose import Sample, diagnose, suspect_of
 from harness.verdict.judge import judge
 
 _ANY_VECTOR = Quantity("position", "world")
@@ -45,6 +44,8 @@ class Trial:
         return not verdict.failed.any()
 
     def is_known_mistake(self, output: Output, claim: Quantity) -> bool:
+        from harness.verdict.diagnose import Sample, diagnose, suspect_of  # seldom needed
+
         sample = Sample(self.rig, output._replace(claim=claim), lambda: self.probe.scene)
         return diagnose([sample], suspect_of(sample), lambda: None).name != "unknown"
 

@@ -22,7 +22,7 @@ class Constant(NamedTuple):
     values: tuple[float, ...]
 
     def __str__(self) -> str:
-        numbers = [f"{value:g}" for value in self.values]
+        numbers = [f"{value:.9g}" for value in self.values]
         return numbers[0] if len(numbers) == 1 else f"[{', '.join(numbers)}]"
 
 
@@ -52,6 +52,21 @@ class Spec:
     precision: str | None = None
     infer: bool = False
     lines: Mapping[tuple[str, ...], int] = field(default_factory=dict)
+
+    def statements(self) -> list[str]:
+        """What the spec says beyond the shader's text, in a wording that must never change.
+
+        Saved records hold a digest of it. A default says nothing, so new keys leave that alone.
+        """
+        said: dict[str, object] = {f"inputs.{key}": value for key, value in self.inputs.items()}
+        said |= {f"outputs.{key}": claim for key, claim in self.outputs.items()}
+        said |= {f"outputs.{key}": UNCHECKED for key in self.unchecked}
+        for key, table in (("valid-for", self.valid_for), ("breaks-on", self.breaks_on)):
+            said |= {f"{key}.{subject}": " ".join(names) for subject, names in table.items()}
+        said |= {"versions": " ".join(self.versions), "camera": " ".join(self.cameras)}
+        said |= {"order": self.upload.order, "transpose": self.upload.transpose}
+        said |= {"precision": self.precision, "infer": self.infer}
+        return sorted(f"{key} = {value}" for key, value in said.items() if value)
 
     def error(self, message: str, *key: str) -> HarnessError:
         """An error at the line of `key`, or of the nearest table round it."""

@@ -1,6 +1,11 @@
 """A written spec against the program that the driver built."""
 
+import re
+
+import numpy as np
 import pytest
+
+import harness
 
 SHADER = """\
 #version 300 es
@@ -82,3 +87,12 @@ def test_an_output_that_is_never_written_fails(run, driver):
     )
     assert (check.verdict, list(check.diagnoses)) == ("fail", ["forgotten"]), check
     assert run(outputs='forgotten = "position in world"', driver=driver).verdict == "fail"
+
+
+def test_run_gives_nan_for_an_output_that_the_linker_drops(write, need):
+    need("llvmpipe")
+    shader = write("a.vert", SHADER.format(inputs=BOUND, outputs='moved = "unchecked"', value="p"))
+    shader.write_text(re.sub(r"(?s)/\*.*\*/", "", shader.read_text()))
+    outputs = harness.run(shader, {"p": [[1, 2, 3]], "uv": [[0, 0]]}, driver="llvmpipe")
+    assert outputs["moved"].tolist() == [[1, 2, 3]]
+    assert np.isnan(outputs["forgotten"]).all()
