@@ -102,11 +102,9 @@ def test_an_output_whose_write_is_never_reached_fails(spoil, name):
     assert fails(spoil(name, "if (gl_VertexID < 0) OUT *= 2.0;"))
 
 
-def test_an_output_with_no_write_at_all_does_not_pass(spoil):
-    # Mesa's linker drops such an output and refuses to capture it; other drivers leave it NaN.
-    results = harness.check(spoil("points/matrix.vert", ""), driver="llvmpipe")
-    assert not results.ok
-    assert "world_point" in repr(results)
+@pytest.mark.parametrize("name", KINDS)
+def test_an_output_with_no_write_at_all_fails(spoil, name):
+    assert fails(spoil(name, ""))
 
 
 def test_a_component_that_is_never_written_fails(spoil):

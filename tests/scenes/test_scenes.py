@@ -71,10 +71,12 @@ def test_later_vertices_keep_their_matrices():
 @pytest.mark.parametrize(("matrices", "vertices"), [(1, 1), (32, 64), (2500, 3), (3, 70_000)])
 def test_the_blocks_hold_each_case_once(matrices, vertices):
     seen = np.zeros((matrices, vertices), int)
-    for m, v, height, width in parts(PLAIN, Settings(matrices=matrices, vertices=vertices)):
+    settings = Settings(matrices=matrices, vertices=vertices)
+    for (m, v, height, width), share in parts(PLAIN, settings):
         assert m + height <= matrices
         assert v + width <= vertices
         seen[m : m + height, v : v + width] += 1
+        assert share == pytest.approx(seen.mean())
     assert (seen == 1).all()
 
 
