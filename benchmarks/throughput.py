@@ -1,7 +1,7 @@
 """A whole check, against the same draws with no checking, and against piglit."""
 
-import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from benchmarks import piglit
@@ -19,7 +19,7 @@ from harness.workers.pool import Pool
 
 SETTINGS = Settings(matrices=matrices_for(2**20 * len(FAMILIES)), vertices=VERTICES)
 _TOTAL = len(FAMILIES) * SETTINGS.matrices * VERTICES
-_ROUNDS = 5
+_ROUNDS = 7
 
 
 def measure() -> Iterator[Figure]:
@@ -48,15 +48,12 @@ def measure() -> Iterator[Figure]:
 
 
 def time_floor(driver: Driver, progress: Callable[[float], None], path: Path) -> float:
-    """Runs in the worker. One block's data is made beforehand, and drawn over and over."""
+    """Runs in the worker: the check's own draws, timing only upload, drawing and readback."""
     with open_shader(driver, path, SETTINGS) as shader:
-        rig = Rig(shader.spec, shader)
-        [cell] = [cell for cell in cells({"model": ()}) if cell.family == "shear"]
-        part, _ = next(parts(rig.setup, SETTINGS))
-        scene = make_scene(rig.setup, 0, cell, part)
-        draws = scene_draws(scene, rig.feeds, rig.program.blocks, shader.spec.upload)
-        rig.program.capture(draws)  # the first draw compiles machine code
-        start = time.perf_counter()
-        for _ in range(_TOTAL // (part.matrices * part.vertices)):
-            rig.program.capture(draws)
-        return time.perf_counter() - start
+        rig, total = Rig(shader.spec, shader), 0.0
+        for cell in cells({"model": ()}):
+            scenes = [make_scene(rig.setup, 0, cell, p) for p, _ in parts(rig.setup, SETTINGS)]
+            blocks = [scene_draws(s, rig.feeds, [], shader.spec.upload) for s in scenes]
+            rig.program.capture(blocks[0])  # the first draw compiles machine code
+            total += sum(seconds(partial(rig.program.capture, block)) for block in blocks)
+        return total

@@ -21,6 +21,7 @@ from harness.spec.model import Input, Spec
 from harness.spec.quantities import Quantity
 
 _MAX_BONES = 16
+_LIGHT_KINDS = ("position", "direction", "normal", "face normal")
 
 
 class Rig:
@@ -108,6 +109,7 @@ class Rig:
                 for v, q in quantities
             ),
             flat=rows.get("position") == 2,
+            light_claims=all(claim.kind in _LIGHT_KINDS for claim in self.spec.outputs.values()),
             aim_from=_aim_from(self.given, self.spec.outputs.values()),
             shared=frozenset(
                 name for v, q in quantities if not v.attribute for name in SOURCES.get(q.kind, ())

@@ -55,12 +55,9 @@ class Bounded:
                 # One entry out of range spoils a matrix: in M * vec4(d, 0), infinity × 0 is NaN.
                 rad = np.where(size.max(axis=(0, 1)) > precision.largest, np.inf, rad)
             return exact.with_rad(rad)
-        if size.min() < precision.tiny:
-            # A denormal may be read as zero, and a large factor then magnifies the loss.
-            denormal = (size < precision.tiny) & (size > 0)
-            if denormal.any():
-                return exact.with_rad(size * denormal)
-        return exact
+        # A denormal may be read as zero, and a large factor then magnifies the loss.
+        denormal = (size < precision.tiny) & (size > 0)
+        return exact.with_rad(size * denormal) if denormal.any() else exact
 
     @property
     def mag(self) -> Array:
@@ -302,8 +299,8 @@ def contract(a: Array, b: Array) -> Array:
     """The matrix product over the leading axes of two arrays that end in (draw, vertex)."""
     if a.ndim == 4 and b.ndim == 3 and a.shape[-1] == 1 < b.shape[-1]:
         # One matrix on many vertices is nearly all of the work, and BLAS does it best.
-        result = np.empty((len(a), max(a.shape[2], b.shape[1]), b.shape[2]))
-        matrices = np.ascontiguousarray(a[..., 0].transpose(2, 0, 1))
+        result = np.empty((len(a), max(a.shape[2], b.shape[1]), b.shape[2]), b.dtype)
+        matrices = np.ascontiguousarray(a[..., 0].transpose(2, 0, 1), b.dtype)
         np.matmul(matrices, b.transpose(1, 0, 2), out=result.transpose(1, 0, 2))
         return result
     left, right = "i" * (a.ndim - 3), "j" * (b.ndim - 3)

@@ -64,7 +64,11 @@ class World:
     def input(self, kind: str, space: str | None = None) -> Bounded:
         """A quantity as the shader is given it, or as the scene has it in another space."""
         quantity = self.given[kind] if space is None else Quantity(kind, space)
-        return Bounded.given(self.scene.value(quantity), self.precision)
+        value = self.scene.value(quantity)
+        if self.precision.narrow:
+            return Bounded.given(value, self.precision)
+        # No scene holds a denormal. Magnitudes stay float32, in which radii cost half the time.
+        return Bounded(value.astype(np.float64), mag=np.abs(value))
 
     def matrix(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
         """What carries points and directions."""
@@ -105,9 +109,11 @@ class World:
             carried = self.comatrix(source, target, 3) @ value
         elif chain.is_projective(source, target):
             point = self.input("position", source)
-            w = (self.matrix(source, target, 4) @ point).w
-            plane = self.comatrix(source, target, 4) @ append(value, -(value @ point.xyz))
-            carried = plane.xyz / w**3 if winding else plane.xyz * w
+            [w] = self.matrix(source, target, 4)[3:] @ point
+            plane = append(value, -(value @ point[:3]))
+            carried = self.comatrix(source, target, 4)[:3] @ plane
+            if not (any_scale and (w.mid > w.rad).all()):  # else w is only a common factor
+                carried = carried / w**3 if winding else carried * w
         else:
             carried = _apply(self.comatrix(source, target, 3, any_scale), value, any_scale)
         if winding and (any_scale or source == "clip"):

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import PCG64, Generator
+from numpy.random import SFC64, Generator
 
 from harness.arrays import Array, as_received
 from harness.scenes.cameras import random_projections
@@ -21,10 +21,13 @@ from harness.settings import Settings
 # The subject of the rows in which the model, instance and bone matrices all move.
 TOGETHER = "all"
 
-# Large enough to hide numpy's cost per call, small enough to stay in the processor's cache.
+# Large enough to hide numpy's cost per call, small enough to keep a process's memory low.
+_BLOCK_VERTICES_LIGHT = 2**18
 _BLOCK_VERTICES = 2**16
 _BLOCK_VERTICES_SKINNED = 2**12
 _BLOCK_MATRICES = 2**10
+# A long block takes these in turn; it is the model matrices that the families are about.
+_BLOCK_CAMERAS = 2**6
 
 
 class Cell(NamedTuple):
@@ -62,7 +65,8 @@ def cells(claimed: Mapping[str, tuple[str, ...]]) -> list[Cell]:
 
 def parts(setup: Setup, settings: Settings) -> Iterator[tuple[Part, float]]:
     """Each block of a row, and the share of the row that is done with it."""
-    limit = _BLOCK_VERTICES_SKINNED if setup.bone_count else _BLOCK_VERTICES
+    limit = _BLOCK_VERTICES_LIGHT if setup.light_claims else _BLOCK_VERTICES
+    limit = _BLOCK_VERTICES_SKINNED if setup.bone_count else limit
     matrices, vertices = settings.matrices, settings.vertices
     step = max(1, min(_BLOCK_MATRICES, limit // vertices))
     for m in range(0, matrices, step):
@@ -74,12 +78,13 @@ def parts(setup: Setup, settings: Settings) -> Iterator[tuple[Part, float]]:
 def make_scene(setup: Setup, seed: int, cell: Cell, part: Part) -> Scene:
     def random(name: str, first_vertex: int = part.first_vertex) -> Generator:
         label = zlib.crc32(f"{cell.subject}/{cell.family}/{name}".encode())
-        return Generator(PCG64([label, part.first_matrix, first_vertex, seed]))
+        return Generator(SFC64([label, part.first_matrix, first_vertex, seed]))
 
     rng, count = random("camera", 0), part.matrices
+    cameras = min(count, _BLOCK_CAMERAS)
     matrices = {
-        "view": random_pose(rng, count),
-        "projection": random_projections(rng, count, setup.cameras),
+        "view": np.resize(random_pose(rng, cameras), (count, 4, 4)),
+        "projection": np.resize(random_projections(rng, cameras, setup.cameras), (count, 4, 4)),
     }
     for subject in setup.between("object", "world"):
         rng = random(subject, 0)

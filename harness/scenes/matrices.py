@@ -10,7 +10,7 @@ from harness.arrays import Array
 
 
 def identity(count: int) -> Array:
-    return np.tile(np.eye(4), (count, 1, 1))
+    return np.eye(4)[None].repeat(count, axis=0)
 
 
 def translate(offsets: Array) -> Array:
@@ -27,13 +27,18 @@ def scale(factors: Array) -> Array:
 
 
 def rotate(axes: Array, degrees: Array) -> Array:
-    x, y, z = (axes / np.sqrt((axes * axes).sum(axis=1, keepdims=True))).T
-    turn = np.zeros((len(axes), 3, 3))
-    turn[:, (2, 0, 1), (1, 2, 0)] = np.array([x, y, z]).T
-    turn -= turn.transpose(0, 2, 1).copy()
-    angle = np.radians(degrees)[:, None, None]
+    """Rodrigues' formula, with the matrices along the last axis, where numpy is fastest."""
+    unit = np.ascontiguousarray(axes.T)
+    unit = unit / np.sqrt((unit * unit).sum(axis=0))
+    angle = np.radians(degrees)
+    cosine, turn = np.cos(angle), np.sin(angle) * unit
+    linear = (1 - cosine) * unit[:, None] * unit
+    for axis, (row, column) in enumerate(((2, 1), (0, 2), (1, 0))):
+        linear[axis, axis] += cosine
+        linear[row, column] += turn[axis]
+        linear[column, row] -= turn[axis]
     matrices = identity(len(axes))
-    matrices[:, :3, :3] += np.sin(angle) * turn + (1 - np.cos(angle)) * (turn @ turn)
+    matrices[:, :3, :3] = linear.transpose(2, 0, 1)
     return matrices
 
 

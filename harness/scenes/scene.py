@@ -26,6 +26,7 @@ class Setup:
     flat: bool = False  # positions have no z
     aim_from: str | None = None  # put half of the positions, given in this space, near the frustum
     shared: frozenset[str] = frozenset()  # streams that feed a uniform, so are constant in a draw
+    light_claims: bool = False  # their reference needs little memory, so blocks can be large
 
     def between(self, lower: str, upper: str) -> tuple[str, ...]:
         return self.chain[self.node(lower) : self.node(upper)]

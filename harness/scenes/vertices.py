@@ -1,6 +1,7 @@
 """The random data in a scene, each stream of shape (components, count, vertices or 1)."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 # One vertex in this many lies on an axis.
 _AXIS_PERIOD = 8
+_HALF_SIDE = 2**15
 _AXES = np.concatenate([np.eye(3), -np.eye(3)], axis=1).astype(np.float32)
 
 
@@ -21,20 +23,30 @@ def unit(vectors: Array) -> Array:
 
 
 def _in_cube(scene: "Scene", name: str, axis_shift: int = 0) -> Array:
-    shape = (3, scene.count, scene.vertex_count)
-    vectors = scene.random(name).random(shape, np.float32)
-    vectors -= np.float32(0.5 - 2**-25)  # between two of random()'s values, so never zero
+    """Whole components up to _HALF_SIDE. Their users scale them, which fills the mantissa."""
+    size = 3 * scene.count * scene.vertex_count
+    # Several times faster than Generator.random.
+    bits = scene.random(name).bit_generator.random_raw(size // 4 + 1).view(np.int16)[:size]
+    bits |= 1  # never zero
+    vectors = bits.astype(np.float32).reshape(3, scene.count, scene.vertex_count)
     if scene.on_axes:
         slots = vectors[:, :, _AXIS_PERIOD - 1 :: _AXIS_PERIOD]
-        turns = np.add.outer(np.arange(scene.count), np.arange(slots.shape[2]) + axis_shift)
-        slots[:] = _AXES[:, turns % 6] / 2
+        slots[:] = _axes_in_turn(*slots.shape[1:], axis_shift)
     return vectors
+
+
+@lru_cache(maxsize=4)
+def _axes_in_turn(count: int, slots: int, shift: int) -> Array:
+    turns = np.add.outer(np.arange(count), np.arange(slots) + shift)
+    return np.ascontiguousarray(_AXES[:, turns % 6] * _HALF_SIDE)
 
 
 def _spread(scene: "Scene", name: str, reach: float) -> Array:
     """Vectors with components up to `reach`, many of them far shorter."""
     share = scene.random(f"{name} length").random((scene.count, scene.vertex_count), np.float32)
-    return np.asarray(_in_cube(scene, name) * ((share * share * share + 0.01) * (2 * reach)))
+    return np.asarray(
+        _in_cube(scene, name) * ((share * share * share + 0.01) * (reach / _HALF_SIDE))
+    )
 
 
 def _position(scene: "Scene") -> Array:

@@ -32,9 +32,12 @@ def judge(actual: Array, answers: Iterable[Expected]) -> Judgement:
         verdict = judge_one(actual, expected)
         if best is not None:
             worst = best.ratio.max(axis=1)
+            closer = verdict.ratio.max(axis=1) < worst
+            if not closer.any():
+                continue
             defined = np.isfinite(expected.value.mid).all(axis=(0, 2))
             as_sure = verdict.conclusive.sum(axis=1) >= best.conclusive.sum(axis=1)
-            better = ((worst > 1) | as_sure) & defined & (verdict.ratio.max(axis=1) < worst)
+            better = ((worst > 1) | as_sure) & defined & closer
             pairs = zip(verdict, best, strict=True)
             verdict = Judgement(*(np.where(better[:, None], new, old) for new, old in pairs))
         best = verdict
@@ -55,10 +58,11 @@ def judge_one(actual: Array, expected: Expected) -> Judgement:
         unbounded = ~np.isfinite(value.rad).all(axis=0)
         if expected.test != "value":
             unbounded = unbounded | ~(bound < 1)
-        ratio = np.where(unbounded, 0, np.nan_to_num(ratio, nan=np.inf, posinf=np.inf))
+        ratio = np.where(unbounded, 0, np.fmin(ratio, np.inf))  # NaN becomes infinity
         # Where no right answer exists, no value is wrong; but NaN and infinity always are.
-        broken = np.where(np.isfinite(actual).all(axis=0), 0, np.inf)
-        ratio = np.where(np.isfinite(value.mid).all(axis=0), ratio, broken)
+        defined = np.isfinite(value.mid).all(axis=0)
+        if not defined.all():
+            ratio = np.where(defined, ratio, np.where(np.isfinite(actual).all(axis=0), 0, np.inf))
     return Judgement(
         ratio, bound < (1 if expected.test == "sign" else value.precision.widest), bound
     )
@@ -66,10 +70,13 @@ def judge_one(actual: Array, expected: Expected) -> Judgement:
 
 def _value(actual: Array, expected: Expected) -> tuple[Array, Array]:
     value = expected.value
-    errors = actual[: len(value)] - value.mid
+    # Only the difference needs float64.
+    errors = np.empty((len(value), *actual.shape[1:]), value.rad.dtype)
+    np.subtract(actual[: len(value)], value.mid, out=errors, casting="same_kind")
     np.abs(errors, out=errors)
     errors /= value.rad + value.precision.tiny
-    return errors.max(axis=0), norm(value.rad) / (expected.scale or norm(value.mid))
+    size_squared = expected.scale**2 or _dot(value.mid, value.mid)
+    return errors.max(axis=0), _root(_dot(value.rad, value.rad) / size_squared)
 
 
 def _sign(actual: Array, expected: Expected) -> tuple[Array, Array]:
@@ -81,31 +88,40 @@ def _sign(actual: Array, expected: Expected) -> tuple[Array, Array]:
 def _direction(actual: Array, expected: Expected) -> tuple[Array, Array]:
     mid, rad = expected.value.mid, expected.value.rad
     vector = actual[: len(mid)]
-    size, length = norm(mid), norm(vector)
-    bound = norm(rad)
-    bound /= size
+    size_squared, length_squared, along = _dot(mid, mid), _dot(vector, vector), _dot(vector, mid)
+    bound = _root(_dot(rad, rad) / size_squared)
     bound += expected.angle
-    cosine = np.einsum("i...,i...->...", vector, mid)
-    cosine /= size
-    cosine /= length
     # The sine of the angle, from float64, is good to 2e-8: far below any bound.
-    ratio = 1 - cosine * cosine
-    np.sqrt(np.abs(ratio, out=ratio), out=ratio)
-    if not cosine.min() > 0:
-        ratio = np.where(cosine > 0, ratio, 2 - ratio)
+    sine_squared = along * along
+    sine_squared /= size_squared * length_squared
+    ratio = _root(np.subtract(1, sine_squared, out=sine_squared))
+    if not along.min() > 0:
+        ratio = np.where(along > 0, ratio, 2 - ratio)
     ratio /= bound
     if len(mid) == 4:
         ratio = np.maximum(ratio, _by_component(vector, mid, rad + expected.angle * np.abs(mid)))
     if expected.length is not None:
-        spatial, turn = length, bound
+        spatial, turn = length_squared, bound
         if len(mid) == 4:
-            spatial, turn = norm(vector[:3]), norm(rad[:3]) / norm(mid[:3])
-        np.maximum(ratio, np.abs(spatial - 1) / (turn + expected.length), out=ratio)
+            spatial, turn = _dot(vector[:3], vector[:3]), norm(rad[:3]) / norm(mid[:3])
+        excess = np.abs((spatial - 1).astype(np.float32))
+        excess /= 1 + _root(spatial)  # x - 1 is (x² - 1) / (x + 1)
+        excess /= turn + expected.length
+        np.maximum(ratio, excess, out=ratio)
     if expected.w is not None:
-        ratio = np.maximum(
-            ratio, np.abs(actual[3] - expected.w) / (bound * _w_scale(expected.w, length))
-        )
+        scale = _w_scale(expected.w, np.sqrt(length_squared))
+        ratio = np.maximum(ratio, np.abs(actual[3] - expected.w) / (bound * scale))
     return ratio, bound
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return np.asarray(np.einsum("i...,i...->...", a, b))
+
+
+def _root(squares: Array) -> Array:
+    """In float32, which is much faster. Once the differences are taken, seven digits are plenty."""
+    roots = squares.astype(np.float32)
+    return np.asarray(np.sqrt(np.abs(roots, out=roots), out=roots))
 
 
 def _w_scale(w: Array | float, length: Array) -> Array:

@@ -17,6 +17,8 @@ from harness.spec.quantities import Quantity
 from harness.verdict.judge import Judgement, judge
 
 _CONDITIONING_FAMILIES = ("pose", "nonuniform-scale", "shear", "ill-conditioned")
+_CONDITIONING_MATRICES = 128
+_FOLD_BYTES = 2**15
 
 
 @dataclass
@@ -77,16 +79,16 @@ class Survey:
         scene = make_scene(rig.setup, self.settings.seed, row.cell, part)
         captured = rig.run(scene)
         for matrices in scene.matrices.values():
-            row.inputs.update(np.ascontiguousarray(matrices, np.float32).data)
+            row.inputs.update(_folded(matrices.astype(np.float32)))
         for source in rig.sources.values():
             if isinstance(source, Quantity):
-                row.inputs.update(np.ascontiguousarray(scene.value(source)).data)
+                row.inputs.update(_folded(scene.value(source)))
         worlds = {output.precision: rig.world(scene, output) for output in rig.outputs}
         for output in rig.outputs:
             actual, tally = select(captured, output), row.tallies[output.key]
             verdict = judge(actual, expect(worlds[output.precision], output.claim, output.size))
             tally.add(part, actual, verdict)
-            tally.digest.update(np.ascontiguousarray(captured[output.variable.name]).data)
+            tally.digest.update(_folded(captured[output.variable.name]))
             if part[:2] == (0, 0) and row.cell.family in _CONDITIONING_FAMILIES:
                 self._note_conditioning(row.cell, scene, output, verdict)
 
@@ -95,8 +97,9 @@ class Survey:
     ) -> None:
         if cell.subject != self.rig.subjects[0] or output.claim.kind in ("facing", "inside"):
             return
-        matrices = scene.matrices[cell.subject].reshape(scene.count, -1, 4, 4)[:, 0, :3, :3]
-        worst = np.arange(scene.count), verdict.ratio.argmax(axis=1)
+        count = min(scene.count, _CONDITIONING_MATRICES)
+        matrices = scene.matrices[cell.subject].reshape(scene.count, -1, 4, 4)[:count, 0, :3, :3]
+        worst = np.arange(count), verdict.ratio[:count].argmax(axis=1)
         bins = self.conditioning[output.key]
         points = zip(
             np.linalg.cond(matrices), verdict.ratio[worst], verdict.bound[worst], strict=True
@@ -106,3 +109,13 @@ class Survey:
             _, other_error, other_bound = bins.get(key, (0, -1, 1))
             if 0 < bound < np.inf and other_error / other_bound < ratio < np.inf:
                 bins[key] = [float(f"{x:.3g}") for x in (condition, ratio * bound, bound)]
+
+
+def _folded(values: Array) -> bytes:
+    """A large block's words, added up in rows: hashing them all would outlast the check."""
+    data = np.ascontiguousarray(values).reshape(-1).view(np.uint8)
+    whole = len(data) - len(data) % _FOLD_BYTES
+    if not whole:
+        return data.tobytes()
+    sums = data[:whole].view(np.uint64).reshape(-1, _FOLD_BYTES // 8).sum(axis=0)
+    return bytes(sums.tobytes() + data[whole:].tobytes())
