@@ -48,6 +48,10 @@ class Probe:
         disturbed = select(self._disturbed((variable,)), output)
         return not np.array_equal(select(self.captured, output), disturbed, equal_nan=True)
 
+    def reads_any_default(self, output: Output) -> bool:
+        disturbed = select(self._disturbed(tuple(f.variable for f in self.rig.defaults)), output)
+        return not np.array_equal(select(self.captured, output), disturbed, equal_nan=True)
+
     def follows(self, matrix: str, output: Output) -> bool:
         """Whether the output moves with one of the scene's matrices, rounding aside."""
         if matrix not in self.scene.matrices:

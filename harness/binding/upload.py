@@ -22,7 +22,9 @@ def scene_draws(scene: Scene, feeds: Iterable[Feed], blocks: Sequence[Block], ho
         variable, value = feed.variable, _value(scene, feed)
         if not variable.attribute and not variable.type.opaque:
             value = value[:, (np.arange(length_of(variable)) + _first(variable)) % value.shape[1]]
-        if feed.element is None:
+        if variable.attribute and variable.length > 1:
+            values[variable] = _as_columns(values.get(variable), value, feed)
+        elif feed.element is None:
             values[variable] = value
         elif feed.element < value.shape[1]:
             shape = (scene.count, *value.shape[1:])
@@ -67,6 +69,15 @@ def length_of(variable: Variable) -> int:
     """How many elements the variable is fed, counting those of an array of structs round it."""
     repeats = variable.layout.repeats if variable.layout else 1
     return (variable.length or RUNTIME_LENGTH) * (repeats or RUNTIME_LENGTH)
+
+
+def _as_columns(earlier: Array | None, value: Array, feed: Feed) -> Array:
+    """An array of attributes takes one location after another, as a matrix's columns do."""
+    every = np.tile(value, feed.variable.length)
+    if feed.element is None:
+        return every
+    element = np.arange(every.shape[-1]) // value.shape[-1]
+    return np.where(element == feed.element, every, 0.0 if earlier is None else earlier)
 
 
 def _first(variable: Variable) -> int:

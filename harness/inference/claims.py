@@ -42,6 +42,8 @@ class Claims:
             overlap = stated & {(vector.variable, component) for component in vector.components}
             if not overlap and key not in left_out:
                 self._decide(vector, role)
+        if not self.misfits:
+            self._check_pairing(roles)
 
     def _parts(self, key: str, role: Role) -> list[tuple[str, Role]]:
         if role.kind != FRAME:
@@ -123,10 +125,8 @@ class Claims:
 
     def _direction(self, whole: Output, xyz: Output, role: Role) -> None:
         trial, kind = self.trial, role.kind
-        # A w of ±1 is the handedness. Any other is something packed beside the vector.
-        handed = kind == "tangent" and whole.size == 4 and trial.rig.setup.handed
-        output = whole if handed and np.allclose(abs(trial.values(whole)[3]), 1) else xyz
         stated, found = self._stated(role), self._space_of(xyz)
+        output = whole if whole.size == 4 and self._w_belongs(whole, kind, found) else xyz
         beside = self._normals if kind != "normal" and self._normals else self._positions
         placed = [space for space in beside if space != "object"]
         meant = Quantity(kind, placed[0] if placed else "view" if found == "view" else "world")
@@ -137,8 +137,15 @@ class Claims:
         elif stated:
             self.excuses[output.key] = f"it is in {stated} space"
         elif found in ("object", "") and not placed and not trial.is_blank(xyz):
-            doubt = f"{output.key} is left in object space"
-            self._ask(output, doubt, meant, Quantity(kind, "object") if found else UNCHECKED)
+            is_carried = trial.reads(kind, xyz) or kind not in trial.rig.given
+            what = "is left in object space" if is_carried else f"ignores the {kind}"
+            doubt = f"{output.key} {what}"
+            self._ask(
+                output,
+                doubt,
+                meant,
+                Quantity(kind, "object") if found and is_carried else UNCHECKED,
+            )
         elif found not in ("world", "view"):
             self._hold(output, meant, role)
         elif beside and found not in beside and trial.fits(output, Quantity(kind, found)):
@@ -148,9 +155,35 @@ class Claims:
         else:
             self._hold(output, Quantity(kind, found), role)
 
+    def _w_belongs(self, whole: Output, kind: str, space: str) -> bool:
+        """Whether w is the handedness, or what a 4×4 product left there, and not other data."""
+        trial, w = self.trial, whole._replace(components=whole.components[3:])
+        if kind == "tangent" and trial.rig.setup.handed and np.allclose(abs(trial.values(w)), 1):
+            return True
+        if space not in ("world", "view") or not trial.reads(kind, w):
+            return False
+        is_junk = trial.probe.follows_translation(trial.rig.subjects[0], w)
+        return is_junk and trial.is_known_mistake(whole, Quantity(kind, space))
+
+    def _check_pairing(self, roles: Mapping[str, Role]) -> None:
+        """A normal that names its space is held to it, so it is the position that is in doubt."""
+        named = [(s, key) for s, key in self._normals.items() if key in self.claimed]
+        if not named or self._normals.keys() & self._positions.keys():
+            return
+        for space, key in self._positions.items():
+            role = roles.get(key.removesuffix(".xyz"))
+            if key in self.claimed and role and role.kind and not role.space:
+                meant, normal = named[0]
+                doubt = f"{key} is in {space} space, but {normal} beside it is in {meant} space"
+                output = self.claimed.pop(key)
+                self._ask(output, doubt, Quantity("position", meant), output.claim)
+
     def _hold(self, output: Output, claim: Quantity, role: Role) -> None:
         """Claim it, unless it is so far off that the claim is likelier to be wrong than it is."""
         trial, key = self.trial, output.key
+        winding = claim._replace(kind="face normal")
+        if role.may_follow_winding and trial.fits_mirrored(output, winding):
+            claim = winding
         output = output._replace(claim=claim)
         if not trial.fits(output, claim):
             if claim.kind == "bitangent" and self._has_other_convention(output):
@@ -162,7 +195,7 @@ class Claims:
             if not known and (is_other or not role.plain):
                 self.excuses[key] = f"it is not the {claim}"
                 return
-            doubt = self._doubt(output, known)
+            doubt = self._doubt(output, known, role)
             self.misfits.append(output)
             if doubt:
                 self._ask(output, doubt, claim, UNCHECKED)
@@ -171,15 +204,16 @@ class Claims:
         if key != "gl_Position" and not (claim.space == "object" and role.space):
             self._place(key, claim)
 
-    def _doubt(self, output: Output, known: bool) -> str | None:
+    def _doubt(self, output: Output, known: bool, role: Role) -> str | None:
         key, claim = output.key, output.claim
         if known:
             is_sky = key == "gl_Position" and self.reading.first_space == "world"
             is_sky = is_sky and not self.trial.probe.follows_translation("view", output)
             return f"{key} ignores where the camera is, as a sky box does" if is_sky else None
         if read := self.trial.defaults_read(output):
-            return f"{key} is not the {claim} with {', '.join(read[:4])} left at the default"
-        if self.trial.is_blank(output):
+            return f"{key} is not the {claim} while [inputs] leaves out {', '.join(read[:4])}"
+        undeformed = "gl_Position" in self.claimed and not self.misfits
+        if self.trial.is_blank(output) or (undeformed and role.space):
             return None
         deformed = self.questions and any(o.claim.kind == "position" for o in self.misfits)
         if claim.kind == "position" or deformed or self.trial.reads("position", output):

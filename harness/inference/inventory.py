@@ -28,7 +28,7 @@ _ABBREVIATIONS = {"p": "position", "vp": "position", "n": "normal", "vn": "norma
 _ABBREVIATIONS |= {"t": "tangent", "b": "bitangent"}
 _NOT_THE_MESH = {"instance", "morph", "previous", "next", "texture", "colour", "light", "offset"}
 _NOT_THE_MESH |= {"scale", "rotation", "matrix", "column", "delta"}
-_COLUMN_WORDS = {"matrix", "model", "world", "instance", "transform", "column", "m", "mvp"}
+_COLUMN_WORDS = {"matrix", "model", "world", "instance", "transform", "column", "mvp", *"micr"}
 
 
 @dataclass
@@ -101,15 +101,24 @@ def _add_columns(inventory: Inventory, known: dict[str, Variable], used: Collect
     """Per-instance matrices that arrive as three or four numbered vectors."""
     groups: dict[str, list[str]] = {}
     for key, variable in known.items():
-        found = re.fullmatch(r"(.+?)(\d|(?<=[a-z_])[XYZWABCD]|(?<=_)[xyzwabcd])", key)
-        if found and variable.attribute and variable.type in (Type("float", 3), Type("float", 4)):
-            groups.setdefault(found[1], []).append(key)
+        if variable.attribute and variable.type in (Type("float", 3), Type("float", 4)):
+            if variable.length > 1:
+                groups[key] = [f"{key}[{index}]" for index in range(variable.length)]
+            elif found := re.fullmatch(r"(.+?)(\d|(?<=[a-z_])[XYZWABCD]|(?<=_)[xyzwabcd])", key):
+                groups.setdefault(found[1], []).append(key)
     for stem, keys in groups.items():
+        variables = [key.partition("[")[0] for key in keys]
+        stem = re.sub(r"(?i)(col)(?=_?$)", r"\1umn", stem)  # here it is no colour
         name = set(words(stem))
         other = name & {"bone", "weight", "colour", "texture", "morph", "previous", "custom"}
-        if len(keys) not in (3, 4) or other or not name & _COLUMN_WORDS or not {*keys} & {*used}:
+        if (
+            len(keys) not in (3, 4)
+            or other
+            or not name & _COLUMN_WORDS
+            or not {*variables} & {*used}
+        ):
             continue
-        kind = known[keys[0]].type
+        kind = known[variables[0]].type
         stretch = read_matrix_name(Variable(stem, kind, attribute=True))
         if stretch:
             as_rows = len(keys) < kind.rows and not stretch.for_normals

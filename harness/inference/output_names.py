@@ -14,6 +14,7 @@ class Role(NamedTuple):
     kind: str  # a quantity, FRAME, or "" if the name does not say
     space: str = ""  # if the name states one
     plain: bool = True  # the name holds no other word that might change its meaning
+    may_follow_winding: bool = False  # engines use "face normal" for both kinds of normal
 
 
 _KINDS = ("position", "normal", "tangent", "bitangent")
@@ -53,6 +54,8 @@ def read_output_name(variable: Variable) -> Role | None:
         return None  # viewDir, surfaceToCamera
     if len(kinds) > 1 or ("tangent", "space") in pairwise(ordered):
         return None  # tangentFragPos and eye_tangentspace are in tangent space
+    if kinds == ["normal"] and rest == {"face"}:
+        return Role("normal", space, may_follow_winding=True)
     if kinds:
         return Role(kinds[0], space, plain=rest <= {"direction"})
     letters = [word for word in ordered if word in _LETTERS]

@@ -14,6 +14,7 @@ from harness.binding.probe import Probe
 from harness.binding.rig import Rig, select
 from harness.drivers.interface import Variable
 from harness.reference.formulas import expect
+from harness.scenes.cells import TOGETHER, Cell, Part, make_scene
 from harness.spec.model import Spec
 from harness.spec.quantities import KINDS, Quantity
 from harness.verdict.judge import judge
@@ -43,11 +44,18 @@ class Trial:
         verdict = judge(sign * self.values(output), expect(world, claim, output.size))
         return not verdict.failed.any()
 
+    def fits_mirrored(self, output: Output, claim: Quantity) -> bool:
+        cell = Cell(TOGETHER, "mirror", ({self.rig.subjects[0]: "mirror"},))
+        scene = make_scene(self.rig.setup, 0, cell, Part(0, 0, 4, 8))
+        answers = expect(self.rig.world(scene, output), claim, output.size)
+        return not judge(self.rig.capture(scene, output), answers).failed.any()
+
     def is_known_mistake(self, output: Output, claim: Quantity) -> bool:
         from harness.verdict.diagnose import Sample, diagnose, suspect_of  # seldom needed
 
         sample = Sample(self.rig, output._replace(claim=claim), lambda: self.probe.scene)
-        return diagnose([sample], suspect_of(sample), lambda: None).name != "unknown"
+        name = diagnose([sample], suspect_of(sample), lambda: None).name
+        return name not in ("unknown", "non-finite")  # a default of zero can give NaN
 
     def is_blank(self, output: Output) -> bool:
         """Whether it looks as an output does that is never written."""
@@ -70,5 +78,7 @@ class Trial:
     def defaults_read(self, output: Output, among: Sequence[Variable] | None = None) -> list[str]:
         """The inputs with a default value that the output depends on."""
         defaults = [feed.variable for feed in self.rig.defaults] if among is None else among
-        read = (v for v in defaults if self.probe.reads_alone(v, output))
+        read = [v for v in defaults if self.probe.reads_alone(v, output)]
+        if not read and among is None and self.probe.reads_any_default(output):
+            read = [v for v in defaults if self.probe.reads(v, output)] or list(defaults)
         return list(dict.fromkeys(short_name(v, self.rig.shader.code) for v in read))

@@ -18,6 +18,7 @@ from harness.spec.text import DIRECTIVE, strip_comments
 MAX_EXPANDED_CHARACTERS = 2 * 2**20
 MAX_EXPANDED_LINES = 100_000
 MAX_INCLUDE_DEPTH = 32
+MAX_INCLUDES = 2_000
 PROBLEM_MARK = "harness_problem_"
 
 _INCLUDE = re.compile(r"""[ \t]*#[ \t]*(?:pragma[ \t]+)?(?:include|import)\b[ \t]*(.*)""")
@@ -65,7 +66,7 @@ class _Expander:
         self.texts: dict[Path, str] = {}
         self.once: set[Path] = set()  # files that a further include would add nothing from
         self.conditions = 0  # open #if blocks, include guards apart
-        self.characters = 0
+        self.characters = self.includes = 0
 
     def include(self, path: Path) -> None:
         real = Path(os.path.realpath(path))
@@ -94,10 +95,12 @@ class _Expander:
             if (
                 self.characters > MAX_EXPANDED_CHARACTERS
                 or len(self.source.lines) > MAX_EXPANDED_LINES
+                or self.includes > MAX_INCLUDES
             ):
                 raise HarnessError(
                     f"{line.place}: with its includes expanded, {shown(self.spec.shader)} is "
-                    f"over the size limit of 2 MiB or {MAX_EXPANDED_LINES:,} lines"
+                    f"over the size limit of 2 MiB, {MAX_EXPANDED_LINES:,} lines or "
+                    f"{MAX_INCLUDES:,} includes"
                 )
             self.add(line)
 
@@ -108,6 +111,7 @@ class _Expander:
         if directive and name == "version":
             self.source.versions.append((len(self.source.lines), directive[2]))
         included = _INCLUDE.match(line.code)
+        self.includes += bool(included)
         # Without #line, the numbers in a driver's log index `lines`.
         dropped = name in ("version", "line") or re.search(r"#.*_include(_directive)?\s*:", line[0])
         self.source.lines.append(line._replace(code="") if dropped or included else line)

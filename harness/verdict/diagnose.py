@@ -52,6 +52,10 @@ class Sample:
         return verdict._replace(conclusive=verdict.conclusive & ~excused)
 
 
+# As a share of the value. Every known mistake is far larger on some family.
+_ROUNDING = 1e-4
+
+
 class Diagnosis(NamedTuple):
     name: str
     suspect: Suspect  # the output, or the part of it that is at fault
@@ -68,6 +72,9 @@ def diagnose(
     samples: Sequence[Sample], suspect: Suspect, progress: Callable[[], None]
 ) -> Diagnosis:
     """The first mistake that gives every sample's values. Failing samples should come first."""
+    if all(map(_is_only_inaccurate, samples)):
+        # A mistake that cancels out would match too, since its bound is wider.
+        return Diagnosis("unknown", suspect)
     if explains(suspect.answers(), samples):
         suspect = replace(suspect, direction_is_right=True)
     for diagnosis, answers in _candidates(suspect):
@@ -75,6 +82,11 @@ def diagnose(
         if explains(answers, samples):
             return diagnosis
     return Diagnosis("unknown", suspect)
+
+
+def _is_only_inaccurate(sample: Sample) -> bool:
+    ratio, _, bound = sample.verdict
+    return bool(((ratio <= 1) | (ratio * bound < _ROUNDING)).all())
 
 
 def _candidates(suspect: Suspect) -> Iterator[tuple[Diagnosis, Answers]]:

@@ -128,6 +128,28 @@ RIGHT = {
     "struct and array": (STRUCT + "mat4 m = models[1];" + OF_M, WORLD_NORMAL),
     "instance": (INSTANCED + OF_M, WORLD_NORMAL),
     "instance columns": (COLUMNS + OF_M, WORLD_NORMAL),
+    "instance columns by other names": (
+        COLUMNS.replace("aModel", "a_instance_col") + OF_M,
+        WORLD_NORMAL,
+    ),
+    "instance columns in an array": (
+        "in vec4 aModel[4]; |mat4 m = mat4(aModel[0], aModel[1], aModel[2], aModel[3]);"
+        "gl_Position = projection * view * m * P;" + OF_M,
+        WORLD_NORMAL,
+    ),
+    "a face normal that follows the winding": (
+        "out vec3 faceNormal; |CLIP faceNormal = NM * aNormal * determinant(mat3(model));",
+        {"faceNormal": "face normal in world"},
+    ),
+    "a face normal that does not": (
+        "out vec3 faceNormal; |CLIP faceNormal = NM * aNormal;",
+        {"faceNormal": "normal in world"},
+    ),
+    "a vector in tangent space": (
+        "out vec3 eye_tangentspace, tangentViewDir; |" + FRAME + "eye_tangentspace = "
+        "tangentViewDir = (model * P).xyz * mat3(t, cross(n, t), n);",
+        {"gl_Position": "position in clip"},
+    ),
     "instance rows": (
         "in vec4 row0, row1, row2; |mat4 m = transpose(mat4(row0, row1, row2, vec4(0, 0, 0, 1)));"
         "gl_Position = projection * view * m * P;" + OF_M,
@@ -203,6 +225,16 @@ WRONG = {
         "model",
     ),
     "w = 1": ("CLIP Normal = (model * vec4(aNormal, 1.0)).xyz;", "translation-leak", "model"),
+    "junk in w": (
+        "out vec4 vNormal; |CLIP vNormal = normalize(vec4(aNormal, 0.0) * inverse(model));",
+        "translation-leak",
+        "model",
+    ),
+    "a world position that is slightly off": (
+        "out vec3 worldPos; |CLIP worldPos = (model * P).xyz * vec3(1.001, 1.0, 1.0);",
+        "unknown",
+        "model",
+    ),
     "w = 0": ("CLIP FragPos = mat3(model) * aPos;", "missing-translation", "model"),
     "one product reversed": ("CLIP FragPos = (P * model).xyz;", "transposed-matrix", "model"),
     "the order": ("gl_Position = model * view * projection * P;", "wrong-order", "model"),
@@ -279,6 +311,11 @@ UNCLEAR = {
         "CLIP WORLD Normal = mat3(view) * NM * aNormal;",
         "Normal is in view space, but FragPos beside it is in world space",
     ),
+    "a named normal beside another space": (
+        "out vec3 worldNormal; |CLIP worldNormal = NM * aNormal; FragPos = (view * model * P).xyz;",
+        'FragPos = "position in world" or "position in view"',
+    ),
+    "a constant normal": ("in vec3 aNormal; |CLIP Normal = vec3(0, 0, 1);", "ignores the normal"),
     "an object position": ("CLIP FragPos = aPos; Normal = NM * aNormal;", "is in object space"),
     "a tangent in another space than its normal": (
         "CLIP Normal = NM * aNormal; Tangent = mat3(view * model) * aTangent.xyz;",
@@ -304,6 +341,10 @@ UNCLEAR = {
     "whose normal matrix": (
         "gl_Position = projection * modelView * P; WORLD Normal = normalMatrix * aNormal;",
         "normalMatrix may belong to",
+    ),
+    "a matrix in vectors with no telling name": (
+        COLUMNS.replace("aModel", "q") + OF_M,
+        "Normal is not the normal in world while [inputs] leaves out q0, q1, q2",
     ),
     "waves": (
         "vec3 p = aPos + vec3(0.0, sin(aPos.x), 0.0); gl_Position = mvp * vec4(p, 1.0);",

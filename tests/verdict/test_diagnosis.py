@@ -11,6 +11,7 @@ from textwrap import dedent, indent
 import pytest
 
 import harness
+from harness.spec.discover import catalogue
 from harness.verdict.mistakes import MISTAKES
 from tests.verdict.wrong_shaders import IT, WRONG, Wrong
 
@@ -163,3 +164,9 @@ def test_the_manual_lists_every_id_and_quotes_a_real_run(need, monkeypatch):
     assert set(re.findall(r"^\| `([a-z-]+)`", manual, re.MULTILINE)) == MISTAKES.keys()
     quoted = re.search(r"```text\n(.*?)```", manual, re.DOTALL)[1]
     assert indent(quoted, "  ") in str(harness.check("examples/lit.vert", driver="llvmpipe"))
+
+
+def test_a_mere_loss_of_accuracy_is_given_no_name(write, checked):
+    text = (catalogue() / "lighting" / "clip.vert").read_text()
+    shader = write("a.vert", text.replace("vec4(light, 0.0)", "vec4(light, 1.0)"))
+    assert checked(shader, matrices=32, vertices=64).diagnoses == {"diffuse": "unknown"}
