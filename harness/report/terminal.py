@@ -155,7 +155,7 @@ def _map(check: Check) -> str:
 
 def _cell(results: list[Result]) -> str:
     """One output in one family. If its matrices fare differently, the worst are named."""
-    words = {str(result.matrix): _word(result) for result in results}
+    words = {str(result.matrix): status_word(result) for result in results}
     order = ["FAIL", "DID NOT BREAK", "breaks", "(fail)", "inconclusive", "pass"]
     worst = min(words.values(), key=lambda word: order.index(word) if word in order else len(order))
     named = [matrix for matrix, word in words.items() if word == worst]
@@ -163,7 +163,7 @@ def _cell(results: list[Result]) -> str:
     return worst if len(set(words.values())) == 1 else f"{worst}: {', '.join(named)}"
 
 
-def _word(result: Result) -> str:
+def status_word(result: Result) -> str:
     if result.expected == "fail":
         return "breaks" if result.status == "fail" else "DID NOT BREAK"
     if result.expected is None:

@@ -2,7 +2,7 @@
 
 from harness.report.html.markup import Html, scrolling, tag
 from harness.report.record import Check, Result
-from harness.report.terminal import holds_for
+from harness.report.terminal import holds_for, status_word
 
 # Each word's class in report.css, and its meaning. The words are those of the terminal.
 _WORDS = {
@@ -17,14 +17,6 @@ _WORDS = {
 _NARROW_COLUMNS = 3
 
 Column = tuple[str | None, str | None]  # an output and a matrix
-
-
-def word(result: Result) -> str:
-    if result.expected == "fail":
-        return "breaks" if result.status == "fail" else "DID NOT BREAK"
-    if result.expected is None:
-        return f"({result.status})"
-    return "FAIL" if result.status == "fail" else result.status
 
 
 def is_wide(check: Check) -> bool:
@@ -91,7 +83,7 @@ def _head(check: Check, columns: list[Column]) -> Html:
 def _cell(results: list[Result]) -> Html:
     if not results:
         return tag("td")
-    text = word(results[0])
+    text = status_word(results[0])
     ratios = [result.ratio for result in results if result.ratio is not None]
     number = tag("i", " ", _short(max(ratios))) if ratios else None
     return tag("td", text, number, class_=_WORDS[text][0] if text in _WORDS else "ui")
