@@ -7,11 +7,11 @@ from harness.report.compare import Comparison
 from harness.report.html.chart import chart
 from harness.report.html.filters import Filters
 from harness.report.html.findings import finding_article, source_listing
-from harness.report.html.maps import is_wide, legend, validity_map, word
+from harness.report.html.maps import is_wide, legend, validity_map
 from harness.report.html.markup import Html, tag, verbatim
 from harness.report.html.verdicts import ORDER, badge, worst
 from harness.report.record import VERDICTS, Check, Record
-from harness.report.terminal import holds_for
+from harness.report.terminal import holds_for, status_word
 
 T = TypeVar("T")
 
@@ -128,7 +128,7 @@ def _searchable(checks: list[Check]) -> str:
 
 
 def _appearance(check: Check) -> Hashable:
-    cells = tuple((r.output, r.matrix, r.family, word(r), r.reason) for r in check.results)
+    cells = tuple((r.output, r.matrix, r.family, status_word(r), r.reason) for r in check.results)
     return check.verdict, check.message, cells, tuple(o.precision for o in check.outputs)
 
 
