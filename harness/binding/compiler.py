@@ -177,6 +177,8 @@ def _compile(spec: Spec, source: Source, driver: Driver) -> Shader:
         if reason := driver.lacks(version, compatibility):
             reasons.append(reason)
             continue
+        if reasons and version.number == 450 and not spec.versions:
+            source = _with_draw_parameters(spec, source)
         stages = Stages(f"#version {version}\n{source.code}\n", version, compatibility)
         shader = Shader(spec, driver, source, stages, notes)
         log = driver.compile_log(stages)
@@ -210,6 +212,14 @@ def _candidates(spec: Spec, source: Source, legacy: bool) -> list[Version]:
         raise HarnessError(f"{source.lines[index].place}: {error}") from None
     # 460 adds almost nothing to a vertex shader, and Mesa's software drivers stop at 450.
     return [written, written._replace(number=450)] if written.number == 460 else [written]
+
+
+def _with_draw_parameters(spec: Spec, source: Source) -> Source:
+    """The inputs that 460 adds, from the extension that 450 has them in."""
+    used = [n for n in ("gl_BaseVertex", "gl_BaseInstance", "gl_DrawID") if n in source.code]
+    texts = ["#extension GL_ARB_shader_draw_parameters : require"] * bool(used)
+    texts += [f"#define {name} {name}ARB" for name in used]
+    return replace(source, lines=[Line(text, spec.shader, 0) for text in texts] + source.lines)
 
 
 def _first_error_line(log: str) -> int:

@@ -85,7 +85,9 @@ class Claims:
 
     def _without_input(self, output: Output, role: Role) -> None:
         if role.kind == "normal" and role.plain and self.trial.rig.defaults:
-            attributes = [f.variable for f in self.trial.rig.defaults if f.variable.attribute]
+            attributes = [
+                v for v, _, _ in self.trial.rig.defaults if v.attribute and v.type.rows > 2
+            ]
             for name in self.trial.defaults_read(output, attributes)[:1]:
                 doubt = f"{output.key} is made from {name}, whose name does not say what it is"
                 self.questions.append(Question("inputs", name, doubt, (*quoted("normal"), "0")))
@@ -163,7 +165,14 @@ class Claims:
         if space not in ("world", "view") or not trial.reads(kind, w):
             return False
         is_junk = trial.probe.follows_translation(trial.rig.subjects[0], w)
-        return is_junk and trial.is_known_mistake(whole, Quantity(kind, space))
+        if not is_junk or not trial.is_known_mistake(whole, Quantity(kind, space)):
+            return False
+        if np.allclose((trial.values(whole) ** 2).sum(axis=0), 1, atol=0.01):
+            return True  # normalised with the junk, which has then spoiled the length
+        doubt = f"{whole.key}.w holds translation, which is harmless only if nothing reads it"
+        answers = quoted(Quantity(kind, space), UNCHECKED)
+        self.questions.append(Question("outputs", f"{whole.key}.xyz", doubt, answers))
+        return False
 
     def _check_pairing(self, roles: Mapping[str, Role]) -> None:
         """A normal that names its space is held to it, so it is the position that is in doubt."""
@@ -206,12 +215,16 @@ class Claims:
 
     def _doubt(self, output: Output, known: bool, role: Role) -> str | None:
         key, claim = output.key, output.claim
+        if claim.kind == "position" and self.trial.model_is_linear:
+            return f'{key} needs a translation, which a mat3 lacks; an input may be "model[3]"'
         if known:
             is_sky = key == "gl_Position" and self.reading.first_space == "world"
             is_sky = is_sky and not self.trial.probe.follows_translation("view", output)
             return f"{key} ignores where the camera is, as a sky box does" if is_sky else None
         if read := self.trial.defaults_read(output):
             return f"{key} is not the {claim} while [inputs] leaves out {', '.join(read[:4])}"
+        if empty := self.trial.empty_samplers:
+            return f"{key} is not the {claim} with no texture in {', '.join(empty[:4])}"
         undeformed = "gl_Position" in self.claimed and not self.misfits
         if self.trial.is_blank(output) or (undeformed and role.space):
             return None

@@ -57,6 +57,8 @@ class Inference:
             lines.append(f"{place}: {question.doubt}. Say which in [{question.table}]:\n    {line}")
         if not self.spec.outputs and not lines:
             cause = "no output is recognisably a position, a normal or a tangent under a matrix"
+            if not any(isinstance(source, Quantity) for source in self.spec.inputs.values()):
+                cause = "no attribute is recognisably a position or a normal"
             if "gl_Position" not in shader.outputs:
                 cause += "; with no gl_Position, it may be a fragment shader"
             lines.append(f"{shown(spec.shader)}: nothing to check: {cause}")

@@ -98,6 +98,7 @@ class Search:
             self._memory_orders,
             self._instancing,
             self._missing_view,
+            self._misnamed_mvp,
             self._switches,
             self._normal_matrix,
         ):
@@ -122,6 +123,8 @@ class Search:
             if key in unnamed and unnamed[key].type.size == 16 and moves:
                 projects = moves == {"gl_Position"} and not first.reading.covers(PROJECTION)
                 options[key] = _PROJECTING + _PLACING if projects else _PLACING + _PROJECTING
+                if any(output.claim.kind != "position" for output in outputs):
+                    options[key] = _PLACING  # nobody means to project a normal
         for guess in product(*options.values()) if 0 < len(options) <= _MAX_GUESSED else ():
             reading = replace(first.reading, guesses=dict(zip(options, guess, strict=True)))
             other = self._try(reading)
@@ -165,6 +168,17 @@ class Search:
     def _missing_view(self, best: Outcome) -> Iterator[tuple[Reading, Question | None]]:
         if best.reading.lacks_view and best.reading.covers(MODEL):
             yield replace(best.reading, view_in_model=True), None
+
+    def _misnamed_mvp(self, best: Outcome) -> Iterator[tuple[Reading, Question | None]]:
+        """In mvp * model * p, either the name is loose or the model acts twice."""
+        reading = best.reading
+        has_model = any(s[:3] == (MODEL, MODEL, False) for s in reading.stretches.values())
+        for key, stretch in reading.stretches.items():
+            if best.wrong_positions and has_model and stretch == Stretch(MODEL, PROJECTION):
+                doubt = f"the model matrix acts twice, unless {key} leaves it out"
+                answers = quoted("projection * view", "projection * view * model")
+                guesses = {**reading.guesses, key: Stretch(VIEW, PROJECTION)}
+                yield replace(reading, guesses=guesses), Question("inputs", key, doubt, answers)
 
     def _switches(self, best: Outcome) -> Iterator[tuple[Reading, Question | None]]:
         """A factor or a flag that leaves the geometry alone at 1 and not at 0, or the reverse."""

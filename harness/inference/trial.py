@@ -15,6 +15,7 @@ from harness.binding.rig import Rig, select
 from harness.drivers.interface import Variable
 from harness.reference.formulas import expect
 from harness.scenes.cells import TOGETHER, Cell, Part, make_scene
+from harness.spec.expressions import MatrixExpression
 from harness.spec.model import Spec
 from harness.spec.quantities import KINDS, Quantity
 from harness.verdict.judge import judge
@@ -74,6 +75,20 @@ class Trial:
     def reads(self, kind: str, output: Output) -> bool:
         feeds = (f for f in self.rig.feeds if isinstance(f.source, Quantity))
         return any(self.probe.reads_alone(f.variable, output) for f in feeds if f.source[0] == kind)
+
+    @property
+    def empty_samplers(self) -> list[str]:
+        return [variable.name for variable in self.rig.unbound if variable.type.opaque]
+
+    @property
+    def model_is_linear(self) -> bool:
+        """Whether the shader gets the model matrix only as a mat3, so with no translation."""
+        types = [
+            variable.type
+            for variable, source, _ in self.rig.feeds
+            if isinstance(source, MatrixExpression) and source.names("model")
+        ]
+        return bool(types) and all(kind.size == 9 for kind in types)
 
     def defaults_read(self, output: Output, among: Sequence[Variable] | None = None) -> list[str]:
         """The inputs with a default value that the output depends on."""

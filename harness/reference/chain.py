@@ -64,7 +64,7 @@ class Chain:
     def __init__(
         self, setup: Setup, factors: Mapping[str, Bounded], supply: Supply, turn: str | None = None
     ) -> None:
-        """With `turn`, every way goes on to that space and comes back."""
+        """With `turn`, every way passes through that space, even if it must then come back."""
         self.setup, self.factors, self.supply, self.turn = setup, factors, supply, turn
         self._maps: dict[tuple[str, str, int, bool], Bounded] = {}
 
@@ -75,7 +75,11 @@ class Chain:
     def map(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
         """The 3×3 or 4×4 matrix that takes vectors from one space to the other."""
         node, turn = self.setup.node, self.turn
-        if turn and max(node(source), node(target)) < node(turn):
+        if turn == "world":
+            if min(node(source), node(target)) < node(turn) < max(node(source), node(target)):
+                there = self._direct(source, turn, size, any_scale)
+                return self._direct(turn, target, size, any_scale) @ there
+        elif turn and max(node(source), node(target)) < node(turn):
             # Clip space mixes z with w, so even a direction needs all four components there.
             wide = 4 if turn == "clip" else size
             there = self._direct(source, turn, wide, any_scale)

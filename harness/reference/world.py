@@ -51,7 +51,7 @@ class World:
         return replace(self, per_bone=True)
 
     def round_trips(self, target: str) -> Iterator["World"]:
-        """This world for each later space from which the spec's inputs open a way back."""
+        """This world for each space to which the spec's inputs open a way and back."""
         node, edges = self.scene.setup.node, self.supply.edges
         view, clip = node("view"), node("clip")
         # Subtracting the eye and adding it again is the same trip, without the rotation.
@@ -60,6 +60,13 @@ class World:
         for turn, possible in (("view", by_view), ("clip", by_clip)):
             if possible and node(target) < node(turn):
                 yield replace(self, turn=turn)
+        # A world position that was recovered from view space may be carried forward again.
+        recovered = any(
+            len(way) > 1 and any(step.edge.upper == view for step in way)
+            for way in self.vectors.routes("object", "world")
+        )
+        if recovered and node(target) >= view:
+            yield replace(self, turn="world")
 
     def input(self, kind: str, space: str | None = None) -> Bounded:
         """A quantity as the shader is given it, or as the scene has it in another space."""

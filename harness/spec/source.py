@@ -21,7 +21,7 @@ MAX_INCLUDE_DEPTH = 32
 MAX_INCLUDES = 2_000
 PROBLEM_MARK = "harness_problem_"
 
-_INCLUDE = re.compile(r"""[ \t]*#[ \t]*(?:pragma[ \t]+)?(?:include|import)\b[ \t]*(.*)""")
+_INCLUDE = re.compile(r"""[ \t]*#[ \t]*(?:pragma[ \t]+|[a-z]+_)?(?:include|import)\b[ \t]*(.*)""")
 _GUARD = re.compile(r"\s*#\s*(?:ifndef\s+|if\s*!\s*defined[\s(]+)(\w+)[\s)]*#\s*define\s+\1\b")
 
 

@@ -44,8 +44,10 @@ def select_vertex_stage(spec: Spec, source: Source) -> tuple[Source, list[str]]:
 
 def foreign_code(lines: list[Line]) -> str | None:
     """A message, if these lines are not an OpenGL vertex shader."""
+    is_vertex = any("gl_Position" in line.code for line in lines)
     for pattern, what in _FOREIGN.items():
-        for line in lines:
+        # A shared include may hold fragment code. Then the driver's own message says more.
+        for line in () if is_vertex and what.startswith("a fragment") else lines:
             if found := re.search(pattern, line.code[:1000]):
                 sign = re.split(r"[^\w]", found[0])[0]
                 return f"{line.place}: '{sign}' shows that this is {what}"

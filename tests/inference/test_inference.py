@@ -180,6 +180,11 @@ RIGHT = {
         "gl_Position = mvp * vec4(p, 1.0); colour = vec4(uv, time, 1.0); Normal = NM * aNormal;",
         WORLD_NORMAL,
     ),
+    "back to world and forward again": (
+        "uniform mat4 viewInverse; |FragPos = (viewInverse * modelView * P).xyz;"
+        "gl_Position = projection * view * vec4(FragPos, 1.0);",
+        {"gl_Position": "position in clip"},
+    ),
     "camera-relative": (
         "uniform vec3 cameraPos; |vec3 p = (model * P).xyz - cameraPos;"
         "gl_Position = projection * vec4(mat3(view) * p, 1.0);",
@@ -345,6 +350,25 @@ UNCLEAR = {
     "a matrix in vectors with no telling name": (
         COLUMNS.replace("aModel", "q") + OF_M,
         "Normal is not the normal in world while [inputs] leaves out q0, q1, q2",
+    ),
+    "the model twice": ("gl_Position = mvp * model * P;", 'mvp = "projection * view" or'),
+    "a mat3 model": (
+        "uniform mat3 model; in vec3 shift; |"
+        "gl_Position = projection * view * vec4(model * aPos + shift, 1.0);",
+        'an input may be "model[3]"',
+    ),
+    "junk in w that may go unread": (
+        "out vec4 vNormal; |CLIP vNormal = vec4(aNormal, 0.0) * inverse(model);",
+        '"vNormal.xyz" = "normal in world"',
+    ),
+    "a matrix in a texture": (
+        "uniform sampler2D rows; |CLIP Normal = aNormal * mat3(texelFetch(rows, ivec2(0), 0).xyz,"
+        "texelFetch(rows, ivec2(1), 0).xyz, texelFetch(rows, ivec2(2), 0).xyz);",
+        "with no texture in rows",
+    ),
+    "a position that is left for a later stage": (
+        "uniform mat4 xf; |mat4 m = xf; gl_Position = xf * P + min(projection[3][3], 0.0);" + OF_M,
+        "xf moves Normal, gl_Position",
     ),
     "waves": (
         "vec3 p = aPos + vec3(0.0, sin(aPos.x), 0.0); gl_Position = mvp * vec4(p, 1.0);",

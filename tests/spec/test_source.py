@@ -33,6 +33,7 @@ FORMS = {
         v: (f"#version {v}\n{{}}", NEW)
         for v in ("130", "140", "410", "460 core", "300 es", "320 es")
     },
+    "draw parameters": ("#version 460\nint base() {{ return gl_BaseInstance; }}\n{}", NEW),
     "a comment first": ("/* (c) */\n// more\n\n#version 300 es\n{}", NEW),
     "stages behind a define": (STAGES, NEW),
     "stages in sections": ("#type vertex\n#version 330\n{}\n#type fragment\n#version 330\nx", NEW),
@@ -121,6 +122,11 @@ BAD = {
         "void main() { FragColor = vec4(mat3(view) * Normal, 1.0); }",
         "fragment shader",
     ),
+    "a vertex shader's own error": (
+        "void shade() { gl_FragColor = vec4(1.0); }\nvoid main() { gl_Position = missing; }",
+        "a.vert:2: error: `missing' undeclared",
+    ),
+    "an engine's own include": ("#moj_import <none.glsl>", "cannot find the include 'none.glsl'"),
     "vulkan": (
         "#version 450\nlayout(push_constant) uniform P { mat4 m; };\nvoid main() {}",
         "a.vert:2: 'push_constant' shows that this is Vulkan-only",
