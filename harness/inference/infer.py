@@ -54,7 +54,8 @@ class Inference:
             find = shader.place_of_write if question.table == "outputs" else shader.place_of
             place = find("gl_Position" if question.table == "upload" else name.removesuffix(".xyz"))
             line = f"{toml_key(question.key)} = {question.choices}"
-            lines.append(f"{place}: {question.doubt}. Say which in [{question.table}]:\n    {line}")
+            request = "Say which" if question.answers[1:] else "Accept that"
+            lines.append(f"{place}: {question.doubt}. {request} in [{question.table}]:\n    {line}")
         if not self.spec.outputs and not lines:
             cause = "no output is recognisably a position, a normal or a tangent under a matrix"
             if not any(isinstance(source, Quantity) for source in self.spec.inputs.values()):
@@ -88,7 +89,7 @@ def infer(shader: Shader, progress: Callable[[], None] = lambda: None) -> Infere
         [*best.trial.rig.outputs, *best.claims.claimed.values()],
         key=lambda output: (declared.index(output.variable.name), output.components),
     )
-    questions = [*best.doubts, *_unexplained(best)]
+    questions = [*best.doubts, *_unexplained(best), *_untested_placing(best)]
     if best.unexplained:
         # Whatever such an input moves could fail, or pass, for that reason alone.
         moved = {output.key for outputs in best.unexplained.values() for output in outputs}
@@ -143,6 +144,19 @@ def _unexplained(best: Outcome) -> Iterator[Question]:
             guess = "transpose(inverse(model))" if only_normals else "model"
             doubt = f"{moves}, but its name does not say which matrix it is (1 is the identity)"
             yield Question("inputs", name, doubt, ("1", *quoted(guess)))
+
+
+def _untested_placing(best: Outcome) -> Iterator[Question]:
+    """A quaternion or an uneven scale at its neutral default would hide a wrong normal."""
+    if all(output.claim.kind == "position" for output in best.outputs):
+        return
+    for variable, source, _ in best.trial.rig.defaults:
+        name, size = words(variable.name), variable.type.size
+        scales = "scale" in name and variable.attribute and size in (3, 4)
+        if scales or ("rotation" in name and size == 4):
+            for key in {k for o in best.outputs for k in best.trial.defaults_read(o, [variable])}:
+                doubt = f"{key} places the vertex, but is no matrix, so what it does goes untested"
+                yield Question("inputs", key, doubt, (str(source),))
 
 
 def _unchecked(shader: Shader, best: Outcome, covered: Iterable[str]) -> dict[str, str]:

@@ -19,7 +19,7 @@ from harness.inference.matrix_names import (
 )
 from harness.spec.builtins import builtin_inputs
 from harness.spec.expressions import MATRICES, MatrixExpression
-from harness.spec.model import Input
+from harness.spec.model import Constant, Input
 from harness.spec.names import AFFIXES, words
 from harness.spec.quantities import KINDS, Quantity
 from harness.spec.text import declarations
@@ -214,7 +214,9 @@ def _add_forgotten_matrices(inventory: Inventory, unused: dict[str, Variable]) -
 
 def _settle_skinning(inventory: Inventory) -> None:
     """Bones, joints and weights mean something only together."""
-    if inventory.covers(BONES) and "joints" in inventory.kinds:
+    constants = (key for key, source in inventory.stated.items() if isinstance(source, Constant))
+    pinned = "weights" not in inventory.kinds and any("weight" in words(k) for k in constants)
+    if inventory.covers(BONES) and "joints" in inventory.kinds and not pinned:
         return
     skin = ("joints", "weights")
     inventory.quantities = {k: kind for k, kind in inventory.quantities.items() if kind not in skin}

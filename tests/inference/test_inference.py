@@ -370,6 +370,10 @@ UNCLEAR = {
         "uniform mat4 xf; |mat4 m = xf; gl_Position = xf * P + min(projection[3][3], 0.0);" + OF_M,
         "xf moves Normal, gl_Position",
     ),
+    "a scale for each instance": (
+        "in vec3 aScale; |gl_Position = mvp * vec4(aScale * aPos, 1.0); Normal = NM * aNormal;",
+        "goes untested. Accept that in [inputs]:\n    aScale = 1",
+    ),
     "waves": (
         "vec3 p = aPos + vec3(0.0, sin(aPos.x), 0.0); gl_Position = mvp * vec4(p, 1.0);",
         'gl_Position = "position in clip" or "unchecked"',
@@ -430,6 +434,16 @@ def test_valid_for_can_differ_between_matrices(write, checked):
     assert checked(shader).culprits == {"bones"}
     write("own.harness.toml", 'shader = "own.vert"\nvalid-for = { bones = "similarity" }')
     assert checked(shader).verdict == "pass"
+
+
+def test_constant_weights_switch_skinning_off(write, checked):
+    body = (
+        "SKIN mat4 m = aWeights.x == 0.0 ? model : skin; gl_Position = projection * view * m * P;"
+    )
+    shader = write("own.vert", source(body))
+    write("own.harness.toml", 'shader = "own.vert"\ninfer = true\n[inputs]\naWeights = 0')
+    check = checked(shader)
+    assert (check.verdict, {r.matrix for r in check.results}) == ("pass", {"model"}), check
 
 
 THREE = """
