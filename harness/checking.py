@@ -90,7 +90,7 @@ def _record_results(
     rig = survey.rig
     shader_digest = _digest(rig.shader)
     for output in rig.outputs:
-        investigation = Investigation(survey, output, progress)
+        investigation = Investigation(survey, output, claims, progress)
         results = []
         for row in survey.rows:
             tally = row.tallies[output.key]
@@ -118,7 +118,7 @@ def _record_results(
         claim, precision = str(output.claim), output.precision.name
         check.outputs.append(OutputSummary(output.key, claim, precision, holds, conditioning))
         check.results += results
-        check.findings += investigation.findings(claims)
+        check.findings += investigation.findings()
 
 
 def _holds(results: list[Result], subject: str) -> list[str]:

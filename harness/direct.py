@@ -10,10 +10,10 @@ import numpy as np
 from harness.arrays import Array
 from harness.binding.compiler import Shader, open_shader
 from harness.binding.defaults import has_initialiser
-from harness.binding.inputs import aliases, builtin_variable, is_declared
+from harness.binding.inputs import aliases, builtin_variable, is_declared, is_idle_member
 from harness.binding.rig import capture_all
 from harness.binding.upload import pack
-from harness.drivers.interface import Driver, Program, Variable
+from harness.drivers.interface import COMPONENTS_AT_ONCE, Driver, Program, Variable
 from harness.errors import HarnessError, suggest
 from harness.files import shown
 from harness.settings import Settings
@@ -23,8 +23,6 @@ from harness.spec.qualifiers import narrowed_names
 from harness.spec.text import identifiers
 
 MAX_VERTICES = 2**22
-# The fewest components that GL lets one program capture.
-_COMPONENTS_AT_ONCE = 64
 _WHOLE_RANGES = {"int": (-(2**31), 2**31 - 1), "uint": (0, 2**32 - 1), "bool": (0, 1)}
 
 
@@ -100,7 +98,7 @@ def _batches(shader: Shader) -> Iterator[list[str]]:
             raise _error(
                 shader, f"'{name}' is a {variable.type}: double precision is not supported"
             )
-        if batch and used + size > _COMPONENTS_AT_ONCE:
+        if batch and used + size > COMPONENTS_AT_ONCE:
             yield batch
             batch, used = [], 0
         batch, used = [*batch, name], used + size
@@ -140,10 +138,8 @@ def _bind(
 
 
 def _is_needed(variable: Variable, code: str) -> bool:
-    if variable.layout:  # every member of a block is active, even if it is only declared
-        member = re.escape(variable.name.rpartition(".")[2])
-        return len(re.findall(rf"\b{member}\b", code)) > 1
-    return not variable.type.opaque and not has_initialiser(variable, code)
+    has_value = variable.type.opaque or has_initialiser(variable, code)
+    return not has_value and not is_idle_member(variable, code)
 
 
 def _representable(shader: Shader, variable: Variable, value: Array) -> Array:

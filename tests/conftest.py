@@ -17,7 +17,6 @@ class Checked:
         self.diagnoses = {finding.output: finding.diagnosis for finding in check.findings}
         broken = [r for r in check.results if r.contradicts_claim]
         self.culprits = {result.matrix for result in broken} - {"all"}
-        self.families = {result.family for result in broken}
 
     def __repr__(self):
         return self.text

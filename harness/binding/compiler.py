@@ -219,7 +219,7 @@ def _with_draw_parameters(spec: Spec, source: Source) -> Source:
     used = [n for n in ("gl_BaseVertex", "gl_BaseInstance", "gl_DrawID") if n in source.code]
     texts = ["#extension GL_ARB_shader_draw_parameters : require"] * bool(used)
     texts += [f"#define {name} {name}ARB" for name in used]
-    return replace(source, lines=[Line(text, spec.shader, 0) for text in texts] + source.lines)
+    return source.preceded_by([Line(text, spec.shader, 0) for text in texts])
 
 
 def _first_error_line(log: str) -> int:

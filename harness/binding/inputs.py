@@ -90,6 +90,12 @@ def builtin_variable(name: str) -> Variable:
     return Variable(name, Type("float", 4, 4))
 
 
+def is_idle_member(variable: Variable, code: str) -> bool:
+    """A driver calls every member of a block active, even one that is only declared."""
+    member = re.escape(variable.name.rpartition(".")[2].partition("[")[0])
+    return bool(variable.layout) and len(re.findall(rf"\b{member}\b", code)) <= 1
+
+
 def is_declared(key: str, text: str, active: Iterable[str]) -> bool:
     """Whether the key can be an input that the compiler optimised away, which is no error."""
     if "." not in key and any(name.endswith("." + key) for name in active):

@@ -34,23 +34,14 @@ class Probe:
 
         It is tried alone, and with every default changed too, since one may multiply another.
         """
-        others = [feed.variable for feed in self.rig.defaults if feed.variable != variable]
-        everything = tuple(feed.variable for feed in self.rig.defaults)
-        return any(
-            not np.array_equal(select(one, output), select(other, output), equal_nan=True)
-            for one, other in (
-                (self.captured, self._disturbed((variable,))),
-                (self._disturbed(tuple(others)), self._disturbed(everything)),
-            )
-        )
+        others = tuple(other for other in self._defaults if other != variable)
+        return self.reads_alone(variable, output) or self._differ(others, self._defaults, output)
 
     def reads_alone(self, variable: Variable, output: Output) -> bool:
-        disturbed = select(self._disturbed((variable,)), output)
-        return not np.array_equal(select(self.captured, output), disturbed, equal_nan=True)
+        return self._differ((), (variable,), output)
 
     def reads_any_default(self, output: Output) -> bool:
-        disturbed = select(self._disturbed(tuple(f.variable for f in self.rig.defaults)), output)
-        return not np.array_equal(select(self.captured, output), disturbed, equal_nan=True)
+        return self._differ((), self._defaults, output)
 
     def follows(self, matrix: str, output: Output) -> bool:
         """Whether the output moves with one of the scene's matrices, rounding aside."""
@@ -60,6 +51,17 @@ class Probe:
 
     def follows_translation(self, matrix: str, output: Output) -> bool:
         return self._moves(output, matrix, slice(3, 4))
+
+    @property
+    def _defaults(self) -> tuple[Variable, ...]:
+        return tuple(feed.variable for feed in self.rig.defaults)
+
+    def _differ(
+        self, some: tuple[Variable, ...], others: tuple[Variable, ...], output: Output
+    ) -> bool:
+        """Whether disturbing these inputs and disturbing those give different values."""
+        one, other = (select(self._disturbed(chosen), output) for chosen in (some, others))
+        return not np.array_equal(one, other, equal_nan=True)
 
     def _moves(self, output: Output, matrix: str, columns: slice) -> bool:
         key = (matrix, columns.start)

@@ -9,6 +9,9 @@ import numpy as np
 from harness.arrays import Array
 from harness.spec.versions import Version
 
+# The fewest components that GL lets one program capture.
+COMPONENTS_AT_ONCE = 64
+
 
 class Type(NamedTuple):
     base: str  # float, int, uint, bool, double, sampler2D, or sampler for any other opaque type

@@ -210,7 +210,7 @@ class Claims:
                 self._ask(output, doubt, claim, UNCHECKED)
                 return
         self.claimed[key] = output
-        if key != "gl_Position" and not (claim.space == "object" and role.space):
+        if not (claim.space == "object" and role.space):
             self._place(key, claim)
 
     def _doubt(self, output: Output, known: bool, role: Role) -> str | None:

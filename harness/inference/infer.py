@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from harness.binding.compiler import Shader
 from harness.binding.inputs import aliases, short_name
 from harness.binding.outputs import match_outputs
+from harness.drivers.interface import COMPONENTS_AT_ONCE
 from harness.errors import HarnessError
 from harness.files import shown
 from harness.inference.inventory import take_inventory
@@ -13,13 +14,11 @@ from harness.inference.output_names import FRAME, Role, read_output_name
 from harness.inference.questions import Question, quoted
 from harness.inference.search import Outcome, Search
 from harness.spec.expressions import MatrixExpression
-from harness.spec.model import Spec
+from harness.spec.model import Input, Spec
 from harness.spec.names import words
 from harness.spec.quantities import Quantity
 from harness.spec.text import toml_key
 
-# Every driver captures at least so many at once.
-_MAX_COMPONENTS = 64
 _WIDTH = 96
 _FRAGMENT_SUFFIXES = {".frag", ".fs", ".fsh", ".fp", ".fragment", ".fragmentshader", ".glslf"}
 
@@ -36,7 +35,7 @@ class Inference:
     def notes(self) -> list[str]:
         stated = self.shader.spec
         inputs = [
-            f"{key} = {_brief(source)}"
+            f"{key} = {brief(source)}"
             for key, source in self.spec.inputs.items()
             if key not in stated.inputs
         ]
@@ -90,14 +89,10 @@ def infer(shader: Shader, progress: Callable[[], None] = lambda: None) -> Infere
         key=lambda output: (declared.index(output.variable.name), output.components),
     )
     questions = [*best.doubts, *_unexplained(best), *_untested_placing(best)]
-    if best.unexplained:
-        # Whatever such an input moves could fail, or pass, for that reason alone.
-        moved = {output.key for outputs in best.unexplained.values() for output in outputs}
-        outputs = [output for output in outputs if output.key not in moved]
-        questions += [q for q in best.claims.questions if q.key not in moved]
-    else:
-        questions += best.claims.questions
-    spec = replace(spec, outputs={output.key: output.claim for output in outputs})
+    # Whatever an unexplained input moves could fail, or pass, for that reason alone.
+    moved = {output.key for outputs in best.unexplained.values() for output in outputs}
+    questions += [q for q in best.claims.questions if q.key not in moved]
+    spec = replace(spec, outputs={o.key: o.claim for o in outputs if o.key not in moved})
     covered = [*stated, *(output.variable.name for output in best.outputs)]
     remarks = [*inventory.notes, *_remarks(best)]
     return Inference(shader, spec, questions, _unchecked(shader, best, covered), remarks)
@@ -118,7 +113,7 @@ def _refuse_fragment_shader(shader: Shader) -> None:
 def _roles(shader: Shader, stated: list[str]) -> Iterator[tuple[str, Role]]:
     """The outputs worth a trial, as many as a driver can capture."""
     left_out = set(shader.spec.unchecked)
-    room = _MAX_COMPONENTS - sum(shader.outputs[name].type.size for name in set(stated))
+    room = COMPONENTS_AT_ONCE - sum(shader.outputs[name].type.size for name in set(stated))
     found = [(v, role) for v in shader.outputs.values() if (role := read_output_name(v))]
     for variable, role in sorted(found, key=lambda pair: not pair[1].kind):
         if not left_out & set(aliases(variable, shader.code)):
@@ -180,9 +175,9 @@ def _remarks(best: Outcome) -> Iterator[str]:
         yield f"no checked output is the {' or the '.join(unseen)}, so that transform is untested"
 
 
-def _brief(source: object) -> str:
-    is_plain = isinstance(source, Quantity) and source.space == "object"
-    return str(source).removesuffix(" in object") if is_plain else str(source)
+def brief(source: Input) -> str:
+    """An input with no space is in object space."""
+    return str(source).removesuffix(" in object")
 
 
 def _listed(title: str, items: list[str]) -> str:

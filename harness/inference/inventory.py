@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from harness.binding.compiler import Shader
-from harness.binding.inputs import aliases, short_name
+from harness.binding.inputs import aliases, is_idle_member, short_name
 from harness.drivers.interface import Type, Variable
 from harness.inference.matrix_names import (
     BONES,
@@ -69,8 +69,7 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
         unbound = (v for v in variables if not stated & set(aliases(v, code)))
         return {short_name(v, code): v for v in unbound if not v.name.startswith("gl_")}
 
-    # A driver calls every member of a std140 block active.
-    used = free([v for v in active if not v.layout or _is_mentioned(v, code)])
+    used = free([v for v in active if not is_idle_member(v, code)])
     names = {variable.name for variable in active}
     unused = free([variable for variable in _declared(shader) if variable.name not in names])
     _add_columns(inventory, {**used, **unused}, used)
@@ -82,11 +81,6 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
     _settle_skinning(inventory)
     inventory.declared = inventory.kinds | {_kind_of(key, v) for key, v in unused.items()}
     return inventory
-
-
-def _is_mentioned(variable: Variable, code: str) -> bool:
-    member = re.escape(variable.name.rpartition(".")[2].partition("[")[0])
-    return len(re.findall(rf"\b{member}\b", code)) > 1
 
 
 def _declared(shader: Shader) -> Iterator[Variable]:

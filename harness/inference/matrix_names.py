@@ -41,6 +41,7 @@ _STAGES = {
 }
 # These count only in a name with no whole word for a stage: m is also a prefix for "matrix".
 _LETTERS = {"m": (MODEL,), "w": (MODEL,), "v": (VIEW,), "p": (PROJECTION,)}
+_FILLERS = {"matrix", "inverse", "transpose", "it", "instance", "uniform", "in"}
 # For each space, the first matrix that acts on it.
 _SPACES = {"object": MODEL, "model": MODEL, "world": VIEW, "view": PROJECTION, "eye": PROJECTION}
 _SPACES |= {"camera": PROJECTION} | dict.fromkeys(("clip", "projection", "ndc"), PROJECTION + 1)
@@ -104,6 +105,3 @@ def _by_stages(own: tuple[str, ...], outer: tuple[str, ...]) -> Stretch | None:
     if not stages and "normal" not in own and set(own) <= {"matrix", "transform"}:
         stages = [stage for word in outer for stage in _STAGES.get(word, ())]  # model.matrix
     return Stretch(min(stages), max(stages)) if stages else None
-
-
-_FILLERS = {"matrix", "inverse", "transpose", "it", "instance", "uniform", "in"}

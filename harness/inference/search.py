@@ -1,6 +1,6 @@
 """Choosing among the readings that names leave open, by how the shader fares on each."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -184,7 +184,7 @@ class Search:
         """A factor or a flag that leaves the geometry alone at 1 and not at 0, or the reverse."""
         code = self.shader.code
         defaults = {short_name(f.variable, code): f for f in best.trial.rig.defaults}
-        read = _unique(n for o in best.outputs for n in best.trial.defaults_read(o))
+        read = list(dict.fromkeys(n for o in best.outputs for n in best.trial.defaults_read(o)))
         flips = {
             name: Constant((float(defaults[name].source == Constant((0,))),))
             for name in read[:_MAX_SWITCHES]
@@ -206,7 +206,3 @@ class Search:
             doubt = f"{keys[0]} may belong to the model matrix or to the model-view matrix"
             answers = quoted("transpose(inverse(model))", "transpose(inverse(view * model))")
             yield other, Question("inputs", keys[0], doubt, answers)
-
-
-def _unique(names: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(names))

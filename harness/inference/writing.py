@@ -15,7 +15,7 @@ from harness.binding.rig import Rig
 from harness.drivers.interface import Driver
 from harness.errors import HarnessError
 from harness.files import shown
-from harness.inference.infer import Inference, infer
+from harness.inference.infer import Inference, brief, infer
 from harness.inference.questions import Question
 from harness.settings import Settings
 from harness.spec.document import is_sidecar
@@ -96,11 +96,7 @@ def _entries(
 
 
 def _value(source: Input) -> str:
-    return (
-        str(source)
-        if isinstance(source, Constant)
-        else _text(str(source).removesuffix(" in object"))
-    )
+    return str(source) if isinstance(source, Constant) else _text(brief(source))
 
 
 def _text(value: object) -> str:

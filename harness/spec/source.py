@@ -6,7 +6,7 @@ becomes an #error, which counts only if the driver reaches it.
 
 import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,6 +44,10 @@ class Source:
     @property
     def code(self) -> str:
         return "\n".join(line.code for line in self.lines)
+
+    def preceded_by(self, lines: list[Line]) -> "Source":
+        versions = [(index + len(lines), text) for index, text in self.versions]
+        return replace(self, lines=lines + self.lines, versions=versions)
 
 
 def load_source(spec: Spec) -> Source:

@@ -14,11 +14,12 @@ _STAGE_MACRO = re.compile(
     r"_*((COMPIL(E|ING)|BUILD|IS|SHADER|STAGE|TYPE)_?)*(VERTEX|VERT|VS)(_?(SHADER|STAGE|PROGRAM))?_*",
     re.IGNORECASE,
 )
+_FRAGMENT = "a fragment shader; only vertex shaders can be checked"
 _FOREIGN = {
     r"\bpush_constant\b|\bset\s*=\s*\w+[^;]*\)\s*(\w+\s+)*(uniform|buffer)\b|\bconstant_id\b"
     r"|\bgl_(Vertex|Instance)Index\b": "Vulkan-only GLSL, which no OpenGL driver compiles",
     r"\bgl_Frag(Color|Data|Coord|Depth)\b|\bgl_(FrontFacing|PointCoord)\b|\bdiscard\s*;"
-    r"|\b(dFd[xy]|fwidth)\s*\(": "a fragment shader; only vertex shaders can be checked",
+    r"|\b(dFd[xy]|fwidth)\s*\(": _FRAGMENT,
     r"\bEmitVertex\b|\bmax_vertices\b|\bgl_Tess\w+|\blocal_size_x\b": (
         "a geometry, tessellation or compute shader; only vertex shaders can be checked"
     ),
@@ -30,16 +31,14 @@ def select_vertex_stage(spec: Spec, source: Source) -> tuple[Source, list[str]]:
     code = source.code
     if not code.strip():
         raise HarnessError(f"{shown(spec.shader)}: the file holds no GLSL")
-    lines, notes = _vertex_section(source.lines), []
+    source = replace(source, lines=_vertex_section(source.lines))
     tested = dict.fromkeys(_TESTED.findall(code))
     defined = set(re.findall(r"#\s*define\s+(\w+)", code))
     stage = [macro for macro in tested if _STAGE_MACRO.fullmatch(macro)]
     if stage and not defined & set(stage):
-        notes.append(f"defined {stage[0]}, to select the vertex stage")
-        lines = [Line(f"#define {stage[0]} 1", spec.shader, 1), *lines]
-    shift = len(lines) - len(source.lines)
-    versions = [(index + shift, text) for index, text in source.versions]
-    return replace(source, lines=lines, versions=versions), notes
+        switch = Line(f"#define {stage[0]} 1", spec.shader, 1)
+        return source.preceded_by([switch]), [f"defined {stage[0]}, to select the vertex stage"]
+    return source, []
 
 
 def foreign_code(lines: list[Line]) -> str | None:
@@ -47,7 +46,9 @@ def foreign_code(lines: list[Line]) -> str | None:
     is_vertex = any("gl_Position" in line.code for line in lines)
     for pattern, what in _FOREIGN.items():
         # A shared include may hold fragment code. Then the driver's own message says more.
-        for line in () if is_vertex and what.startswith("a fragment") else lines:
+        if is_vertex and what == _FRAGMENT:
+            continue
+        for line in lines:
             if found := re.search(pattern, line.code[:1000]):
                 sign = re.split(r"[^\w]", found[0])[0]
                 return f"{line.place}: '{sign}' shows that this is {what}"

@@ -36,7 +36,7 @@ def with_three_prefix(spec: Spec, source: Source) -> tuple[Source, list[str]]:
     texts += [f"{kind} {name};" for name, kind in missing.items()]
     lines = [Line(text, spec.shader, 0) for text in texts]
     note = f"declared {', '.join(missing)}, as three.js does"
-    return replace(source, lines=lines + source.lines, versions=[(0, "300 es")]), [note]
+    return replace(source.preceded_by(lines), versions=[(0, "300 es")]), [note]
 
 
 def _declares(code: str, name: str) -> bool:

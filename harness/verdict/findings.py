@@ -26,10 +26,12 @@ _SAMPLE = Part(0, 0, 8, 32)
 class Investigation:
     """Of one output."""
 
-    def __init__(self, survey: Survey, output: Output, progress: Callable[[], None]) -> None:
+    def __init__(
+        self, survey: Survey, output: Output, claims: Claims, progress: Callable[[], None]
+    ) -> None:
         self.survey, self.output, self.progress = survey, output, progress
         self.failing = [row for row in survey.rows if row.tallies[output.key].status == "fail"]
-        self._claims = Claims(survey.rig.spec, survey.rig.subjects)
+        self._claims = claims
         self._found: dict[Row, Diagnosis] = {}
         # Each matrix can be mistreated in its own way. Every known mistake shows on an affine one.
         for subject in dict.fromkeys(r.cell.subject for r in self.failing if _is_affine(r)):
@@ -43,8 +45,8 @@ class Investigation:
         unexplained = mistake == "unknown" or not _is_affine(row)
         return "non-finite" if tally.non_finite and unexplained else mistake
 
-    def findings(self, claims: Claims) -> list[Finding]:
-        rows = [row for row in self.failing if claims.holds(row.cell)]
+    def findings(self) -> list[Finding]:
+        rows = [row for row in self.failing if self._claims.holds(row.cell)]
         # What fails for one matrix alone fails with the others too, which is no news.
         rows = [row for row in rows if row.cell.subject != TOGETHER] or rows
         by_diagnosis: dict[str, list[Row]] = {}
