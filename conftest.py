@@ -11,7 +11,7 @@ from textwrap import dedent
 import pytest
 
 from harness.api import shared_pool
-from harness.errors import DriverMissingError
+from harness.base.errors import DriverMissingError
 
 pytest_plugins = ["pytester"]
 

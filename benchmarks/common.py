@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.scenes.families import FAMILIES
-from harness.spec.discover import catalogue
+from harness.model.families import FAMILIES
+from harness.project.discover import catalogue
 
 SHADER = catalogue() / "normals" / "in-shader-unit.vert"
 VERTICES = 256  # for each matrix

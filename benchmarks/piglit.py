@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import SHADER, VERTICES, best_in_turn, seconds
-from harness.arrays import Array
-from harness.scenes.families import FAMILIES
-from harness.spec.text import strip_comments
+from harness.base.arrays import Array
+from harness.glsl.text import strip_comments
+from harness.model.families import FAMILIES
 
 _MATRICES = 1024
 

@@ -6,16 +6,16 @@ from pathlib import Path
 
 from benchmarks import piglit
 from benchmarks.common import SHADER, VERTICES, Figure, best_in_turn, matrices_for, seconds
-from harness import runner
+from harness.base.settings import Settings
 from harness.binding.compiler import open_shader
 from harness.binding.rig import Rig
 from harness.binding.upload import scene_draws
 from harness.drivers.interface import Driver
+from harness.model.families import FAMILIES
+from harness.project.discover import discover
+from harness.runner import batch
+from harness.runner.pool import Pool
 from harness.scenes.cells import cells, make_scene, parts
-from harness.scenes.families import FAMILIES
-from harness.settings import Settings
-from harness.spec.discover import discover
-from harness.workers.pool import Pool
 
 SETTINGS = Settings(matrices=matrices_for(2**20 * len(FAMILIES)), vertices=VERTICES)
 _TOTAL = len(FAMILIES) * SETTINGS.matrices * VERTICES
@@ -27,13 +27,12 @@ def measure() -> Iterator[Figure]:
         drivers = pool.select(["llvmpipe"])
 
         def check() -> None:
-            record = runner.run(pool, drivers, discover([SHADER]), SETTINGS)
+            record = batch.run(pool, drivers, discover([SHADER]), SETTINGS)
             assert record.exit_status == 0
             assert sum(result.cases for result in record.results) == _TOTAL
 
         def floor() -> float:
-            task = f"{__name__}:time_floor"
-            return float(pool.worker("llvmpipe").call(task, SHADER, timeout=600))
+            return float(pool.worker("llvmpipe").call(time_floor, SHADER, timeout=600))
 
         checked, unchecked = (
             _TOTAL / t for t in best_in_turn(_ROUNDS, lambda: seconds(check), floor)

@@ -1,13 +1,14 @@
 """Unit tests for GLSL vertex shaders. docs/python.md describes every name here."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from harness.api import Results, check, run, verify
-    from harness.errors import HarnessError
-    from harness.reference.algebra import cross, dot, inverse, normalize, sqrt
-    from harness.reference.bounded import Bounded
+    from .api import Results, check, run, verify
+    from .base.errors import HarnessError
+    from .bounds.algebra import cross, dot, inverse, normalize, sqrt
+    from .bounds.bounded import Bounded
 
 __version__ = "0.1.0"
 
@@ -26,10 +27,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "harness.api": ("Results", "check", "run", "verify"),
-    "harness.errors": ("HarnessError",),
-    "harness.reference.algebra": ("cross", "dot", "inverse", "normalize", "sqrt"),
-    "harness.reference.bounded": ("Bounded",),
+    ".api": ("Results", "check", "run", "verify"),
+    ".base.errors": ("HarnessError",),
+    ".bounds.algebra": ("cross", "dot", "inverse", "normalize", "sqrt"),
+    ".bounds.bounded": ("Bounded",),
 }
 
 
@@ -37,5 +38,11 @@ def __getattr__(name: str) -> Any:
     # Lazy, because every pytest run imports this package for the plugin.
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(module), name)
-    raise AttributeError(f"module 'harness' has no attribute {name!r}")
+            return getattr(import_module(module, __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if not TYPE_CHECKING and __name__ == "harness":
+    from glsl_harness.base.alias import resolve_alias
+
+    sys.modules[__name__] = resolve_alias()

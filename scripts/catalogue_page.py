@@ -8,11 +8,11 @@ from pathlib import Path
 from exact_glsl import body_of
 
 import harness
-from harness.files import read_text, write_text
-from harness.report.record import Result
-from harness.scenes.families import in_words
-from harness.spec.discover import catalogue
-from harness.spec.expressions import MatrixExpression
+from harness.base.files import read_text, write_text
+from harness.model.expressions import MatrixExpression
+from harness.model.families import in_words
+from harness.project.discover import catalogue
+from harness.record.results import Result
 from harness.spec.parse import load_spec
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "catalogue.md"

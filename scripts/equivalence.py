@@ -29,12 +29,12 @@ from exact_glsl import (
     parse,
 )
 
-from harness.scenes.cameras import CAMERAS
-from harness.scenes.families import FAMILIES
+from harness.model.cameras import CAMERAS
+from harness.model.families import FAMILIES
+from harness.model.quantities import Quantity
 from harness.spec.builtins import builtin_inputs, derived_value
 from harness.spec.model import EVERY
 from harness.spec.parse import load_spec
-from harness.spec.quantities import Quantity
 
 # A round is one trial for each claimed family and camera.
 _ROUNDS, _ROUNDS_FOR_DECISIONS = 2, 10

@@ -15,18 +15,18 @@ from equivalence import Original
 from exact_glsl import with_body
 from mutation import Mutant, mutants
 
+from harness.base.errors import HarnessError
+from harness.base.files import write_text
+from harness.base.settings import Settings
 from harness.binding.compiler import open_shader
 from harness.binding.rig import Rig
 from harness.drivers.interface import Driver
-from harness.errors import HarnessError
-from harness.files import write_text
+from harness.project.discover import catalogue, discover
+from harness.runner.pool import Pool
+from harness.runner.process import Worker
 from harness.scenes.cells import cells
-from harness.settings import Settings
-from harness.spec.discover import catalogue, discover
 from harness.verdict.claims import Claims
 from harness.verdict.survey import Survey
-from harness.workers.pool import Pool
-from harness.workers.process import Worker
 
 # By whether the harness failed it, and whether it is equivalent.
 OUTCOMES = {
@@ -75,10 +75,7 @@ def outcomes(worker: Worker, path: Path, settings: Settings) -> Iterator[tuple[M
         def failed(mutant: Mutant) -> bool | None:
             copy = Path(folder, path.name)
             write_text(copy, with_body(original.source, mutant.body))
-            result: bool | None = worker.call(
-                "mutants:fails", copy, settings, timeout=settings.timeout
-            )
-            return result
+            return worker.call(fails, copy, settings, timeout=settings.timeout)
 
         if failed(Mutant("", original.program)) is not False:
             raise HarnessError(f"{path}: it does not pass unchanged, so its mutants prove nothing")
@@ -133,4 +130,6 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    import mutants as importable  # a worker finds `fails` by its module's name
+
+    sys.exit(importable.main())

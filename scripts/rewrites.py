@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.files import write_text
+from harness.base.files import write_text
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -9,8 +9,8 @@ from pathlib import Path
 from rewrites import rewrites
 
 import harness
-from harness.report.record import UNFINISHED, Result
-from harness.spec.discover import catalogue
+from harness.project.discover import catalogue
+from harness.record.results import UNFINISHED, Result
 
 # Float32 itself can run out in these, so they are counted apart.
 HARD = ("far", "ill-conditioned")

@@ -2,11 +2,11 @@
 
 import pytest
 
-from harness import runner
 from harness.api import shared_pool
+from harness.base.settings import Settings
+from harness.project.discover import discover
 from harness.report.terminal import shader_text
-from harness.settings import Settings
-from harness.spec.discover import discover
+from harness.runner import batch
 
 
 class Checked:
@@ -30,7 +30,7 @@ def checked(need):
         need(driver)
         pool = shared_pool()
         small = Settings(**{"matrices": 8, "vertices": 16} | settings)
-        [check] = runner.run(pool, pool.select([driver]), discover([path]), small).checks
+        [check] = batch.run(pool, pool.select([driver]), discover([path]), small).checks
         return Checked(check)
 
     return checked

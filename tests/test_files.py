@@ -8,8 +8,8 @@ import sys
 
 import pytest
 
-from harness.errors import HarnessError
-from harness.files import MAX_SOURCE_BYTES, check_writable, read_text, write_text
+from harness.base.errors import HarnessError
+from harness.base.files import MAX_SOURCE_BYTES, check_writable, read_text, write_text
 
 LATIN, JAPANESE = "// déjà vu\nvoid main() {}\n", "// 法線の表\nvoid main() {}\n"
 
@@ -51,7 +51,7 @@ def test_what_cannot_be_read_is_named_with_the_cause(make, cause, tmp_path):
 def test_a_failed_write_leaves_the_old_file_whole(write, tmp_path):
     """The kernel really refuses the write half way, as it would on a full disk."""
     old = write("run.json", "the old record")
-    record = os.path.join(os.path.dirname(__file__), "report", "records", "format-1.json")
+    record = os.path.join(os.path.dirname(__file__), "record", "records", "format-1.json")
     done = subprocess.run(
         [sys.executable, "-B", "-m", "harness", "merge", record, "--json", old],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from harness.report.storage import load_record
+from harness.record.storage import load_record
 
 # Listens on a free port of loopback, says which, and serves one session.
 SOCKET_WORKER = """
@@ -31,7 +31,7 @@ def run(tmp_path, write, need):
 
     def run(*arguments, env=None):
         parallel = {"-n2", "-n1", "--tx"} & set(arguments)
-        plugins = ["-p", "harness.plugin", *["-p", "xdist.plugin"] * bool(parallel)]
+        plugins = ["-p", "glsl_harness.plugin", *["-p", "xdist.plugin"] * bool(parallel)]
         own = {name: value for name, value in os.environ.items() if name[:7] != "PYTEST_"}
         done = subprocess.run(
             [sys.executable, "-m", "pytest", *plugins, "-v", *arguments],
@@ -167,8 +167,8 @@ def test_a_project_with_no_shaders_pays_nothing(write, run):
 
         @pytest.mark.parametrize("glsl", ["a name that is not the fixture"])
         def test_imports(glsl):
-            assert "harness.plugin" in sys.modules
-            heavy = {"numpy", "moderngl", "glcontext", "playwright", "harness.workers"}
+            assert "glsl_harness.plugin" in sys.modules
+            heavy = {"numpy", "moderngl", "glcontext", "playwright", "glsl_harness.runner"}
             assert not heavy & set(sys.modules)
         """,
     )
@@ -178,7 +178,7 @@ def test_a_project_with_no_shaders_pays_nothing(write, run):
 
 
 def test_the_plugin_loads_through_its_entry_point(pytestconfig):
-    assert pytestconfig.pluginmanager.get_plugin("glsl-harness").__name__ == "harness.plugin"
+    assert pytestconfig.pluginmanager.get_plugin("glsl-harness").__name__ == "glsl_harness.plugin"
 
 
 def test_the_fixture_repeats_a_test_on_each_driver(normal_shader, write, run, need):

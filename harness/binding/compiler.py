@@ -7,19 +7,19 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from harness.drivers.interface import Driver, Program, Stages, Type, Variable
-from harness.errors import CompileError, HarnessError, UnsupportedError
-from harness.files import shown
-from harness.settings import Settings
-from harness.spec.builtins import legacy_names
-from harness.spec.discover import missing_file
-from harness.spec.model import Spec
-from harness.spec.parse import load_spec
-from harness.spec.source import PROBLEM_MARK, Line, Source, load_source
-from harness.spec.stages import foreign_code, select_vertex_stage
-from harness.spec.text import DIRECTIVE, declarations, possible_outputs
-from harness.spec.three import with_three_prefix
-from harness.spec.versions import Version, parse_version
+from ..base.errors import CompileError, HarnessError, UnsupportedError
+from ..base.files import shown
+from ..base.settings import Settings
+from ..drivers.interface import Driver, Program, Stages, Type, Variable
+from ..glsl.source import PROBLEM_MARK, Line, Source, load_source
+from ..glsl.stages import foreign_code, select_vertex_stage
+from ..glsl.text import DIRECTIVE, declarations, possible_outputs
+from ..glsl.three import with_three_prefix
+from ..glsl.versions import Version, parse_version
+from ..project.discover import missing_file
+from ..spec.builtins import legacy_names
+from ..spec.model import Spec
+from ..spec.parse import load_spec
 
 # With no #version line, GLSL is 110 or 100; but many engines put in a line of their own.
 _GUESSES = ("110", "120", "100", "130", "330 core", "300 es", "450 core", "310 es")

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable
 
-from harness.binding.inputs import Feed, short_name
-from harness.binding.probe import Probe
-from harness.binding.rig import Rig
-from harness.drivers.interface import Variable
-from harness.spec.model import Constant
-from harness.spec.names import words
+from ..drivers.interface import Variable
+from ..model.names import words
+from ..spec.model import Constant
+from .inputs import Feed, short_name
+from .probe import Probe
+from .rig import Rig
 
 _SURFACE_WORDS = {"texture", "colour"}
 _GEOMETRY_WORDS = {"position", "normal", "tangent", "bitangent", "bone", "weight", "direction"}

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from harness.drivers.interface import Type, Variable
-from harness.errors import HarnessError, suggest
-from harness.spec.builtins import builtin_inputs, derived_value, is_derived
-from harness.spec.expressions import MatrixExpression
-from harness.spec.model import Constant, Input, Spec
-from harness.spec.quantities import Quantity, sizes
-from harness.spec.text import block_prefixes, identifiers
+from ..base.errors import HarnessError, suggest
+from ..drivers.interface import Type, Variable
+from ..glsl.text import block_prefixes, identifiers
+from ..model.expressions import MatrixExpression
+from ..model.quantities import Quantity, sizes
+from ..spec.builtins import builtin_inputs, derived_value, is_derived
+from ..spec.model import Constant, Input, Spec
 
 _BUILTIN_TYPES = {"gl_Vertex": Type("float", 4), "gl_Normal": Type("float", 3)}
 

@@ -4,15 +4,15 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from harness.binding.compiler import Shader
-from harness.binding.inputs import aliases, needed_types
-from harness.drivers.interface import Type, Variable
-from harness.errors import suggest
-from harness.reference.precision import HIGHP, MEDIUMP, PRECISIONS, Precision
-from harness.spec.model import Spec
-from harness.spec.qualifiers import narrowed_names
-from harness.spec.quantities import KINDS, Quantity, sizes
-from harness.spec.text import identifiers
+from ..base.errors import suggest
+from ..bounds.precision import HIGHP, MEDIUMP, PRECISIONS, Precision
+from ..drivers.interface import Type, Variable
+from ..glsl.qualifiers import narrowed_names
+from ..glsl.text import identifiers
+from ..model.quantities import KINDS, Quantity, sizes
+from ..spec.model import Spec
+from .compiler import Shader
+from .inputs import aliases, needed_types
 
 _ROW = re.compile(r"transpose\((.+)\)\[([0-3])\]")
 _KEY = re.compile(r"(.+?)((?:\[[0-9]{1,4}\]){0,2})(?:\.([xyzw]{1,4}))?")

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from harness.arrays import Array
-from harness.binding.inputs import Feed
-from harness.binding.outputs import Output
-from harness.binding.rig import Rig, select
-from harness.drivers.interface import Variable
-from harness.scenes.cells import TOGETHER, Cell, Part, make_scene
-from harness.scenes.scene import Scene
-from harness.spec.model import Constant
+from ..base.arrays import Array
+from ..drivers.interface import Variable
+from ..scenes.cells import TOGETHER, Cell, Part, make_scene
+from ..scenes.scene import Scene
+from ..spec.model import Constant
+from .inputs import Feed
+from .outputs import Output
+from .rig import Rig, select
 
 # Far above rounding, even at mediump, and far below what another matrix does.
 _NOTICEABLE = 0.05

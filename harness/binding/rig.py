@@ -4,21 +4,21 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from harness.arrays import Array
-from harness.binding.compiler import Shader
-from harness.binding.inputs import Feed, given_quantities, match_inputs
-from harness.binding.outputs import Output, check_computable, match_outputs
-from harness.binding.upload import length_of, scene_draws
-from harness.drivers.interface import Draws, Program, Variable, unpack
-from harness.reference.chain import Edge, Supply
-from harness.reference.world import World
-from harness.scenes.cameras import CAMERAS
-from harness.scenes.scene import Scene, Setup
-from harness.scenes.vertices import SOURCES
-from harness.spec.builtins import builtin_inputs, derives_inverse
-from harness.spec.expressions import MATRICES, MatrixExpression
-from harness.spec.model import Input, Spec
-from harness.spec.quantities import Quantity
+from ..base.arrays import Array
+from ..drivers.interface import Draws, Program, Variable, unpack
+from ..model.cameras import CAMERAS
+from ..model.expressions import MATRICES, MatrixExpression
+from ..model.quantities import Quantity
+from ..reference.chain import Edge, Supply
+from ..reference.world import World
+from ..scenes.scene import Scene, Setup
+from ..scenes.vertices import SOURCES
+from ..spec.builtins import builtin_inputs, derives_inverse
+from ..spec.model import Input, Spec
+from .compiler import Shader
+from .inputs import Feed, given_quantities, match_inputs
+from .outputs import Output, check_computable, match_outputs
+from .upload import length_of, scene_draws
 
 _MAX_BONES = 16
 _LIGHT_KINDS = ("position", "direction", "normal", "face normal")

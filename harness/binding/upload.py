@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from harness.arrays import Array
-from harness.binding.inputs import Feed
-from harness.drivers.interface import Block, Draws, Variable
-from harness.scenes.scene import Scene, with_w
-from harness.spec.expressions import MatrixExpression
-from harness.spec.model import Constant, Upload
+from ..base.arrays import Array
+from ..drivers.interface import Block, Draws, Variable
+from ..model.expressions import MatrixExpression
+from ..scenes.scene import Scene, with_w
+from ..spec.model import Constant, Upload
+from .inputs import Feed
 
 # Elements given to an array that is sized at run time.
 RUNTIME_LENGTH = 16

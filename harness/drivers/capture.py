@@ -7,10 +7,10 @@ from functools import partial
 import moderngl
 import numpy as np
 
-from harness.arrays import Array
-from harness.drivers import gl, reflection
-from harness.drivers.context import Context
-from harness.drivers.interface import Block, Draws, Variable
+from ..base.arrays import Array
+from . import gl, reflection
+from .context import Context
+from .interface import Block, Draws, Variable
 
 # The largest offset alignment that GL may demand of a bound range.
 _BLOCK_ALIGNMENT = 256

@@ -4,8 +4,8 @@ from typing import Any, ClassVar
 
 import moderngl
 
-from harness.arrays import Array
-from harness.drivers import gl
+from ..base.arrays import Array
+from . import gl
 
 
 class Context:

@@ -7,9 +7,9 @@ from typing import Any
 
 import moderngl
 
-from harness.drivers.context import adopt
-from harness.drivers.opengl import OpenGLDriver
-from harness.errors import DriverMissingError
+from ..base.errors import DriverMissingError
+from .context import adopt
+from .opengl import OpenGLDriver
 
 _LIBEGL, _LIBGL = "libEGL.so.1", "libGL.so.1"
 _NONE, _EXTENSIONS, _PLATFORM_DEVICE = 0x3038, 0x3055, 0x313F
@@ -34,12 +34,7 @@ def start_device(name: str) -> OpenGLDriver:
     return _desktop(index)
 
 
-def list_devices(driver: object, progress: object) -> list[bool]:
-    """A worker's task, so that the parent loads no GL library."""
-    return _software_flags()
-
-
-def _software_flags() -> list[bool]:
+def software_flags() -> list[bool]:
     """For each EGL device, whether it is Mesa's software rasteriser."""
     query = _extension("eglQueryDeviceStringEXT", c_char_p, c_void_p, c_int)
     return [b"EGL_MESA_device_software" in (query(d, _EXTENSIONS) or b"") for d in _devices()]
@@ -54,7 +49,7 @@ def _desktop(device: int) -> OpenGLDriver:
 
 
 def _software_device() -> int:
-    flags = _software_flags()
+    flags = software_flags()
     if True not in flags:
         raise DriverMissingError("EGL has no Mesa software device")
     return flags.index(True)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from ctypes import c_char_p, c_int, c_ssize_t, c_ubyte, c_uint, c_void_p
 from typing import Any, Protocol
 
-from harness.errors import DriverError
+from ..base.errors import DriverError
 
 VENDOR, RENDERER, VERSION, SHADING_LANGUAGE_VERSION = 0x1F00, 0x1F01, 0x1F02, 0x8B8C
 INT, UNSIGNED_INT, FLOAT = 0x1404, 0x1405, 0x1406

@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from harness.arrays import Array
-from harness.spec.versions import Version
+from ..base.arrays import Array
+from ..glsl.versions import Version
 
 # The fewest components that GL lets one program capture.
 COMPONENTS_AT_ONCE = 64

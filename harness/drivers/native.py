@@ -5,8 +5,8 @@ import sys
 import glcontext
 import moderngl
 
-from harness.drivers.context import adopt
-from harness.drivers.opengl import OpenGLDriver
+from .context import adopt
+from .opengl import OpenGLDriver
 
 
 def start(name: str) -> OpenGLDriver:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 
 import moderngl
 
-from harness.drivers import gl, reflection
-from harness.drivers.capture import GLProgram
-from harness.drivers.context import Context
-from harness.drivers.interface import Program, Stages, Variable
-from harness.errors import CompileError
-from harness.spec.versions import Version
+from ..base.errors import CompileError
+from ..glsl.versions import Version
+from . import gl, reflection
+from .capture import GLProgram
+from .context import Context
+from .interface import Program, Stages, Variable
 
 _ES_EXTENSIONS = {100: "ES2", 300: "ES3", 310: "ES3_1", 320: "ES3_2"}
 

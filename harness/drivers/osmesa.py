@@ -3,9 +3,9 @@
 import ctypes
 from ctypes import c_int, c_void_p
 
-from harness.drivers.context import adopt
-from harness.drivers.opengl import OpenGLDriver
-from harness.errors import DriverMissingError
+from ..base.errors import DriverMissingError
+from .context import adopt
+from .opengl import OpenGLDriver
 
 _FORMAT, _RGBA, _UNSIGNED_BYTE = 0x22, 0x1908, 0x1401
 _PROFILE, _CORE, _COMPATIBILITY, _MAJOR_VERSION, _MINOR_VERSION = 0x33, 0x34, 0x35, 0x36, 0x37

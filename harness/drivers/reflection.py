@@ -3,8 +3,8 @@
 import ctypes
 from collections.abc import Iterator
 
-from harness.drivers import gl
-from harness.drivers.interface import Block, Layout, Variable, gl_type
+from . import gl
+from .interface import Block, Layout, Variable, gl_type
 
 
 def attributes(call: gl.Functions, program: int) -> list[Variable]:

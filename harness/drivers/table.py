@@ -11,10 +11,10 @@ from glob import glob
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
-from harness.errors import DriverMissingError, HarnessError, suggest
+from ..base.errors import DriverMissingError, HarnessError, suggest
 
 if TYPE_CHECKING:
-    from harness.drivers.interface import Driver
+    from .interface import Driver
 
 _EGL_PACKAGES = "the Debian packages libegl1 libgl1 libegl-mesa0 libgl1-mesa-dri"
 
@@ -73,7 +73,7 @@ def start(name: str) -> "Driver":
     chosen = entry(name)
     module, function = chosen.start.split(":")
     try:
-        driver: Driver = getattr(import_module(f"harness.drivers.{module}"), function)(name)
+        driver: Driver = getattr(import_module(f".{module}", __package__), function)(name)
     except Exception as error:  # glcontext raises plain Exception
         cause = str(error).strip().partition("\n")[0]
         raise DriverMissingError(f"{cause}; it needs {chosen.needs}") from None

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import Error, sync_playwright
 
-from harness.arrays import Array
-from harness.drivers.interface import Block, Draws, Layout, Program, Stages, Variable, gl_type
-from harness.errors import CompileError, DriverCrashError, DriverError, DriverMissingError
-from harness.spec.versions import Version
+from ..base.arrays import Array
+from ..base.errors import CompileError, DriverCrashError, DriverError, DriverMissingError
+from ..glsl.versions import Version
+from .interface import Block, Draws, Layout, Program, Stages, Variable, gl_type
 
 CHROMIUM_SETTING = "GLSL_HARNESS_CHROMIUM"
 ARGUMENTS = [

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from harness.binding.outputs import Output
-from harness.inference.output_names import FRAME, Role
-from harness.inference.questions import Question, quoted
-from harness.inference.readings import Reading
-from harness.inference.trial import Trial
-from harness.spec.model import UNCHECKED
-from harness.spec.quantities import Quantity
+from ..binding.outputs import Output
+from ..model.quantities import Quantity
+from ..spec.model import UNCHECKED
+from .output_names import FRAME, Role
+from .questions import Question, quoted
+from .readings import Reading
+from .trial import Trial
 
 _FRAME_KINDS = ("tangent", "bitangent", "normal")
 # Later kinds take their space from earlier ones.

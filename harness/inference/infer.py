@@ -3,21 +3,21 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from harness.binding.compiler import Shader
-from harness.binding.inputs import aliases, short_name
-from harness.binding.outputs import match_outputs
-from harness.drivers.interface import COMPONENTS_AT_ONCE
-from harness.errors import HarnessError
-from harness.files import shown
-from harness.inference.inventory import take_inventory
-from harness.inference.output_names import FRAME, Role, read_output_name
-from harness.inference.questions import Question, quoted
-from harness.inference.search import Outcome, Search
-from harness.spec.expressions import MatrixExpression
-from harness.spec.model import Input, Spec
-from harness.spec.names import words
-from harness.spec.quantities import Quantity
-from harness.spec.text import toml_key
+from ..base.errors import HarnessError
+from ..base.files import shown
+from ..binding.compiler import Shader
+from ..binding.inputs import aliases, short_name
+from ..binding.outputs import match_outputs
+from ..drivers.interface import COMPONENTS_AT_ONCE
+from ..glsl.text import toml_key
+from ..model.expressions import MatrixExpression
+from ..model.names import words
+from ..model.quantities import Quantity
+from ..spec.model import Input, Spec
+from .inventory import take_inventory
+from .output_names import FRAME, Role, read_output_name
+from .questions import Question, quoted
+from .search import Outcome, Search
 
 _WIDTH = 96
 _FRAGMENT_SUFFIXES = {".frag", ".fs", ".fsh", ".fp", ".fragment", ".fragmentshader", ".glslf"}

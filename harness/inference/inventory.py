@@ -4,10 +4,16 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-from harness.binding.compiler import Shader
-from harness.binding.inputs import aliases, is_idle_member, short_name
-from harness.drivers.interface import Type, Variable
-from harness.inference.matrix_names import (
+from ..binding.compiler import Shader
+from ..binding.inputs import aliases, is_idle_member, short_name
+from ..drivers.interface import Type, Variable
+from ..glsl.text import declarations
+from ..model.expressions import MATRICES, MatrixExpression
+from ..model.names import AFFIXES, words
+from ..model.quantities import KINDS, Quantity
+from ..spec.builtins import builtin_inputs
+from ..spec.model import Constant, Input
+from .matrix_names import (
     BONES,
     INSTANCE,
     MODEL,
@@ -17,12 +23,6 @@ from harness.inference.matrix_names import (
     is_bind_matrix,
     read_matrix_name,
 )
-from harness.spec.builtins import builtin_inputs
-from harness.spec.expressions import MATRICES, MatrixExpression
-from harness.spec.model import Constant, Input
-from harness.spec.names import AFFIXES, words
-from harness.spec.quantities import KINDS, Quantity
-from harness.spec.text import declarations
 
 _ABBREVIATIONS = {"p": "position", "vp": "position", "n": "normal", "vn": "normal"}
 _ABBREVIATIONS |= {"t": "tangent", "b": "bitangent"}

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from harness.drivers.interface import Variable
-from harness.spec.expressions import MATRICES
-from harness.spec.names import words
+from ..drivers.interface import Variable
+from ..model.expressions import MATRICES
+from ..model.names import words
 
 BONES, INSTANCE, MODEL, VIEW, PROJECTION = range(len(MATRICES))
 

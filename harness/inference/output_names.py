@@ -4,8 +4,8 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from harness.drivers.interface import Variable
-from harness.spec.names import AFFIXES, words
+from ..drivers.interface import Variable
+from ..model.names import AFFIXES, words
 
 FRAME = "frame"  # a tangent, a bitangent and a normal in one matrix
 

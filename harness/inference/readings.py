@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from harness.inference.inventory import Inventory
-from harness.inference.matrix_names import BONES, INSTANCE, MODEL, PROJECTION, VIEW, Stretch
-from harness.scenes.families import families_in
-from harness.spec.expressions import MATRICES, parse_expression
-from harness.spec.model import EVERY, Constant, Input, Spec
-from harness.spec.names import words
-from harness.spec.quantities import Quantity
+from ..model.expressions import MATRICES, parse_expression
+from ..model.families import families_in
+from ..model.names import words
+from ..model.quantities import Quantity
+from ..spec.model import EVERY, Constant, Input, Spec
+from .inventory import Inventory
+from .matrix_names import BONES, INSTANCE, MODEL, PROJECTION, VIEW, Stretch
 
 
 @dataclass(frozen=True)

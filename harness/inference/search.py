@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
-from harness.binding.compiler import Shader
-from harness.binding.inputs import short_name
-from harness.binding.outputs import Output
-from harness.inference.claims import Claims
-from harness.inference.inventory import Inventory
-from harness.inference.matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
-from harness.inference.output_names import Role
-from harness.inference.questions import Question, quoted
-from harness.inference.readings import Reading
-from harness.inference.trial import Trial
-from harness.spec.model import Constant
-from harness.spec.names import words
-from harness.spec.text import identifiers
+from ..binding.compiler import Shader
+from ..binding.inputs import short_name
+from ..binding.outputs import Output
+from ..glsl.text import identifiers
+from ..model.names import words
+from ..spec.model import Constant
+from .claims import Claims
+from .inventory import Inventory
+from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
+from .output_names import Role
+from .questions import Question, quoted
+from .readings import Reading
+from .trial import Trial
 
 # Engines whose names fix where the normal matrix ends, and that an instance acts before the model.
 _ENGINES = (

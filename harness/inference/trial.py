@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.arrays import Array
-from harness.binding.compiler import Shader
-from harness.binding.defaults import supply_defaults
-from harness.binding.inputs import short_name
-from harness.binding.outputs import Output, match_outputs
-from harness.binding.probe import Probe
-from harness.binding.rig import Rig, select
-from harness.drivers.interface import Variable
-from harness.reference.formulas import expect
-from harness.scenes.cells import TOGETHER, Cell, Part, make_scene
-from harness.spec.expressions import MatrixExpression
-from harness.spec.model import Spec
-from harness.spec.quantities import KINDS, Quantity
-from harness.verdict.judge import judge
+from ..base.arrays import Array
+from ..binding.compiler import Shader
+from ..binding.defaults import supply_defaults
+from ..binding.inputs import short_name
+from ..binding.outputs import Output, match_outputs
+from ..binding.probe import Probe
+from ..binding.rig import Rig, select
+from ..drivers.interface import Variable
+from ..model.expressions import MatrixExpression
+from ..model.quantities import KINDS, Quantity
+from ..reference.formulas import expect
+from ..scenes.cells import TOGETHER, Cell, Part, make_scene
+from ..spec.model import Spec
+from ..verdict.judge import judge
 
 _ANY_VECTOR = Quantity("position", "world")
 
@@ -52,7 +52,7 @@ class Trial:
         return not judge(self.rig.capture(scene, output), answers).failed.any()
 
     def is_known_mistake(self, output: Output, claim: Quantity) -> bool:
-        from harness.verdict.diagnose import Sample, diagnose, suspect_of  # seldom needed
+        from ..diagnosis.diagnose import Sample, diagnose, suspect_of  # seldom needed
 
         sample = Sample(self.rig, output._replace(claim=claim), lambda: self.probe.scene)
         name = diagnose([sample], suspect_of(sample), lambda: None).name

@@ -8,21 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.binding.compiler import Shader, open_shader
-from harness.binding.defaults import relevant_defaults, supply_defaults
-from harness.binding.inputs import short_name
-from harness.binding.rig import Rig
-from harness.drivers.interface import Driver
-from harness.errors import HarnessError
-from harness.files import shown
-from harness.inference.infer import Inference, brief, infer
-from harness.inference.questions import Question
-from harness.settings import Settings
-from harness.spec.document import is_sidecar
-from harness.spec.model import UNCHECKED, Constant, Input, Spec
-from harness.spec.parse import parse_input
-from harness.spec.quantities import parse_quantity
-from harness.spec.text import toml_key
+from ..base.errors import HarnessError
+from ..base.files import shown
+from ..base.settings import Settings
+from ..binding.compiler import Shader, open_shader
+from ..binding.defaults import relevant_defaults, supply_defaults
+from ..binding.inputs import short_name
+from ..binding.rig import Rig
+from ..drivers.interface import Driver
+from ..glsl.text import toml_key
+from ..model.quantities import parse_quantity
+from ..spec.document import is_sidecar
+from ..spec.model import UNCHECKED, Constant, Input, Spec
+from ..spec.parse import parse_input
+from .infer import Inference, brief, infer
+from .questions import Question
 
 
 def write_spec(

@@ -1,1 +1,1 @@
-"""numpy values with error bounds. Knows no GL and no shader text. See docs/bounds.md."""
+"""A scene as the formulas see it: bounded inputs, and the matrices between spaces."""

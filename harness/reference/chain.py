@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.arrays import Array
-from harness.reference.algebra import cofactors, determinant, envelope, inverse
-from harness.reference.bounded import Bounded, contract
-from harness.reference.shortcuts import invert, or_inverse_transpose
-from harness.scenes.scene import Setup
+from ..base.arrays import Array
+from ..bounds.algebra import cofactors, determinant, envelope, inverse
+from ..bounds.bounded import Bounded, contract
+from ..bounds.shortcuts import invert, or_inverse_transpose
+from ..scenes.scene import Setup
 
 
 class Edge(NamedTuple):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.arrays import Array
-from harness.reference.algebra import append, cross, envelope, inverse, norm, normalize, sqrt
-from harness.reference.bounded import Bounded, stack
-from harness.reference.precision import DIVIDE, NORMALIZE
-from harness.reference.world import World
-from harness.spec.quantities import KINDS, SPACES, Quantity
+from ..base.arrays import Array
+from ..bounds.algebra import append, cross, envelope, inverse, norm, normalize, sqrt
+from ..bounds.bounded import Bounded, stack
+from ..bounds.precision import DIVIDE, NORMALIZE
+from ..model.quantities import KINDS, SPACES, Quantity
+from .world import World
 
 # A direction may be scaled, and then normalised; each product rounds every component.
 _SCALINGS = 3

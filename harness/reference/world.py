@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from harness.arrays import Array, components_first
-from harness.reference.algebra import append, cross
-from harness.reference.bounded import Bounded
-from harness.reference.chain import Chain, Supply
-from harness.reference.precision import NORMALIZE, Precision
-from harness.scenes.scene import Scene
-from harness.spec.quantities import Quantity
+from ..base.arrays import Array, components_first
+from ..bounds.algebra import append, cross
+from ..bounds.bounded import Bounded
+from ..bounds.precision import NORMALIZE, Precision
+from ..model.quantities import Quantity
+from ..scenes.scene import Scene
+from .chain import Chain, Supply
 
 Factors = Mapping[str, Bounded]
 

@@ -1,1 +1,1 @@
-"""Records of runs, their comparison, and how both are shown."""
+"""Records and comparisons, as people and other tools read them."""

@@ -3,9 +3,9 @@
 from collections import Counter
 from textwrap import indent
 
-from harness.report.compare import KINDS, Change, Comparison
-from harness.report.record import VERDICTS
-from harness.report.terminal import describe_driver, one_line, plural, printable
+from ..record.compare import KINDS, Change, Comparison
+from ..record.results import VERDICTS
+from .terminal import describe_driver, one_line, plural, printable
 
 _HEADINGS = {
     "regression": "Regressions",

@@ -4,11 +4,11 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from harness.errors import HarnessError
-from harness.files import check_writable, shown, write_text
-from harness.report.record import Record
-from harness.spec.discover import is_shader_name
-from harness.spec.document import is_sidecar
+from ..base.errors import HarnessError
+from ..base.files import check_writable, shown, write_text
+from ..project.discover import is_shader_name
+from ..record.results import Record
+from ..spec.document import is_sidecar
 
 
 def check_destinations(json: Path | None, html: Path | None, inputs: Iterable[Path]) -> None:
@@ -30,10 +30,10 @@ def check_destinations(json: Path | None, html: Path | None, inputs: Iterable[Pa
 def save(record: Record, json: Path | None, html: Path | None) -> None:
     # Imported here, because most runs save nothing and should start quickly.
     if json:
-        from harness.report.storage import save_record
+        from ..record.storage import save_record
 
         save_record(record, json)
     if html:
-        from harness.report.html import render
+        from .html import render
 
         write_text(html, render(record))

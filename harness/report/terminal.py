@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from textwrap import indent
 
-from harness.report.record import VERDICTS, Check, Finding, Record, Result
+from ..record.results import VERDICTS, Check, Finding, Record, Result
 
 # Runs of more shaders than this show the whole map only for those that did not pass.
 _FEW_SHADERS = 3

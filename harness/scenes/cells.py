@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import SFC64, Generator
 
-from harness.arrays import Array, as_received
-from harness.scenes.cameras import random_projections
-from harness.scenes.families import FAMILIES
-from harness.scenes.matrices import identity, random_pose, random_rotation, signed, translate
-from harness.scenes.scene import Scene, Setup
-from harness.settings import Settings
+from ..base.arrays import Array, as_received
+from ..base.settings import Settings
+from ..model.cameras import random_projections
+from ..model.families import FAMILIES
+from ..model.matrices import identity, random_pose, random_rotation, signed, translate
+from .scene import Scene, Setup
 
 # The subject of the rows in which the model, instance and bone matrices all move.
 TOGETHER = "all"

@@ -7,11 +7,11 @@ from functools import reduce
 import numpy as np
 from numpy.random import Generator
 
-from harness.arrays import Array, as_received, components_first
-from harness.scenes import vertices
-from harness.scenes.cameras import CAMERAS
-from harness.spec.expressions import MatrixExpression, Term
-from harness.spec.quantities import Quantity
+from ..base.arrays import Array, as_received, components_first
+from ..model.cameras import CAMERAS
+from ..model.expressions import MatrixExpression, Term
+from ..model.quantities import Quantity
+from . import vertices
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from harness.arrays import Array, as_received
-from harness.scenes.matrices import log_uniform
+from ..base.arrays import Array, as_received
+from ..model.matrices import log_uniform
 
 if TYPE_CHECKING:
-    from harness.scenes.scene import Scene
+    from .scene import Scene
 
 # One vertex in this many lies on an axis.
 _AXIS_PERIOD = 8

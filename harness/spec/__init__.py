@@ -1,1 +1,1 @@
-"""A shader file and its declaration, read into a Spec."""
+"""A spec's TOML, read into a Spec."""

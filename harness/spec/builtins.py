@@ -2,10 +2,10 @@
 
 import re
 
-from harness.spec.expressions import MatrixExpression, parse_expression
-from harness.spec.model import Input, Spec
-from harness.spec.quantities import Quantity
-from harness.spec.text import identifiers
+from ..glsl.text import identifiers
+from ..model.expressions import MatrixExpression, parse_expression
+from ..model.quantities import Quantity
+from .model import Input, Spec
 
 TEXTURE_UNITS = 8
 MODELVIEW, PROJECTION = "gl_ModelViewMatrix", "gl_ProjectionMatrix"

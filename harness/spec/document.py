@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from harness.errors import HarnessError
-from harness.files import read_text, shown
-from harness.spec.text import COMMENT
+from ..base.errors import HarnessError
+from ..base.files import read_text, shown
+from ..glsl.text import COMMENT
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.errors import HarnessError
-from harness.files import shown
-from harness.spec.expressions import MatrixExpression
-from harness.spec.quantities import Quantity
+from ..base.errors import HarnessError
+from ..base.files import shown
+from ..model.expressions import MatrixExpression
+from ..model.quantities import Quantity
 
 # The matrices that the families vary.
 SUBJECTS = ("model", "instance", "bones")

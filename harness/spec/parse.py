@@ -6,16 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from harness.errors import HarnessError, suggest
-from harness.files import shown
-from harness.scenes.cameras import CAMERA_GROUPS, CAMERAS
-from harness.scenes.families import DOMAINS, FAMILIES, families_in
-from harness.spec.document import is_sidecar, read_document
-from harness.spec.expressions import MATRICES, parse_expression
-from harness.spec.model import EVERY, SUBJECTS, UNCHECKED, Constant, Input, Spec, Upload
-from harness.spec.quantities import KINDS, Quantity, parse_quantity
-from harness.spec.text import parse_define
-from harness.spec.versions import parse_version
+from ..base.errors import HarnessError, suggest
+from ..base.files import shown
+from ..glsl.text import parse_define
+from ..glsl.versions import parse_version
+from ..model.cameras import CAMERA_GROUPS, CAMERAS
+from ..model.expressions import MATRICES, parse_expression
+from ..model.families import DOMAINS, FAMILIES, families_in
+from ..model.quantities import KINDS, Quantity, parse_quantity
+from .document import is_sidecar, read_document
+from .model import EVERY, SUBJECTS, UNCHECKED, Constant, Input, Spec, Upload
 
 T = TypeVar("T")
 _FLOAT32_MAX = 3.4028234e38

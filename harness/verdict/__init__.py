@@ -1,1 +1,1 @@
-"""Comparing captured outputs with the reference; shrinking and diagnosing a failure."""
+"""Judging captured outputs, and nothing else."""

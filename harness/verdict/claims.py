@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from harness.report.record import Result
-from harness.scenes.cells import TOGETHER, Cell
-from harness.scenes.families import families_in
-from harness.spec.model import EVERY, Spec
+from ..model.families import families_in
+from ..record.results import Result
+from ..scenes.cells import TOGETHER, Cell
+from ..spec.model import EVERY, Spec
 
 
 class Break(NamedTuple):

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from harness.arrays import Array
-from harness.direct import Capture
-from harness.errors import HarnessError, suggest
-from harness.reference.bounded import Bounded
-from harness.reference.formulas import Expected
-from harness.reference.precision import HIGHP, MEDIUMP, Precision
-from harness.verdict.judge import Judgement, judge_one
+from ..base.arrays import Array
+from ..base.errors import HarnessError, suggest
+from ..binding.direct import Capture
+from ..bounds.bounded import Bounded
+from ..bounds.precision import HIGHP, MEDIUMP, Precision
+from ..reference.formulas import Expected
+from .judge import Judgement, judge_one
 
 # With more than this share of the vertices inconclusive, a pass comes with a warning.
 _FEW = 0.1

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.arrays import Array
-from harness.reference.algebra import norm
-from harness.reference.formulas import Expected
+from ..base.arrays import Array
+from ..bounds.algebra import norm
+from ..reference.formulas import Expected
 
 # Above this ratio, a pass may be a near miss of another convention, so the rest are tried too.
 _COMFORTABLE = 0.5

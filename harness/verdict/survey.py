@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from harness.arrays import Array
-from harness.binding.outputs import Output
-from harness.binding.rig import Rig, select
-from harness.reference.formulas import expect
-from harness.scenes.cells import Cell, Part, make_scene, parts
-from harness.scenes.scene import Scene
-from harness.settings import Settings
-from harness.spec.quantities import Quantity
-from harness.verdict.judge import Judgement, judge
+from ..base.arrays import Array
+from ..base.settings import Settings
+from ..binding.outputs import Output
+from ..binding.rig import Rig, select
+from ..model.quantities import Quantity
+from ..reference.formulas import expect
+from ..scenes.cells import Cell, Part, make_scene, parts
+from ..scenes.scene import Scene
+from .judge import Judgement, judge
 
 _CONDITIONING_FAMILIES = ("pose", "nonuniform-scale", "shear", "ill-conditioned")
 _CONDITIONING_MATRICES = 128

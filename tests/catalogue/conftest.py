@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import harness
-from harness.spec.discover import catalogue
+from harness.project.discover import catalogue
 
 # The scripts import each other by their bare names.
 sys.path.insert(0, str(Path(__file__).parents[2] / "scripts"))

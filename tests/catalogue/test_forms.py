@@ -6,8 +6,8 @@ import pytest
 from exact_glsl import body_of
 
 import harness
-from harness.scenes.families import DOMAINS, FAMILIES, families_in
-from harness.spec.discover import catalogue
+from harness.model.families import DOMAINS, FAMILIES, families_in
+from harness.project.discover import catalogue
 
 # The variant, the GLSL that makes it that form, and where it is right.
 FORMS = [

@@ -7,10 +7,10 @@ import pytest
 
 import harness
 from harness.api import shared_pool
+from harness.base.settings import Settings
 from harness.binding.compiler import open_shader
 from harness.binding.upload import pack
-from harness.settings import Settings
-from harness.spec.discover import catalogue
+from harness.project.discover import catalogue
 
 MEMORY = catalogue() / "memory"
 BY_ROWS = [5, 0, 0, 2, 0, 5, 0, 2, 0, 0, 5, 2, 0, 0, 0, 1]
@@ -35,8 +35,7 @@ def send(driver, progress, path):
 
 def sent(path, driver="llvmpipe"):
     """The sixteen floats that GL was given, the flag, and the points that came back."""
-    task = "tests.catalogue.test_memory_order:send"
-    return shared_pool().worker(driver).call(task, path, timeout=Settings.timeout)
+    return shared_pool().worker(driver).call(send, path, timeout=Settings.timeout)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from equivalence import Original
 from exact_glsl import parse
 
-from harness.spec.discover import catalogue
+from harness.project.discover import catalogue
 
 
 def run(*arguments):

@@ -6,7 +6,7 @@ import soak
 from rewrites import rewrites
 
 import harness
-from harness.spec.discover import catalogue
+from harness.project.discover import catalogue
 
 MEDIUMP = catalogue() / "normals/mediump.vert"
 

@@ -5,7 +5,7 @@ from exact_glsl import body_of, with_body
 from rewrites import rewrites
 
 import harness
-from harness.spec.discover import catalogue, discover
+from harness.project.discover import catalogue, discover
 from harness.spec.parse import load_spec
 
 SPECS = {target.name: load_spec(target.path) for target in discover([catalogue()])}

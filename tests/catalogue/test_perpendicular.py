@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import harness
-from harness.spec.discover import catalogue
+from harness.project.discover import catalogue
 
 SHORTCUTS = ("orthogonal", "orthogonal-exact", "squared-scale")
 GENERAL = sorted({path.stem for path in catalogue().glob("normals/*.vert")} - set(SHORTCUTS))

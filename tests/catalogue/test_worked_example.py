@@ -12,7 +12,7 @@ import pytest
 
 import harness
 from harness.drivers.table import entry
-from harness.spec.discover import catalogue
+from harness.project.discover import catalogue
 
 PIPELINE = catalogue() / "pipeline"
 POINTS = [[1.5, 1.6, -99.6, 1], [1.5, 1.6, 5, 1], [1.5, 1.6, -1010, 1]]

@@ -9,7 +9,7 @@ import pytest
 
 import harness
 from harness.api import shared_pool
-from harness.spec.discover import catalogue
+from harness.project.discover import catalogue
 
 SMALL = {"matrices": 4, "vertices": 16}
 IDENTITIES = {

@@ -1,7 +1,8 @@
 import pytest
 
 from harness.api import shared_pool
-from harness.settings import Settings
+from harness.base.settings import Settings
+from harness.runner.tasks import write_spec
 from tests.inference.test_inference import RIGHT, UNCLEAR, WRONG, source
 
 
@@ -10,8 +11,7 @@ def init(write, need):
     def init(text):
         need("llvmpipe")
         shader = write("own.vert", source(text))
-        task = "harness.inference.writing:write_spec"
-        spec = shared_pool().worker("llvmpipe").call(task, shader, Settings(), timeout=60)
+        spec = shared_pool().worker("llvmpipe").call(write_spec, shader, Settings(), timeout=60)
         return write("own.harness.toml", spec)
 
     return init

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import harness
-from harness.reference.bounded import Bounded
-from harness.reference.precision import HIGHP, MEDIUMP
+from harness.bounds.bounded import Bounded
+from harness.bounds.precision import HIGHP, MEDIUMP
 
 DRAWS, VERTICES = 3, 4  # equal to the sizes of vectors, so that a mixed-up axis raises nothing
 K = np.array([[2, 1, 0.5], [0.25, 3, 1], [-1, 0.1, 2]])

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from harness.arrays import as_received, components_first
+from harness.base.arrays import as_received, components_first
+from harness.bounds.precision import HIGHP, MEDIUMP
+from harness.model.expressions import parse_expression
+from harness.model.families import FAMILIES, families_in
+from harness.model.quantities import parse_quantity
 from harness.reference.chain import Edge, Supply
 from harness.reference.formulas import expect
-from harness.reference.precision import HIGHP, MEDIUMP
 from harness.reference.world import World
 from harness.scenes.cells import Cell, Part, make_scene
-from harness.scenes.families import FAMILIES, families_in
 from harness.scenes.scene import Setup
-from harness.spec.expressions import parse_expression
-from harness.spec.quantities import parse_quantity
 from harness.verdict.judge import judge
 from tests.reference.machines import ROUNDINGS, Exact, Machine
 

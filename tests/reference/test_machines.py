@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from harness.reference.precision import HIGHP, MEDIUMP
+from harness.bounds.precision import HIGHP, MEDIUMP
 from tests.reference.machines import Exact, Machine, machines
 
 TYPES = {HIGHP: np.float32, MEDIUMP: np.float16}

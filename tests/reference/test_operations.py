@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from harness.reference.algebra import (
+from harness.bounds.algebra import (
     cofactors,
     cross,
     determinant,
@@ -16,8 +16,8 @@ from harness.reference.algebra import (
     normalize,
     sqrt,
 )
-from harness.reference.bounded import Bounded
-from harness.reference.precision import HIGHP, MEDIUMP
+from harness.bounds.bounded import Bounded
+from harness.bounds.precision import HIGHP, MEDIUMP
 from tests.reference.machines import Exact, Machine, machines, share_of_radius
 
 S, V3, V4, M2, M3, M4 = (), (3,), (4,), (2, 2), (3, 3), (4, 4)

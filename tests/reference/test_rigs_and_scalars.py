@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from harness.arrays import components_first
+from harness.base.arrays import components_first
+from harness.bounds.precision import HIGHP
+from harness.model.quantities import parse_quantity
 from harness.reference.chain import Edge, Supply
 from harness.reference.formulas import expect
-from harness.reference.precision import HIGHP
 from harness.reference.world import World
 from harness.scenes.cells import Cell, Part, make_scene
 from harness.scenes.scene import Setup
-from harness.spec.quantities import parse_quantity
 from harness.verdict.judge import judge
 from tests.reference.machines import Exact, machines
 

@@ -10,11 +10,11 @@ from itertools import count
 import numpy as np
 import pytest
 
-from harness.errors import DriverMissingError
-from harness.report.compare import compare
+from harness.base.errors import DriverMissingError
+from harness.record.compare import compare
+from harness.record.results import Check, Picture, Record
+from harness.record.storage import load_record, loads
 from harness.report.html import render
-from harness.report.record import Check, Picture, Record
-from harness.report.storage import load_record, loads
 
 MARKUP = "</script><!--<img src=x onerror=\"document.title='run'\">&amp;</pre></style>"
 STOPS = ("crash", "timeout")
@@ -461,7 +461,8 @@ def test_100_shaders_on_six_drivers_are_under_5_mb(show, record, drivers_agree):
 
 def test_rendering_needs_no_numpy():
     code = (
-        "import sys; from harness.report import html, record; html.render(record.Record(0));"
+        "import sys; from harness.report import html; from harness.record import results;"
+        "html.render(results.Record(0));"
         "sys.exit('numpy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from harness.arrays import as_received
-from harness.scenes.families import DOMAINS, FAMILIES, families_in, in_words
-from harness.scenes.matrices import spoken
+from harness.base.arrays import as_received
+from harness.model.families import DOMAINS, FAMILIES, families_in, in_words
+from harness.model.matrices import spoken
 
 each_family = pytest.mark.parametrize("name", FAMILIES)
 CLOSE = 1e-6  # room for rounding to float32

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from harness.arrays import as_received
-from harness.scenes.cameras import CAMERAS, simple_projection
+from harness.base.arrays import as_received
+from harness.base.settings import Settings
+from harness.model.cameras import CAMERAS, simple_projection
+from harness.model.expressions import parse_expression
+from harness.model.families import FAMILIES, families_in
+from harness.model.quantities import Quantity
 from harness.scenes.cells import TOGETHER, Cell, Part, cells, make_scene, parts
-from harness.scenes.families import FAMILIES, families_in
 from harness.scenes.scene import Setup
 from harness.scenes.vertices import STREAMS
-from harness.settings import Settings
-from harness.spec.expressions import parse_expression
-from harness.spec.quantities import Quantity
 
 PLAIN = Setup()
 SKINNED = Setup(("bones", "model", "view", "projection"), bone_count=4, influences=4, handed=True)

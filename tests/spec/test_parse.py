@@ -1,7 +1,7 @@
 import pytest
 
-from harness.errors import HarnessError
-from harness.spec.expressions import parse_expression
+from harness.base.errors import HarnessError
+from harness.model.expressions import parse_expression
 from harness.spec.parse import load_spec
 
 CLAIM = '[outputs]\nn = "normal in world"'

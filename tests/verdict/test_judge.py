@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from harness.reference.bounded import Bounded
+from harness.bounds.bounded import Bounded
+from harness.bounds.precision import HIGHP, MEDIUMP
 from harness.reference.formulas import Expected
-from harness.reference.precision import HIGHP, MEDIUMP
 from harness.verdict.judge import judge
 
 RIGHT = [2.0, -3.0, 6.0]  # of length 7

@@ -1,5 +1,5 @@
 """A run, or a comparison of two, as one self-contained HTML file."""
 
-from harness.report.html.page import render
+from .page import render
 
 __all__ = ["render"]

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from math import ceil, floor, inf, log10
 from typing import NamedTuple
 
-from harness.report.html import svg
-from harness.report.html.markup import Html, tag
-from harness.report.record import OutputSummary
+from ...record.results import OutputSummary
+from . import svg
+from .markup import Html, tag
 
 _SIZE = 300 + 180j
 _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 286, 10, 142

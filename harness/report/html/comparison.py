@@ -1,11 +1,11 @@
 """What changed between two runs, kind by kind."""
 
-from harness.report.changes import change_line, driver_lines, grouped
-from harness.report.compare import KINDS, Comparison
-from harness.report.html.filters import Filters
-from harness.report.html.markup import Html, tag, verbatim
-from harness.report.html.verdicts import badge
-from harness.report.terminal import plural
+from ...record.compare import KINDS, Comparison
+from ..changes import change_line, driver_lines, grouped
+from ..terminal import plural
+from .filters import Filters
+from .markup import Html, tag, verbatim
+from .verdicts import badge
 
 _MEANINGS = {
     "regression": "worse than in the old run",

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from harness.report.compare import KINDS, Change, Comparison
-from harness.report.html.markup import Html, tag
-from harness.report.html.verdicts import ORDER
-from harness.report.record import Check, Record, Result
+from ...record.compare import KINDS, Change, Comparison
+from ...record.results import Check, Record, Result
+from .markup import Html, tag
+from .verdicts import ORDER
 
 
 class Filters:

@@ -2,10 +2,10 @@
 
 import re
 
-from harness.report.html.filters import Filters
-from harness.report.html.markup import Html, join, scrolling, tag, verbatim
-from harness.report.html.ring import ring
-from harness.report.record import Check, Finding
+from ...record.results import Check, Finding
+from .filters import Filters
+from .markup import Html, join, scrolling, tag, verbatim
+from .ring import ring
 
 # A longer listing starts closed.
 _SHORT_SOURCE = 60

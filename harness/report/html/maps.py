@@ -1,8 +1,8 @@
 """Validity maps: a row for each family, and a column for each output and varied matrix."""
 
-from harness.report.html.markup import Html, scrolling, tag
-from harness.report.record import Check, Result
-from harness.report.terminal import holds_for, status_word
+from ...record.results import Check, Result
+from ..terminal import holds_for, status_word
+from .markup import Html, scrolling, tag
 
 # Each word's class in report.css, and its meaning. The words are those of the terminal.
 _WORDS = {

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from harness.report.terminal import printable
+from ..terminal import printable
 
 _VOID = ("input", "link", "meta")
 

@@ -3,12 +3,12 @@
 from collections import Counter
 from typing import NamedTuple
 
-from harness.report.changes import comparison_summary
-from harness.report.compare import Comparison
-from harness.report.html.markup import Html, tag
-from harness.report.html.verdicts import ORDER, badge
-from harness.report.record import Record
-from harness.report.terminal import plural, summary
+from ...record.compare import Comparison
+from ...record.results import Record
+from ..changes import comparison_summary
+from ..terminal import plural, summary
+from .markup import Html, tag
+from .verdicts import ORDER, badge
 
 
 class Outcome(NamedTuple):

@@ -4,14 +4,14 @@ from base64 import b64encode
 from hashlib import sha256
 from pathlib import Path
 
-from harness import __version__
-from harness.report.compare import Comparison
-from harness.report.html.comparison import changes_section
-from harness.report.html.filters import Filters
-from harness.report.html.markup import Html, join, tag
-from harness.report.html.overview import banner, drivers_section, outcome_of
-from harness.report.html.shaders import shaders_section
-from harness.report.record import Record
+from ... import __version__
+from ...record.compare import Comparison
+from ...record.results import Record
+from .comparison import changes_section
+from .filters import Filters
+from .markup import Html, join, tag
+from .overview import banner, drivers_section, outcome_of
+from .shaders import shaders_section
 
 
 def render(record: Record, comparison: Comparison | None = None) -> str:

@@ -4,9 +4,9 @@ import cmath
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
 
-from harness.report.html import svg
-from harness.report.html.markup import Html, tag
-from harness.report.record import Picture
+from ...record.results import Picture
+from . import svg
+from .markup import Html, tag
 
 _SIZE = 380 + 270j
 _MARGIN = 14

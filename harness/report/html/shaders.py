@@ -3,15 +3,15 @@
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
-from harness.report.compare import Comparison
-from harness.report.html.chart import chart
-from harness.report.html.filters import Filters
-from harness.report.html.findings import finding_article, source_listing
-from harness.report.html.maps import is_wide, legend, validity_map
-from harness.report.html.markup import Html, tag, verbatim
-from harness.report.html.verdicts import ORDER, badge, worst
-from harness.report.record import VERDICTS, Check, Record
-from harness.report.terminal import holds_for, status_word
+from ...record.compare import Comparison
+from ...record.results import VERDICTS, Check, Record
+from ..terminal import holds_for, status_word
+from .chart import chart
+from .filters import Filters
+from .findings import finding_article, source_listing
+from .maps import is_wide, legend, validity_map
+from .markup import Html, tag, verbatim
+from .verdicts import ORDER, badge, worst
 
 T = TypeVar("T")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from harness.report.html.markup import Html, tag
+from .markup import Html, tag
 
 
 def drawing(size: complex, label: str, *parts: str | None) -> Html:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from harness.report.html.markup import Html, tag
+from .markup import Html, tag
 
 # A wrong shader comes before one that could not be checked: it is what the reader came for.
 ORDER = ("fail", "crash", "timeout", "error", "pass", "skip")

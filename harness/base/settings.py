@@ -1,0 +1,62 @@
+"""The settings of a run, shared by the command, the pytest plugin and the Python API."""
+
+import os
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..glsl.text import parse_define
+from .errors import HarnessError
+from .files import shown
+
+_LIMITS = {"seed": (0, 2**63 - 1), "matrices": (1, 10**7), "vertices": (1, 10**7)}
+_MAX_CASES = 10**9
+_MAX_TIMEOUT = 86_400
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    matrices: int = 32  # per family
+    vertices: int = 64  # per matrix
+    timeout: float = 30.0  # seconds without progress
+    defines: tuple[tuple[str, str], ...] = ()
+    include_dirs: tuple[Path, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in _LIMITS.items():
+            value = getattr(self, name)
+            if not isinstance(value, int) or not low <= value <= high:
+                raise HarnessError(f"{name} must be a whole number from {low} to {high:,}")
+        if self.matrices * self.vertices > _MAX_CASES:
+            raise HarnessError(f"matrices times vertices must be at most {_MAX_CASES:,}")
+        if not 0 < self.timeout <= _MAX_TIMEOUT:
+            raise HarnessError(f"timeout must be above 0 and at most {_MAX_TIMEOUT:,} seconds")
+        for macro, text in self.defines:
+            parse_define(macro, text)
+        for folder in self.include_dirs:
+            if not os.path.isdir(folder):
+                raise HarnessError(f"{shown(folder)}: no such include folder")
+
+    def command(self, path: Path, driver: str) -> str:
+        """The command line that repeats one check."""
+        name = shown(path)
+        words = ["glsl-harness", "check", "./" * name.startswith("-") + name]
+        words += ["--driver", driver, "--seed", str(self.seed)]
+        for option in ("matrices", "vertices", "timeout"):
+            if getattr(self, option) != getattr(Settings, option):
+                words += [f"--{option}", str(getattr(self, option)).removesuffix(".0")]
+        words += [f"-D{macro}={value}" for macro, value in self.defines]
+        words += [f"-I{shown(folder)}" for folder in self.include_dirs]
+        return " ".join(map(_quoted, words))
+
+
+def _quoted(word: str) -> str:
+    """For a shell. Control characters are spelled in $'...', which survives being printed."""
+    if word.isprintable():
+        return shlex.quote(word)
+    spelled = (
+        c if c.isprintable() and c not in "'\\" else "".join(f"\\{b:03o}" for b in os.fsencode(c))
+        for c in word
+    )
+    return f"$'{''.join(spelled)}'"

@@ -1,0 +1,323 @@
+"""A midpoint and a radius: a value, and how far a float32 evaluation may land from it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, reduce
+from itertools import product
+from numbers import Integral, Number, Real
+from typing import Any, NoReturn, Union
+
+import numpy as np
+
+from ..base.arrays import Array
+from .precision import DIVIDE, HIGHP, Precision
+
+Operand = Union["Bounded", float, Sequence[Any], Array]
+_BATCH = (slice(None), slice(None))
+_SWIZZLES = ("xyzw", "rgba", "stpq")
+_NO_BRANCHES = "a Bounded holds every vertex at once, so it cannot be compared or branched on"
+
+
+class Bounded:
+    """A scalar, vector or matrix for every vertex. Write formulas as if for a single vertex.
+
+    The arrays have two more axes than the value, for the draw and the vertex. `mag` is the sum
+    of the magnitudes of all terms once the formula is multiplied out. Rounding is charged on it,
+    not on `mid`, so the radius holds for every association and order of summation.
+    """
+
+    __slots__ = ("_chain", "_mag", "_terms", "exact", "mid", "precision", "rad")
+
+    def __init__(
+        self,
+        mid: Array,
+        rad: Array | None = None,
+        precision: Precision = HIGHP,
+        mag: Array | Callable[[], Array] | None = None,
+        terms: int = 1,
+    ) -> None:
+        self.mid, self.precision, self._mag, self._terms = mid, precision, mag, terms
+        self._chain: tuple[Array, ...] = ()  # the reach of each factor of a narrow matrix product
+        self.exact = rad is None
+        self.rad: Array = _zeros(mid.shape) if rad is None else rad
+        if self.rad.shape != mid.shape:
+            self.mid, self.rad = np.broadcast_arrays(mid, self.rad)
+        if precision.narrow and not self.exact:
+            self.rad = np.where(self.reach > precision.largest, np.inf, self.rad)
+
+    @classmethod
+    def given(cls, values: Array, precision: Precision = HIGHP) -> "Bounded":
+        """Float32 values as a shader reads them."""
+        exact = cls(values.astype(np.float64, copy=False), None, precision)
+        size = exact.mag
+        if precision.narrow:
+            rad = precision.error(1) * size + precision.tiny * (size > 0)
+            if values.ndim == 4:
+                # One entry out of range spoils a matrix: in M * vec4(d, 0), infinity × 0 is NaN.
+                rad = np.where(size.max(axis=(0, 1)) > precision.largest, np.inf, rad)
+            return exact.with_rad(rad)
+        # A denormal may be read as zero, and a large factor then magnifies the loss.
+        denormal = (size < precision.tiny) & (size > 0)
+        return exact.with_rad(size * denormal) if denormal.any() else exact
+
+    @property
+    def mag(self) -> Array:
+        if self._mag is None:
+            self._mag = np.abs(self.mid)
+        elif callable(self._mag):
+            self._mag = self._mag()
+        return self._mag
+
+    @property
+    def reach(self) -> Array:
+        """No partial result of the formula is larger than this."""
+        return self.mag if self.exact else self.mag + self.rad
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.mid.shape[:-2])
+
+    @property
+    def T(self) -> "Bounded":
+        return self.moved(lambda a: a.swapaxes(0, 1)) if len(self.shape) == 2 else self
+
+    def rounded(self, times: float) -> "Bounded":
+        """The same value after so many more roundings."""
+        rad = self.rad + self.precision.error(times) * self.reach + self.precision.tiny
+        return self.with_rad(rad)
+
+    def with_rad(self, rad: Array) -> "Bounded":
+        result = Bounded(self.mid, rad, self.precision, lambda: self.mag, self._terms)
+        result._chain = self._chain
+        return result
+
+    def settled(self) -> "Bounded":
+        """A value that the shader holds whole, so later steps are not multiplied out over it."""
+        return Bounded(self.mid, None if self.exact else self.rad, self.precision)
+
+    def signed(self, signs: Array | float) -> "Bounded":
+        """Times ±1, which is exact."""
+        rad = None if self.exact else self.rad
+        return Bounded(self.mid * signs, rad, self.precision, lambda: self.mag, self._terms)
+
+    def moved(self, move: Callable[[Array], Array]) -> "Bounded":
+        """With its components picked or rearranged."""
+        rad = None if self.exact else move(self.rad)
+        mag = None if self._mag is None else lambda: move(self.mag)
+        return Bounded(move(self.mid), rad, self.precision, mag, self._terms)
+
+    def lift(self, other: Operand) -> "Bounded":
+        """Another operand as a Bounded. A constant is allowed its rounding to this precision."""
+        if isinstance(other, Bounded):
+            return other
+        if _holds_bounded(other):
+            return stack([self.lift(part) for part in other])  # type: ignore[union-attr]
+        values = np.asarray(other)
+        if values.dtype.kind not in "biuf" and not all(isinstance(x, Real) for x in values.flat):
+            raise TypeError(f"expected a Bounded, a number or an array of numbers, not {other!r}")
+        values = values.astype(np.float64)[..., None, None]
+        constant = Bounded(values, None, self.precision)
+        return constant if self.precision.holds(values) else constant.rounded(1)
+
+    def paired(self, other: Operand) -> tuple["Bounded", "Bounded"]:
+        """This and another operand, at the narrower of their two precisions."""
+        b = self.lift(other)
+        if b.precision is self.precision:
+            return self, b
+        return self._narrowed(b.precision), b._narrowed(self.precision)
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("a scalar has no components")
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator["Bounded"]:
+        return (self[index] for index in range(len(self)))
+
+    def __getitem__(self, index: Any) -> "Bounded":
+        key = index if isinstance(index, tuple) else (index,)
+        if sum(part is not Ellipsis and part is not None for part in key) > len(self.shape):
+            raise IndexError(f"too many indices for one vertex's value, of shape {self.shape}")
+        return self.moved(lambda array: array[key + _BATCH])
+
+    def __getattr__(self, name: str) -> "Bounded":
+        for letters in _SWIZZLES:
+            if 0 < len(name) <= 4 and set(name) <= set(letters):
+                picks = [letters.index(letter) for letter in name]
+                if len(self.shape) != 1 or max(picks) >= len(self):
+                    raise AttributeError(f"a value of shape {self.shape} has no .{name}")
+                return self[picks if picks[1:] else picks[0]]
+        raise AttributeError(f"'Bounded' has no attribute {name!r}")
+
+    def __neg__(self) -> "Bounded":
+        return self.signed(-1)
+
+    def __abs__(self) -> "Bounded":
+        return self.settled().signed(np.where(self.mid < 0, -1, 1))
+
+    def __add__(self, other: Operand) -> "Bounded":
+        a, b = self._alike(other)
+        # In a sum of n terms, each may go through n - 1 additions.
+        error = a.precision.error
+        rad = a.rad + b.rad + error(b._terms) * a.reach + error(a._terms) * b.reach
+        rad += a.precision.tiny
+        return Bounded(a.mid + b.mid, rad, a.precision, lambda: a.mag + b.mag, a._terms + b._terms)
+
+    def __mul__(self, other: Operand) -> "Bounded":
+        a, b = self._alike(other)
+        return a._product(b, np.multiply, 1)
+
+    def __matmul__(self, other: Operand) -> "Bounded":
+        a, b = self.paired(other)
+        left, right = a.shape, b.shape
+        if not (0 < len(left) < 3 and 0 < len(right) < 3 and left[-1] == right[0]):
+            raise ValueError(f"cannot multiply shapes {left} and {right} as matrices")
+        result = a._product(b, contract, right[0])
+        if a.precision.narrow:
+            # A chain goes on only through a matrix: (M @ v) @ N cannot be regrouped.
+            before = a._chain if a._chain and a._chain[-1].ndim == 4 else (a.reach,)
+            after = b._chain if b._chain and b._chain[0].ndim == 4 else (b.reach,)
+            result._chain = before + after
+            result.rad = result.rad + _regrouped(result._chain, len(before), a.precision)
+        return result
+
+    def __truediv__(self, other: Operand) -> "Bounded":
+        a, b = self._alike(other)
+        size = np.abs(b.mid)
+        least = np.maximum(size - b.rad, 0)
+        rad = a.rad + np.abs(a.mid) * (b.rad / size) + a.precision.error(DIVIDE) * a.reach
+        # The reciprocal of a divisor near the top of the range is a denormal, and may be flushed.
+        usable = (least > 0) & (size + b.rad <= 1 / a.precision.tiny)
+        rad = np.where(usable, rad / least + a.precision.tiny, np.inf)
+        return Bounded(a.mid / b.mid, rad, a.precision, lambda: a.mag / size, a._terms)
+
+    def __pow__(self, exponent: int) -> "Bounded":
+        if not isinstance(exponent, Integral) or exponent < 1:
+            raise TypeError("only whole, positive powers have a bound; there is also sqrt()")
+        return self if exponent == 1 else self * self ** (exponent - 1)
+
+    def __sub__(self, other: Operand) -> "Bounded":
+        return self + -self.lift(other)
+
+    def __rsub__(self, other: Operand) -> "Bounded":
+        return -self + other
+
+    def __rmatmul__(self, other: Operand) -> "Bounded":
+        return self.lift(other) @ self
+
+    def __rtruediv__(self, other: Operand) -> "Bounded":
+        return self.lift(other) / self
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __bool__(self) -> bool:
+        raise TypeError(_NO_BRANCHES)
+
+    def __lt__(self, other: object) -> NoReturn:
+        raise TypeError(_NO_BRANCHES)
+
+    __le__ = __gt__ = __ge__ = __lt__
+
+    def __eq__(self, other: object) -> bool:
+        # By identity, `if x == 0` would quietly take one branch for every vertex.
+        if isinstance(other, Number | Bounded):
+            raise TypeError(_NO_BRANCHES)
+        return NotImplemented
+
+    __hash__ = object.__hash__
+
+    def __array__(self, *arguments: object, **options: object) -> Array:
+        raise TypeError("a plain array would lose the bounds; use np.stack to build a vector")
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
+        from .numpy_protocol import dispatch
+
+        return dispatch(self, ufunc, operands, options) if method == "__call__" else NotImplemented
+
+    def __array_function__(self, function: Any, types: Any, operands: Any, options: Any) -> Any:
+        from .numpy_protocol import dispatch
+
+        return dispatch(self, function, operands, options)
+
+    def __repr__(self) -> str:
+        return f"Bounded(shape={self.shape}, precision={self.precision.name})"
+
+    def _narrowed(self, precision: Precision) -> "Bounded":
+        if precision.ulp <= self.precision.ulp:
+            return self
+        return Bounded(self.mid, self.rad, precision, lambda: self.mag, self._terms).rounded(1)
+
+    def _alike(self, other: Operand) -> tuple["Bounded", "Bounded"]:
+        """Operands for a componentwise operation. numpy's own error would show the hidden axes."""
+        a, b = self.paired(other)
+        for m, n in zip(a.mid.shape[-3::-1], b.mid.shape[-3::-1], strict=False):
+            if m != n and 1 not in (m, n):
+                raise ValueError(f"cannot combine shapes {a.shape} and {b.shape} by component")
+        return a, b
+
+    def _product(
+        self, b: "Bounded", multiply: Callable[[Array, Array], Array], n: int
+    ) -> "Bounded":
+        a, precision = self, self.precision
+        rad = multiply(a.rad + precision.error(n) * a.reach, b.reach)
+        if not b.exact:
+            rad += multiply(a.mag, b.rad)
+        rad += 2 * n * precision.tiny  # each product and each sum may be flushed
+        terms = max(a._terms, b._terms) if n == 1 else n
+        return Bounded(
+            multiply(a.mid, b.mid), rad, precision, lambda: multiply(a.mag, b.mag), terms
+        )
+
+
+@lru_cache(maxsize=256)
+def _zeros(shape: tuple[int, ...]) -> Array:
+    """Read-only, and of no size in memory. Making the view anew costs more than a small product."""
+    return np.broadcast_to(0.0, shape)
+
+
+def _holds_bounded(value: object) -> bool:
+    return isinstance(value, list | tuple) and any(
+        isinstance(part, Bounded) or _holds_bounded(part) for part in value
+    )
+
+
+def _regrouped(chain: tuple[Array, ...], cut: int, precision: Precision) -> Array | float:
+    """What a narrow range can do to the partial products across `cut` that other groupings make.
+
+    A(Bv) can overflow where (AB)v does not, and A magnifies whatever Bv lost by being flushed.
+    """
+    rad: Array | float = 0.0
+    for start, end in product(range(cut), range(cut + 1, len(chain) + 1)):
+        if end - start < len(chain):
+            partial = reduce(contract, chain[start:end])
+            terms = max(len(factor) for factor in chain[start + 1 : end])
+            lost = np.where(partial > precision.largest, np.inf, 2 * terms * precision.tiny)
+            rad = rad + reduce(contract, (*chain[:start], lost, *chain[end:]))
+    return rad
+
+
+def contract(a: Array, b: Array) -> Array:
+    """The matrix product over the leading axes of two arrays that end in (draw, vertex)."""
+    if a.ndim == 4 and b.ndim == 3 and a.shape[-1] == 1 < b.shape[-1]:
+        # One matrix on many vertices is nearly all of the work, and BLAS does it best.
+        result = np.empty((len(a), max(a.shape[2], b.shape[1]), b.shape[2]), b.dtype)
+        matrices = np.ascontiguousarray(a[..., 0].transpose(2, 0, 1), b.dtype)
+        np.matmul(matrices, b.transpose(1, 0, 2), out=result.transpose(1, 0, 2))
+        return result
+    left, right = "i" * (a.ndim - 3), "j" * (b.ndim - 3)
+    return np.asarray(np.einsum(f"{left}k...,k{right}...->{left}{right}...", a, b))
+
+
+def stack(parts: Sequence[Bounded]) -> Bounded:
+    """Scalars as a vector, or vectors as the rows of a matrix."""
+    if len({part.shape for part in parts}) != 1:
+        shapes = ", ".join(str(part.shape) for part in parts)
+        raise ValueError(f"cannot stack shapes {shapes}; to extend a vector, use np.append")
+    precision = max((part.precision for part in parts), key=lambda p: p.ulp)
+    parts = [part._narrowed(precision) for part in parts]
+
+    def joined(arrays: list[Array]) -> Array:
+        return np.stack(np.broadcast_arrays(*arrays))
+
+    mid, rad = joined([p.mid for p in parts]), joined([p.rad for p in parts])
+    terms = max(part._terms for part in parts)
+    return Bounded(mid, rad, precision, lambda: joined([p.mag for p in parts]), terms)

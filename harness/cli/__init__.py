@@ -1,0 +1,1 @@
+"""The glsl-harness command."""

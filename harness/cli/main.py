@@ -1,0 +1,150 @@
+"""The glsl-harness command."""
+
+import argparse
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NoReturn
+
+from .. import __version__
+from ..base.errors import HarnessError
+from ..runner.pool import Pool
+
+_EXIT_STATUSES = (
+    "Exit status: 0 every claim held; 1 a claim failed, a driver crashed or hung, or compare "
+    "found a regression; 2 the check could not be made."
+)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    options = _parser().parse_args(argv)
+    # A CI job that is cancelled gets the same orderly end as Ctrl-C.
+    stops = [s for s in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(s) != signal.SIG_IGN]
+    interrupt = _Interrupt()
+    previous = {stop: signal.signal(stop, interrupt) for stop in stops}
+    try:
+        with Pool() as pool:
+            return _run(options, pool)
+    except KeyboardInterrupt:
+        _complain("interrupted")
+    except OSError as error:
+        # It may be stdout that failed, and Python would try it again on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if not isinstance(error, BrokenPipeError):
+            gone = isinstance(error, FileNotFoundError)  # from getcwd(), which names nothing
+            place = error.filename or ("the working folder" if gone else "cannot go on")
+            _complain(f"{place}: {error.strerror or error}")
+    except HarnessError as error:
+        _complain(str(error))
+    finally:
+        for stop, handler in previous.items():
+            signal.signal(stop, handler)
+    return 2
+
+
+class _Interrupt:
+    """Raises once: a second signal would cut short the cleaning up and saving, which are brief."""
+
+    raised = False
+
+    def __call__(self, *arguments: object) -> None:
+        if not self.raised:
+            self.raised = True
+            raise KeyboardInterrupt
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        from ..report.terminal import printable
+
+        super().error(printable(message))
+
+
+def _complain(message: str) -> None:
+    from ..report.terminal import printable
+
+    with suppress(OSError):
+        print(f"glsl-harness: {printable(message)}", file=sys.stderr)
+
+
+def _run(options: argparse.Namespace, pool: Pool) -> int:
+    if "driver" in options:
+        pool.warm(options.driver)
+    # Imported only now, so that it loads while the drivers start.
+    from .commands import COMMANDS
+
+    status = COMMANDS[options.command](options, pool)
+    print(end="", flush=True)
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="glsl-harness",
+        description="Check GLSL vertex shaders on real drivers against a numpy reference.",
+        epilog=_EXIT_STATUSES,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"glsl-harness {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+
+    check = command("check", "check shaders, and show for which matrices each is right")
+    check.epilog = _EXIT_STATUSES
+    add = check.add_argument
+    add(
+        "paths",
+        nargs="*",
+        type=Path,
+        metavar="PATH",
+        help="shaders, specs or folders (default: the catalogue)",
+    )
+    _add_shader_options(check)
+    add("--seed", type=int, metavar="N", help="for the random inputs (default: 0)")
+    add("--matrices", type=int, metavar="N", help="for each family (default: 32)")
+    add("--vertices", type=int, metavar="N", help="for each matrix (default: 64)")
+    add("--json", type=Path, metavar="FILE", help="save the record")
+    add("--html", type=Path, metavar="FILE", help="write a report")
+    add("-v", "--verbose", action="store_true", help="show every validity map")
+
+    command("drivers", "list the drivers, and for those that do not start, why")
+
+    init = command("init", "write a shader's inferred spec to a .harness.toml file, for review")
+    init.add_argument("shader", type=Path, metavar="SHADER")
+    _add_shader_options(init)
+
+    add = command("compare", "show what changed between two records").add_argument
+    add("old", type=Path, metavar="OLD.json")
+    add("new", type=Path, metavar="NEW.json")
+    add("--drivers", nargs=2, metavar=("OLD", "NEW"), help="compare these two drivers")
+    add("--fail-on-drift", action="store_true", help="exit 1 on drift too")
+    add("--html", type=Path, metavar="FILE", help="write a report")
+
+    add = command("report", "write one HTML report of one or more records").add_argument
+    add("records", nargs="+", type=Path, metavar="RUN.json")
+    add("--html", type=Path, metavar="FILE", required=True)
+
+    add = command("merge", "join the records of several machines or jobs").add_argument
+    add("records", nargs="+", type=Path, metavar="RUN.json")
+    add("--json", type=Path, metavar="FILE", required=True)
+    return parser
+
+
+def _add_shader_options(parser: argparse.ArgumentParser) -> None:
+    def repeatable(*flags: str, metavar: str, text: str) -> None:
+        parser.add_argument(*flags, action="append", default=[], metavar=metavar, help=text)
+
+    repeatable("--driver", metavar="NAME", text="a driver, or all (default: the best that starts)")
+    repeatable("-D", "--define", metavar="NAME[=VALUE]", text="define a macro")
+    repeatable("-I", "--include-dir", metavar="DIR", text="look for includes here too")
+    text = "give up on a shader after so long without progress (default: 30)"
+    parser.add_argument("--timeout", type=float, metavar="S", help=text)

@@ -1,0 +1,1 @@
+"""Naming a mistake, shrinking it to a simple case, and mending it."""

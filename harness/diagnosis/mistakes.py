@@ -1,0 +1,315 @@
+"""Mistakes that engines have shipped. A new one is one entry in MISTAKES.
+
+Most are described by stand-ins: the right formula, evaluated on the matrices that would make it
+compute what the mistaken shader does.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import combinations, pairwise, permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bounds.algebra import append, cross, normalize
+from ..bounds.bounded import Bounded
+from ..model.quantities import KINDS, SPACES
+from ..reference.formulas import Expected, expect
+from ..reference.world import World
+from . import stand_ins as alter
+from .parts import forms
+from .stand_ins import Answers, Suspect
+
+_NORMALS = ("normal", "face normal")
+_DIRECTIONS = ("direction", "tangent", "bitangent")
+_FROM_POINTS = ("position", "inside", "facing", "plane")
+_ANY = tuple(KINDS)
+
+
+class Named(NamedTuple):
+    """A variant, with the words that fill in {detail} in its mistake's description."""
+
+    answers: Answers
+    detail: str
+
+
+class Mistake(NamedTuple):
+    kinds: tuple[str, ...]  # the claims that it can spoil
+    # Each way to make it, as the values that a shader would then give.
+    variants: Callable[[Suspect], Iterator[Answers | Named]]
+    # What the shader computes, and what to do. See explain.py for the fields.
+    what: str
+    advice: str
+    shown_by: str = ""  # the family in which an example is looked for first
+    # It leaves the direction right, and spoils only the length or w.
+    keeps_direction: bool = False
+
+
+def _missing_inverse_transpose(s: Suspect) -> Iterator[Answers]:
+    if s.shortcut or (s.claim.kind == "plane" and s.kind != "plane"):
+        return
+    if s.claim.kind in _NORMALS and s.kind in _NORMALS:
+        yield replace(s, shortcut=True).both(alter.unchanged)
+    # With a unit normal, a cosine is a matter for parts.py.
+    claim = s.claim._replace(length="exact") if s.claim.kind == "diffuse" else None
+    if s.claim.kind not in _NORMALS or s.kind not in _NORMALS or s.claim.space == "clip":
+        yield s.answers(normals=alter.each(s.affine, alter.inverse_transpose), claim=claim)
+    if s.claim.kind == "plane" or s.claim.space == "clip":
+        yield s.answers(normals=alter.each(s.crossed, alter.whole_inverse_transpose))
+
+
+def _inverse_transposed_vectors(s: Suspect) -> Answers:
+    return s.answers(vectors=alter.each(s.affine, alter.inverse_transpose))
+
+
+def _normal_matrix_on_tangent(s: Suspect) -> Iterator[Answers]:
+    if not s.backwards:
+        yield _inverse_transposed_vectors(s)
+        # By cofactors. For a bitangent that is also cross(A n, A t), where the normal is to blame.
+        if s.kind != "normal":
+            yield _mirrored(s, _inverse_transposed_vectors(s))
+
+
+def _orthogonal_inverse_misused(s: Suspect) -> Iterator[Answers]:
+    if s.backwards:
+        yield _inverse_transposed_vectors(s)
+        yield s.answers(vectors=alter.each(s.crossed, alter.whole_inverse_transpose))
+
+
+def _transposed(s: Suspect) -> Iterator[Answers]:
+    names, flips = s.crossed, [alter.transpose_linear]
+    if s.claim.kind in _FROM_POINTS or s.claim.space == "clip":
+        flips.insert(0, alter.transpose)
+    for flip in flips:
+        for count in range(len(names), 0, -1):
+            yield from (s.both(alter.each(some, flip)) for some in combinations(names, count))
+        for start, end in combinations(range(len(names) + 1), 2):
+            if end - start > 1:
+                yield s.both(alter.merged(names[start:end], flip))
+        # The wrong memory order transposes every uniform, and a uniform may be a product.
+        for count in range(1, len(names) - 1):
+            for cuts in combinations(range(1, len(names)), count):
+                groups = (names[start:end] for start, end in pairwise((0, *cuts, len(names))))
+                yield s.both(alter.in_turn(*(alter.merged(group, flip) for group in groups)))
+
+
+def _translation_leak(s: Suspect) -> Iterator[Answers]:
+    source, target = s.source, s.claim.space
+    if source == "clip" or s.shortcut:
+        return
+    if target == "clip":
+        yield from [_projected_as_point(s)] * (s.claim.kind in _DIRECTIONS)
+        return
+    handed = s.setup.handed and s.kind == "tangent"
+    first, last = sorted((SPACES.index(source), SPACES.index(target)))
+    for start, end in combinations(SPACES[first : last + 1][:: -1 if s.backwards else 1], 2):
+        for matrix in ("forward", "normal", "transposed"):
+            for w in (1, 0, None)[: 2 + handed]:
+                # With w = 0 nothing leaks into xyz; a wrong direction is then another mistake.
+                if w != 0 or s.direction_is_right:
+                    yield _leaked(s, (start, end), matrix, w)
+                if end != target and matrix != "forward":  # the junk in w meets the next matrix
+                    yield _leaked(s, (start, end, target), matrix, w)
+    if s.size == 4 and not handed:
+        yield lambda world: (e._replace(w=1) for e in expect(world, s.claim._replace(length=""), 4))
+    if s.direction_is_right and s.claim.length == "unit":
+        yield _normalized_with_w(s)
+
+
+def _projected_as_point(s: Suspect) -> Answers:
+    def answers(world: World) -> Iterator[Expected]:
+        point = world.matrix(s.source, "clip", 4).rounded(1) @ append(_given_vector(s, world), 1)
+        yield Expected(point[: s.size], "direction", angle=world.precision.error(3))
+
+    return answers
+
+
+def _normalized_with_w(s: Suspect) -> Answers:
+    def answers(world: World) -> Iterator[Expected]:
+        for right in expect(world, s.claim._replace(length="exact"), 3):
+            yield Expected(normalize(append(right.value, 1)).xyz)
+
+    return answers
+
+
+def _leaked(s: Suspect, spaces: tuple[str, ...], matrix: str, w: float | None) -> Answers:
+    """A vec4 product through `spaces`, with the given w or else the handedness."""
+    start, then, end = spaces[0], spaces[1], spaces[-1]
+
+    def answers(world: World) -> Iterator[Expected]:
+        carry = world.normal if s.claim.kind in _NORMALS else world.direction
+        last = world.handedness if w is None else np.full((1, 1), float(w))
+        vector = carry(_given_vector(s, world), s.source, start, False)
+        product = {
+            "forward": lambda: world.matrix(start, then, 4),
+            "normal": lambda: world.comatrix(start, then, 4),
+            "transposed": lambda: world.matrix(then, start, 4).T,
+        }[matrix]().rounded(1) @ append(vector, Bounded.given(last, world.precision))
+        product = world.matrix(then, end, 4) @ product if then != end else product
+        if s.direction_is_right:  # then the leak is in w, or in a length that w has spoiled
+            if s.size == 4 and end == s.claim.space:
+                yield Expected(product, "direction", angle=world.precision.error(3))
+            if s.claim.length == "unit":
+                yield Expected(carry(normalize(product).xyz, end, s.claim.space, False))
+        else:
+            onward = carry(product.xyz, end, s.claim.space, True)
+            yield Expected(onward, "direction", angle=world.precision.error(3))
+
+    return answers
+
+
+def _given_vector(s: Suspect, world: World) -> Bounded:
+    if s.claim.kind in _NORMALS:
+        return world.given_normal()[0]
+    if s.kind == "normal":  # a bitangent of the shader's own making
+        return cross(world.input("normal"), world.input("tangent")).signed(world.handedness)
+    return world.input(s.kind)
+
+
+def _missing_translation(s: Suspect) -> Iterator[Answers]:
+    if s.direction_is_right:
+        if s.claim.kind == "position" and s.size == 4:
+            yield lambda world: (
+                Expected(append(e.value.xyz, 0)) for e in expect(world, s.claim, 4)
+            )
+        return
+    yield s.both(alter.each(s.affine, alter.linear))
+    for name in s.crossed:
+        yield s.both(alter.each([name], alter.linear))
+        yield s.both(alter.each([name], alter.without_last_column))
+
+
+def _mirror_sign(s: Suspect) -> Iterator[Answers]:
+    yield _mirrored(s, s.answers())
+
+
+def _mirrored(s: Suspect, plain: Answers) -> Answers:
+    def answers(world: World) -> Iterator[Expected]:
+        flip = world.orientation(s.source, s.claim.space or "world")
+        return (e._replace(value=e.value.signed(flip)) for e in plain(world))
+
+    return answers
+
+
+def _not_normalized(s: Suspect) -> Iterator[Answers]:
+    if s.claim.kind == "diffuse":
+        yield s.answers(claim=s.claim._replace(length="exact"))
+        # In object space, the light is made unit in place of the carried normal.
+        yield from (form.given({}) for form in forms(s) if form.parts[0].claim.space == "object")
+    elif s.direction_is_right and s.claim.length:
+        yield lambda world: expect(world, s.claim._replace(length=""), s.size)
+
+
+def _wrong_space(s: Suspect) -> Iterator[Named]:
+    # Nearest first: where the matrices between two spaces are still, the values cannot choose.
+    spaces = KINDS[s.claim.kind].spaces
+    for space in sorted(spaces, key=lambda x: abs(SPACES.index(x) - SPACES.index(s.claim.space))):
+        needs_more = space == "window" or (
+            space == "clip" and s.claim.kind in _NORMALS and s.size < 4
+        )
+        if space != s.claim.space and not needs_more:
+            answers = s.answers(claim=s.claim._replace(space=space))
+            yield Named(answers, f"{space} space, not {s.claim.space}")
+
+
+def _wrong_order(s: Suspect) -> Iterator[Answers]:
+    for order in list(permutations(s.crossed))[:0:-1]:
+        yield s.both(alter.reordered(s.crossed, order))
+
+
+def _missing_matrix(s: Suspect) -> Iterator[Named]:
+    # Stopping short of the view matrix is the wrong space, unless the projection follows.
+    subjects = [name for name in s.affine if name != "view"]
+    choices = [c for count in range(len(subjects)) for c in combinations(subjects, count + 1)]
+    for names in choices + [("view",)] * ({"view", "projection"} <= set(s.crossed)):
+        detail = " and the ".join(names).replace("bones", "bone")
+        yield Named(s.both(alter.each(names, alter.identity)), detail)
+
+
+# In the order in which they are tried: where two give the same values, the first is the plainer.
+MISTAKES = {
+    "missing-matrix": Mistake(
+        _ANY,
+        _missing_matrix,
+        "It leaves out the {detail} matrix",
+        "Apply it",
+    ),
+    "mirror-sign": Mistake(
+        (*_NORMALS, "plane", "diffuse", "facing", "bitangent"),
+        _mirror_sign,
+        "It has the wrong sign wherever the matrix mirrors",
+        "Mind the sign of the determinant",
+    ),
+    "missing-inverse-transpose": Mistake(
+        (*_NORMALS, "plane", "diffuse"),
+        _missing_inverse_transpose,
+        "This is {as_direction}, which carries a {kind} as if it were a direction",
+        "Use the inverse transpose",
+        shown_by="nonuniform-scale",
+    ),
+    "normal-matrix-on-tangent": Mistake(
+        _DIRECTIONS,
+        _normal_matrix_on_tangent,
+        "This is {as_normal}, but a {kind} lies along the surface",
+        "Use the matrix itself, not the normal matrix",
+        shown_by="nonuniform-scale",
+    ),
+    "orthogonal-inverse-misused": Mistake(
+        ("position", *_DIRECTIONS),
+        _orthogonal_inverse_misused,
+        "It takes the transpose for the inverse, which only an orthogonal matrix allows",
+        "Use the true inverse",
+    ),
+    "wrong-space": Mistake(
+        _ANY,
+        _wrong_space,
+        "This is the right {kind} in the wrong space: {detail}",
+        "Change the claim, or the matrices",
+    ),
+    "transposed-matrix": Mistake(
+        _ANY,
+        _transposed,
+        "A matrix acts transposed, as with v * M for M * v, or the wrong memory order",
+        "Swap the operands, or upload the matrix the other way",
+        shown_by="rotation",
+    ),
+    "missing-translation": Mistake(
+        _FROM_POINTS,
+        _missing_translation,
+        "The {kind} loses its translation, as with w = 0 or a mat3",
+        "Use the whole matrix, with w = 1",
+        keeps_direction=True,
+    ),
+    "wrong-order": Mistake(
+        _ANY,
+        _wrong_order,
+        "The matrices are multiplied in the wrong order",
+        "The first to act stands next to the vector",
+    ),
+    "translation-leak": Mistake(
+        (*_NORMALS, *_DIRECTIONS),
+        _translation_leak,
+        "The translation leaks into the {kind}, through its w",
+        "Use three components, or keep w = 0",
+        keeps_direction=True,
+    ),
+    "not-normalized": Mistake(
+        (*_NORMALS, *_DIRECTIONS, "plane", "diffuse"),
+        _not_normalized,
+        "The direction is right, but the length is not",
+        "Give it the length that is claimed",
+        keeps_direction=True,
+    ),
+    "non-finite": Mistake(
+        (),
+        lambda suspect: iter(()),
+        "It is NaN or infinite, as from a singular inverse, a normalised zero, or no write at all",
+        "Write it on every path, and use cofactors if the matrix can be singular",
+    ),
+    "unknown": Mistake(
+        (),
+        lambda suspect: iter(()),
+        "It matches no known mistake",
+        "One right way",
+    ),
+}

@@ -1,0 +1,1 @@
+"""The vocabulary: spaces, stages, quantities, families and clip conventions."""

@@ -1,0 +1,42 @@
+"""What the `glsl` fixture gives a test."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import pytest
+
+from .. import api
+from ..base.errors import UnsupportedError
+from ..base.settings import Settings
+
+T = TypeVar("T")
+
+
+class DriverFixture:
+    """The Python API, on one driver. What the driver cannot run skips the test."""
+
+    def __init__(self, driver: str, settings: Settings) -> None:
+        self.driver, self._settings = driver, settings
+
+    def check(self, *paths: api.AnyPath, **options: Any) -> api.Results:
+        __tracebackhide__ = True
+        results = self._call(api.check, paths, {"seed": self._settings.seed} | options)
+        if all(result.status == "skip" for result in results):
+            pytest.skip(f"{self.driver}: {results.results[0].reason}")
+        return results
+
+    def run(self, *arguments: Any, **options: Any) -> dict[str, Any]:
+        __tracebackhide__ = True
+        return self._call(api.run, arguments, options)
+
+    def verify(self, *arguments: Any, **options: Any) -> dict[str, float]:
+        __tracebackhide__ = True
+        return self._call(api.verify, arguments, options)
+
+    def _call(self, function: Callable[..., T], arguments: Any, options: Any) -> T:
+        __tracebackhide__ = True
+        options = {"timeout": self._settings.timeout} | options
+        try:
+            return function(*arguments, driver=self.driver, **options)
+        except UnsupportedError as error:
+            pytest.skip(f"{self.driver}: {error}")

@@ -1,0 +1,30 @@
+"""The --gl-* options, checked and turned into a run's settings."""
+
+from pathlib import Path
+
+import pytest
+
+from ..base.errors import HarnessError
+from ..base.settings import Settings
+from ..drivers.table import entry
+
+
+def settings(config: pytest.Config) -> Settings:
+    timeout = config.option.gl_timeout
+    return Settings(config.option.gl_seed, timeout=Settings.timeout if timeout is None else timeout)
+
+
+def file_option(config: pytest.Config, name: str) -> Path | None:
+    """Absolute, because tests may change directory before the file is written."""
+    given: str | None = config.getoption(name)
+    return config.invocation_params.dir / given if given else None
+
+
+def check_options(config: pytest.Config) -> None:
+    settings(config)
+    for name in set(config.option.gl_driver) - {"all"}:
+        entry(name)
+    if config.option.gl_fail_on_drift and not config.option.gl_baseline:
+        raise HarnessError(
+            "--gl-fail-on-drift needs --gl-baseline, to have something to drift from"
+        )

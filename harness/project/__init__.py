@@ -1,0 +1,1 @@
+"""Finding the shaders of a project, and reading its configuration."""

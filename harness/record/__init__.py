@@ -1,0 +1,1 @@
+"""Results as data: storage, merging and comparison."""

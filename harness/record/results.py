@@ -1,0 +1,134 @@
+"""What a run found. docs/record.md describes the saved form, field by field."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from .. import __version__
+
+STATUSES = ("pass", "fail", "inconclusive", "skip", "error", "crash", "timeout")
+# With one of these, a shader has a single result and no validity map.
+UNFINISHED = ("error", "crash", "timeout")
+# The verdicts on a whole check, worst first, and the exit status that each leads to.
+VERDICTS = {"error": 2, "crash": 1, "timeout": 1, "fail": 1, "pass": 0, "skip": 0}
+
+
+@dataclass
+class Result:
+    """One cell of a validity map."""
+
+    shader: str
+    driver: str
+    output: str | None
+    family: str | None
+    status: str
+    expected: str | None = None
+    ratio: float | None = None
+    diagnosis: str | None = None
+    matrix: str | None = None  # the one that the family varied: model, instance, bones or all
+    cases: int = 0
+    inconclusive: int = 0
+    reason: str | None = None
+    digests: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def contradicts_claim(self) -> bool:
+        if self.expected == "fail":
+            return self.status in ("pass", "inconclusive")
+        return self.expected == "pass" and self.status == "fail"
+
+
+@dataclass
+class Picture:
+    """A ring, transformed and seen flat. With `arrows`, the other two are vectors on it."""
+
+    caption: str
+    arrows: bool
+    shape: list[list[float]]
+    expected: list[list[float] | None]
+    actual: list[list[float] | None]  # None where the value is not finite
+
+
+@dataclass
+class Finding:
+    """One way in which an output contradicts its claim."""
+
+    output: str | None
+    diagnosis: str | None  # None: a declared break that did not happen
+    text: str
+    picture: Picture | None = None
+
+
+@dataclass
+class OutputSummary:
+    name: str
+    claim: str
+    precision: str
+    holds: dict[str, list[str]]  # for each matrix, the domain and families that passed
+    # [condition number, error, bound] of the worst case at each half decade of conditioning.
+    conditioning: list[list[float]] = field(default_factory=list)
+
+
+@dataclass
+class Check:
+    """One shader on one driver."""
+
+    shader: str
+    driver: str
+    verdict: str
+    message: str = ""
+    command: str = ""
+    notes: list[str] = field(default_factory=list)
+    outputs: list[OutputSummary] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    source: str = ""  # kept only beside a finding
+    results: list[Result] = field(default_factory=list)
+
+    @classmethod
+    def stopped(cls, shader: str, driver: str, status: str, reason: str) -> "Check":
+        """A check that gave no validity map."""
+        result = Result(shader, driver, None, None, status, reason=reason)
+        return cls(shader, driver, status, reason, results=[result])
+
+
+@dataclass
+class Record:
+    seed: int
+    matrices: int | None = None
+    vertices: int | None = None
+    complete: bool = True
+    drivers: dict[str, dict[str, str]] = field(default_factory=dict)
+    absent: dict[str, str] = field(default_factory=dict)  # drivers that `all` left out, and why
+    checks: list[Check] = field(default_factory=list)
+    harness: str = __version__  # of the release that measured it
+
+    @property
+    def results(self) -> list[Result]:
+        return [result for check in self.checks for result in check.results]
+
+    @property
+    def checked_nothing(self) -> bool:
+        return all(check.verdict == "skip" for check in self.checks)
+
+    @property
+    def exit_status(self) -> int:
+        if self.checked_nothing or not self.complete:
+            return 2
+        return max(VERDICTS[check.verdict] for check in self.checks)
+
+
+def unsettled_outputs(results: Iterable[Result]) -> list[str]:
+    """The outputs that have no conclusive result where they are claimed to hold."""
+    claimed = [r for r in results if r.output is not None and r.expected == "pass"]
+    settled = {r.output for r in claimed if r.status in ("pass", "fail")}
+    return list(dict.fromkeys(str(r.output) for r in claimed if r.output not in settled))
+
+
+def verdict_of(results: list[Result]) -> str:
+    statuses = {result.status for result in results}
+    if unfinished := [status for status in UNFINISHED if status in statuses]:
+        return unfinished[0]
+    if statuses <= {"skip"}:
+        return "skip"
+    if any(result.contradicts_claim for result in results):
+        return "fail"
+    return "error" if unsettled_outputs(results) else "pass"

@@ -1,0 +1,1 @@
+"""The runner, the worker processes, and the tasks that they carry out."""

@@ -1,0 +1,71 @@
+"""The worker's side: start one driver, then answer calls until the parent goes."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, BinaryIO
+
+from ..base.errors import HarnessError
+from ..drivers import table
+
+_SECONDS_BETWEEN_REPORTS = 0.05
+
+
+def main(name: str, scratch: str) -> None:
+    # Drivers print to stdout, so the replies get a descriptor of their own.
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    listener = threading.Thread(target=_listen, args=(sys.stdin.buffer, requests, scratch))
+    listener.daemon = True
+    listener.start()
+    reported = 0.0
+
+    def send(kind: str, value: object) -> None:
+        with suppress(BrokenPipeError):  # the parent has gone, which the listener deals with
+            replies.write(pickle.dumps((kind, value)))
+            replies.flush()
+
+    def progress(share: float) -> None:
+        nonlocal reported
+        if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+            reported = time.monotonic()
+            send("progress", share)
+
+    try:
+        driver = table.start(name)
+    except HarnessError as error:
+        send("raise", error)
+        listener.join()  # the parent ends this process, and whatever it has started
+    send("return", driver.info)
+    while True:
+        folder, module, function, arguments = requests.get()
+        try:
+            os.chdir(folder)  # messages give paths as the parent would
+            send("return", getattr(import_module(module), function)(driver, progress, *arguments))
+        except HarnessError as error:
+            send("raise", error)
+        except Exception as error:
+            import traceback
+
+            debug = os.environ.get("GLSL_HARNESS_DEBUG")
+            detail = traceback.format_exc() if debug else repr(error)
+            send("raise", HarnessError(f"a fault in glsl-harness itself: {detail}"))
+
+
+def _listen(stream: BinaryIO, requests: "queue.SimpleQueue[Any]", scratch: str) -> None:
+    """In a thread, so that a worker stuck in the driver still ends when its parent does."""
+    try:
+        while True:
+            requests.put(pickle.load(stream))
+    finally:
+        if scratch:
+            from .children import end_children
+
+            end_children(os.getpid(), scratch)
+        os._exit(1)

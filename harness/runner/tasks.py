@@ -1,0 +1,53 @@
+"""The tasks that a worker carries out. Each takes the worker's driver and a progress callback.
+
+The parent imports this module to name a task, so each task imports its heavy modules itself.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..base.settings import Settings
+
+if TYPE_CHECKING:
+    from ..base.arrays import Array
+    from ..binding.direct import Capture
+    from ..drivers.interface import Driver
+    from ..project.discover import Target
+    from ..record.results import Check
+
+Progress = Callable[[float], None]
+
+
+def check_shader(
+    driver: "Driver", progress: Progress, name: str, target: "Target", settings: Settings
+) -> "Check":
+    from . import checking
+
+    return checking.check_shader(driver, progress, name, target, settings)
+
+
+def write_spec(driver: "Driver", progress: Progress, path: Path, settings: Settings) -> str:
+    from ..inference import writing
+
+    return writing.write_spec(driver, progress, path, settings)
+
+
+def capture(
+    driver: "Driver",
+    progress: Progress,
+    path: Path,
+    settings: Settings,
+    attributes: "dict[str, Array]",
+    uniforms: "dict[str, Array]",
+) -> "Capture":
+    from ..binding import direct
+
+    return direct.capture(driver, path, settings, attributes, uniforms)
+
+
+def list_devices(driver: "Driver", progress: Progress) -> list[bool]:
+    """For each EGL device, whether it is software. As a task, it keeps GL out of the parent."""
+    from ..drivers import egl
+
+    return egl.software_flags()

@@ -1,1 +1,0 @@
-"""One process for each driver, and the calls that cross to it."""
