@@ -22,6 +22,7 @@ class Settings:
     timeout: float = 30.0  # seconds without progress
     defines: tuple[tuple[str, str], ...] = ()
     include_dirs: tuple[Path, ...] = ()
+    strict: bool = False
 
     def __post_init__(self) -> None:
         for name, (low, high) in _LIMITS.items():

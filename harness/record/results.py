@@ -49,6 +49,19 @@ class Picture:
 
 
 @dataclass
+class Edit:
+    """A replacement of text in a file. Lines and columns count characters from 1."""
+
+    file: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int  # of the first character that stays
+    old: str
+    new: str
+
+
+@dataclass
 class Finding:
     """One way in which an output contradicts its claim."""
 
@@ -56,6 +69,10 @@ class Finding:
     diagnosis: str | None  # None: a declared break that did not happen
     text: str
     picture: Picture | None = None
+    file: str | None = None
+    line: int | None = None
+    fix: list[Edit] = field(default_factory=list)  # only one that has been run and has passed
+    outputs: list[str] = field(default_factory=list)  # all that this one cause reaches
 
 
 @dataclass
@@ -66,6 +83,16 @@ class OutputSummary:
     holds: dict[str, list[str]]  # for each matrix, the domain and families that passed
     # [condition number, error, bound] of the worst case at each half decade of conditioning.
     conditioning: list[list[float]] = field(default_factory=list)
+
+
+@dataclass
+class Coverage:
+    """What a check accounted for. Every output of the shader is in one of the first three."""
+
+    checked: list[str] = field(default_factory=list)  # by a formula or by a law
+    independent: list[str] = field(default_factory=list)  # of the geometry
+    unchecked: dict[str, str] = field(default_factory=dict)  # each with the reason
+    held_fixed: dict[str, str] = field(default_factory=dict)  # inputs that bear on the geometry
 
 
 @dataclass
@@ -82,6 +109,9 @@ class Check:
     findings: list[Finding] = field(default_factory=list)
     source: str = ""  # kept only beside a finding
     results: list[Result] = field(default_factory=list)
+    coverage: Coverage | None = None
+    # Found by its content alone, so that an error in it sets the exit status only if strict.
+    optional: bool = False
 
     @classmethod
     def stopped(cls, shader: str, driver: str, status: str, reason: str) -> "Check":
@@ -100,6 +130,7 @@ class Record:
     absent: dict[str, str] = field(default_factory=dict)  # drivers that `all` left out, and why
     checks: list[Check] = field(default_factory=list)
     harness: str = __version__  # of the release that measured it
+    strict: bool = False
 
     @property
     def results(self) -> list[Result]:
