@@ -9,13 +9,20 @@ from ..glsl.text import parse_define
 from .errors import HarnessError
 from .files import shown
 
-_LIMITS = {"seed": (0, 2**63 - 1), "matrices": (1, 10**7), "vertices": (1, 10**7)}
+_LIMITS = {
+    "seed": (0, 2**63 - 1),
+    "matrices": (1, 10**7),
+    "vertices": (1, 10**7),
+    "repeat": (1, 1000),
+}
 _MAX_CASES = 10**9
 _MAX_TIMEOUT = 86_400
 
 
 @dataclass(frozen=True)
 class Settings:
+    """What the user chose for a run. It holds for every shader, and is valid once made."""
+
     seed: int = 0
     matrices: int = 32  # per family
     vertices: int = 64  # per matrix
@@ -23,6 +30,9 @@ class Settings:
     defines: tuple[tuple[str, str], ...] = ()
     include_dirs: tuple[Path, ...] = ()
     strict: bool = False
+    valid_for: tuple[str, ...] = ()  # domains and families, in place of each shader's own claim
+    repeat: int = 1  # runs of each check, to find results that vary
+    recording: bool = False  # the record will be saved or compared
 
     def __post_init__(self) -> None:
         for name, (low, high) in _LIMITS.items():
@@ -42,11 +52,15 @@ class Settings:
     def command(self, path: Path, driver: str) -> str:
         """The command line that repeats one check."""
         name = shown(path)
-        words = ["glsl-harness", "check", "./" * name.startswith("-") + name]
+        words = ["glsl-harness", "check", f"./{name}" if name.startswith("-") else name]
         words += ["--driver", driver, "--seed", str(self.seed)]
-        for option in ("matrices", "vertices", "timeout"):
+        for option in ("matrices", "vertices", "timeout", "repeat"):
             if getattr(self, option) != getattr(Settings, option):
                 words += [f"--{option}", str(getattr(self, option)).removesuffix(".0")]
+        if self.valid_for:
+            words += ["--valid-for", ",".join(self.valid_for)]
+        if self.strict:
+            words.append("--strict")
         words += [f"-D{macro}={value}" for macro, value in self.defines]
         words += [f"-I{shown(folder)}" for folder in self.include_dirs]
         return " ".join(map(_quoted, words))

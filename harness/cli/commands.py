@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from ..base.errors import HarnessError
+from ..base.errors import HarnessError, suggest
 from ..base.files import shown, write_text
 from ..base.settings import Settings
 from ..drivers.table import DRIVERS
@@ -17,14 +17,18 @@ from ..runner import batch, tasks
 from ..runner.pool import Pool
 from ..spec.document import SIDECAR_SUFFIX
 
+_MAX_JOBS = 256
+
 
 def check(options: Namespace, pool: Pool) -> int:
     settings = _settings(options)
+    if options.jobs is not None and not 1 <= options.jobs <= _MAX_JOBS:
+        raise HarnessError(f"jobs must be a whole number from 1 to {_MAX_JOBS}")
     targets = discover(options.paths or [catalogue()])
     check_destinations(options.json, options.html, [target.path for target in targets])
     drivers = pool.select(options.driver)
     with ProgressLine() as progress:
-        record = batch.run(pool, drivers, targets, settings, progress)
+        record = batch.run(pool, drivers, targets, settings, progress, options.jobs)
     try:
         save(record, options.json, options.html)
     finally:
@@ -98,16 +102,31 @@ def report(options: Namespace, pool: Pool) -> int:
 
 
 def _settings(options: Namespace) -> Settings:
-    given = {
-        name: getattr(options, name, None) for name in ("seed", "matrices", "vertices", "timeout")
-    }
+    names = ("seed", "matrices", "vertices", "timeout", "repeat", "strict")
+    given = {name: getattr(options, name, None) for name in names}
     return Settings(
         defines=tuple(
             (text, "1") if "=" not in text else text.split("=", 1) for text in options.define
         ),
         include_dirs=tuple(map(Path, options.include_dir)),
+        valid_for=_domains(getattr(options, "valid_for", [])),
+        recording=bool(getattr(options, "json", None)),
         **{name: value for name, value in given.items() if value is not None},
     )
+
+
+def _domains(arguments: list[str]) -> tuple[str, ...]:
+    if not arguments:
+        return ()
+    from ..model.families import DOMAINS, FAMILIES
+
+    known = [*DOMAINS, *FAMILIES]
+    names = tuple(name.strip().lower() for text in arguments for name in text.split(","))
+    for name in names:
+        if name not in known:
+            hint = suggest(name, known)
+            raise HarnessError(f"--valid-for: unknown domain or family '{name}'{hint}")
+    return names
 
 
 COMMANDS: dict[str, Callable[[Namespace, Pool], int]] = {

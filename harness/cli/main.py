@@ -112,6 +112,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=int, metavar="N", help="for the random inputs (default: 0)")
     add("--matrices", type=int, metavar="N", help="for each family (default: 32)")
     add("--vertices", type=int, metavar="N", help="for each matrix (default: 64)")
+    text = "the matrices that the shaders must be right for, such as rigid or similarity"
+    add("--valid-for", action="append", default=[], metavar="DOMAIN", help=text)
+    text = "exit 2 on a skip, or if anything that bears on the geometry went unchecked"
+    add("--strict", action="store_true", help=text)
+    add("--repeat", type=int, metavar="N", help="run each check N times, and mark what varies")
+    add("-j", "--jobs", type=int, metavar="N", help="checks at a time (default: one for each core)")
     add("--json", type=Path, metavar="FILE", help="save the record")
     add("--html", type=Path, metavar="FILE", help="write a report")
     add("-v", "--verbose", action="store_true", help="show every validity map")

@@ -16,6 +16,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--gl-seed", type=int, default=0, metavar="N", help="for the random inputs (default: 0)")
     text = "give up on a shader after so long without progress (default: 30)"
     add("--gl-timeout", type=float, metavar="S", help=text)
+    text = "fail on a skip, or if anything that bears on the geometry went unchecked"
+    add("--gl-strict", action="store_true", help=text)
     # Text, not Path: some releases of xdist send the options to their workers as plain data.
     add("--gl-json", metavar="FILE", help="save the record")
     add("--gl-html", metavar="FILE", help="write a report")
@@ -24,7 +26,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    names = ("driver", "seed", "json", "html", "baseline", "fail_on_drift")
+    names = ("driver", "seed", "strict", "json", "html", "baseline", "fail_on_drift")
     if any(config.getoption(f"gl_{n}") for n in names) or config.option.gl_timeout is not None:
         _activate(config)
     else:

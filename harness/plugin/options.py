@@ -10,8 +10,13 @@ from ..drivers.table import entry
 
 
 def settings(config: pytest.Config) -> Settings:
-    timeout = config.option.gl_timeout
-    return Settings(config.option.gl_seed, timeout=Settings.timeout if timeout is None else timeout)
+    option = config.option
+    return Settings(
+        option.gl_seed,
+        timeout=Settings.timeout if option.gl_timeout is None else option.gl_timeout,
+        strict=option.gl_strict,
+        recording=bool(option.gl_json or option.gl_baseline),
+    )
 
 
 def file_option(config: pytest.Config, name: str) -> Path | None:

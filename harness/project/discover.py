@@ -4,22 +4,20 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from ..base.errors import HarnessError, suggest
 from ..base.files import read_text, shown
 from ..spec.document import is_sidecar, read_document, spec_comments
+from .target import Target
+
+__all__ = ["Target"]
 
 # In a folder, these are checked even with no spec; the others only with a spec comment.
 _VERTEX_SUFFIXES = (".vert", ".vs", ".vsh", ".vertex", ".vertexshader", ".glslv", ".vert.glsl")
 _OTHER_SUFFIXES = (".glsl", ".essl", ".vp", ".shader")
 _SKIPPED_FOLDERS = ("node_modules", "site-packages", "__pycache__")
-
-
-class Target(NamedTuple):
-    path: Path  # a sidecar, or a shader
-    name: str
 
 
 def catalogue() -> Path:
@@ -62,12 +60,14 @@ def sidecars_of(shader: Path) -> list[Path]:
 
 def discover(paths: Iterable[Path]) -> list[Target]:
     found: dict[Path, Path] = {}
+    searched: set[Path] = set()
     for given in paths:
         path = Path(os.path.abspath(given))
         if os.path.isdir(path):
             files = _in_folder(path)
             if not files:
                 raise HarnessError(f"{shown(path)}: no vertex shaders here, so nothing to check")
+            searched.update(files)
             found |= {file: path for file in files if file not in found}
         elif not os.path.exists(path) or is_sidecar(path):
             found.setdefault(path, path.parent)  # a missing file is that one check's error
@@ -75,7 +75,10 @@ def discover(paths: Iterable[Path]) -> list[Target]:
             sidecars = sidecars_of(path)
             own = [path] if not sidecars or has_spec_comment(path) else []
             found |= {file: path.parent for file in own + sidecars if file not in found}
-    return name_targets(found)
+    return [
+        replace(target, searched=target.path in searched and not has_spec(target.path))
+        for target in name_targets(found)
+    ]
 
 
 def missing_file(path: Path) -> HarnessError:

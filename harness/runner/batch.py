@@ -1,17 +1,18 @@
 """Checking shaders on drivers. The command, the pytest plugin and the Python API all come here."""
 
 import threading
+import time
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from ..base.errors import DriverCrashError, DriverTimeoutError, HarnessError
 from ..base.files import shown
 from ..base.settings import Settings
-from ..project.discover import Target
+from ..project.target import Target
 from ..record.results import Check, Record
 from . import tasks
 from .pool import Pool, Selection
 from .process import Worker
+from .schedule import Pace, Schedule, cores
 from .tasks import Progress
 
 _STATUSES: dict[type, str] = {DriverCrashError: "crash", DriverTimeoutError: "timeout"}
@@ -28,13 +29,15 @@ def check_one(
     except HarnessError as error:
         status = _STATUSES.get(type(error), "error")
         check = Check.stopped(target.name, worker.name, status, f"{shown(target.path)}: {error}")
-        check.command = settings.command(target.path, worker.name)
+        check.command = target.command(settings, worker.name)
+    check.optional = target.optional
     return check
 
 
 def empty_record(pool: Pool, drivers: Selection, settings: Settings) -> Record:
     infos = {name: pool.worker(name).info for name in drivers.present}
-    return Record(settings.seed, settings.matrices, settings.vertices, True, infos, drivers.absent)
+    sizes = (settings.seed, settings.matrices, settings.vertices)
+    return Record(*sizes, drivers=infos, absent=drivers.absent, strict=settings.strict)
 
 
 def run(
@@ -43,45 +46,93 @@ def run(
     targets: Sequence[Target],
     settings: Settings,
     progress: Callable[[float, int], None] = lambda done, total: None,
+    jobs: int | None = None,
 ) -> Record:
-    """Check every target on every driver, the drivers side by side.
+    """Check every target on every driver, at most `jobs` checks at a time.
 
     On Ctrl-C the pool is closed, and the record holds what was finished.
     """
-    finished: dict[tuple[Target, str], Check] = {}
-    done = dict.fromkeys(drivers.present, 0.0)
-    interrupted, ended = threading.Event(), threading.Semaphore(0)
-    faults: list[Exception] = []
-
-    def work(name: str) -> None:
-        def report(index: int, share: float) -> None:
-            done[name] = index + min(share, 0.99)  # the verdict is still to come
-
-        try:
-            for index, target in enumerate(targets):
-                check = check_one(pool.worker(name), target, settings, partial(report, index))
-                if interrupted.is_set():
-                    break
-                finished[target, name] = check
-                done[name] = index + 1
-        except Exception as fault:  # or the run would pass for an interrupted one
-            faults.append(fault)
-        finally:
-            ended.release()
-
+    batch = _Batch(pool, drivers.present, targets, settings)
+    wanted = [(index, name) for index in range(len(targets)) for name in drivers.present]
     try:
-        for name in drivers.present:
-            threading.Thread(target=work, args=(name,), daemon=True).start()
-        for _ in drivers.present:
-            while not ended.acquire(timeout=0.2):
-                progress(sum(done.values()), len(done) * len(targets))
+        for _ in range(min(jobs or max(cores(), len(drivers.present)), len(wanted))):
+            threading.Thread(target=batch.work, daemon=True).start()
+        while wanted and not batch.ended.wait(0.2):
+            progress(sum(list(batch.shares.values())), len(wanted))
     except KeyboardInterrupt:
-        interrupted.set()
+        batch.stop()
         pool.close()
-    if faults and not interrupted.is_set():
-        raise faults[0]
+    if batch.fault:
+        raise batch.fault
     record = empty_record(pool, drivers, settings)
-    wanted = [(target, name) for target in targets for name in drivers.present]
-    record.checks = [finished[key] for key in wanted if key in finished]
+    record.checks = [batch.finished[key] for key in wanted if key in batch.finished]
     record.complete = len(record.checks) == len(wanted)
     return record
+
+
+class _Batch:
+    """A run in progress. Each of its threads feeds one worker at a time."""
+
+    def __init__(
+        self, pool: Pool, drivers: list[str], targets: Sequence[Target], settings: Settings
+    ) -> None:
+        self.pool, self.targets, self.settings = pool, targets, settings
+        self.schedule = Schedule(drivers, len(targets))
+        self.total = len(drivers) * len(targets)
+        # Both are keyed by the target's index and the driver's name.
+        self.finished: dict[tuple[int, str], Check] = {}
+        self.shares: dict[tuple[int, str], float] = {}
+        self.ended = threading.Event()
+        self.fault: Exception | None = None
+
+    def stop(self) -> None:
+        self.ended.set()
+        self.schedule.cancel()
+
+    def work(self) -> None:
+        try:
+            while chosen := self.schedule.next_worker():
+                name, number = chosen
+                worker = self.pool.worker(name, number)
+                if number == 0 or _starts(worker):
+                    self._feed(worker)
+                else:
+                    return
+        except Exception as fault:  # or the run would pass for an interrupted one
+            if not self.ended.is_set():
+                self.fault = fault
+            self.stop()
+
+    def _feed(self, worker: Worker) -> None:
+        warm = False  # a worker's first check pays for the imports, so it is not timed
+        while (index := self.schedule.take(worker.name)) is not None:
+            began = time.monotonic()
+            key = (index, worker.name)
+            check = check_one(worker, self.targets[index], self.settings, self._reporter(key))
+            if self.ended.is_set():
+                return
+            if warm:
+                self.schedule.timed(worker.name, time.monotonic() - began)
+            warm = True
+            self.finished[key], self.shares[key] = check, 1
+            if len(self.finished) == self.total:
+                self.ended.set()
+
+    def _reporter(self, key: tuple[int, str]) -> Progress:
+        pace = Pace()
+
+        def report(share: float) -> None:
+            self.shares[key] = min(share, 0.99)  # the verdict is still to come
+            if seconds := pace.seconds(share):
+                self.schedule.forecast(key[1], seconds)
+
+        return report
+
+
+def _starts(worker: Worker) -> bool:
+    """A further worker takes no check until it is ready. If it fails, the first does the work."""
+    try:
+        worker.start()
+    except HarnessError:
+        return False
+    return True

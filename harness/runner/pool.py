@@ -13,13 +13,18 @@ _LISTING_SECONDS = 30
 
 
 class Selection(NamedTuple):
+    """The drivers that a request came to."""
+
     present: list[str]
     absent: dict[str, str]  # and why
 
 
 class Pool:
+    """Every worker that has been asked for. They stay until the pool is closed."""
+
     def __init__(self) -> None:
-        self._workers: dict[str, Worker] = {}
+        self._workers: dict[tuple[str, int], Worker] = {}
+        self._closed = False
 
     def __enter__(self) -> "Pool":
         return self
@@ -27,10 +32,13 @@ class Pool:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def worker(self, name: str) -> Worker:
-        if name not in self._workers:
-            self._workers[name] = Worker(name)
-        return self._workers[name]
+    def worker(self, name: str, number: int = 0) -> Worker:
+        """A driver's first worker, or one of the further ones that share a long run."""
+        if (name, number) not in self._workers:
+            self._workers[name, number] = Worker(name)
+            if self._closed:  # another thread may ask just as the run ends
+                self._workers[name, number].close()
+        return self._workers[name, number]
 
     def warm(self, requested: Iterable[str]) -> None:
         """Let the drivers start while the caller does something else."""
@@ -83,6 +91,7 @@ class Pool:
         return {}
 
     def close(self) -> None:
+        self._closed = True
         for worker in list(self._workers.values()):
             worker.close()
 

@@ -45,6 +45,8 @@ _ENVIRONMENT = {
 
 
 class Worker:
+    """A process that holds one driver, and carries out one task at a time."""
+
     def __init__(self, name: str) -> None:
         self.name = name
         self.info: dict[str, str] = {}

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ..base.arrays import Array
     from ..binding.direct import Capture
     from ..drivers.interface import Driver
-    from ..project.discover import Target
+    from ..project.target import Target
     from ..record.results import Check
 
 Progress = Callable[[float], None]
