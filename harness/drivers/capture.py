@@ -2,25 +2,27 @@
 
 import ctypes
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 
-import moderngl
 import numpy as np
 
 from ..base.arrays import Array
-from . import gl, reflection
+from . import gl, reflection, textures
 from .context import Context
-from .interface import Block, Draws, Variable
+from .interface import Block, Draws, Variable, require_written
 
 # The largest offset alignment that GL may demand of a bound range.
 _BLOCK_ALIGNMENT = 256
 _IDENTITY = np.eye(4, dtype=np.float32)
 
-# A function that sets some state from an address, and the address for each draw.
+# A function that sets some state from an address, an offset or an index, and that for each draw.
 Step = tuple[Callable[[int], object], range]
 
 
 class GLProgram:
+    """A linked program on a desktop or ES context."""
+
     def __init__(self, context: Context, program: int) -> None:
         self._context, self._program = context, program
         call = self._call = context.call
@@ -43,48 +45,56 @@ class GLProgram:
         call.check("reading the program's interface")
 
     def capture(self, draws: Draws) -> Array:
-        call, context = self._call, self._context
-        context.make_current()
+        call = self._call
+        self._context.make_current()
         call.UseProgram(self._program)
-        vertex_array = call.integer("GenVertexArrays", 1)
-        call.BindVertexArray(vertex_array)
-        for slot, (name, values) in enumerate(draws.attributes.items()):
-            self._point_at(name, context.upload(slot, values), values.shape[-1])
-        textures = [self._texture(n, v) for n, v in draws.uniforms.items() if n in self._units]
-        steps = [self._uniform(name, draws) for name in draws.uniforms if name not in self._units]
-        steps += [self._block(block, data) for block, data in draws.blocks.items()]
-        stacks = [self._stack(name, draws) for name in draws.stacks]
-        steps += stacks
-        for set_state, addresses in steps:
-            set_state(addresses[0])
-        varying = [step for step in steps if len(step[1]) > 1]
-
-        width = sum(variable.type.size * variable.length for variable in self.captured)
-        spare = int(self._reads_inverse)
-        result = np.full((draws.count, spare + draws.vertices, width), np.nan, np.float32)
-        target = context.upload("captured", result)
-        call.BindBufferRange(gl.TRANSFORM_FEEDBACK_BUFFER, 0, target.glo, 0, result.nbytes)
-        call.BeginTransformFeedback(gl.POINTS)
-        draw, vertices = call.DrawArrays, draws.vertices
-        for index in range(draws.count):
-            if spare:
-                self._forget_inverses(stacks)
-            for set_state, addresses in varying:
-                set_state(addresses[index])
-            draw(gl.POINTS, index * vertices, vertices)
-        call.EndTransformFeedback()
-        target.read_into(result, result.nbytes)
-
-        call.DeleteVertexArrays(1, ctypes.byref(ctypes.c_uint(vertex_array)))
-        for texture in textures:
-            texture.release()
-        call.check("capturing the outputs")
-        return np.ascontiguousarray(result[:, spare:])
+        with ExitStack() as owned:
+            vertex_array = gl.integer(call.GenVertexArrays, 1)
+            owned.callback(gl.delete, call.DeleteVertexArrays, vertex_array)
+            call.BindVertexArray(vertex_array)
+            self._feed_vertices(draws)
+            steps = [self._per_instance(name, data) for name, data in draws.per_instance.items()]
+            for name, texture in draws.sampled(self.inputs).items():
+                kind, unit = self.inputs[name].type, self._units[name]
+                bind = textures.create(self._context, kind, texture, unit, owned)
+                steps.append((bind, range(len(texture.texels))))
+            steps += [self._uniform(n, draws) for n in draws.uniforms if n not in self._units]
+            steps += [self._block(block, data) for block, data in draws.blocks.items()]
+            return self._draw(draws, steps, [self._stack(name, draws) for name in draws.stacks])
 
     def release(self) -> None:
         self._context.make_current()
         self._call.UseProgram(0)
         self._call.DeleteProgram(self._program)
+
+    def _draw(self, draws: Draws, steps: list[Step], stacks: list[Step]) -> Array:
+        call, context = self._call, self._context
+        for set_state, addresses in steps + stacks:
+            set_state(addresses[0])
+        varying = [step for step in steps + stacks if len(step[1]) > 1]
+        width = sum(variable.type.size * variable.length for variable in self.captured)
+        spare, vertices, instances = int(self._reads_inverse), draws.vertices, draws.instances
+        result = np.full((draws.count, spare + instances * vertices, width), np.nan, np.float32)
+        target = context.upload("captured", result)
+        call.BindBufferRange(gl.TRANSFORM_FEEDBACK_BUFFER, 0, target.glo, 0, result.nbytes)
+        call.BeginQuery(gl.TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, context.query)
+        call.BeginTransformFeedback(gl.POINTS)
+        for index in range(draws.count):
+            if spare:
+                self._forget_inverses(stacks)
+            for set_state, addresses in varying:
+                set_state(addresses[index])
+            if instances > 1 or draws.per_instance:
+                call.DrawArraysInstanced(gl.POINTS, index * vertices, vertices, instances)
+            else:
+                call.DrawArrays(gl.POINTS, index * vertices, vertices)
+        call.EndTransformFeedback()
+        call.EndQuery(gl.TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN)
+        target.read_into(result, result.nbytes)
+        written = gl.integer(call.GetQueryObjectuiv, context.query, gl.QUERY_RESULT)
+        call.check("capturing the outputs")
+        require_written(written, result.shape[0] * result.shape[1])
+        return np.ascontiguousarray(result[:, spare:]).reshape(draws.rows, vertices, width)
 
     def _forget_inverses(self, stacks: list[Step]) -> None:
         """Draw a spare vertex with the identity on every stack, so no draw depends on the last.
@@ -119,31 +129,49 @@ class GLProgram:
         self._call.clear_errors()  # images and atomic counters take no unit this way
         return {sampler.name: unit for unit, sampler in enumerate(samplers)}
 
-    def _texture(self, name: str, texel: Array) -> moderngl.Texture:
-        texture = self._context.mgl.texture((1, 1), 4, texel.tobytes(), dtype="f4")
-        texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
-        texture.use(self._units[name])
-        return texture
+    def _feed_vertices(self, draws: Draws) -> None:
+        call, context = self._call, self._context
+        for slot, (name, values) in enumerate(draws.attributes.items()):
+            call.BindBuffer(gl.ARRAY_BUFFER, context.upload(slot, values).glo)
+            if name.startswith("gl_"):
+                _point_at_builtin(call, name, values.shape[-1])
+            else:
+                self._point_at(name, values.shape[-1], offset=0, divisor=0)
+        fed = [*draws.attributes, *draws.per_instance]
+        if context.compatibility and not any(
+            self._locations.get(n) == 0 or n == "gl_Vertex" for n in fed
+        ):
+            # A compatibility draw emits no vertex unless array 0 is enabled. A single 0 is read
+            # as (0, 0, 0, 1), which is what an attribute with no array gives.
+            zeros = np.zeros(draws.count * draws.vertices, np.float32)
+            call.BindBuffer(gl.ARRAY_BUFFER, context.upload("array 0", zeros).glo)
+            call.EnableVertexAttribArray(0)
+            call.VertexAttribPointer(0, 1, gl.FLOAT, False, 0, None)
 
-    def _point_at(self, name: str, buffer: moderngl.Buffer, size: int) -> None:
-        call = self._call
-        call.BindBuffer(gl.ARRAY_BUFFER, buffer.glo)
-        if name == "gl_Vertex":
-            call.EnableClientState(gl.VERTEX_ARRAY)
-            call.VertexPointer(size, gl.FLOAT, 0, None)
-        elif name == "gl_Normal":
-            call.EnableClientState(gl.NORMAL_ARRAY)
-            call.NormalPointer(gl.FLOAT, 0, None)
-        else:
-            base, rows, _ = self.inputs[name].type
-            for column in range(size // rows):
-                location, place = self._locations[name] + column, (4 * size, 4 * rows * column)
-                call.EnableVertexAttribArray(location)
-                if base == "float":
-                    call.VertexAttribPointer(location, rows, gl.FLOAT, 0, *place)
-                else:
-                    kind = gl.UNSIGNED_INT if base == "uint" else gl.INT
-                    call.VertexAttribIPointer(location, rows, kind, *place)
+    def _per_instance(self, name: str, values: Array) -> Step:
+        """The array is pointed at each draw's part of it, since GL 3.3 has no base instance."""
+        buffer = self._context.upload(
+            ("instance", self._locations[name]), np.ascontiguousarray(values)
+        )
+
+        def point(offset: int) -> None:
+            self._call.BindBuffer(gl.ARRAY_BUFFER, buffer.glo)
+            self._point_at(name, values.shape[-1], offset, divisor=1)
+
+        return point, range(0, values.nbytes, values.nbytes // len(values))
+
+    def _point_at(self, name: str, size: int, offset: int, divisor: int) -> None:
+        call, (base, rows, _) = self._call, self.inputs[name].type
+        for column in range(size // rows):
+            location, place = self._locations[name] + column, (4 * size, offset + 4 * rows * column)
+            call.EnableVertexAttribArray(location)
+            if divisor:
+                call.VertexAttribDivisor(location, divisor)
+            if base == "float":
+                call.VertexAttribPointer(location, rows, gl.FLOAT, False, *place)
+            else:
+                kind = gl.UNSIGNED_INT if base == "uint" else gl.INT
+                call.VertexAttribIPointer(location, rows, kind, *place)
 
     def _uniform(self, name: str, draws: Draws) -> Step:
         values, variable = draws.uniforms[name], self.inputs[name]
@@ -173,6 +201,29 @@ class GLProgram:
             load(address)
 
         return load_matrix, _addresses(draws.stacks[name])
+
+
+def _point_at_builtin(call: gl.Functions, name: str, size: int) -> None:
+    packed = (gl.FLOAT, 4 * size, None)
+    if name == "gl_Vertex":
+        call.EnableClientState(gl.VERTEX_ARRAY)
+        call.VertexPointer(size, *packed)
+    elif name == "gl_Normal":
+        call.EnableClientState(gl.NORMAL_ARRAY)
+        call.NormalPointer(*packed)
+    elif name == "gl_Color":
+        call.EnableClientState(gl.COLOR_ARRAY)
+        call.ColorPointer(size, *packed)
+    elif name == "gl_SecondaryColor":
+        call.EnableClientState(gl.SECONDARY_COLOR_ARRAY)
+        call.SecondaryColorPointer(3, *packed)
+    elif name == "gl_FogCoord":
+        call.EnableClientState(gl.FOG_COORD_ARRAY)
+        call.FogCoordPointer(*packed)
+    else:
+        call.ClientActiveTexture(gl.TEXTURE0 + int(name.removeprefix("gl_MultiTexCoord")))
+        call.EnableClientState(gl.TEXTURE_COORD_ARRAY)
+        call.TexCoordPointer(size, *packed)
 
 
 def _setter(variable: Variable) -> str:

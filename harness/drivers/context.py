@@ -1,6 +1,6 @@
 """One GL context, made ready for transform feedback."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import moderngl
 
@@ -9,14 +9,18 @@ from . import gl
 
 
 class Context:
+    """A context with its functions, its abilities, and the buffers that captures reuse."""
+
     current: ClassVar["Context | None"] = None
 
-    def __init__(self, context: moderngl.Context) -> None:
+    def __init__(self, loader: gl.Loader, *, compatibility: bool = False) -> None:
         """Take over a context that has just been made, and is current."""
         Context.current = self
-        self.mgl = context
-        self._loader: gl.Loader = context.mglo._context
-        self.call = gl.Functions(self._loader)
+        self.compatibility = compatibility
+        self._loader = loader
+        self.call = gl.Functions(loader)
+        moderngl.init_context(loader)
+        context = self.mgl = moderngl.get_context()
         self.es = self.call.GetString(gl.VERSION).startswith(b"OpenGL ES")
         extensions = context.extensions
         self.has_interface_query = self.es or "GL_ARB_program_interface_query" in extensions
@@ -26,7 +30,8 @@ class Context:
         self._framebuffer = context.framebuffer([context.renderbuffer((1, 1))])
         self._framebuffer.use()
         self.call.clear_errors()  # moderngl asks ES for desktop state
-        self.call.Enable(gl.RASTERIZER_DISCARD)
+        context.enable(moderngl.RASTERIZER_DISCARD)
+        self.query = gl.integer(self.call.GenQueries, 1)
 
     def make_current(self) -> None:
         if Context.current is not self:
@@ -42,9 +47,3 @@ class Context:
             buffer.orphan(data.nbytes)
         buffer.write(data)
         return buffer
-
-
-def adopt(loader: Any) -> moderngl.Context:
-    """A moderngl context on a current context that glcontext did not make."""
-    moderngl.init_context(loader)
-    return moderngl.get_context()

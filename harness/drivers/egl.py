@@ -2,19 +2,17 @@
 
 import ctypes
 from ctypes import c_char_p, c_int, c_void_p
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-import moderngl
-
 from ..base.errors import DriverMissingError
-from .context import adopt
-from .opengl import OpenGLDriver
+from .opengl import DESKTOP_VERSIONS, ES_VERSIONS, OpenGLDriver, newest
 
-_LIBEGL, _LIBGL = "libEGL.so.1", "libGL.so.1"
+_LIBEGL = "libEGL.so.1"
 _NONE, _EXTENSIONS, _PLATFORM_DEVICE = 0x3038, 0x3055, 0x313F
 _SURFACE_TYPE, _PBUFFER_BIT, _RENDERABLE_TYPE = 0x3033, 1, 0x3040
-_MAJOR_VERSION, _MINOR_VERSION, _PROFILE_MASK, _COMPATIBILITY_BIT = 0x3098, 0x30FB, 0x30FD, 2
+_MAJOR_VERSION, _MINOR_VERSION, _PROFILE_MASK = 0x3098, 0x30FB, 0x30FD
+_PROFILE_BITS = {"core": 1, "compatibility": 2}
 _ES_API, _ES3_BIT, _DESKTOP_API, _DESKTOP_BIT = 0x30A0, 0x40, 0x30A2, 8
 _MAX_DEVICES = 64
 
@@ -24,14 +22,21 @@ def start_software(name: str) -> OpenGLDriver:
 
 
 def start_es(name: str) -> OpenGLDriver:
-    return OpenGLDriver(adopt(_Context(_software_device(), es=True)), None)
+    return _es(_software_device())
 
 
 def start_device(name: str) -> OpenGLDriver:
     index, count = int(name.removeprefix("egl:")), len(_devices())
     if index >= count:
         raise DriverMissingError(f"there is no EGL device {index}: this machine has {count}")
-    return _desktop(index)
+    try:
+        return _desktop(index)
+    except DriverMissingError as desktop:  # a Raspberry Pi has ES 3.1, and no desktop GL 3.3
+        try:
+            return _es(index)
+        except DriverMissingError as es:
+            message = f"the device has neither OpenGL 3.3 ({desktop}) nor OpenGL ES 3.0 ({es})"
+            raise DriverMissingError(message) from None
 
 
 def software_flags() -> list[bool]:
@@ -41,11 +46,14 @@ def software_flags() -> list[bool]:
 
 
 def _desktop(device: int) -> OpenGLDriver:
-    ctypes.CDLL(_LIBGL)  # for the loader's own message if it is missing
-    settings: dict[str, Any] = {"backend": "egl", "libegl": _LIBEGL, "libgl": _LIBGL}
-    settings["device_index"] = device
-    core = moderngl.create_context(standalone=True, **settings)
-    return OpenGLDriver(core, lambda: adopt(_Context(device, es=False)))
+    core = newest(partial(_Context, device, "core"), DESKTOP_VERSIONS)
+    # Some drivers stop at an older version with the matrix stacks than without them.
+    versions = (*DESKTOP_VERSIONS, (3, 2), (3, 1), (3, 0))
+    return OpenGLDriver(core, lambda: newest(partial(_Context, device, "compatibility"), versions))
+
+
+def _es(device: int) -> OpenGLDriver:
+    return OpenGLDriver(newest(partial(_Context, device, "es"), ES_VERSIONS), None)
 
 
 def _software_device() -> int:
@@ -81,10 +89,10 @@ def _attributes(*values: int) -> "ctypes.Array[c_int]":
 
 
 class _Context:
-    """An ES or compatibility context. glcontext asks EGL only for the desktop core profile."""
+    """A context whose profile is "core", "compatibility" or "es". glcontext has only the first."""
 
-    def __init__(self, device: int, *, es: bool) -> None:
-        egl = _library()
+    def __init__(self, device: int, profile: str, major: int, minor: int) -> None:
+        egl, es = _library(), profile == "es"
         get_display = _extension("eglGetPlatformDisplayEXT", c_void_p, c_int, c_void_p, c_void_p)
         self._display = c_void_p(get_display(_PLATFORM_DEVICE, _devices()[device], None))
         self._require("eglInitialize", egl.eglInitialize(self._display, None, None))
@@ -95,8 +103,8 @@ class _Context:
         config, count = c_void_p(), c_int()
         egl.eglChooseConfig(self._display, wanted, ctypes.byref(config), 1, ctypes.byref(count))
         self._require("eglChooseConfig", count.value)
-        profile = (1,) if es else (2, _PROFILE_MASK, _COMPATIBILITY_BIT)
-        version = _attributes(_MAJOR_VERSION, 3, _MINOR_VERSION, *profile)
+        mask = () if es else (_PROFILE_MASK, _PROFILE_BITS[profile])
+        version = _attributes(_MAJOR_VERSION, major, _MINOR_VERSION, minor, *mask)
         self._context = c_void_p(egl.eglCreateContext(self._display, config, None, version))
         self._require("eglCreateContext", self._context.value)
         self.__enter__()

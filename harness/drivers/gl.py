@@ -1,12 +1,13 @@
-"""The GL calls that moderngl does not offer.
+"""The GL calls that moderngl does not offer, with their types as the GL registry gives them.
 
-It lists neither outputs nor block layouts, and has no transpose flag and no matrix stacks.
+moderngl holds the buffers, textures and framebuffer. Its programs cannot be separable, list
+neither outputs nor block layouts, and have no transpose flag; its draws restart transform
+feedback each time; and it knows nothing of the compatibility profile.
 """
 
 import ctypes
 import sys
 from collections.abc import Callable
-from ctypes import c_char_p, c_int, c_ssize_t, c_ubyte, c_uint, c_void_p
 from typing import Any, Protocol
 
 from ..base.errors import DriverError
@@ -15,80 +16,120 @@ VENDOR, RENDERER, VERSION, SHADING_LANGUAGE_VERSION = 0x1F00, 0x1F01, 0x1F02, 0x
 INT, UNSIGNED_INT, FLOAT = 0x1404, 0x1405, 0x1406
 POINTS = 0
 MODELVIEW, PROJECTION, TEXTURE, TEXTURE0 = 0x1700, 0x1701, 0x1702, 0x84C0
-VERTEX_ARRAY, NORMAL_ARRAY = 0x8074, 0x8075
+VERTEX_ARRAY, NORMAL_ARRAY, COLOR_ARRAY, TEXTURE_COORD_ARRAY = 0x8074, 0x8075, 0x8076, 0x8078
+FOG_COORD_ARRAY, SECONDARY_COLOR_ARRAY = 0x8457, 0x845E
 ARRAY_BUFFER, UNIFORM_BUFFER, SHADER_STORAGE_BUFFER = 0x8892, 0x8A11, 0x90D2
-TRANSFORM_FEEDBACK_BUFFER, INTERLEAVED_ATTRIBS, RASTERIZER_DISCARD = 0x8C8E, 0x8C8C, 0x8C89
+TEXTURE_BUFFER, RGBA32F, RGBA32UI, RGBA32I = 0x8C2A, 0x8814, 0x8D70, 0x8D82
+TRANSFORM_FEEDBACK_BUFFER, INTERLEAVED_ATTRIBS = 0x8C8E, 0x8C8C
+TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, QUERY_RESULT = 0x8C88, 0x8866
 FRAGMENT_SHADER, VERTEX_SHADER = 0x8B30, 0x8B31
 COMPILE_STATUS, LINK_STATUS, INFO_LOG_LENGTH, PROGRAM_SEPARABLE = 0x8B81, 0x8B82, 0x8B84, 0x8258
 ACTIVE_UNIFORMS, ACTIVE_ATTRIBUTES, ACTIVE_UNIFORM_BLOCKS = 0x8B86, 0x8B89, 0x8A36
 TRANSFORM_FEEDBACK_VARYINGS, UNIFORM_BLOCK_DATA_SIZE = 0x8C83, 0x8A40
-# Block index, offset, array stride, matrix stride, is row major.
-UNIFORM_LAYOUT = (0x8A3A, 0x8A3B, 0x8A3C, 0x8A3D, 0x8A3E)
+UNIFORM_BLOCK_INDEX, UNIFORM_OFFSET, UNIFORM_ARRAY_STRIDE = 0x8A3A, 0x8A3B, 0x8A3C
+UNIFORM_MATRIX_STRIDE, UNIFORM_IS_ROW_MAJOR = 0x8A3D, 0x8A3E
 PROGRAM_OUTPUT, BUFFER_VARIABLE, SHADER_STORAGE_BLOCK = 0x92E4, 0x92E5, 0x92E6
 ACTIVE_RESOURCES, TYPE, ARRAY_SIZE = 0x92F5, 0x92FA, 0x92FB
-BUFFER_BINDING, BUFFER_DATA_SIZE = 0x9302, 0x9303
-# The same five, then the top-level array's size and stride.
-BUFFER_LAYOUT = (0x92FD, 0x92FC, 0x92FE, 0x92FF, 0x9300, 0x930C, 0x930D)
+OFFSET, BLOCK_INDEX, ARRAY_STRIDE, MATRIX_STRIDE = 0x92FC, 0x92FD, 0x92FE, 0x92FF
+IS_ROW_MAJOR, BUFFER_BINDING, BUFFER_DATA_SIZE = 0x9300, 0x9302, 0x9303
+TOP_LEVEL_ARRAY_SIZE, TOP_LEVEL_ARRAY_STRIDE = 0x930C, 0x930D
 
-_ARGUMENTS = {"i": c_int, "b": c_ubyte, "p": c_void_p, "z": c_ssize_t}
-_RESULTS = {"": None, "i": c_int, "u": c_uint, "s": c_char_p}
-_SIGNATURES = {
-    "ActiveTexture": "i>",
-    "AttachShader": "ii>",
-    "BeginTransformFeedback": "i>",
-    "BindBuffer": "ii>",
-    "BindBufferRange": "iiizz>",
-    "BindVertexArray": "i>",
-    "CompileShader": "i>",
-    "CreateProgram": ">u",
-    "CreateShader": "i>u",
-    "DeleteProgram": "i>",
-    "DeleteShader": "i>",
-    "DeleteVertexArrays": "ip>",
-    "DrawArrays": "iii>",
-    "Enable": "i>",
-    "EnableClientState": "i>",
-    "EnableVertexAttribArray": "i>",
-    "EndTransformFeedback": ">",
-    "GenVertexArrays": "ip>",
-    "GetActiveAttrib": "iiipppp>",
-    "GetActiveUniform": "iiipppp>",
-    "GetActiveUniformBlockName": "iiipp>",
-    "GetActiveUniformBlockiv": "iiip>",
-    "GetActiveUniformsiv": "iipip>",
-    "GetAttribLocation": "ip>i",
-    "GetError": ">u",
-    "GetProgramInfoLog": "iipp>",
-    "GetProgramInterfaceiv": "iiip>",
-    "GetProgramResourceName": "iiiipp>",
-    "GetProgramResourceiv": "iiiipipp>",
-    "GetProgramiv": "iip>",
-    "GetShaderInfoLog": "iipp>",
-    "GetShaderiv": "iip>",
-    "GetString": "i>s",
-    "GetTransformFeedbackVarying": "iiipppp>",
-    "GetUniformLocation": "ip>i",
-    "LinkProgram": "i>",
-    "LoadMatrixf": "p>",
-    "LoadTransposeMatrixf": "p>",
-    "MatrixMode": "i>",
-    "NormalPointer": "iip>",
-    "ProgramParameteri": "iii>",
-    "ShaderSource": "iipp>",
-    "ShaderStorageBlockBinding": "iii>",
-    "TransformFeedbackVaryings": "iipi>",
-    "UniformBlockBinding": "iii>",
-    "UseProgram": "i>",
-    "VertexAttribIPointer": "iiiip>",
-    "VertexAttribPointer": "iiibip>",
-    "VertexPointer": "iiip>",
+Enum = UInt = ctypes.c_uint
+Int = Size = ctypes.c_int
+Boolean = ctypes.c_ubyte
+IntPtr = SizePtr = ctypes.c_ssize_t
+Pointer = ctypes.c_void_p
+String = ctypes.c_char_p
+
+_MATRIX_SHAPES = ("2", "3", "4", "2x3", "2x4", "3x2", "3x4", "4x2", "4x3")
+# Each function's argument types. One that is not here cannot be called.
+ARGUMENTS: dict[str, tuple[Any, ...]] = {
+    "ActiveTexture": (Enum,),
+    "AttachShader": (UInt, UInt),
+    "BeginQuery": (Enum, UInt),
+    "BeginTransformFeedback": (Enum,),
+    "BindBuffer": (Enum, UInt),
+    "BindBufferRange": (Enum, UInt, UInt, IntPtr, SizePtr),
+    "BindTexture": (Enum, UInt),
+    "BindVertexArray": (UInt,),
+    "ClientActiveTexture": (Enum,),
+    "ColorPointer": (Int, Enum, Size, Pointer),
+    "CompileShader": (UInt,),
+    "CreateProgram": (),
+    "CreateShader": (Enum,),
+    "DeleteProgram": (UInt,),
+    "DeleteShader": (UInt,),
+    "DeleteTextures": (Size, Pointer),
+    "DeleteVertexArrays": (Size, Pointer),
+    "DrawArrays": (Enum, Int, Size),
+    "DrawArraysInstanced": (Enum, Int, Size, Size),
+    "EnableClientState": (Enum,),
+    "EnableVertexAttribArray": (UInt,),
+    "EndQuery": (Enum,),
+    "EndTransformFeedback": (),
+    "FogCoordPointer": (Enum, Size, Pointer),
+    "GenQueries": (Size, Pointer),
+    "GenTextures": (Size, Pointer),
+    "GenVertexArrays": (Size, Pointer),
+    "GetActiveAttrib": (UInt, UInt, Size, Pointer, Pointer, Pointer, Pointer),
+    "GetActiveUniform": (UInt, UInt, Size, Pointer, Pointer, Pointer, Pointer),
+    "GetActiveUniformBlockName": (UInt, UInt, Size, Pointer, Pointer),
+    "GetActiveUniformBlockiv": (UInt, UInt, Enum, Pointer),
+    "GetActiveUniformsiv": (UInt, Size, Pointer, Enum, Pointer),
+    "GetAttribLocation": (UInt, String),
+    "GetError": (),
+    "GetProgramInfoLog": (UInt, Size, Pointer, Pointer),
+    "GetProgramInterfaceiv": (UInt, Enum, Enum, Pointer),
+    "GetProgramResourceName": (UInt, Enum, UInt, Size, Pointer, Pointer),
+    "GetProgramResourceiv": (UInt, Enum, UInt, Size, Pointer, Size, Pointer, Pointer),
+    "GetProgramiv": (UInt, Enum, Pointer),
+    "GetQueryObjectuiv": (UInt, Enum, Pointer),
+    "GetShaderInfoLog": (UInt, Size, Pointer, Pointer),
+    "GetShaderiv": (UInt, Enum, Pointer),
+    "GetString": (Enum,),
+    "GetTransformFeedbackVarying": (UInt, UInt, Size, Pointer, Pointer, Pointer, Pointer),
+    "GetUniformLocation": (UInt, String),
+    "LinkProgram": (UInt,),
+    "LoadMatrixf": (Pointer,),
+    "LoadTransposeMatrixf": (Pointer,),
+    "MatrixMode": (Enum,),
+    "NormalPointer": (Enum, Size, Pointer),
+    "ProgramParameteri": (UInt, Enum, Int),
+    "SecondaryColorPointer": (Int, Enum, Size, Pointer),
+    "ShaderSource": (UInt, Size, Pointer, Pointer),
+    "ShaderStorageBlockBinding": (UInt, UInt, UInt),
+    "TexBuffer": (Enum, Enum, UInt),
+    "TexCoordPointer": (Int, Enum, Size, Pointer),
+    "TransformFeedbackVaryings": (UInt, Size, Pointer, Enum),
+    "UniformBlockBinding": (UInt, UInt, UInt),
+    "UseProgram": (UInt,),
+    "VertexAttribDivisor": (UInt, UInt),
+    "VertexAttribIPointer": (UInt, Int, Enum, Size, Pointer),
+    "VertexAttribPointer": (UInt, Int, Enum, Boolean, Size, Pointer),
+    "VertexPointer": (Int, Enum, Size, Pointer),
+    **{f"Uniform{n}{base}v": (Int, Size, Pointer) for n in "1234" for base in ("f", "i", "ui")},
+    **{f"UniformMatrix{shape}fv": (Int, Size, Boolean, Pointer) for shape in _MATRIX_SHAPES},
 }
-_ERRORS = {0x500: "INVALID_ENUM", 0x501: "INVALID_VALUE", 0x502: "INVALID_OPERATION"}
+# The other functions return nothing.
+RESULTS: dict[str, Any] = {
+    "CreateProgram": UInt,
+    "CreateShader": UInt,
+    "GetAttribLocation": Int,
+    "GetError": Enum,
+    "GetString": String,
+    "GetUniformLocation": Int,
+}
+_ERRORS = {
+    0x500: "INVALID_ENUM",
+    0x501: "INVALID_VALUE",
+    0x502: "INVALID_OPERATION",
+    0x505: "OUT_OF_MEMORY",
+}
 
 if sys.platform == "win32":
-    _FUNCTION_TYPE = ctypes.WINFUNCTYPE
+    FUNCTION_TYPE = ctypes.WINFUNCTYPE
 else:
-    _FUNCTION_TYPE = ctypes.CFUNCTYPE
+    FUNCTION_TYPE = ctypes.CFUNCTYPE
 
 
 class Loader(Protocol):
@@ -101,32 +142,20 @@ class Loader(Protocol):
 
 
 class Functions:
-    """`functions.DrawArrays(...)` calls glDrawArrays."""
+    """The GL functions of one context: `functions.DrawArrays(...)` calls glDrawArrays."""
 
     def __init__(self, loader: Loader) -> None:
         self._loader = loader
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
-        signature = _SIGNATURES.get(name) or ("iibp>" if "UniformMatrix" in name else "iip>")
-        arguments, result = signature.split(">")
+        if name not in ARGUMENTS:  # a guessed signature could corrupt memory
+            raise AttributeError(f"gl{name} is not listed in {__name__}.ARGUMENTS")
         address = self._loader.load_opengl_function("gl" + name)
         if not address:
             raise DriverError(f"the driver has no gl{name}")
-        prototype = _FUNCTION_TYPE(_RESULTS[result], *(_ARGUMENTS[a] for a in arguments))
+        prototype = FUNCTION_TYPE(RESULTS.get(name), *ARGUMENTS[name])
         function = self.__dict__[name] = prototype(address)
         return function
-
-    def integer(self, name: str, *arguments: object) -> int:
-        """Call a function whose last argument receives one integer."""
-        value = c_int()
-        getattr(self, name)(*arguments, ctypes.byref(value))
-        return value.value
-
-    def text(self, name: str, *arguments: object, size: int = 1024) -> str:
-        """Call a function whose last arguments are (buffer size, length, buffer)."""
-        buffer = ctypes.create_string_buffer(size + 1)
-        getattr(self, name)(*arguments, size + 1, None, buffer)
-        return buffer.value.decode(errors="replace")
 
     def check(self, doing: str) -> None:
         if code := self.GetError():
@@ -139,5 +168,24 @@ class Functions:
                 return
 
 
-def strings(texts: list[str]) -> "ctypes.Array[c_char_p]":
-    return (c_char_p * len(texts))(*(text.encode(errors="replace") for text in texts))
+def integer(function: Callable[..., object], *arguments: object) -> int:
+    """Call a function whose last argument receives one integer."""
+    value = Int()
+    function(*arguments, ctypes.byref(value))
+    return value.value
+
+
+def text(function: Callable[..., object], *arguments: object, size: int = 1024) -> str:
+    """Call a function whose last arguments are (buffer size, length, buffer)."""
+    buffer = ctypes.create_string_buffer(size + 1)
+    function(*arguments, size + 1, None, buffer)
+    return buffer.value.decode(errors="replace")
+
+
+def delete(function: Callable[..., object], name: int) -> None:
+    """Call a function that deletes an array of objects, on one."""
+    function(1, ctypes.byref(UInt(name)))
+
+
+def strings(texts: list[str]) -> "ctypes.Array[String]":
+    return (String * len(texts))(*(text.encode(errors="replace") for text in texts))

@@ -1,27 +1,41 @@
 """What every driver offers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.errors import DriverError
 from ..glsl.versions import Version
 
 # The fewest components that GL lets one program capture.
 COMPONENTS_AT_ONCE = 64
+# For each kind of texture that can be fed, the extent of the smallest one.
+TEXTURE_KINDS = {
+    "2D": (1, 1),
+    "3D": (1, 1, 1),
+    "Cube": (6, 1, 1),
+    "2DArray": (1, 1, 1),
+    "Buffer": (1,),
+}
 
 
 class Type(NamedTuple):
-    base: str  # float, int, uint, bool, double, sampler2D, or sampler for any other opaque type
+    """A GLSL scalar, vector, matrix or opaque type."""
+
+    # float, int, uint, bool, double, the name of a sampler that can be fed (such as usampler2D),
+    # or "sampler" for any other opaque type.
+    base: str
     rows: int = 1
     columns: int = 1
 
     def __str__(self) -> str:
         prefix = "" if self.base == "float" else self.base[0]
         if self.columns > 1:
-            return f"{prefix}mat{self.columns}" + (f"x{self.rows}" * (self.rows != self.columns))
+            square = self.rows == self.columns
+            return f"{prefix}mat{self.columns}" + ("" if square else f"x{self.rows}")
         return f"{prefix}vec{self.rows}" if self.rows > 1 else self.base
 
     @property
@@ -30,15 +44,43 @@ class Type(NamedTuple):
 
     @property
     def opaque(self) -> bool:
-        return self.base.startswith("sampler")
+        return "sampler" in self.base
+
+    @property
+    def texture(self) -> str | None:
+        """The key of TEXTURE_KINDS that this sampler reads, or None if it cannot be fed."""
+        return self.base.partition("sampler")[2] or None
 
     @property
     def dtype(self) -> type[np.generic]:
-        return {"int": np.int32, "bool": np.int32, "uint": np.uint32}.get(self.base, np.float32)
+        """Of its components, or of a sampler's texels."""
+        if self.base.startswith(("i", "bool")):
+            return np.int32
+        return np.uint32 if self.base.startswith("u") else np.float32
+
+
+# The compatibility profile's attributes, in the sizes in which GL takes them.
+BUILTIN_ATTRIBUTES = {
+    "gl_Vertex": Type("float", 4),
+    "gl_Normal": Type("float", 3),
+    "gl_Color": Type("float", 4),
+    "gl_SecondaryColor": Type("float", 3),
+    "gl_FogCoord": Type("float"),
+} | {f"gl_MultiTexCoord{unit}": Type("float", 4) for unit in range(8)}
 
 
 def _gl_types() -> dict[int, Type]:
-    types = {0x8B5E: Type("sampler2D")}
+    """By GL's enumerants, in which the vectors and matrices of one base type are consecutive."""
+    types = {}
+    for kind, codes in (
+        ("2D", (0x8B5E, 0x8DCA, 0x8DD2)),
+        ("3D", (0x8B5F, 0x8DCB, 0x8DD3)),
+        ("Cube", (0x8B60, 0x8DCC, 0x8DD4)),
+        ("2DArray", (0x8DC1, 0x8DCF, 0x8DD7)),
+        ("Buffer", (0x8DC2, 0x8DD0, 0x8DD8)),
+    ):
+        for prefix, code in zip(("", "i", "u"), codes, strict=True):
+            types[code] = Type(f"{prefix}sampler{kind}")
     for base, scalar, vec2 in (
         ("float", 0x1406, 0x8B50),
         ("int", 0x1404, 0x8B53),
@@ -62,6 +104,8 @@ def gl_type(code: int) -> Type:
 
 
 class Block(NamedTuple):
+    """An interface block of a linked program, with its size in bytes."""
+
     name: str
     index_: int
     size: int
@@ -82,11 +126,23 @@ class Layout(NamedTuple):
 
 
 class Variable(NamedTuple):
+    """An input or output of a linked program."""
+
     name: str  # GL's name, without an array's closing "[0]"
     type: Type
     length: int = 1  # of an array; 0 if it is sized at run time
     attribute: bool = False
     layout: Layout | None = None
+
+
+class Texture(NamedTuple):
+    """The texels that a sampler reads, and how it reads them. There are no mipmaps."""
+
+    # (count or 1, *extent, 4), where the extent is (height, width), after the depth, the layers
+    # or the six faces if there are any. A buffer's is (width,).
+    texels: Array
+    linear: bool = False  # integer textures are never filtered
+    repeat: bool = True  # or else coordinates are clamped to the edge
 
 
 @dataclass
@@ -96,24 +152,50 @@ class Draws:
     count: int
     vertices: int
     attributes: dict[str, Array] = field(default_factory=dict)  # (count, vertices, size)
-    uniforms: dict[str, Array] = field(default_factory=dict)  # (count, length, size), memory order
+    # (count, length, size), in memory order. A sampler takes one texel here.
+    uniforms: dict[str, Array] = field(default_factory=dict)
     blocks: dict[Block, Array] = field(default_factory=dict)  # (count, bytes)
     stacks: dict[str, Array] = field(default_factory=dict)  # (count, 1, 16), by built-in name
     transposed: set[str] = field(default_factory=set)  # matrices to send with GL's transpose flag
+    instances: int = 1  # in each draw, which all have that draw's vertices and uniforms
+    per_instance: dict[str, Array] = field(default_factory=dict)  # (count, instances, size)
+    textures: dict[str, Texture] = field(default_factory=dict)
+
+    @property
+    def rows(self) -> int:
+        """How many runs of vertices are captured: each instance of each draw."""
+        return self.count * self.instances
+
+    def sampled(self, inputs: Mapping[str, Variable]) -> dict[str, Texture]:
+        """Every texture, the constant ones included, in the type that its sampler reads."""
+        textures = dict(self.textures)
+        for name, values in self.uniforms.items():
+            if kind := inputs[name].type.texture:
+                texels = np.broadcast_to(values.reshape(-1)[:4], (1, *TEXTURE_KINDS[kind], 4))
+                textures.setdefault(name, Texture(texels))
+        for name, (texels, linear, repeat) in textures.items():
+            dtype = inputs[name].type.dtype
+            texels = np.ascontiguousarray(texels, dtype)
+            textures[name] = Texture(texels, linear and dtype is np.float32, repeat)
+        return textures
 
 
 class Program(Protocol):
+    """A linked vertex shader, some of whose outputs are captured."""
+
     inputs: dict[str, Variable]  # the active ones
     blocks: list[Block]
     captured: list[Variable]
 
     def capture(self, draws: Draws) -> Array:
-        """The captured outputs, interleaved: float32 of shape (count, vertices, components)."""
+        """The captured outputs, interleaved: float32 of shape (rows, vertices, components)."""
 
     def release(self) -> None: ...
 
 
 class Stages(NamedTuple):
+    """The text that a driver compiles, and the kind of context that it needs."""
+
     vertex: str
     version: Version
     compatibility: bool = False
@@ -125,6 +207,8 @@ class Stages(NamedTuple):
 
 
 class Driver(Protocol):
+    """One OpenGL implementation, started in this process."""
+
     info: dict[str, str]  # renderer, version, vendor
 
     def lacks(self, version: Version, compatibility: bool) -> str | None:
@@ -141,10 +225,18 @@ class Driver(Protocol):
 
 
 def unpack(captured: Sequence[Variable], data: Array) -> dict[str, Array]:
-    """Interleaved outputs by name, each (count, vertices, components) in its own type."""
+    """Interleaved outputs by name, each (rows, vertices, components) in its own type."""
     outputs, start = {}, 0
     for variable in captured:
         end = start + variable.type.size * variable.length
         outputs[variable.name] = data[:, :, start:end].view(variable.type.dtype)
         start = end
     return outputs
+
+
+def require_written(written: int, expected: int) -> None:
+    """A capture that the driver left short must not be taken for the shader's answer."""
+    if written != expected:
+        raise DriverError(
+            f"the driver captured {written:,} of {expected:,} vertices; the shader was not judged"
+        )

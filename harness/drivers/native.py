@@ -3,17 +3,18 @@
 import sys
 
 import glcontext
-import moderngl
 
-from .context import adopt
-from .opengl import OpenGLDriver
+from .gl import Loader
+from .opengl import DESKTOP_VERSIONS, OpenGLDriver, newest
 
 
 def start(name: str) -> OpenGLDriver:
-    core = moderngl.create_context(standalone=True)
-    return OpenGLDriver(core, None if sys.platform == "darwin" else _compatibility)
-
-
-def _compatibility() -> moderngl.Context:
+    core = newest(_create, DESKTOP_VERSIONS)
     # Asked for no version, glcontext makes a legacy context, which has the matrix stacks.
-    return adopt(glcontext.default_backend()(mode="standalone", glversion=0))
+    return OpenGLDriver(core, None if sys.platform == "darwin" else lambda: _create(0, 0))
+
+
+def _create(major: int, minor: int) -> Loader:
+    version = 100 * major + 10 * minor
+    context: Loader = glcontext.default_backend()(mode="standalone", glversion=version)
+    return context

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-
-import moderngl
+from contextlib import suppress
 
 from ..base.errors import CompileError
 from ..glsl.versions import Version
@@ -12,13 +11,15 @@ from .capture import GLProgram
 from .context import Context
 from .interface import Program, Stages, Variable
 
+DESKTOP_VERSIONS = ((4, 6), (4, 5), (4, 4), (4, 3), (4, 2), (4, 1), (4, 0), (3, 3))
+ES_VERSIONS = ((3, 2), (3, 1), (3, 0))
 _ES_EXTENSIONS = {100: "ES2", 300: "ES3", 310: "ES3_1", 320: "ES3_2"}
 
 
 class OpenGLDriver:
-    def __init__(
-        self, main: moderngl.Context, open_compatibility: Callable[[], moderngl.Context] | None
-    ) -> None:
+    """A core or ES context, and a compatibility one that is opened when a shader first needs it."""
+
+    def __init__(self, main: gl.Loader, open_compatibility: Callable[[], gl.Loader] | None) -> None:
         self._main = Context(main)
         self._open_compatibility = open_compatibility
         self._compatibility: Context | None = None
@@ -73,7 +74,7 @@ class OpenGLDriver:
         if compatibility and self._open_compatibility:
             open_context, self._open_compatibility = self._open_compatibility, None
             try:
-                self._compatibility = Context(open_context())
+                self._compatibility = Context(open_context(), compatibility=True)
             except Exception as error:  # glcontext raises plain Exception
                 Context.current = None
                 self._no_compatibility += f" ({error})"
@@ -83,13 +84,26 @@ class OpenGLDriver:
         return context
 
 
+def newest(
+    create: Callable[[int, int], gl.Loader], versions: Sequence[tuple[int, int]]
+) -> gl.Loader:
+    """The context of the first version that can be made.
+
+    Mesa gives its highest version whatever is asked for, but NVIDIA gives exactly that one.
+    """
+    for version in versions[:-1]:
+        with suppress(Exception):  # glcontext raises plain Exception
+            return create(*version)
+    return create(*versions[-1])
+
+
 def _compile(call: gl.Functions, stage: int, text: str) -> int:
     shader: int = call.CreateShader(stage)
     call.ShaderSource(shader, 1, gl.strings([text]), None)
     call.CompileShader(shader)
-    if not call.integer("GetShaderiv", shader, gl.COMPILE_STATUS):
-        size = call.integer("GetShaderiv", shader, gl.INFO_LOG_LENGTH)
-        log = call.text("GetShaderInfoLog", shader, size=size)
+    if not gl.integer(call.GetShaderiv, shader, gl.COMPILE_STATUS):
+        size = gl.integer(call.GetShaderiv, shader, gl.INFO_LOG_LENGTH)
+        log = gl.text(call.GetShaderInfoLog, shader, size=size)
         call.DeleteShader(shader)
         raise CompileError(log)
     return shader
@@ -114,9 +128,9 @@ def _link(
     names = gl.strings(list(captured))
     call.TransformFeedbackVaryings(program, len(names), names, gl.INTERLEAVED_ATTRIBS)
     call.LinkProgram(program)
-    if not call.integer("GetProgramiv", program, gl.LINK_STATUS):
-        size = call.integer("GetProgramiv", program, gl.INFO_LOG_LENGTH)
-        log = call.text("GetProgramInfoLog", program, size=size)
+    if not gl.integer(call.GetProgramiv, program, gl.LINK_STATUS):
+        size = gl.integer(call.GetProgramiv, program, gl.INFO_LOG_LENGTH)
+        log = gl.text(call.GetProgramInfoLog, program, size=size)
         call.DeleteProgram(program)
         raise CompileError(log)
     call.check("linking")

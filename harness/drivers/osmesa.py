@@ -4,7 +4,6 @@ import ctypes
 from ctypes import c_int, c_void_p
 
 from ..base.errors import DriverMissingError
-from .context import adopt
 from .opengl import OpenGLDriver
 
 _FORMAT, _RGBA, _UNSIGNED_BYTE = 0x22, 0x1908, 0x1401
@@ -14,11 +13,13 @@ _PROFILE, _CORE, _COMPATIBILITY, _MAJOR_VERSION, _MINOR_VERSION = 0x33, 0x34, 0x
 def start(name: str) -> OpenGLDriver:
     library = ctypes.CDLL("libOSMesa.so.8")
     library.OSMesaCreateContextAttribs.restype = library.OSMesaGetProcAddress.restype = c_void_p
-    core = adopt(_Context(library, _CORE))
-    return OpenGLDriver(core, lambda: adopt(_Context(library, _COMPATIBILITY)))
+    core = _Context(library, _CORE)
+    return OpenGLDriver(core, lambda: _Context(library, _COMPATIBILITY))
 
 
 class _Context:
+    """An OSMesa context, which draws to one pixel in memory."""
+
     def __init__(self, library: ctypes.CDLL, profile: int) -> None:
         self._library = library
         values = (_FORMAT, _RGBA, _PROFILE, profile, _MAJOR_VERSION, 3, _MINOR_VERSION, 3, 0)

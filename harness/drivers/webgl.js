@@ -35,30 +35,51 @@ function makeBuffer(target, data, usage, owned) {
   return buffer;
 }
 
-function setAttribute(program, { name, base, rows, shape, data }, owned) {
-  makeBuffer(gl.ARRAY_BUFFER, decode(data), gl.STATIC_DRAW, owned);
-  const size = shape[2];
-  for (const column of range(size / rows)) {
-    const location = gl.getAttribLocation(program, name) + column;
-    const place = [4 * size, 4 * rows * column];
-    gl.enableVertexAttribArray(location);
-    if (base === "float") gl.vertexAttribPointer(location, rows, gl.FLOAT, false, ...place);
-    else gl.vertexAttribIPointer(location, rows, base === "uint" ? gl.UNSIGNED_INT : gl.INT, ...place);
-  }
-}
-
-function setTexture(unit, { data }, owned) {
-  const texture = gl.createTexture();
-  gl.activeTexture(gl.TEXTURE0 + unit);
-  gl.bindTexture(gl.TEXTURE_2D, texture);
-  const texel = new Float32Array(decode(data).buffer);
-  gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA32F, 1, 1, 0, gl.RGBA, gl.FLOAT, texel);
-  gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
-  gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
-  owned.push(() => gl.deleteTexture(texture));
-}
-
 // A step sets one piece of state for the draw that it is given.
+function attributeStep(program, { name, base, rows, shape: [, length, size], data }, divisor, owned) {
+  const buffer = makeBuffer(gl.ARRAY_BUFFER, decode(data), gl.STATIC_DRAW, owned);
+  const first = gl.getAttribLocation(program, name);
+  return (draw) => {
+    // A draw's first vertex moves through the vertex arrays, but there is no first instance.
+    if (draw && !divisor) return;
+    gl.bindBuffer(gl.ARRAY_BUFFER, buffer);
+    for (const column of range(size / rows)) {
+      const location = first + column;
+      const place = [4 * size, 4 * (draw * length * size + rows * column)];
+      gl.enableVertexAttribArray(location);
+      gl.vertexAttribDivisor(location, divisor);
+      if (base === "float") gl.vertexAttribPointer(location, rows, gl.FLOAT, false, ...place);
+      else gl.vertexAttribIPointer(location, rows, base === "uint" ? gl.UNSIGNED_INT : gl.INT, ...place);
+    }
+  };
+}
+
+function textureStep(unit, { base, shape: [count, ...extent], data, linear, repeat }, owned) {
+  const [prefix, kind] = base.split("sampler");
+  const [Values, internal, format, type] = {
+    "": [Float32Array, gl.RGBA32F, gl.RGBA, gl.FLOAT],
+    i: [Int32Array, gl.RGBA32I, gl.RGBA_INTEGER, gl.INT],
+    u: [Uint32Array, gl.RGBA32UI, gl.RGBA_INTEGER, gl.UNSIGNED_INT],
+  }[prefix];
+  const target = gl["TEXTURE_" + ({ Cube: "CUBE_MAP", "2DArray": "2D_ARRAY" }[kind] ?? kind)];
+  const values = new Values(decode(data).buffer);
+  const [width, height, depth] = extent.slice(0, -1).reverse();
+  return (draw) => {
+    if (draw >= count) return;
+    const texture = gl.createTexture();
+    owned.push(() => gl.deleteTexture(texture));
+    gl.activeTexture(gl.TEXTURE0 + unit);
+    gl.bindTexture(target, texture);
+    const start = (draw * values.length) / count;
+    const image = (face, offset) => gl.texImage2D(face, 0, internal, width, height, 0, format, type, values, offset);
+    if (kind === "2D") image(target, start);
+    else if (kind === "Cube") range(6).forEach((i) => image(gl.TEXTURE_CUBE_MAP_POSITIVE_X + i, start + 4 * i * width * height));
+    else gl.texImage3D(target, 0, internal, width, height, depth, 0, format, type, values, start);
+    for (const name of ["MIN", "MAG"]) gl.texParameteri(target, gl[`TEXTURE_${name}_FILTER`], linear ? gl.LINEAR : gl.NEAREST);
+    for (const axis of "STR") gl.texParameteri(target, gl["TEXTURE_WRAP_" + axis], repeat ? gl.REPEAT : gl.CLAMP_TO_EDGE);
+  };
+}
+
 function uniformStep(program, { name, base, rows, columns, shape, data, transpose }) {
   const [Values, suffix] = { float: [Float32Array, "f"], uint: [Uint32Array, "ui"] }[base] ?? [Int32Array, "i"];
   const values = new Values(decode(data).buffer);
@@ -86,6 +107,7 @@ const functions = {
   start() {
     if (!gl) throw new Error("this Chromium has no WebGL 2");
     gl.enable(gl.RASTERIZER_DISCARD);
+    gl.getExtension("OES_texture_float_linear");
     const unmasked = gl.getExtension("WEBGL_debug_renderer_info");
     return {
       renderer: gl.getParameter(unmasked.UNMASKED_RENDERER_WEBGL),
@@ -130,27 +152,29 @@ const functions = {
     };
   },
 
-  capture(id, { count, vertices, width, samplers, attributes, uniforms, blocks }) {
+  capture(id, { count, vertices, instances, width, samplers, attributes, perInstance, uniforms, textures, blocks }) {
     const program = programs[id];
     const vertexArray = gl.createVertexArray();
     const owned = [() => gl.deleteVertexArray(vertexArray)];
     gl.useProgram(program);
     gl.bindVertexArray(vertexArray);
-    for (const attribute of attributes) setAttribute(program, attribute, owned);
-    samplers.forEach((name, unit) => gl.uniform1i(gl.getUniformLocation(program, name), unit));
-    const steps = blocks.map((block) => blockStep(program, block, owned));
-    for (const uniform of uniforms) {
-      if (samplers.includes(uniform.name)) setTexture(samplers.indexOf(uniform.name), uniform, owned);
-      else steps.push(uniformStep(program, uniform));
-    }
+    samplers.forEach(([name, length], unit) => gl.uniform1iv(gl.getUniformLocation(program, name), Array(length).fill(unit)));
+    const unitOf = ({ name }) => samplers.findIndex(([sampler]) => sampler === name);
+    const steps = [
+      ...attributes.map((attribute) => attributeStep(program, attribute, 0, owned)),
+      ...perInstance.map((attribute) => attributeStep(program, attribute, 1, owned)),
+      ...blocks.map((block) => blockStep(program, block, owned)),
+      ...uniforms.map((uniform) => uniformStep(program, uniform)),
+      ...textures.map((texture) => textureStep(unitOf(texture), texture, owned)),
+    ];
 
-    const result = new Float32Array(count * vertices * width).fill(NaN);
+    const result = new Float32Array(count * instances * vertices * width).fill(NaN);
     const target = makeBuffer(gl.TRANSFORM_FEEDBACK_BUFFER, result, gl.DYNAMIC_COPY, owned);
     gl.bindBufferBase(gl.TRANSFORM_FEEDBACK_BUFFER, 0, target);
     gl.beginTransformFeedback(gl.POINTS);
     for (const draw of range(count)) {
       for (const step of steps) step(draw);
-      gl.drawArrays(gl.POINTS, draw * vertices, vertices);
+      gl.drawArraysInstanced(gl.POINTS, draw * vertices, vertices, instances);
     }
     gl.endTransformFeedback();
     gl.getBufferSubData(gl.TRANSFORM_FEEDBACK_BUFFER, 0, result);

@@ -46,6 +46,8 @@ def start(name: str) -> "WebGLDriver":
 
 
 class WebGLDriver:
+    """A blank page in a headless browser, whose WebGL 2 context runs the shaders."""
+
     def __init__(self, chromium: str) -> None:
         self._playwright = sync_playwright().start()
         launch = self._playwright.chromium.launch
@@ -93,6 +95,8 @@ class WebGLDriver:
 
 
 class _Program:
+    """A program that lives in the page, known here by its number."""
+
     def __init__(self, driver: WebGLDriver, linked: dict[str, Any]) -> None:
         self._driver, self._id = driver, linked["id"]
         self.blocks = [Block(name, i, size) for i, (name, size) in enumerate(linked["blocks"])]
@@ -108,17 +112,27 @@ class _Program:
         request = {
             "count": draws.count,
             "vertices": draws.vertices,
+            "instances": draws.instances,
             "width": width,
-            "samplers": [v.name for v in self.inputs.values() if v.type.opaque],
+            "samplers": [[v.name, v.length] for v in self.inputs.values() if v.type.opaque],
             "attributes": [self._described(n, v) for n, v in draws.attributes.items()],
+            "perInstance": [
+                self._described(name, np.broadcast_to(values, (draws.count, *values.shape[1:])))
+                for name, values in draws.per_instance.items()
+            ],
             "uniforms": [
                 self._described(name, values) | {"transpose": name in draws.transposed}
                 for name, values in draws.uniforms.items()
+                if not self.inputs[name].type.opaque
+            ],
+            "textures": [
+                self._described(name, texels) | {"linear": linear, "repeat": repeat}
+                for name, (texels, linear, repeat) in draws.sampled(self.inputs).items()
             ],
             "blocks": [{"index": b.index_} | _encoded(data) for b, data in draws.blocks.items()],
         }
         data = b64decode(self._driver.call("capture", self._id, request))
-        return np.frombuffer(data, np.float32).reshape(draws.count, draws.vertices, width)
+        return np.frombuffer(data, np.float32).reshape(draws.rows, draws.vertices, width)
 
     def release(self) -> None:
         self._driver.call("release", self._id)
