@@ -16,16 +16,16 @@ _DETERMINANT_ROUNDINGS = {1: 0, 2: 2, 3: 7, 4: 26}
 # Under an affine matrix's last row, 18 of a 4×4 determinant's 24 terms are exact zeros.
 _AFFINE_DETERMINANT_ROUNDINGS = 8
 # Lifts an operand that has no Bounded beside it to take a precision from.
-_CONSTANTS = Bounded(np.zeros((1, 1)))
+CONSTANTS = Bounded(np.zeros((1, 1)))
 
 
 def dot(a: Operand, b: Operand) -> Bounded:
-    left, right = _lifted(a, b)
+    left, right = lifted(a, b)
     return left @ right
 
 
 def cross(a: Operand, b: Operand) -> Bounded:
-    left, right = _lifted(a, b)
+    left, right = lifted(a, b)
     if left.shape != (3,) or right.shape != (3,):
         raise ValueError(f"cross needs two 3-vectors, not shapes {left.shape} and {right.shape}")
     after, before = [1, 2, 0], [2, 0, 1]
@@ -33,7 +33,7 @@ def cross(a: Operand, b: Operand) -> Bounded:
 
 
 def sqrt(x: Operand) -> Bounded:
-    x = _CONSTANTS.lift(x)
+    x = CONSTANTS.lift(x)
     mid = np.sqrt(x.mid)
     highest = np.sqrt(x.mid + x.rad)
     # The root is steeper below the midpoint, and undefined if its argument may be negative.
@@ -42,7 +42,7 @@ def sqrt(x: Operand) -> Bounded:
 
 
 def normalize(v: Operand) -> Bounded:
-    v = _CONSTANTS.lift(v)
+    v = CONSTANTS.lift(v)
     if v.shape not in ((2,), (3,), (4,)):
         raise ValueError(f"normalize needs a vector of size 2 to 4, not shape {v.shape}")
     precision = v.precision
@@ -72,7 +72,7 @@ def determinant(m: Bounded) -> Bounded:
 
 def inverse(m: Operand) -> Bounded:
     """Bounded as the adjugate over the determinant. GLSL itself promises nothing here."""
-    m = _CONSTANTS.lift(m)
+    m = CONSTANTS.lift(m)
     return adjugate_over(cofactors(m).T, determinant(m), np.True_)
 
 
@@ -111,9 +111,10 @@ def norm(vectors: Array) -> Array:
     return np.asarray(np.sqrt(squares, out=squares))
 
 
-def _lifted(a: Operand, b: Operand) -> tuple[Bounded, Bounded]:
-    anchor = next((x for x in (a, b) if isinstance(x, Bounded)), _CONSTANTS)
-    return anchor.lift(a), anchor.lift(b)
+def lifted(*operands: Operand) -> list[Bounded]:
+    """The operands as Bounded values. Constants take the precision of the first that is one."""
+    anchor = next((x for x in operands if isinstance(x, Bounded)), CONSTANTS)
+    return [anchor.lift(operand) for operand in operands]
 
 
 def _square(m: Bounded) -> int:

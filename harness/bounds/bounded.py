@@ -1,23 +1,28 @@
 """A midpoint and a radius: a value, and how far a float32 evaluation may land from it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache, reduce
-from itertools import product
-from numbers import Integral, Number, Real
-from typing import Any, NoReturn, Union
+from functools import lru_cache
+from numbers import Integral, Real
+from typing import Any, Union
 
 import numpy as np
 
 from ..base.arrays import Array
+from .operators import NumpyOperators
+from .paths import common_value, powers_by_logarithm
 from .precision import DIVIDE, HIGHP, Precision
+from .products import contract as contract
+from .products import regrouped
 
 Operand = Union["Bounded", float, Sequence[Any], Array]
 _BATCH = (slice(None), slice(None))
 _SWIZZLES = ("xyzw", "rgba", "stpq")
-_NO_BRANCHES = "a Bounded holds every vertex at once, so it cannot be compared or branched on"
+# What a value is known to be, in the shader as in exact arithmetic.
+REAL, WHOLE, BOOLEAN = "real", "whole", "boolean"
+_KINDS = {"b": BOOLEAN, "i": WHOLE, "u": WHOLE}
 
 
-class Bounded:
+class Bounded(NumpyOperators):
     """A scalar, vector or matrix for every vertex. Write formulas as if for a single vertex.
 
     The arrays have two more axes than the value, for the draw and the vertex. `mag` is the sum
@@ -25,7 +30,7 @@ class Bounded:
     not on `mid`, so the radius holds for every association and order of summation.
     """
 
-    __slots__ = ("_chain", "_mag", "_terms", "exact", "mid", "precision", "rad")
+    __slots__ = ("_chain", "_mag", "_terms", "exact", "kind", "mid", "precision", "rad")
 
     def __init__(
         self,
@@ -34,10 +39,11 @@ class Bounded:
         precision: Precision = HIGHP,
         mag: Array | Callable[[], Array] | None = None,
         terms: int = 1,
+        kind: str = REAL,
     ) -> None:
         self.mid, self.precision, self._mag, self._terms = mid, precision, mag, terms
         self._chain: tuple[Array, ...] = ()  # the reach of each factor of a narrow matrix product
-        self.exact = rad is None
+        self.exact, self.kind = rad is None, kind
         self.rad: Array = _zeros(mid.shape) if rad is None else rad
         if self.rad.shape != mid.shape:
             self.mid, self.rad = np.broadcast_arrays(mid, self.rad)
@@ -47,7 +53,8 @@ class Bounded:
     @classmethod
     def given(cls, values: Array, precision: Precision = HIGHP) -> "Bounded":
         """Float32 values as a shader reads them."""
-        exact = cls(values.astype(np.float64, copy=False), None, precision)
+        kind = _KINDS.get(values.dtype.kind, REAL)
+        exact = cls(values.astype(np.float64, copy=False), None, precision, kind=kind)
         size = exact.mag
         if precision.narrow:
             rad = precision.error(1) * size + precision.tiny * (size > 0)
@@ -73,6 +80,11 @@ class Bounded:
         return self.mag if self.exact else self.mag + self.rad
 
     @property
+    def doubt(self) -> Array:
+        """The radius, less what cannot happen: two whole numbers differ by a whole number."""
+        return self.rad if self.kind == REAL else np.floor(self.rad)
+
+    @property
     def shape(self) -> tuple[int, ...]:
         return tuple(self.mid.shape[:-2])
 
@@ -86,36 +98,41 @@ class Bounded:
         return self.with_rad(rad)
 
     def with_rad(self, rad: Array) -> "Bounded":
-        result = Bounded(self.mid, rad, self.precision, lambda: self.mag, self._terms)
+        result = Bounded(self.mid, rad, self.precision, lambda: self.mag, self._terms, self.kind)
         result._chain = self._chain
         return result
 
     def settled(self) -> "Bounded":
         """A value that the shader holds whole, so later steps are not multiplied out over it."""
-        return Bounded(self.mid, None if self.exact else self.rad, self.precision)
+        return Bounded(self.mid, None if self.exact else self.rad, self.precision, kind=self.kind)
 
     def signed(self, signs: Array | float) -> "Bounded":
         """Times ±1, which is exact."""
         rad = None if self.exact else self.rad
-        return Bounded(self.mid * signs, rad, self.precision, lambda: self.mag, self._terms)
+        kind = _arithmetic_kind(self, self)
+        return Bounded(self.mid * signs, rad, self.precision, lambda: self.mag, self._terms, kind)
 
     def moved(self, move: Callable[[Array], Array]) -> "Bounded":
         """With its components picked or rearranged."""
         rad = None if self.exact else move(self.rad)
         mag = None if self._mag is None else lambda: move(self.mag)
-        return Bounded(move(self.mid), rad, self.precision, mag, self._terms)
+        return Bounded(move(self.mid), rad, self.precision, mag, self._terms, self.kind)
 
     def lift(self, other: Operand) -> "Bounded":
         """Another operand as a Bounded. A constant is allowed its rounding to this precision."""
         if isinstance(other, Bounded):
             return other
         if _holds_bounded(other):
+            if isinstance(other, np.ndarray):
+                return self.lift(other.tolist())
             return stack([self.lift(part) for part in other])  # type: ignore[union-attr]
         values = np.asarray(other)
         if values.dtype.kind not in "biuf" and not all(isinstance(x, Real) for x in values.flat):
             raise TypeError(f"expected a Bounded, a number or an array of numbers, not {other!r}")
+        is_whole = all(float(x).is_integer() for x in values.flat)
+        kind = _KINDS.get(values.dtype.kind, WHOLE if is_whole else REAL)
         values = values.astype(np.float64)[..., None, None]
-        constant = Bounded(values, None, self.precision)
+        constant = Bounded(values, None, self.precision, kind=kind)
         return constant if self.precision.holds(values) else constant.rounded(1)
 
     def paired(self, other: Operand) -> tuple["Bounded", "Bounded"]:
@@ -137,6 +154,10 @@ class Bounded:
         key = index if isinstance(index, tuple) else (index,)
         if sum(part is not Ellipsis and part is not None for part in key) > len(self.shape):
             raise IndexError(f"too many indices for one vertex's value, of shape {self.shape}")
+        if any(isinstance(part, Bounded) or _holds_bounded(part) for part in key):
+            from .branches import gather
+
+            return gather(self, key)
         return self.moved(lambda array: array[key + _BATCH])
 
     def __getattr__(self, name: str) -> "Bounded":
@@ -146,7 +167,7 @@ class Bounded:
                 if len(self.shape) != 1 or max(picks) >= len(self):
                     raise AttributeError(f"a value of shape {self.shape} has no .{name}")
                 return self[picks if picks[1:] else picks[0]]
-        raise AttributeError(f"'Bounded' has no attribute {name!r}")
+        return self._numpy_method(name)  # type: ignore[no-any-return]
 
     def __neg__(self) -> "Bounded":
         return self.signed(-1)
@@ -155,15 +176,16 @@ class Bounded:
         return self.settled().signed(np.where(self.mid < 0, -1, 1))
 
     def __add__(self, other: Operand) -> "Bounded":
-        a, b = self._alike(other)
+        a, b = self.alike(other)
         # In a sum of n terms, each may go through n - 1 additions.
         error = a.precision.error
         rad = a.rad + b.rad + error(b._terms) * a.reach + error(a._terms) * b.reach
         rad += a.precision.tiny
-        return Bounded(a.mid + b.mid, rad, a.precision, lambda: a.mag + b.mag, a._terms + b._terms)
+        terms, kind = a._terms + b._terms, _arithmetic_kind(a, b)
+        return Bounded(a.mid + b.mid, rad, a.precision, lambda: a.mag + b.mag, terms, kind)
 
     def __mul__(self, other: Operand) -> "Bounded":
-        a, b = self._alike(other)
+        a, b = self.alike(other)
         return a._product(b, np.multiply, 1)
 
     def __matmul__(self, other: Operand) -> "Bounded":
@@ -177,11 +199,11 @@ class Bounded:
             before = a._chain if a._chain and a._chain[-1].ndim == 4 else (a.reach,)
             after = b._chain if b._chain and b._chain[0].ndim == 4 else (b.reach,)
             result._chain = before + after
-            result.rad = result.rad + _regrouped(result._chain, len(before), a.precision)
+            result.rad = result.rad + regrouped(result._chain, len(before), a.precision)
         return result
 
     def __truediv__(self, other: Operand) -> "Bounded":
-        a, b = self._alike(other)
+        a, b = self.alike(other)
         size = np.abs(b.mid)
         least = np.maximum(size - b.rad, 0)
         rad = a.rad + np.abs(a.mid) * (b.rad / size) + a.precision.error(DIVIDE) * a.reach
@@ -190,10 +212,13 @@ class Bounded:
         rad = np.where(usable, rad / least + a.precision.tiny, np.inf)
         return Bounded(a.mid / b.mid, rad, a.precision, lambda: a.mag / size, a._terms)
 
-    def __pow__(self, exponent: int) -> "Bounded":
-        if not isinstance(exponent, Integral) or exponent < 1:
-            raise TypeError("only whole, positive powers have a bound; there is also sqrt()")
-        return self if exponent == 1 else self * self ** (exponent - 1)
+    def __pow__(self, exponent: Operand) -> "Bounded":
+        if not isinstance(exponent, Integral) or int(exponent) < 1 or powers_by_logarithm():
+            return self._apply(np.power, self, exponent)
+        result = self
+        for _ in range(int(exponent) - 1):
+            result = self * result
+        return result
 
     def __sub__(self, other: Operand) -> "Bounded":
         return self + -self.lift(other)
@@ -210,33 +235,21 @@ class Bounded:
     __radd__, __rmul__ = __add__, __mul__
 
     def __bool__(self) -> bool:
-        raise TypeError(_NO_BRANCHES)
+        if self.shape:
+            raise TypeError("a vector is neither true nor false; use np.where, np.any or np.all")
+        truth = self if self.kind == BOOLEAN else self != 0
+        return bool(common_value(truth.mid, truth.doubt != 0))
 
-    def __lt__(self, other: object) -> NoReturn:
-        raise TypeError(_NO_BRANCHES)
+    def __index__(self) -> int:
+        if self.shape or self.kind == REAL:
+            raise TypeError(
+                "a Python number would lose the bounds; use numpy's functions in place of math's, "
+                "and a list or np.stack to build a vector, or else give verify an atol or rtol"
+            )
+        return int(common_value(self.mid, self.doubt != 0))
 
-    __le__ = __gt__ = __ge__ = __lt__
-
-    def __eq__(self, other: object) -> bool:
-        # By identity, `if x == 0` would quietly take one branch for every vertex.
-        if isinstance(other, Number | Bounded):
-            raise TypeError(_NO_BRANCHES)
-        return NotImplemented
-
-    __hash__ = object.__hash__
-
-    def __array__(self, *arguments: object, **options: object) -> Array:
-        raise TypeError("a plain array would lose the bounds; use np.stack to build a vector")
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
-        from .numpy_protocol import dispatch
-
-        return dispatch(self, ufunc, operands, options) if method == "__call__" else NotImplemented
-
-    def __array_function__(self, function: Any, types: Any, operands: Any, options: Any) -> Any:
-        from .numpy_protocol import dispatch
-
-        return dispatch(self, function, operands, options)
+    def __int__(self) -> int:
+        return self.astype(int).__index__()
 
     def __repr__(self) -> str:
         return f"Bounded(shape={self.shape}, precision={self.precision.name})"
@@ -244,9 +257,10 @@ class Bounded:
     def _narrowed(self, precision: Precision) -> "Bounded":
         if precision.ulp <= self.precision.ulp:
             return self
-        return Bounded(self.mid, self.rad, precision, lambda: self.mag, self._terms).rounded(1)
+        narrow = Bounded(self.mid, self.rad, precision, lambda: self.mag, self._terms, self.kind)
+        return narrow.rounded(1)
 
-    def _alike(self, other: Operand) -> tuple["Bounded", "Bounded"]:
+    def alike(self, other: Operand) -> tuple["Bounded", "Bounded"]:
         """Operands for a componentwise operation. numpy's own error would show the hidden axes."""
         a, b = self.paired(other)
         for m, n in zip(a.mid.shape[-3::-1], b.mid.shape[-3::-1], strict=False):
@@ -263,9 +277,17 @@ class Bounded:
             rad += multiply(a.mag, b.rad)
         rad += 2 * n * precision.tiny  # each product and each sum may be flushed
         terms = max(a._terms, b._terms) if n == 1 else n
-        return Bounded(
-            multiply(a.mid, b.mid), rad, precision, lambda: multiply(a.mag, b.mag), terms
-        )
+        mid, kind = multiply(a.mid, b.mid), _arithmetic_kind(a, b)
+        return Bounded(mid, rad, precision, lambda: multiply(a.mag, b.mag), terms, kind)
+
+
+def common_kind(*values: Bounded) -> str:
+    kinds = {value.kind for value in values}
+    return REAL if REAL in kinds else WHOLE if WHOLE in kinds else BOOLEAN
+
+
+def _arithmetic_kind(a: Bounded, b: Bounded) -> str:
+    return REAL if REAL in (a.kind, b.kind) else WHOLE
 
 
 @lru_cache(maxsize=256)
@@ -275,36 +297,11 @@ def _zeros(shape: tuple[int, ...]) -> Array:
 
 
 def _holds_bounded(value: object) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype == object and _holds_bounded(list(value.flat))
     return isinstance(value, list | tuple) and any(
         isinstance(part, Bounded) or _holds_bounded(part) for part in value
     )
-
-
-def _regrouped(chain: tuple[Array, ...], cut: int, precision: Precision) -> Array | float:
-    """What a narrow range can do to the partial products across `cut` that other groupings make.
-
-    A(Bv) can overflow where (AB)v does not, and A magnifies whatever Bv lost by being flushed.
-    """
-    rad: Array | float = 0.0
-    for start, end in product(range(cut), range(cut + 1, len(chain) + 1)):
-        if end - start < len(chain):
-            partial = reduce(contract, chain[start:end])
-            terms = max(len(factor) for factor in chain[start + 1 : end])
-            lost = np.where(partial > precision.largest, np.inf, 2 * terms * precision.tiny)
-            rad = rad + reduce(contract, (*chain[:start], lost, *chain[end:]))
-    return rad
-
-
-def contract(a: Array, b: Array) -> Array:
-    """The matrix product over the leading axes of two arrays that end in (draw, vertex)."""
-    if a.ndim == 4 and b.ndim == 3 and a.shape[-1] == 1 < b.shape[-1]:
-        # One matrix on many vertices is nearly all of the work, and BLAS does it best.
-        result = np.empty((len(a), max(a.shape[2], b.shape[1]), b.shape[2]), b.dtype)
-        matrices = np.ascontiguousarray(a[..., 0].transpose(2, 0, 1), b.dtype)
-        np.matmul(matrices, b.transpose(1, 0, 2), out=result.transpose(1, 0, 2))
-        return result
-    left, right = "i" * (a.ndim - 3), "j" * (b.ndim - 3)
-    return np.asarray(np.einsum(f"{left}k...,k{right}...->{left}{right}...", a, b))
 
 
 def stack(parts: Sequence[Bounded]) -> Bounded:
@@ -319,5 +316,5 @@ def stack(parts: Sequence[Bounded]) -> Bounded:
         return np.stack(np.broadcast_arrays(*arrays))
 
     mid, rad = joined([p.mid for p in parts]), joined([p.rad for p in parts])
-    terms = max(part._terms for part in parts)
-    return Bounded(mid, rad, precision, lambda: joined([p.mag for p in parts]), terms)
+    terms, kind = max(part._terms for part in parts), common_kind(*parts)
+    return Bounded(mid, rad, precision, lambda: joined([p.mag for p in parts]), terms, kind)

@@ -1,5 +1,7 @@
 """Bounded as users meet it in their own reference functions."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -42,6 +44,23 @@ AS_IN_NUMPY = {
     "append": lambda m, u, v, s: np.append(u, 1),
     "concatenate": lambda m, u, v, s: np.concatenate([u[:2], [s, 1]]),
     "hstack": lambda m, u, v, s: np.hstack([s, v]),
+    "arrays": lambda m, u, v, s: np.array([[s, 1], [0, u[0]]]) @ v[:2] + np.array([s, s]),
+    "functions of an array": lambda m, u, v, s: v * np.sin(np.array([s, u[0], u[1]])),
+    "other joins": lambda m, u, v, s: np.column_stack([u, v]) @ np.vstack([u, v]) + np.outer(u, v),
+    "diagonals": lambda m, u, v, s: np.diag(u) @ np.diag(m) * np.trace(m) + np.ones_like(u),
+    "methods": lambda m, u, v, s: u.sum() + u.max() - v.min() + u.dot(v) + u.prod() * v.mean(),
+    "where": lambda m, u, v, s: np.where((u > v) & ~(s <= 1) | (u < 0.7) ^ (v >= 1), u, -s),
+    "a comparison as a number": lambda m, u, v, s: (u > 1) * 2.0 - np.any(v > 1.8) + (u > 1).all(),
+    "limits": lambda m, u, v, s: np.clip(u, 0.8, s) + np.minimum(u, v).clip(min=1) + np.sign(u - v),
+    "whole parts": lambda m, u, v, s: np.floor(3 * u) + np.ceil(v) + np.round(s) + np.trunc(-u),
+    "remainders": lambda m, u, v, s: u % 0.3 + np.fmod(-v, s) + u // 0.3 + 5 % s,
+    "powers": lambda m, u, v, s: u**v + 2**s + s**-2 + np.power(-u, 3) + u**0.5 + np.cbrt(-s),
+    "logarithms": lambda m, u, v, s: np.log(u) + np.log2(v) + np.log10(s) + np.exp(u) + np.exp2(v),
+    "angles": lambda m, u, v, s: np.arctan2(u, -v) + np.radians(s) + np.degrees(np.hypot(u, v)),
+    "bits": lambda m, u, v, s: ((99 * u).astype(int) << 4 | 9) >> 1 & 0xFF000FF0 ^ 5,
+    "an index": lambda m, u, v, s: m[np.argmax(u)] + m[:, np.argmin(v)] + m[s.astype(int), 2],
+    "two indices": lambda m, u, v, s: m[np.argmax(u), np.argmax(v)],
+    "a vector of indices": lambda m, u, v, s: m[u.astype(int)] + m[..., v.astype(int)],
 }
 
 
@@ -115,14 +134,13 @@ def test_its_repr_shows_one_vertexs_shape():
 @pytest.mark.parametrize(
     ("mistake", "error", "message"),
     [
-        (lambda m, u, s: 1 if s else 0, TypeError, "cannot be compared or branched on"),
-        (lambda m, u, s: max(s, 0), TypeError, "cannot be compared or branched on"),
-        (lambda m, u, s: s == 0, TypeError, "cannot be compared or branched on"),
-        (lambda m, u, s: s != 0, TypeError, "cannot be compared or branched on"),
-        (lambda m, u, s: np.asarray(u), TypeError, "would lose the bounds; use np.stack"),
-        (lambda m, u, s: np.array([s, s]), TypeError, "would lose the bounds; use np.stack"),
-        (lambda m, u, s: np.sin(s), TypeError, "sin has no error bound here; these do: .*stack"),
-        (lambda m, u, s: np.clip(s, 0, 1), TypeError, "clip has no error bound here"),
+        (lambda m, u, s: max(s, 0), TypeError, "cannot be branched on here"),
+        (lambda m, u, s: bool(u > 0), TypeError, "neither true nor false; use np.where"),
+        (lambda m, u, s: np.array(u, float), TypeError, "would lose the bounds"),
+        (lambda m, u, s: math.sin(s), TypeError, "would lose the bounds; use numpy's functions"),
+        (lambda m, u, s: np.sinc(s), TypeError, "sinc has no error bound here.* atol.*stack"),
+        (lambda m, u, s: u[s], IndexError, "an index must be an integer"),
+        (lambda m, u, s: s << 1, TypeError, "left_shift takes integers"),
         (lambda m, u, s: np.sum(u, axis=1), TypeError, "sum takes no options"),
         (lambda m, u, s: np.linalg.norm(u, 1), TypeError, "norm takes no options"),
         (lambda m, u, s: np.add(u, u, out=np.ones(3)), TypeError, "add takes no options"),
@@ -130,8 +148,6 @@ def test_its_repr_shows_one_vertexs_shape():
         (lambda m, u, s: np.linalg.norm(m), ValueError, "norm takes vectors here"),
         (lambda m, u, s: np.hstack([m, m]), ValueError, "hstack takes vectors here"),
         (lambda m, u, s: np.stack([u, 1]), ValueError, r"shapes \(3,\), \(\); .* use np.append"),
-        (lambda m, u, s: s**0.5, TypeError, "whole, positive powers"),
-        (lambda m, u, s: s**0, TypeError, "whole, positive powers"),
         (lambda m, u, s: len(s), TypeError, "a scalar has no components"),
         (lambda m, u, s: u + None, TypeError, "a number or an array of numbers, not None"),
         (lambda m, u, s: u[0, 0], IndexError, r"too many indices .* shape \(3,\)"),
