@@ -11,6 +11,14 @@ class UnsupportedError(HarnessError):
     """This driver cannot do what the shader needs, so the check is skipped."""
 
 
+class NoTransformError(HarnessError):
+    """The shader has no 3D transform to check, as a full-screen quad has none."""
+
+
+class UnreadableError(HarnessError):
+    """The front end cannot follow a shader, although a driver may compile it."""
+
+
 class DriverMissingError(HarnessError):
     """A driver does not start. The message says what to install."""
 

@@ -1,6 +1,5 @@
 """Compiling a shader as it is written, and saying in the user's terms why it does not compile."""
 
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -11,20 +10,18 @@ from ..base.errors import CompileError, HarnessError, UnsupportedError
 from ..base.files import shown
 from ..base.settings import Settings
 from ..drivers.interface import Driver, Program, Stages, Type, Variable
-from ..glsl.source import PROBLEM_MARK, Line, Source, load_source
-from ..glsl.stages import foreign_code, select_vertex_stage
-from ..glsl.text import DIRECTIVE, declarations, possible_outputs
-from ..glsl.three import with_three_prefix
+from ..glsl.module import Module
+from ..glsl.preprocessor import kept_lines
+from ..glsl.source import PROBLEM_MARK, Source
+from ..glsl.stages import draw_parameters, foreign_code
+from ..glsl.tokens import Line
 from ..glsl.versions import Version, parse_version
-from ..project.discover import missing_file
 from ..spec.builtins import legacy_names
 from ..spec.model import Spec
-from ..spec.parse import load_spec
 
 # With no #version line, GLSL is 110 or 100; but many engines put in a line of their own.
 _GUESSES = ("110", "120", "100", "130", "330 core", "300 es", "450 core", "310 es")
 _LEGACY_GUESSES = ("110", "120", "130", "330 compatibility")
-_REGION_MARK = "harness_region_"
 _LOG_LINE = re.compile(r"(?:(?:ERROR|WARNING): )?\d+[:(](\d+)\)?(?:\(\d+\))? ?: ?(.*)")
 _DROPPED_OUTPUT = re.compile(r"Transform feedback varying (\S+) undeclared")
 _MAX_LOG_LINES = 8
@@ -32,13 +29,14 @@ _MAX_LOG_LINES = 8
 
 @dataclass
 class Shader:
-    """A shader that compiles on a driver."""
+    """A shader that compiles on a driver, and the programs that have been linked from it."""
 
     spec: Spec
     driver: Driver
-    source: Source
+    source: Source  # as it was written, which is the same on every driver
     stages: Stages
     notes: list[str] = field(default_factory=list)
+    added: list[Line] = field(default_factory=list)  # before the source, for this driver's sake
     _programs: dict[tuple[str, ...], Program] = field(default_factory=dict)
 
     def __enter__(self) -> "Shader":
@@ -50,23 +48,17 @@ class Shader:
 
     @cached_property
     def lines(self) -> list[Line]:
-        """The lines that the driver's preprocessor keeps, found by planting an #error in each."""
-        probe, regions, region, pending = [f"#version {self.stages.version}"], [], 0, False
-        for line in self.source.lines:
-            probe.append(line.code)
-            regions.append(region)
-            directive = DIRECTIVE.match(line.code)
-            pending |= bool(directive and directive[1].startswith(("if", "el", "endif")))
-            if pending and not line.code.endswith("\\"):
-                region, pending = region + 1, False
-                probe.append(f"#error {_REGION_MARK}{region}_")
-        if not region:
-            return self.source.lines
-        log = self.driver.compile_log(self.stages._replace(vertex="\n".join(probe) + "\n")) or ""
-        kept = {0, *map(int, re.findall(rf"{_REGION_MARK}(\d+)_", log))}
-        if region not in kept:  # this compiler stops at its first error
-            return self.source.lines
-        return [line for line, r in zip(self.source.lines, regions, strict=True) if r in kept]
+        """The lines that the driver's preprocessor keeps."""
+
+        def compile_log(code: str) -> str | None:
+            text = f"#version {self.stages.version}\n{code}\n"
+            return self.driver.compile_log(self.stages._replace(vertex=text))
+
+        return kept_lines(self.added + self.source.lines, compile_log)
+
+    @cached_property
+    def module(self) -> Module:
+        return Module(self.lines)
 
     @cached_property
     def code(self) -> str:
@@ -74,19 +66,27 @@ class Shader:
 
     @cached_property
     def outputs(self) -> dict[str, Variable]:
+        """By GL's name, in the order of their declarations, so that every driver agrees."""
+        declared = self.module.output_names()
         listed = self.driver.outputs(self.stages)
         if listed is None:
             self.link([])  # for its error, if nothing links at all
-            names = [n for n in possible_outputs(self.code) if n[:3] != "gl_" or n in self.code]
-            listed = self._linkable(names)
-        written = [v for v in listed if v.name[:3] != "gl_" or self._writes(v.name)]
+            listed = self._linkable(list(declared))
+        found = {v.name: v for v in listed if v.name in declared or not v.name.startswith("gl_")}
         # Some linkers drop an output that is never written. It must fail, not vanish.
-        known = {variable.name for variable in listed}
-        resolved = not re.search(r"#\s*if", self.code) or self.lines is not self.source.lines
-        for qualifier, name, rows, columns in declarations(self.code) if resolved else ():
-            if qualifier in ("out", "varying") and name not in known:
-                written.append(Variable(name, Type("float", rows, columns)))
-        return {variable.name: variable for variable in sorted(written, key=self._position)}
+        for name, kind in declared.items():
+            if name not in found and kind.base and not kind.dimensions and name[:3] != "gl_":
+                found[name] = Variable(name, Type(kind.base, kind.rows, kind.columns))
+        own = [name for name in declared if not name.startswith("gl_")]
+        order = ["gl_Position", *own, *declared, *sorted(found)]
+        return {name: found[name] for name in order if name in found}
+
+    def rewritten(self, lines: list[Line]) -> "Shader":
+        """A copy with other lines. Raises HarnessError if they do not compile."""
+        copy = _assembled(self.spec, self.driver, replace(self.source, lines=lines), self.stages)
+        if (log := self.driver.compile_log(copy.stages)) is not None:
+            raise copy.explain(log)
+        return copy
 
     def link(self, captured: Sequence[str]) -> Program:
         """The program may lack an output that the shader never writes."""
@@ -102,18 +102,14 @@ class Shader:
         return self._programs[key]
 
     def place_of(self, name: str) -> str:
-        """The file and line where a variable is first named."""
-        pattern = re.compile(rf"\b{re.escape(name.rpartition('.')[2].partition('[')[0])}\b")
-        places = (
-            line.place for line in self.lines if line.number > 0 and pattern.search(line.code)
-        )
-        return next(places, shown(self.spec.shader))
+        """The file and line where a variable is declared."""
+        span = self.module.place_of(name)
+        return span.place if span else shown(self.spec.shader)
 
     def place_of_write(self, name: str) -> str:
-        """The file and line of an output's last assignment."""
-        pattern = re.compile(rf"\b{re.escape(name.rpartition('.')[2])}\b[\w.\[\]]*\s*[-+*/]?=(?!=)")
-        places = (line.place for line in reversed(self.lines) if pattern.search(line.code[:1000]))
-        return next(places, None) or self.place_of(name)
+        """The file and line of the last assignment to an output, or to a part like `tbn[2]`."""
+        span = self.module.place_of_write(name)
+        return span.place if span else shown(self.spec.shader)
 
     def explain(self, log: str) -> HarnessError:
         if problem := re.search(rf"{PROBLEM_MARK}(\d+)_", log):
@@ -121,7 +117,9 @@ class Shader:
         if foreign := foreign_code(self.lines):
             return HarnessError(foreign)
         entries = [entry.strip() for entry in log.replace("\0", "").split("\n") if entry.strip()]
-        errors = [entry for entry in entries if "warning" not in entry.lower()] or entries
+        errors = [
+            entry for entry in entries if not re.search(r"(?i)\bwarning\b:?( |$)", entry)
+        ] or entries
         message = "\n".join(map(self._located, errors[:_MAX_LOG_LINES]))
         if re.search(r"extension.*(unsupported|not supported)", "\n".join(errors[:1])):
             return UnsupportedError(message)
@@ -131,8 +129,8 @@ class Shader:
         found = _LOG_LINE.match(entry)
         if not found or not self.source.lines:
             return f"{shown(self.spec.shader)}: {entry}"
-        # The #version line is line 1.
-        line = self.source.lines[min(max(int(found[1]) - 2, 0), len(self.source.lines) - 1)]
+        lines = self.added + self.source.lines  # after the #version line, which is line 1
+        line = lines[min(max(int(found[1]) - 2, 0), len(lines) - 1)]
         return f"{line.place}: {'error: ' * ('error' not in found[2])}{found[2]}"
 
     def _linkable(self, names: list[str]) -> list[Variable]:
@@ -145,29 +143,19 @@ class Shader:
         program.release()
         return list(program.captured)
 
-    def _writes(self, builtin: str) -> bool:
-        return bool(re.search(rf"\b{re.escape(builtin.split('[')[0])}\b(?!\s*[;,])", self.code))
-
-    def _position(self, variable: Variable) -> tuple[int, str]:
-        """Declaration order, so that every driver lists outputs alike."""
-        found = re.search(rf"\b{re.escape(variable.name.split('.')[-1])}\b", self.code)
-        return (found.start() if found and variable.name != "gl_Position" else -1), variable.name
-
 
 def open_shader(driver: Driver, path: Path, settings: Settings) -> Shader:
-    """The shader of a spec, compiled with the run's own defines and include folders too."""
-    if not os.path.exists(path):
-        raise missing_file(path)
-    spec = load_spec(path)
-    defines = {**spec.defines, **dict(settings.defines)}
-    spec = replace(spec, defines=defines, include_dirs=spec.include_dirs + settings.include_dirs)
-    return _compile(spec, load_source(spec), driver)
+    from ..project.opening import open_target
+    from ..project.target import Target
+
+    opened = open_target(Target(path), settings)
+    shader = compile_shader(driver, opened.spec, opened.source)
+    shader.notes[:0] = opened.notes
+    return shader
 
 
-def _compile(spec: Spec, source: Source, driver: Driver) -> Shader:
-    source, notes = select_vertex_stage(spec, source)
-    source, declared = with_three_prefix(spec, source)
-    notes += declared
+def compile_shader(driver: Driver, spec: Spec, source: Source) -> Shader:
+    """Compile as the version that is stated, or else as the first one that works."""
     legacy = bool(legacy_names(source.code))
     guessing = not spec.versions and not source.versions
     candidates = _candidates(spec, source, legacy)
@@ -177,17 +165,15 @@ def _compile(spec: Spec, source: Source, driver: Driver) -> Shader:
         if reason := driver.lacks(version, compatibility):
             reasons.append(reason)
             continue
-        if reasons and version.number == 450 and not spec.versions:
-            source = _with_draw_parameters(spec, source)
-        stages = Stages(f"#version {version}\n{source.code}\n", version, compatibility)
-        shader = Shader(spec, driver, source, stages, notes)
-        log = driver.compile_log(stages)
+        shader = _assembled(spec, driver, source, Stages("", version, compatibility))
+        log = driver.compile_log(shader.stages)
         if log is None:
-            if guessing or (reasons and not spec.versions):
-                why = (
-                    "it has no #version line" if guessing else f"the driver has no {candidates[0]}"
-                )
-                notes.append(f"compiled as GLSL {version}, since {why}")
+            if guessing:
+                shader.notes.append(f"compiled as GLSL {version}, since it has no #version line")
+            elif reasons and not spec.versions:
+                why = f"the driver has no {candidates[0]}"
+                shader.notes.append(f"compiled as GLSL {version}, since {why}")
+            shader.notes += _misplaced_version(shader)
             return shader
         failures.append((shader, log))
         if not guessing:
@@ -202,6 +188,26 @@ def _compile(spec: Spec, source: Source, driver: Driver) -> Shader:
     raise error
 
 
+def _assembled(spec: Spec, driver: Driver, source: Source, stages: Stages) -> Shader:
+    falls_back = stages.version.number == 450 and not spec.versions
+    added = draw_parameters(source) if falls_back else []
+    code = "\n".join(line.code for line in added + source.lines)
+    stages = stages._replace(vertex=f"#version {stages.version}\n{code}\n")
+    return Shader(spec, driver, source, stages, added=added)
+
+
+def _misplaced_version(shader: Shader) -> list[str]:
+    """The harness moves #version to the top, which the user's own program will not do."""
+    source, version = shader.source, shader.stages.version
+    if shader.spec.versions or not source.versions or not version.es or version.number < 300:
+        return []
+    index = source.versions[0][0]
+    line = source.lines[index]
+    if not any(own.file == line.file and own.number > 0 for own in source.lines[:index]):
+        return []
+    return [f"warning: {line.place}: OpenGL ES and WebGL refuse a #version below the first line"]
+
+
 def _candidates(spec: Spec, source: Source, legacy: bool) -> list[Version]:
     if spec.versions or not source.versions:
         return list(map(parse_version, spec.versions or (_LEGACY_GUESSES if legacy else _GUESSES)))
@@ -212,14 +218,6 @@ def _candidates(spec: Spec, source: Source, legacy: bool) -> list[Version]:
         raise HarnessError(f"{source.lines[index].place}: {error}") from None
     # 460 adds almost nothing to a vertex shader, and Mesa's software drivers stop at 450.
     return [written, written._replace(number=450)] if written.number == 460 else [written]
-
-
-def _with_draw_parameters(spec: Spec, source: Source) -> Source:
-    """The inputs that 460 adds, from the extension that 450 has them in."""
-    used = [n for n in ("gl_BaseVertex", "gl_BaseInstance", "gl_DrawID") if n in source.code]
-    texts = ["#extension GL_ARB_shader_draw_parameters : require"] * bool(used)
-    texts += [f"#define {name} {name}ARB" for name in used]
-    return source.preceded_by([Line(text, spec.shader, 0) for text in texts])
 
 
 def _first_error_line(log: str) -> int:

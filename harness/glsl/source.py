@@ -8,12 +8,11 @@ import os
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
 
 from ..base.errors import HarnessError
 from ..base.files import read_text, shown
 from ..spec.model import Spec
-from .text import DIRECTIVE, strip_comments
+from .tokens import DIRECTIVE, Line, strip_comments
 
 MAX_EXPANDED_CHARACTERS = 2 * 2**20
 MAX_EXPANDED_LINES = 100_000
@@ -23,16 +22,6 @@ PROBLEM_MARK = "harness_problem_"
 
 _INCLUDE = re.compile(r"""[ \t]*#[ \t]*(?:pragma[ \t]+|[a-z]+_)?(?:include|import)\b[ \t]*(.*)""")
 _GUARD = re.compile(r"\s*#\s*(?:ifndef\s+|if\s*!\s*defined[\s(]+)(\w+)[\s)]*#\s*define\s+\1\b")
-
-
-class Line(NamedTuple):
-    code: str
-    file: Path
-    number: int
-
-    @property
-    def place(self) -> str:
-        return f"{shown(self.file)}:{self.number}"
 
 
 @dataclass

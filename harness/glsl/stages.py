@@ -6,7 +6,8 @@ from dataclasses import replace
 from ..base.errors import HarnessError
 from ..base.files import shown
 from ..spec.model import Spec
-from .source import Line, Source
+from .source import Source
+from .tokens import Line, identifiers
 
 _SECTION = re.compile(r"\s*#\s*(?:type|shader|pragma\s+stage\s*:?)\s+(\w+)")
 _TESTED = re.compile(r"(?m)^[ \t]*#[ \t]*(?:el)?if(?:def\s+|\s*\(?\s*defined[\s(]*)(\w+)")
@@ -53,6 +54,17 @@ def foreign_code(lines: list[Line]) -> str | None:
                 sign = re.split(r"[^\w]", found[0])[0]
                 return f"{line.place}: '{sign}' shows that this is {what}"
     return None
+
+
+def draw_parameters(source: Source) -> list[Line]:
+    """For a 460 shader that is compiled as 450: its new inputs, from their extension."""
+    if not any(text.startswith("460") for _, text in source.versions[:1]):
+        return []
+    used = sorted({"gl_BaseVertex", "gl_BaseInstance", "gl_DrawID"} & identifiers(source.code))
+    texts = [f"#define {name} {name}ARB" for name in used]
+    if texts:
+        texts.insert(0, "#extension GL_ARB_shader_draw_parameters : require")
+    return [Line(text, source.lines[-1].file, 0) for text in texts]
 
 
 def _vertex_section(lines: list[Line]) -> list[Line]:

@@ -4,8 +4,9 @@ import re
 from dataclasses import replace
 
 from ..spec.model import Spec
-from .source import Line, Source
+from .source import Source
 from .text import identifiers
+from .tokens import Line
 
 _DECLARED = {
     "uniform mat4": ("modelMatrix", "modelViewMatrix", "projectionMatrix", "viewMatrix"),

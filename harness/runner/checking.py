@@ -9,13 +9,14 @@ import numpy as np
 from ..base.errors import DriverError, HarnessError, UnsupportedError
 from ..base.files import read_text
 from ..base.settings import Settings
-from ..binding.compiler import Shader, open_shader
+from ..binding.compiler import Shader, compile_shader
 from ..binding.defaults import supply_defaults
 from ..binding.rig import Rig
 from ..diagnosis.findings import Investigation
 from ..drivers.interface import Driver
 from ..model.families import in_words
-from ..project.discover import Target
+from ..project.opening import open_target
+from ..project.target import Target
 from ..record.results import (
     Check,
     Finding,
@@ -35,10 +36,15 @@ _MAX_SOURCE_KEPT = 20_000
 def check_shader(
     driver: Driver, progress: Callable[[float], None], name: str, target: Target, settings: Settings
 ) -> Check:
-    check = Check(target.name, name, "error", command=settings.command(target.path, name))
+    check = Check(target.name, name, "error", command=target.command(settings, name))
     try:
+        opened = open_target(target, settings)
+        check.notes += opened.notes
         # Singular matrices and broken shaders give NaN on purpose; the judge deals with it.
-        with np.errstate(all="ignore"), open_shader(driver, target.path, settings) as shader:
+        with (
+            np.errstate(all="ignore"),
+            compile_shader(driver, opened.spec, opened.source) as shader,
+        ):
             _fill(check, shader, settings, progress)
     except DriverError:
         raise  # for the parent, which names the file and may replace this process
@@ -53,6 +59,8 @@ def _fill(
 ) -> None:
     spec, questions = shader.spec, []
     check.notes += shader.notes
+    if shader.module.problem:
+        check.notes.append(f"{shader.module.problem}, so only names and trial runs were used")
     if spec.infer:
         from ..inference.infer import infer
 
