@@ -19,6 +19,11 @@ def merge(records: Sequence[Record]) -> Record:
     merged = Record(first.seed, first.matrices, first.vertices, all(r.complete for r in records))
     releases = {release for record in records for release in record.harness.split(", ") if release}
     merged.harness = ", ".join(sorted(releases))
+    merged.strict = any(record.strict for record in records)
+    merged.repeat = min(record.repeat for record in records)
+    for record in records:  # jobs that search the same folders pass over the same files
+        for reason, files in record.passed_over.items():
+            merged.passed_over[reason] = max(files, merged.passed_over.get(reason, 0))
     checks: dict[tuple[str, str], Check] = {}
     for record in records:
         for driver, info in record.drivers.items():
@@ -26,7 +31,7 @@ def merge(records: Sequence[Record]) -> Record:
             for number in count(1):
                 name = driver if number == 1 else f"{driver}#{number}"
                 renamed = {(check.shader, name): _renamed(check, name) for check in own}
-                agree = all(checks.get(key, c).results == c.results for key, c in renamed.items())
+                agree = all(_agree(checks.get(key, c), c) for key, c in renamed.items())
                 if agree and merged.drivers.setdefault(name, info) == info:
                     checks |= renamed
                     break
@@ -50,6 +55,11 @@ def require_same_inputs(records: Sequence[Record], names: Sequence[str]) -> None
                     f"{name}: run with {setting} {own}, but {names[0]} with {first}; "
                     "only runs with the same seed and sizes merge"
                 )
+
+
+def _agree(first: Check, second: Check) -> bool:
+    both_sampled = first.samples and second.samples
+    return first.results == second.results and (not both_sampled or first.samples == second.samples)
 
 
 def _renamed(check: Check, driver: str) -> Check:

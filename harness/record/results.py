@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from .. import __version__
+from .samples import Sample
 
 STATUSES = ("pass", "fail", "inconclusive", "skip", "error", "crash", "timeout")
 # With one of these, a shader has a single result and no validity map.
@@ -29,6 +30,12 @@ class Result:
     inconclusive: int = 0
     reason: str | None = None
     digests: dict[str, str] = field(default_factory=dict)
+    flaky: bool = False  # it differed between repeated runs on one driver
+
+    @property
+    def cell(self) -> tuple[str | None, str | None, str | None]:
+        """What tells it from the other results of its check."""
+        return self.output, self.matrix, self.family
 
     @property
     def contradicts_claim(self) -> bool:
@@ -77,6 +84,8 @@ class Finding:
 
 @dataclass
 class OutputSummary:
+    """What was claimed of one output, and where that held."""
+
     name: str
     claim: str
     precision: str
@@ -96,6 +105,16 @@ class Coverage:
 
 
 @dataclass
+class Terms:
+    """What a shader was held to, beside each output's claim and each result's expectation."""
+
+    cameras: list[str] = field(default_factory=list)  # those that were sampled
+    promises: list[str] = field(default_factory=list)  # to lose one weakens the claim
+    assumptions: list[str] = field(default_factory=list)  # to gain one weakens it
+    max_error: dict[str, float] = field(default_factory=dict)  # by output
+
+
+@dataclass
 class Check:
     """One shader on one driver."""
 
@@ -112,6 +131,33 @@ class Check:
     coverage: Coverage | None = None
     # Found by its content alone, so that an error in it sets the exit status only if strict.
     optional: bool = False
+    needs: str = ""  # the one missing thing that stopped it, such as "the macro MAX_BONES"
+    terms: Terms | None = None
+    samples: list[Sample] = field(default_factory=list)
+
+    @property
+    def flaky(self) -> bool:
+        return any(r.flaky for r in self.results) or any(s.flaky for s in self.samples)
+
+    @property
+    def passed_by(self) -> bool:
+        """Whether nothing was checked, and only a strict run minds that."""
+        return self.verdict == "skip" or (self.optional and self.verdict == "error")
+
+    @property
+    def strict_objection(self) -> str:
+        """Why a strict run refuses this check where another accepts it, or nothing."""
+        if self.passed_by:
+            return "it was skipped" if self.verdict == "skip" else "it could not be checked"
+        if self.verdict != "pass" or not self.coverage:
+            return ""
+        gaps = {"unchecked": self.coverage.unchecked, "held fixed": self.coverage.held_fixed}
+        return "; ".join(f"{gap}: {', '.join(names)}" for gap, names in gaps.items() if names)
+
+    def exit_status(self, strict: bool = False) -> int:
+        if strict and self.strict_objection:
+            return 2
+        return 0 if self.passed_by else VERDICTS[self.verdict]
 
     @classmethod
     def stopped(cls, shader: str, driver: str, status: str, reason: str) -> "Check":
@@ -122,6 +168,8 @@ class Check:
 
 @dataclass
 class Record:
+    """One run, or several merged: its settings, its drivers and its checks."""
+
     seed: int
     matrices: int | None = None
     vertices: int | None = None
@@ -131,6 +179,9 @@ class Record:
     checks: list[Check] = field(default_factory=list)
     harness: str = __version__  # of the release that measured it
     strict: bool = False
+    repeat: int = 1  # how often each check was run
+    # For each reason why a search of folders passed files over, how many.
+    passed_over: dict[str, int] = field(default_factory=dict)
 
     @property
     def results(self) -> list[Result]:
@@ -138,13 +189,13 @@ class Record:
 
     @property
     def checked_nothing(self) -> bool:
-        return all(check.verdict == "skip" for check in self.checks)
+        return all(check.passed_by for check in self.checks)
 
     @property
     def exit_status(self) -> int:
         if self.checked_nothing or not self.complete:
             return 2
-        return max(VERDICTS[check.verdict] for check in self.checks)
+        return max(check.exit_status(self.strict) for check in self.checks)
 
 
 def unsettled_outputs(results: Iterable[Result]) -> list[str]:

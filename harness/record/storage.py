@@ -97,7 +97,7 @@ def _record(data: dict[str, Any]) -> Record:
         if result.family and not result.matrix:
             result.matrix = "model"
         key = (result.shader, result.driver)
-        if (cell := (*key, result.output, result.matrix, result.family)) in seen:
+        if (cell := (*key, *result.cell)) in seen:
             raise HarnessError(f"results[{index}] repeats an earlier result")
         seen.add(cell)
         record.drivers.setdefault(result.driver, {})
@@ -106,6 +106,8 @@ def _record(data: dict[str, Any]) -> Record:
     for check in record.checks:
         if check.verdict not in VERDICTS:
             raise HarnessError(f"the check of {check.shader} has an unknown verdict")
+        if damaged := [sample.output for sample in check.samples if not sample.well_formed]:
+            raise HarnessError(f"the sample of {damaged[0]} in {check.shader} is damaged")
         # The results have the last word, except on an error that lies outside them.
         derived = verdict_of(check.results)
         check.verdict = "error" if (check.verdict, derived) == ("error", "pass") else derived
