@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..base.errors import suggest
@@ -10,9 +11,12 @@ from ..drivers.interface import Type, Variable
 from ..glsl.qualifiers import narrowed_names
 from ..glsl.text import identifiers
 from ..model.quantities import KINDS, Quantity, sizes
-from ..spec.model import Spec
+from ..spec.model import BAKING_LAW, Spec
 from .compiler import Shader
 from .inputs import aliases, needed_types
+
+# Stands for the claim of an output that has no formula.
+LAW = Quantity(BAKING_LAW)
 
 _ROW = re.compile(r"transpose\((.+)\)\[([0-3])\]")
 _KEY = re.compile(r"(.+?)((?:\[[0-9]{1,4}\]){0,2})(?:\.([xyzw]{1,4}))?")
@@ -38,22 +42,35 @@ def match_outputs(spec: Spec, shader: Shader) -> list[Output]:
     outputs = []
     for key, claim in spec.outputs.items():
         variable, kind, components = _select(spec, key, by_alias)
-        allowed = sizes(claim, claim=True)
-        if kind.columns > 1 or len(components) > kind.size:
-            message = f"'{key}' holds several vectors; claim each one, as in \"{key}[0]\""
-            raise spec.error(message, "outputs", key)
-        if kind.rows not in allowed or not (kind.base == "float" or claim.kind == "inside"):
-            message = f"'{key}' is a {kind}, but {claim} needs {needed_types(allowed)}"
-            raise spec.error(message, "outputs", key)
+        if claim != LAW:
+            _check_type(spec, key, kind, len(components))
         precision = MEDIUMP if identifiers(variable.name) & narrowed else HIGHP
         precision = PRECISIONS.get(spec.precision or "", precision)
         outputs.append(Output(key, claim, variable, components, precision))
     return outputs
 
 
+def match_laws(spec: Spec, shader: Shader) -> list[Output]:
+    """The outputs that claim the baking law, which may be of any type."""
+    return match_outputs(replace(spec, outputs=dict.fromkeys(spec.laws, LAW)), shader)
+
+
+def _check_type(spec: Spec, key: str, kind: Type, components: int) -> None:
+    claim = spec.outputs[key]
+    allowed = sizes(claim, claim=True)
+    if kind.columns > 1 or components > kind.size:
+        message = f"'{key}' holds several vectors; claim each one, as in \"{key}[0]\""
+        raise spec.error(message, "outputs", key)
+    if kind.rows not in allowed or not (kind.base == "float" or claim.kind == "inside"):
+        message = f"'{key}' is a {kind}, but {claim} needs {needed_types(allowed)}"
+        raise spec.error(message, "outputs", key)
+
+
 def check_computable(spec: Spec, given: Mapping[str, Quantity]) -> None:
     """Refuse a claim that the spec's inputs do not determine."""
     for key, claim in spec.outputs.items():
+        if claim == LAW:
+            continue
         options = KINDS[claim.kind].needs
         kinds = next((kinds for kinds in options if set(kinds) <= set(given)), None)
         spaces = {given[kind].space for kind in kinds or () if kind != "light"}

@@ -48,7 +48,7 @@ class Quantity(NamedTuple):
         return f"{self.length} {self.kind}{f' in {self.space}' if self.space else ''}".strip()
 
 
-def parse_quantity(text: str, *, claim: bool) -> Quantity:
+def parse_quantity(text: str, *, claim: bool, others: tuple[str, ...] = ()) -> Quantity:
     """Read `[unit|exact] QUANTITY [in SPACE]`, for an output if `claim`, else for an input."""
     name, _, space = " ".join(text.split()).partition(" in ")
     first, _, rest = name.partition(" ")
@@ -59,7 +59,7 @@ def parse_quantity(text: str, *, claim: bool) -> Quantity:
             raise HarnessError(f"'{name}' can only be an {'input' if claim else 'output'}")
         qualified = [f"{how} {n}" for n in allowed if KINDS[n].any_length for how in _LENGTHS]
         choices = allowed + qualified if " " in name else allowed
-        raise HarnessError(f"unknown quantity '{name}'{suggest(name, choices)}")
+        raise HarnessError(f"unknown quantity '{name}'{suggest(name, [*choices, *others])}")
     kind = KINDS[name]
     if space and space not in SPACES:
         raise HarnessError(f"unknown space '{space}'{suggest(space, SPACES)}")

@@ -1,7 +1,7 @@
 """What a shader is given, and what it claims to compute."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,9 +16,12 @@ SUBJECTS = ("model", "instance", "bones")
 EVERY = "*"
 # In place of a claim.
 UNCHECKED = "unchecked"
+BAKING_LAW = "baking law"
 
 
 class Constant(NamedTuple):
+    """An input that holds the same numbers in every run."""
+
     values: tuple[float, ...]
 
     def __str__(self) -> str:
@@ -26,21 +29,45 @@ class Constant(NamedTuple):
         return numbers[0] if len(numbers) == 1 else f"[{', '.join(numbers)}]"
 
 
-Input = Quantity | MatrixExpression | Constant
+@dataclass(frozen=True)
+class Random:
+    """An input that no claim may depend on, or that a law holds for, so that any value will do."""
+
+    def __str__(self) -> str:
+        return "random"
+
+
+Input = Quantity | MatrixExpression | Constant | Random
 
 
 class Upload(NamedTuple):
+    """How the program lays a matrix out in memory."""
+
     order: str | None = None  # None: column-major, and in a block whatever the block declares
     transpose: bool = False
 
 
 @dataclass(frozen=True)
+class Side:
+    """One side of a switch in the shader: the inputs and claims that replace the spec's there."""
+
+    inputs: Mapping[str, Input] = field(default_factory=dict)
+    outputs: Mapping[str, Quantity] = field(default_factory=dict)
+    unchecked: tuple[str, ...] = ()
+    laws: tuple[str, ...] = ()
+    lines: Mapping[tuple[str, ...], int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Spec:
+    """What one shader is given and what it claims, whether stated or inferred."""
+
     shader: Path
     origin: Path  # the file that the spec stands in
     inputs: Mapping[str, Input] = field(default_factory=dict)
     outputs: Mapping[str, Quantity] = field(default_factory=dict)
     unchecked: tuple[str, ...] = ()  # outputs that inference must leave alone
+    laws: tuple[str, ...] = ()  # outputs that claim the baking law
     valid_for: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     breaks_on: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     versions: tuple[str, ...] = ()
@@ -51,6 +78,12 @@ class Spec:
     cameras: tuple[str, ...] = ()
     precision: str | None = None
     infer: bool = False
+    geometry: str = ""  # "own", "own in world" or "own in view"
+    sorted_weights: bool = False
+    handedness: str = ""  # under a mirror: "kept", "flipped", or "" for either
+    clip: tuple[str, ...] = ()  # the conventions of gl_Position, in the order in which they act
+    max_error: Mapping[str, float] = field(default_factory=dict)  # by output, or for EVERY one
+    sides: tuple[Side, ...] = ()
     lines: Mapping[tuple[str, ...], int] = field(default_factory=dict)
 
     def statements(self) -> list[str]:
@@ -58,15 +91,32 @@ class Spec:
 
         Saved records hold a digest of it. A default says nothing, so new keys leave that alone.
         """
-        said: dict[str, object] = {f"inputs.{key}": value for key, value in self.inputs.items()}
-        said |= {f"outputs.{key}": claim for key, claim in self.outputs.items()}
-        said |= {f"outputs.{key}": UNCHECKED for key in self.unchecked}
+        said = _tables(self)
         for key, table in (("valid-for", self.valid_for), ("breaks-on", self.breaks_on)):
             said |= {f"{key}.{subject}": " ".join(names) for subject, names in table.items()}
         said |= {"versions": " ".join(self.versions), "camera": " ".join(self.cameras)}
         said |= {"order": self.upload.order, "transpose": self.upload.transpose}
         said |= {"precision": self.precision, "infer": self.infer}
+        said |= {"geometry": self.geometry, "sorted-weights": self.sorted_weights}
+        said |= {"handedness": self.handedness, "clip": ", ".join(self.clip)}
+        said |= {f"max-error.{key}": f"{limit:.9g}" for key, limit in self.max_error.items()}
+        for index, side in enumerate(self.sides):
+            said |= {f"sides.{index}.{key}": value for key, value in _tables(side).items()}
         return sorted(f"{key} = {value}" for key, value in said.items() if value)
+
+    def on_side(self, side: Side) -> "Spec":
+        """The spec as it holds on one of its sides."""
+        replaced = {*side.outputs, *side.unchecked, *side.laws}
+        kept = {key: claim for key, claim in self.outputs.items() if key not in replaced}
+        return replace(
+            self,
+            inputs={**self.inputs, **side.inputs},
+            outputs={**kept, **side.outputs},
+            unchecked=(*(key for key in self.unchecked if key not in replaced), *side.unchecked),
+            laws=(*(key for key in self.laws if key not in replaced), *side.laws),
+            sides=(),
+            lines={**self.lines, **{key: line for key, line in side.lines.items() if key}},
+        )
 
     def error(self, message: str, *key: str) -> HarnessError:
         """An error at the line of `key`, or of the nearest table round it."""
@@ -74,3 +124,10 @@ class Spec:
             if line := self.lines.get(key[:size]):
                 return HarnessError(f"{shown(self.origin)}:{line}: {message}")
         return HarnessError(f"{shown(self.origin)}: {message}")
+
+
+def _tables(part: Spec | Side) -> dict[str, object]:
+    said: dict[str, object] = {f"inputs.{key}": value for key, value in part.inputs.items()}
+    said |= {f"outputs.{key}": claim for key, claim in part.outputs.items()}
+    said |= {f"outputs.{key}": UNCHECKED for key in part.unchecked}
+    return said | {f"outputs.{key}": BAKING_LAW for key in part.laws}

@@ -1,61 +1,93 @@
 """A spec's TOML, validated into a Spec."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from ..base.errors import HarnessError, suggest
-from ..base.files import shown
-from ..glsl.text import parse_define
-from ..glsl.versions import parse_version
-from ..model.cameras import CAMERA_GROUPS, CAMERAS
 from ..model.expressions import MATRICES, parse_expression
-from ..model.families import DOMAINS, FAMILIES, families_in
 from ..model.quantities import KINDS, Quantity, parse_quantity
-from .document import is_sidecar, read_document
-from .model import EVERY, SUBJECTS, UNCHECKED, Constant, Input, Spec, Upload
+from . import readers
+from .document import is_sidecar, lines_below, read_document
+from .model import BAKING_LAW, UNCHECKED, Constant, Input, Random, Side, Spec
+from .words import folded
 
-T = TypeVar("T")
+MAX_SIDES = 16
 _FLOAT32_MAX = 3.4028234e38
 
 
-def load_spec(path: Path) -> Spec:
-    """The spec at `path`. A shader that has none gets one that asks for inference."""
-    document = read_document(path)
+def load_spec(path: Path, text: str | None = None, first_line: int = 1) -> Spec:
+    """The spec at `path`. A shader that has none gets one that asks for inference.
+
+    `text` is a shader that is embedded in the file, from `first_line` on.
+    """
+    document = read_document(path, text, first_line)
     if document is None:
         return Spec(path, path, infer=True)
-    spec = Spec(path, path, lines=document.lines)
-    if not document.table:
+    keys = set(map(folded, document.table))
+    spec = Spec(path, path, infer=not {"inputs", "outputs"} & keys, lines=document.lines)
+    if not keys:
         raise spec.error("the spec is empty, so there is nothing to check")
-    fields: dict[str, Any] = {"infer": not {"inputs", "outputs"} & document.table.keys()}
-    for key, value in document.table.items():
-        if key not in _KEYS:
-            raise spec.error(f"unknown key '{key}'{suggest(key, _KEYS)}", key)
-        field, read = _KEYS[key]
-        fields[field] = read(spec, key, value)
-    if is_sidecar(path) and "shader" not in fields:
+    spec = read_keys(spec, document.table)
+    if is_sidecar(path) and "shader" not in keys:
         raise spec.error('the spec does not name its shader: add shader = "relative/path"')
-    claims = fields.get("outputs", {})
-    fields["unchecked"] = tuple(key for key, claim in claims.items() if claim is None)
-    fields["outputs"] = {key: claim for key, claim in claims.items() if claim}
-    spec = replace(spec, **fields)
-    if not spec.outputs and not spec.infer:
-        raise spec.error("the spec claims no [outputs], so there is nothing to check", "outputs")
+    for side in [spec.on_side(side) for side in spec.sides] or [spec]:
+        if not (side.outputs or side.laws or side.infer):
+            message = "the spec claims no [outputs], so there is nothing to check"
+            raise side.error(message, "outputs")
     return spec
 
 
+def read_keys(spec: Spec, table: Mapping[str, object], allowed: Collection[str] = ()) -> Spec:
+    """`spec` with the keys of a table set. Errors and relative paths go by its origin and lines.
+
+    With `allowed`, any other of the KEYS is unknown.
+    """
+    known = allowed or KEYS
+    lines = {(folded(key[0]), *key[1:]): line for key, line in spec.lines.items() if key}
+    spec = replace(spec, lines={**spec.lines, **lines})
+    fields: dict[str, Any] = {}
+    for written, value in table.items():
+        key = folded(written)
+        if key not in known:
+            raise spec.error(f"unknown key '{written}'{suggest(key, known)}", written)
+        field, read = KEYS[key]
+        if field in fields:
+            raise spec.error(f"'{key}' is given twice, in different letter case", written)
+        try:
+            fields[field] = read(spec, key, value)
+        except readers.EntryError as error:
+            hint = ""
+            if folded(error.name) in KEYS:
+                hint = (
+                    f" (to set '{error.name}' for the whole spec, put it above the first [table])"
+                )
+            raise HarnessError(f"{error}{hint}") from None
+    if "outputs" in fields:
+        claims = fields["outputs"]
+        fields["unchecked"] = tuple(key for key, claim in claims.items() if claim == UNCHECKED)
+        fields["laws"] = tuple(key for key, claim in claims.items() if claim == BAKING_LAW)
+        fields["outputs"] = {key: q for key, q in claims.items() if isinstance(q, Quantity)}
+    return replace(spec, **fields)
+
+
 def parse_input(value: object) -> Input:
+    """A value of [inputs]. Expressions and quantities are read by the model that defines them."""
     if not isinstance(value, str):
         return Constant(tuple(_numbers(value)))
-    words = re.findall(r"\w+", value)
-    if re.search(r"[*(\[]", value) or (words and words[0] in MATRICES):
-        return parse_expression(value)
-    if len(words) == 1 and words[0] not in KINDS:
-        choices = [*MATRICES, *(name for name, kind in KINDS.items() if kind.input_sizes)]
-        raise HarnessError(f"unknown quantity or matrix '{value}'{suggest(value, choices)}")
-    return parse_quantity(value, claim=False)
+    text = folded(value)
+    words = re.findall(r"\w+", text)
+    if text == str(Random()):
+        return Random()
+    if text in KINDS or not (re.search(r"[*(\[]", text) or (words and words[0] in MATRICES)):
+        if len(words) == 1 and words[0] not in KINDS:
+            kinds = (name for name, kind in KINDS.items() if kind.input_sizes)
+            hint = suggest(text, [*MATRICES, *kinds, str(Random())])
+            raise HarnessError(f"unknown quantity or matrix '{value}'{hint}")
+        return parse_quantity(text, claim=False)
+    return parse_expression(text)
 
 
 def _numbers(value: object) -> Iterator[float]:
@@ -68,150 +100,50 @@ def _numbers(value: object) -> Iterator[float]:
         raise HarnessError("a constant is a finite float32 number, a boolean, or a list of them")
 
 
-def _claim(value: object) -> Quantity | None:
+def parse_claim(value: object) -> Quantity | str:
+    """A value of [outputs]: a quantity, UNCHECKED or BAKING_LAW."""
     if not isinstance(value, str):
         raise HarnessError('a claim is text, such as "normal in world"')
-    return None if value == UNCHECKED else parse_quantity(value, claim=True)
+    text = folded(value)
+    if text in (UNCHECKED, BAKING_LAW):
+        return text
+    return parse_quantity(text, claim=True, others=(UNCHECKED, BAKING_LAW))
 
 
-def _at(spec: Spec, key: tuple[str, ...], read: Callable[..., T], *arguments: object) -> T:
-    try:
-        return read(*arguments)
-    except HarnessError as error:
-        hint = ""
-        if key[1:] and key[1] in _KEYS:
-            hint = f" (to set '{key[1]}' for the whole spec, put it above the first [table])"
-        raise spec.error(f"{key[-1]}: {error}{hint}", *key) from None
-
-
-def _entries(spec: Spec, key: str, value: object) -> dict[str, Any]:
-    """A table, with `Block.member` meaning the same whether quoted or not."""
-    if not isinstance(value, dict):
-        raise spec.error(f"'{key}' must be a table: [{key}]", key)
-    entries: dict[str, Any] = {}
-    for name, item in value.items():
-        if isinstance(item, dict) and item:
-            entries |= {f"{name}.{inner}": v for inner, v in _entries(spec, key, item).items()}
-        else:
-            entries[name] = item
-    return entries
-
-
-def _table(read: Callable[[str, object], T]) -> Callable[[Spec, str, object], dict[str, T]]:
-    return lambda spec, key, value: {
-        name: _at(spec, (key, name), read, name, item)
-        for name, item in _entries(spec, key, value).items()
-    }
-
-
-def _strings(spec: Spec, key: str, value: object) -> list[str]:
-    items: list[Any] = value if isinstance(value, list) else [value]
-    if not all(isinstance(item, str) for item in items):
-        raise spec.error(f"'{key}' must be text in quotes, or a list of such", key)
-    return items
-
-
-def _choices(spec: Spec, key: str, value: object, what: str, known: list[str]) -> list[str]:
-    names = _strings(spec, key, value)
-    for name in names:
-        if name not in known:
-            raise spec.error(f"unknown {what} '{name}'{suggest(name, known)}", key)
-    return names
-
-
-def _precision(spec: Spec, key: str, value: object) -> str:
-    return _choices(spec, key, str(value), "precision", ["highp", "mediump"])[0]
-
-
-def _families(spec: Spec, key: str, value: object) -> Mapping[str, tuple[str, ...]]:
-    if isinstance(value, dict):
-        _choices(spec, key, list(value), "matrix", list(SUBJECTS))
-    known = [*DOMAINS, *FAMILIES]
-    return {
-        subject: families_in(_choices(spec, key, names, "domain or family", known))
-        for subject, names in (value if isinstance(value, dict) else {EVERY: value}).items()
-    }
-
-
-def _cameras(spec: Spec, key: str, value: object) -> tuple[str, ...]:
-    names = _choices(spec, key, value, "camera", [*CAMERA_GROUPS, *CAMERAS])
-    wanted = {camera for name in names for camera in CAMERA_GROUPS.get(name, (name,))}
-    return tuple(camera for camera in CAMERAS if camera in wanted)
-
-
-def _versions(spec: Spec, key: str, value: object) -> tuple[str, ...]:
-    items = value if isinstance(value, list) else [value]
-    return tuple(str(_at(spec, (key,), parse_version, str(item))) for item in items)
-
-
-def _relative(spec: Spec, name: str) -> Path:
-    return spec.origin.parent / name.replace("\\", "/")
-
-
-def _shader(spec: Spec, key: str, value: object) -> Path:
-    if not is_sidecar(spec.origin):
-        raise spec.error("'shader' belongs in a .harness.toml file, not in the shader", key)
-    path = _relative(spec, _text(spec, key, value))
-    if not _is(path.is_file):
-        siblings = [p.name for p in path.parent.glob("*")] if _is(path.parent.is_dir) else []
-        raise spec.error(f"no such shader: {shown(path)}{suggest(path.name, siblings)}", key)
-    return path
-
-
-def _folders(spec: Spec, key: str, value: object) -> tuple[Path, ...]:
-    folders = tuple(_relative(spec, name) for name in _strings(spec, key, value))
-    for folder in folders:
-        if not _is(folder.is_dir):
-            raise spec.error(f"no such folder: {shown(folder)}", key)
-    return folders
-
-
-def _is(test: Callable[[], bool]) -> bool:
-    try:
-        return test()
-    except OSError:  # a name too long for the file system
-        return False
-
-
-def _text(spec: Spec, key: str, value: object) -> str:
-    if not isinstance(value, str):
-        raise spec.error(f"'{key}' must be text in quotes", key)
-    return value
-
-
-def _flag(spec: Spec, key: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise spec.error(f"expected true or false, not '{value}'", key)
-    return value
-
-
-def _upload(spec: Spec, key: str, value: object) -> Upload:
-    entries = _entries(spec, key, value)
-    for name in entries:
-        if name not in Upload._fields:
-            raise spec.error(f"unknown key '{name}'{suggest(name, Upload._fields)}", key, name)
-    order, transpose = entries.get("order"), entries.get("transpose", False)
-    orders = ("column-major", "row-major")
-    if order is not None and order not in orders:
-        raise spec.error(f"unknown order '{order}'{suggest(str(order), orders)}", key, "order")
-    if not isinstance(transpose, bool):
-        raise spec.error("'transpose' must be true or false", key, "transpose")
-    return Upload(order, transpose)
+def _sides(spec: Spec, key: str, value: object) -> tuple[Side, ...]:
+    if not isinstance(value, list) or not all(isinstance(table, dict) for table in value):
+        raise spec.error("'sides' must be a list of tables: [[sides]]", key)
+    if len(value) > MAX_SIDES:
+        raise spec.error(f"a spec may have at most {MAX_SIDES} sides", key)
+    sides = []
+    for index, table in enumerate(value):
+        blank = Spec(spec.shader, spec.origin, lines=lines_below(spec.lines, key, str(index)))
+        side = read_keys(blank, table, ("inputs", "outputs"))
+        if not side.inputs:
+            raise side.error("a side needs the inputs that select it, as in inputs = { on = true }")
+        sides.append(Side(side.inputs, side.outputs, side.unchecked, side.laws, side.lines))
+    return tuple(sides)
 
 
 # Each key: the Spec field that it fills, and its reader.
-_KEYS: dict[str, tuple[str, Callable[[Spec, str, object], object]]] = {
-    "shader": ("shader", _shader),
-    "valid-for": ("valid_for", _families),
-    "breaks-on": ("breaks_on", _families),
-    "inputs": ("inputs", _table(lambda _, value: parse_input(value))),
-    "outputs": ("outputs", _table(lambda _, value: _claim(value))),
-    "versions": ("versions", _versions),
-    "defines": ("defines", _table(parse_define)),
-    "include-dirs": ("include_dirs", _folders),
-    "prelude": ("prelude", _text),
-    "upload": ("upload", _upload),
-    "camera": ("cameras", _cameras),
-    "precision": ("precision", _precision),
-    "infer": ("infer", _flag),
+KEYS: dict[str, tuple[str, readers.Reader[object]]] = {
+    "shader": ("shader", readers.shader),
+    "valid-for": ("valid_for", readers.families),
+    "breaks-on": ("breaks_on", readers.families),
+    "inputs": ("inputs", readers.table(lambda _, value: parse_input(value))),
+    "outputs": ("outputs", readers.table(lambda _, value: parse_claim(value))),
+    "versions": ("versions", readers.versions),
+    "defines": ("defines", readers.defines),
+    "include-dirs": ("include_dirs", readers.folders),
+    "prelude": ("prelude", readers.prelude),
+    "upload": ("upload", readers.upload),
+    "camera": ("cameras", readers.cameras),
+    "precision": ("precision", readers.one_of("highp", "mediump")),
+    "infer": ("infer", readers.flag),
+    "geometry": ("geometry", readers.one_of("own", "own in world", "own in view")),
+    "sorted-weights": ("sorted_weights", readers.flag),
+    "handedness": ("handedness", readers.one_of("kept", "flipped")),
+    "clip": ("clip", readers.clip),
+    "max-error": ("max_error", readers.max_error),
+    "sides": ("sides", _sides),
 }

@@ -71,6 +71,18 @@ def test_every_key(write):
         (f'[defines]\nA = "1\\n#error"\n{CLAIM}', 4, "one line"),
         (f"valid-for = rigid\n{CLAIM}", 3, "not valid TOML"),
         ('[inputs]\np = "position"', 2, "nothing to check"),
+        (f'clip = ["fliped y"]\n{CLAIM}', 3, "did you mean 'flipped y'?"),
+        (f'clip = ["far plane", "depth bias"]\n{CLAIM}', 3, "cannot be combined"),
+        (f'handedness = "keep"\n{CLAIM}', 3, "did you mean 'kept'?"),
+        (f"max-error = 0\n{CLAIM}", 3, "a positive number"),
+        (f'[max-error]\nn = "small"\n{CLAIM}', 4, "a positive number"),
+        ('[outputs]\nn = "baking"', 4, "did you mean 'baking law'?"),
+        (f"infer = true\nINFER = false\n{CLAIM}", 4, "given twice"),
+        ('[OUTPUTS]\nn = "normla in world"', 4, "did you mean 'normal'?"),
+        (f"{CLAIM}\n[[sides]]\ninputs.a = 1\n[[sides]]\n[sides.inputs]\na = 'modle'", 9, "'model'"),
+        (f"{CLAIM}\n[[sides]]\ninputs.a = 1\n[[sides]]\ninput.a = 2", 8, "did you mean 'inputs'?"),
+        (f"{CLAIM}\n[[sides]]", 5, "the inputs that select it"),
+        (f"sides = 2\n{CLAIM}", 3, "a list of tables"),
         ("", 2, "the spec is empty"),
         (f"a = {'[' * 5000}{']' * 5000}", 2, "nests deeper than the limit"),
         (f"# {'x' * 70_000}", 2, "over the limit"),
@@ -92,3 +104,49 @@ def test_a_comment_with_stars_down_its_side(load):
 def test_expressions_are_limited(text):
     with pytest.raises(HarnessError, match="at most 16"):
         parse_expression(text)
+
+
+def test_our_words_are_read_in_any_case_and_the_shaders_names_are_not(load):
+    text = """
+        valid-for = { model = "affine" }
+        camera = "perspective"
+        versions = "300 es"
+        clip = ["flipped y", "depth 0 to 1"]
+        upload.order = "row-major"
+        [inputs]
+        M = "inverse(view * model)"
+        R = "random"
+        [outputs]
+        N = "unit normal in world"
+        L = "baking law"
+        U = "unchecked"
+    """
+    assert load(text.upper()).statements() == load(text).statements()
+    assert (list(load(text).inputs), load(text).laws) == (["M", "R"], ("L",))
+
+
+def test_a_no_break_space_is_a_space(write):
+    text = '/* harness\n * valid-for = "rigid"\n * [outputs]\n * n = "normal in world" */'
+    pasted = load_spec(write("pasted.vert", text.replace(" ", "\u00a0")))
+    assert pasted.statements() == load_spec(write("typed.vert", text)).statements()
+    assert pasted.lines["outputs", "n"] == 4
+
+
+def test_a_side_overrides_the_spec(load):
+    spec = load(
+        """
+        inputs = { on = false, p = "position" }
+        outputs = { a = "position in world", b = "baking law" }
+        [[sides]]
+        inputs.on = true
+        outputs = { a = "unchecked", b = "position in view" }
+        """
+    )
+    side = spec.on_side(spec.sides[0])
+    assert side.statements() == [
+        "inputs.on = 1",
+        "inputs.p = position in object",
+        "outputs.a = unchecked",
+        "outputs.b = position in view",
+    ]
+    assert "sides.0.inputs.on = 1" in spec.statements()
