@@ -3,13 +3,13 @@
 The modules that do the work are imported late: most checks find nothing, and should start quickly.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..binding.outputs import Output
 from ..model.families import families_in
-from ..record.results import Finding
+from ..record.results import Finding, Result
 from ..scenes.cells import TOGETHER, Part, make_scene
 from ..verdict.claims import Claims
 from ..verdict.survey import Row, Survey
@@ -107,3 +107,27 @@ class Investigation:
 
 def _is_affine(row: Row) -> bool:
     return row.cell.family in _AFFINE
+
+
+class Side(NamedTuple):
+    """One run of a shader's claims: the only one, or one side of a uniform switch."""
+
+    survey: Survey
+    claims: Claims
+    results: list[Result]
+    label: str = ""
+
+
+def investigate(sides: Sequence[Side], progress: Callable[[], None]) -> list[Finding]:
+    """The findings of a whole check. Each failing result is given its diagnosis too."""
+    findings = []
+    for survey, claims, results, _ in sides:
+        for output in survey.rig.outputs:
+            investigation = Investigation(survey, output, claims, progress)
+            rows = {(row.cell.subject, row.cell.family): row for row in survey.rows}
+            for result in results:
+                if result.output == output.key:
+                    row = rows[str(result.matrix), str(result.family)]
+                    result.diagnosis = investigation.diagnosis(row)
+            findings += investigation.findings()
+    return findings

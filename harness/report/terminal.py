@@ -1,37 +1,62 @@
-"""A run as text. The command, pytest and the Python API all print these same lines."""
+"""A run as text, findings first. The command, pytest and the Python API print these same lines."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from textwrap import indent
+from collections.abc import Callable, Iterable, Sequence
+from textwrap import fill, indent
 
-from ..record.results import VERDICTS, Check, Finding, Record, Result
+from ..record.results import VERDICTS, Check, Record
+from .colour import painted, wants_colour
+from .summary import outcome_of, summary
+from .validity import validity_map
+from .wording import (
+    coverage_text,
+    describe_driver,
+    distinct_findings,
+    holds_for,
+    holds_text,
+    one_line,
+    plural,
+    printable,
+    some_of,
+    status_word,
+    table,
+)
 
-# Runs of more shaders than this show the whole map only for those that did not pass.
-_FEW_SHADERS = 3
-_LEGEND = "breaks: fails, as the spec says it must.  (in brackets): not claimed."
-_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+__all__ = [
+    "describe_driver",
+    "driver_lines",
+    "holds_for",
+    "one_line",
+    "plural",
+    "printable",
+    "run_text",
+    "shader_text",
+    "status_word",
+    "summary",
+    "table",
+    "wants_colour",
+]
+
+_PLACE = re.compile(r".*?:\d+: ")
+# These notes are as long as the shader's list of inputs, so a larger run leaves them to -v.
+_LONG_NOTES = ("assumed ", "defaults: ")
+_NAME_WIDTH = 60
+_TEXT_WIDTH = 100
 
 
-def printable(text: str) -> str:
-    """Users' text with control characters spelled out, so that it cannot steer a terminal."""
-    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
-
-
-def run_text(record: Record, verbose: bool = False) -> str:
-    by_shader: dict[str, list[Check]] = {}
-    for check in record.checks:
-        by_shader.setdefault(check.shader, []).append(check)
-    detailed = verbose or len(by_shader) <= _FEW_SHADERS
-    width = max(map(len, by_shader), default=0)
-    brief, sections = [], []
-    for checks in by_shader.values():
-        if detailed or any(VERDICTS[check.verdict] for check in checks):
-            sections.append(shader_text(checks))
-        else:
-            brief += _brief(checks, min(width, 60))
-    parts = ["\n".join(driver_lines(record)), "\n".join(brief), *sections, summary(record)]
-    return printable("\n\n".join(filter(None, parts)))
+def run_text(
+    record: Record, verbose: bool = False, *, colour: bool = False, footer: Sequence[str] = ()
+) -> str:
+    """The whole validity map for one shader or if `verbose`, and otherwise a few lines for each."""
+    shaders = _grouped(record.checks, lambda check: check.shader)
+    if verbose or len(shaders) == 1:
+        shaders.sort(key=lambda checks: not any(check.findings for check in checks))
+        blocks = [shader_text(checks) for checks in shaders]
+    else:
+        blocks = [*brief_findings(record.checks), *problems(record.checks), _listing(shaders)]
+    blocks.append("\n".join([*driver_lines(record), *footer, summary(record)]))
+    text = printable("\n\n".join(filter(None, blocks)))
+    return painted(text) if colour else text
 
 
 def driver_lines(record: Record) -> list[str]:
@@ -39,133 +64,123 @@ def driver_lines(record: Record) -> list[str]:
     return lines + [f"{name}: left out: {why}" for name, why in record.absent.items()]
 
 
-def describe_driver(info: dict[str, str]) -> str:
-    return ", ".join(info[key] for key in ("renderer", "version") if key in info)
-
-
 def shader_text(checks: Sequence[Check]) -> str:
-    """One shader on one or more drivers. What they have in common is said once."""
-    blocks = []
+    """One shader on one or more drivers, in full. What they have in common is said once."""
+    blocks = [
+        finding.text + (f"\n  repeat    {check.command}" if check.command else "")
+        for finding, (check, *_) in distinct_findings(checks)
+    ]
     said: set[str] = set()
-    for alike in _grouped(checks, [f"{c.verdict}{c.message}{_map(c)}" for c in checks]):
+    for alike in _grouped(checks, lambda c: f"{c.verdict}{c.message}{validity_map(c)}"):
         check = alike[0]
-        drivers = ", ".join(c.driver for c in alike)
-        lines = [f"{_label(check)} {one_line(check.shader)} on {drivers}"]
-        notes = [note for note in check.notes if note not in said]
+        notes = [note for note in (*_coverage_lines(check), *check.notes) if note not in said]
         said.update(notes)
-        lines += [indent(text, "  ") for text in (*notes, _map(check), check.message) if text]
-        if check.verdict in ("crash", "timeout") and check.command:
-            lines.append(f"  repeat    {check.command}")
+        lines = [check.message, *_repeat(check), *notes]
+        blocks.append("\n".join([_heading(alike), *(indent(t, "  ") for t in lines if t)]))
+        blocks.append(indent(validity_map(check), "  "))
+    return printable("\n\n".join(filter(None, blocks)))
+
+
+def brief_findings(checks: Sequence[Check]) -> list[str]:
+    """The first paragraph of each finding, which says what is wrong and what to do."""
+    blocks = []
+    for finding, where in distinct_findings(checks):
+        lines = [finding.text.partition("\n\n")[0]]
+        shaders = list(dict.fromkeys(one_line(check.shader) for check in where))
+        if len(shaders) > 1 or shaders[0].rpartition("/")[2] not in lines[0].partition("\n")[0]:
+            lines.append(f"  In {some_of(shaders)}.")
+        drivers = dict.fromkeys(check.driver for check in where)
+        if any(c.shader == where[0].shader and c.driver not in drivers for c in checks):
+            lines.append(f"  On {', '.join(drivers)} only.")
         blocks.append("\n".join(lines))
-    findings: dict[tuple[str | None, str | None], list[tuple[Check, Finding]]] = {}
-    for check in checks:
-        for finding in check.findings:
-            findings.setdefault((finding.output, finding.diagnosis), []).append((check, finding))
-    for (check, finding), *_ in findings.values():
-        repeat = f"\n  repeat    {check.command}" if check.command else ""
-        blocks.append(indent(finding.text + repeat, "  "))
-    return printable("\n\n".join(blocks))
+    return blocks
 
 
-def summary(record: Record) -> str:
-    counts = Counter(check.verdict for check in record.checks)
-    words = {"pass": "passed", "fail": "failed", "skip": "skipped", "error": "could not be made"}
-    words |= {"crash": "crashed", "timeout": "timed out"}
-    tally = ", ".join(
-        f"{counts[verdict]} {word}" for verdict, word in words.items() if counts[verdict]
-    )
-    lines = [f"{plural(len(record.checks), 'check')}, seed {record.seed}: {tally or 'none made'}."]
-    claimed = [r for r in record.results if r.expected == "pass"]
-    if cases := sum(r.cases for r in claimed):
-        unsure = sum(r.inconclusive for r in claimed)
-        ratios = [r.ratio for r in claimed if r.status == "pass" and r.ratio is not None]
-        worst = f"; the worst passing error is {max(ratios):.2f} of its bound" if ratios else ""
-        lines.append(f"{cases:,} claimed cases, {unsure / cases:.1%} inconclusive{worst}.")
-    if not record.complete:
-        lines.append("The run was cut short, so these results are incomplete.")
-    elif record.checked_nothing:
-        lines.append("Nothing was checked.")
+def problems(checks: Sequence[Check]) -> list[str]:
+    """Errors and questions. One that stops many shaders, as a missing include does, shows once."""
+    blocks = []
+    stopped = [check for check in checks if check.message and VERDICTS[check.verdict]]
+    for alike in _grouped(stopped, _cause):
+        shaders = _grouped(alike, lambda check: check.shader)
+        first = shaders[0][0]
+        if all(outcome_of(check) == "optional" for check in alike):
+            names = some_of(one_line(checks[0].shader) for checks in shaders)
+            blocks.append(f"not checked: {names}\n  {first.message.splitlines()[0]}")
+            continue
+        lines = [_heading(shaders[0]), *(indent(t, "  ") for t in (first.message, *_repeat(first)))]
+        if others := [one_line(checks[0].shader) for checks in shaders[1:]]:
+            text = f"The same stops {plural(len(others), 'more shader')}: {', '.join(others)}"
+            wrapped = fill(text, _TEXT_WIDTH, break_long_words=False, break_on_hyphens=False)
+            lines.append(indent(wrapped, "  "))
+        blocks.append("\n".join(lines))
+    return blocks
+
+
+def _cause(check: Check) -> str:
+    """A message without its place. A question or a crash is about its own shader alone."""
+    first = check.message.partition("\n")[0]
+    place = _PLACE.match(first)
+    if check.verdict == "error" and place and not check.outputs and "?" not in check.message:
+        return first[place.end() :]
+    return f"{check.shader}: {check.message}"
+
+
+def _listing(shaders: list[list[Check]]) -> str:
+    """A line for each shader that was checked or skipped."""
+    width = min(max((len(checks[0].shader) for checks in shaders), default=0), _NAME_WIDTH)
+    lines = []
+    for checks in shaders:
+        listed = [c for c in checks if c.outputs or c.verdict in ("pass", "fail", "skip")]
+        for alike in _grouped(listed, lambda check: f"{check.verdict}{_outcome(check)}"):
+            on = f" (on {', '.join(c.driver for c in alike)})" if len(alike) < len(checks) else ""
+            name = one_line(alike[0].shader)
+            lines.append(f"{_label(alike[0])} {name:{width}}  {_outcome(alike[0])}{on}".rstrip())
+        notes = dict.fromkeys(note for check in listed for note in check.notes)
+        lines += [indent(note, "     ") for note in notes if not note.startswith(_LONG_NOTES)]
     return "\n".join(lines)
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun[-1] == 'x' else 's'}"
+def _outcome(check: Check) -> str:
+    if check.verdict == "skip":
+        return check.message
+    if VERDICTS[check.verdict]:
+        failing = some_of(r.output for r in check.results if r.output and r.contradicts_claim)
+        verdict = f"fails in {failing}" if failing else ""
+    else:
+        by_text: dict[str, list[str]] = {}
+        for output in check.outputs:
+            by_text.setdefault(holds_text(check, output), []).append(output.name)
+        verdict = " | ".join(
+            f"{', '.join(names)}: holds for {text}" if len(by_text) > 1 else f"holds for {text}"
+            for text, names in by_text.items()
+        )
+    return " | ".join(filter(None, (verdict, coverage_text(check))))
 
 
-def table(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+def _coverage_lines(check: Check) -> list[str]:
+    if check.coverage is None:
+        return []
+    reasons = [f"{name} is unchecked: {why}" for name, why in check.coverage.unchecked.items()]
+    reasons += [f"{name} is held fixed: {how}" for name, how in check.coverage.held_fixed.items()]
+    return [coverage_text(check), *reasons]
 
 
-def holds_for(holds: dict[str, list[str]]) -> str:
-    texts = {matrix: ", ".join(names) or "nothing" for matrix, names in holds.items()}
-    if len(set(texts.values())) == 1:
-        return next(iter(texts.values()))
-    return "; ".join(f"{matrix}: {text}" for matrix, text in texts.items())
+def _repeat(check: Check) -> list[str]:
+    lost = check.verdict in ("crash", "timeout") and check.command
+    return [f"repeat    {check.command}"] if lost else []
+
+
+def _heading(alike: Sequence[Check]) -> str:
+    drivers = ", ".join(check.driver for check in alike)
+    return f"{_label(alike[0])} {one_line(alike[0].shader)} on {drivers}"
 
 
 def _label(check: Check) -> str:
     return check.verdict.upper() if VERDICTS[check.verdict] else check.verdict
 
 
-def one_line(name: str) -> str:
-    return name.replace("\n", "\\n")
-
-
-def _grouped(checks: Iterable[Check], keys: Iterable[str]) -> list[list[Check]]:
+def _grouped(checks: Iterable[Check], key: Callable[[Check], str]) -> list[list[Check]]:
     groups: dict[str, list[Check]] = {}
-    for check, key in zip(checks, keys, strict=True):
-        groups.setdefault(key, []).append(check)
+    for check in checks:
+        groups.setdefault(key(check), []).append(check)
     return list(groups.values())
-
-
-def _brief(checks: list[Check], width: int) -> list[str]:
-    def outcome(check: Check) -> str:
-        holds = {output.name: holds_for(output.holds) for output in check.outputs}
-        if len(set(holds.values())) > 1:
-            return " | ".join(f"{name} holds for {text}" for name, text in holds.items())
-        return f"holds for {next(iter(holds.values()))}" if holds else check.message
-
-    groups = _grouped(checks, map(outcome, checks))
-    lines = []
-    for alike in groups:
-        on = f" (on {', '.join(c.driver for c in alike)})" if len(groups) > 1 else ""
-        name = one_line(alike[0].shader)
-        lines.append(f"{_label(alike[0])} {name:{width}}  {outcome(alike[0])}{on}")
-    return lines + [
-        indent(note, "     ") for note in dict.fromkeys(n for c in checks for n in c.notes)
-    ]
-
-
-def _map(check: Check) -> str:
-    """The validity map: a row for each family and a column for each output."""
-    cells: dict[str, dict[str | None, list[Result]]] = {}
-    for result in check.results:
-        if result.family:
-            cells.setdefault(result.family, {}).setdefault(result.output, []).append(result)
-    if not cells:
-        return ""
-    outputs = check.outputs
-    rows = [["", *(output.name for output in outputs)], ["", *(o.claim for o in outputs)]]
-    rows += [[family, *(_cell(row[o.name]) for o in outputs)] for family, row in cells.items()]
-    lines = [f"{o.name} holds for {holds_for(o.holds)}" for o in outputs]
-    lines += [f"{o.name} is judged by mediump bounds" for o in outputs if o.precision == "mediump"]
-    return "\n".join(["", table(rows), _LEGEND, "", *lines])
-
-
-def _cell(results: list[Result]) -> str:
-    """One output in one family. If its matrices fare differently, the worst are named."""
-    words = {str(result.matrix): status_word(result) for result in results}
-    order = ["FAIL", "DID NOT BREAK", "breaks", "(fail)", "inconclusive", "pass"]
-    worst = min(words.values(), key=lambda word: order.index(word) if word in order else len(order))
-    named = [matrix for matrix, word in words.items() if word == worst]
-    named = [matrix for matrix in named if matrix != "all"] or ["together"]
-    return worst if len(set(words.values())) == 1 else f"{worst}: {', '.join(named)}"
-
-
-def status_word(result: Result) -> str:
-    if result.expected == "fail":
-        return "breaks" if result.status == "fail" else "DID NOT BREAK"
-    if result.expected is None:
-        return f"({result.status})"
-    return "FAIL" if result.status == "fail" else result.status

@@ -1,0 +1,94 @@
+"""Editing a user's file so that its encoding, its line ends and every untouched byte stay."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from .errors import HarnessError
+from .files import check_writable, encoding_of, plain_text, read_bytes, shown, write_bytes
+
+_LINE_END = re.compile(r"\r\n?|\n")
+
+
+class Splice(NamedTuple):
+    """Text that takes the place of a stretch of a file's plain text. Offsets count characters."""
+
+    start: int
+    end: int
+    new: str
+
+
+def spliced(text: str, splices: Iterable[Splice]) -> str:
+    """The text with these splices made. They must not overlap."""
+    for start, end, new in sorted(splices, reverse=True):
+        text = text[:start] + new + text[end:]
+    return text
+
+
+def offset_of(text: str, line: int, column: int) -> int:
+    """The offset of a place whose line and column count from 1."""
+    return sum(len(earlier) + 1 for earlier in text.split("\n", line - 1)[:-1]) + column - 1
+
+
+def position_of(text: str, offset: int) -> tuple[int, int]:
+    """The line and column of an offset."""
+    return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A file as it was when it was read. It is rewritten only if it still has these bytes."""
+
+    path: Path
+    data: bytes
+
+    @classmethod
+    def of(cls, path: Path) -> "Snapshot":
+        return cls(path, read_bytes(path))
+
+    @property
+    def text(self) -> str:
+        return plain_text(self.data)
+
+    def edited(self, splices: Iterable[Splice]) -> bytes:
+        """The bytes with these splices of `text` made. A new line ends as its neighbour does."""
+        splices = sorted(splices)
+        encoding, offsets = encoding_of(self.data), self._byte_offsets()
+        pieces, done = [], 0
+        for start, end, new in splices:
+            first, last = offsets[start], offsets[end]
+            after = _LINE_END.search(self.data[first:].decode(encoding, errors="replace"))
+            anywhere = after or _LINE_END.search(self.data.decode(encoding, errors="replace"))
+            text = new.replace("\n", anywhere[0] if anywhere else "\n")
+            pieces += [self.data[done:first], text.encode(encoding, errors="replace")]
+            done = last
+        data = b"".join([*pieces, self.data[done:]])
+        if plain_text(data) != spliced(self.text, splices):
+            raise HarnessError(f"{shown(self.path)}: the edit cannot be saved in its encoding")
+        return data
+
+    def check_replaceable(self) -> None:
+        """Refuse a file that is read-only or has changed, before any other file is written."""
+        check_writable(self.path)
+        if not os.access(self.path, os.W_OK) or not self.path.stat().st_mode & 0o222:
+            raise HarnessError(f"{shown(self.path)}: it is read-only, and was left as it is")
+        if read_bytes(self.path) != self.data:
+            raise HarnessError(f"{shown(self.path)}: it changed meanwhile, and was left as it is")
+
+    def replace(self, data: bytes) -> None:
+        write_bytes(self.path, data, unless_changed_from=self.data)
+
+    def _byte_offsets(self) -> list[int]:
+        """Where each character of `text` begins in the bytes, and then where they end."""
+        decoder = codecs.getincrementaldecoder(encoding_of(self.data))(errors="replace")
+        offsets, start, previous = [], 0, ""
+        for end in range(1, len(self.data) + 1):
+            for character in decoder.decode(self.data[end - 1 : end]):
+                if character != "\ufeff" and (previous, character) != ("\r", "\n"):
+                    offsets.append(start)
+                start, previous = end, character
+        return [*offsets, len(self.data)]
