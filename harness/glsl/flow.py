@@ -1,5 +1,6 @@
 """Data flow: main(), executed symbolically through locals, branches, loops and calls."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -58,8 +59,9 @@ class _Exit(NamedTuple):
 class Interpreter:
     """Executes statements on Values. `state` is None where no path leads."""
 
-    def __init__(self, tree: Tree) -> None:
-        self.tree, self.flow = tree, Flow()
+    def __init__(self, tree: Tree, assumed: Mapping[str, float]) -> None:
+        """`assumed` gives some scalar inputs, by key, a known value."""
+        self.tree, self.flow, self._assumed = tree, Flow(), assumed
         self.state: State | None = {}
         self._globals = {declaration.name: declaration for declaration in tree.variables}
         self._overloads: dict[str, list[Function]] = {}
@@ -365,7 +367,7 @@ class Interpreter:
             return v.choice(condition, *(self._member(side, name) for side in sides))
         kind = member.type if member else builtin_member_type(name)
         if whole.op == "input":
-            value = Value("input", kind, whole.operands, f"{whole.name}.{name}")
+            value = self._input(f"{whole.name}.{name}", kind, whole.operands)
         else:
             value = Value("member", kind, (whole,), name)
         return _held(member, value) if member else value
@@ -386,11 +388,16 @@ class Interpreter:
                 op = "undefined" if BUILTIN_OUTPUT.fullmatch(variable) else "input"
                 value = Value(op, builtin_variable_type(variable), name=variable)
             elif self._globals.get(variable.name) is variable:
-                value = _held(variable, Value("input", variable.type, name=variable.name))
+                value = _held(variable, self._input(variable.name, variable.type))
             else:
                 value = self._undefined(variable.type)
             self._inputs[variable] = value
         return self._inputs[variable]
+
+    def _input(self, key: str, kind: Type, indices: tuple[Value, ...] = ()) -> Value:
+        if key in self._assumed and kind.is_scalar:
+            return v.construct(kind, (v.constant(self._assumed[key]),))
+        return Value("input", kind, indices, key)
 
     def _set(self, variable: Variable, value: Value) -> None:
         if self.state is not None:

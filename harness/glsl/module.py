@@ -1,12 +1,14 @@
 """One shader, preprocessed and parsed: everything that the other packages know of its text."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 
 from ..base.errors import UnreadableError
 from .flow import Flow, Interpreter, Write
 from .parser import parse
+from .paths import Paths
 from .preprocessor import expand_macros
 from .syntax import Declaration, Expression, Function, Statement
 from .tokens import Line, Span, Token
@@ -40,7 +42,7 @@ class Module:
         if tree.errors:
             self.problem = f"{tree.errors[0].place}: the parser cannot read this"
         self.flow = Flow()
-        interpreter = Interpreter(tree)
+        interpreter = Interpreter(tree, {})
         try:
             interpreter.declare_globals()
             if not self.problem:
@@ -114,6 +116,21 @@ class Module:
                 yield from self._captured(f"{name}.{member.name}", member.type)
 
     # Data flow.
+
+    def assuming(self, numbers: Mapping[str, float]) -> "Module":
+        """The module with these scalar inputs known, so without the branches that they rule out."""
+        if self.problem or not numbers.keys() & self.used_inputs.keys():
+            return self
+        interpreter, narrowed = Interpreter(self._tree, numbers), copy(self)
+        interpreter.declare_globals()
+        narrowed.flow = interpreter.run_main()
+        for stale in ("used_inputs", "paths"):
+            vars(narrowed).pop(stale, None)
+        return narrowed
+
+    @cached_property
+    def paths(self) -> Paths:
+        return Paths(self.flow.outputs.values())
 
     def output(self, name: str) -> Value | None:
         """The final value of an output, by the shader's name for it or by GL's."""
