@@ -4,7 +4,9 @@ import codecs
 import os
 import re
 import stat
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from .errors import HarnessError
@@ -19,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_UNSAVED: ContextVar[dict[str, str] | None] = ContextVar("unsaved", default=None)
 
 
 def shown(path: Path) -> str:
@@ -29,8 +32,21 @@ def shown(path: Path) -> str:
     return str(absolute)
 
 
+@contextmanager
+def unsaved(texts: Iterable[tuple[Path, str]]) -> Iterator[None]:
+    """Meanwhile, these files read as if they held these texts. A fix is tried out this way."""
+    added = {os.path.realpath(path): text for path, text in texts}
+    token = _UNSAVED.set((_UNSAVED.get() or {}) | added)
+    try:
+        yield
+    finally:
+        _UNSAVED.reset(token)
+
+
 def read_text(path: Path, limit: int = MAX_SOURCE_BYTES, *, or_pipe: bool = False) -> str:
     """The file's text with plain newlines, whatever its encoding."""
+    if (texts := _UNSAVED.get()) and (real := os.path.realpath(path)) in texts:
+        return texts[real]
     data = read_bytes(path, limit, or_pipe=or_pipe)
     text = plain_text(data)
     if _CONTROL.search(text):

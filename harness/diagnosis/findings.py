@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..binding.compiler import Shader
 from ..binding.outputs import Output
 from ..model.families import families_in
 from ..record.results import Finding, Result
@@ -118,7 +119,9 @@ class Side(NamedTuple):
     label: str = ""
 
 
-def investigate(sides: Sequence[Side], progress: Callable[[], None]) -> list[Finding]:
+def investigate(
+    sides: Sequence[Side], progress: Callable[[], None], reopen: Callable[[], Shader] | None = None
+) -> list[Finding]:
     """The findings of a whole check. Each failing result is given its diagnosis too."""
     findings = []
     for survey, claims, results, _ in sides:
