@@ -1,7 +1,8 @@
 """Compiling a shader as it is written, and saying in the user's terms why it does not compile."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 from ..base.errors import CompileError, HarnessError, UnsupportedError
 from ..base.files import shown
 from ..base.settings import Settings
+from ..drivers import logs
 from ..drivers.interface import Driver, Program, Stages, Type, Variable
 from ..glsl.module import Module
 from ..glsl.preprocessor import kept_lines
@@ -17,13 +19,11 @@ from ..glsl.stages import draw_parameters, foreign_code
 from ..glsl.tokens import Line
 from ..glsl.versions import Version, parse_version
 from ..spec.builtins import legacy_names
-from ..spec.model import Spec
+from ..spec.model import Constant, Spec
 
 # With no #version line, GLSL is 110 or 100; but many engines put in a line of their own.
 _GUESSES = ("110", "120", "100", "130", "330 core", "300 es", "450 core", "310 es")
 _LEGACY_GUESSES = ("110", "120", "130", "330 compatibility")
-_LOG_LINE = re.compile(r"(?:(?:ERROR|WARNING): )?\d+[:(](\d+)\)?(?:\(\d+\))? ?: ?(.*)")
-_DROPPED_OUTPUT = re.compile(r"Transform feedback varying (\S+) undeclared")
 _MAX_LOG_LINES = 8
 
 
@@ -83,10 +83,19 @@ class Shader:
 
     def rewritten(self, lines: list[Line]) -> "Shader":
         """A copy with other lines. Raises HarnessError if they do not compile."""
-        copy = _assembled(self.spec, self.driver, replace(self.source, lines=lines), self.stages)
-        if (log := self.driver.compile_log(copy.stages)) is not None:
-            raise copy.explain(log)
-        return copy
+        other = _assembled(self.spec, self.driver, replace(self.source, lines=lines), self.stages)
+        if (log := self.driver.compile_log(other.stages)) is not None:
+            raise other.explain(log)
+        return other
+
+    def on_side(self, spec: Spec, switches: Iterable[str]) -> "Shader":
+        """The same programs under a spec that sets some switches, with the data flow they leave."""
+        stated = {key: spec.inputs.get(key) for key in switches}
+        numbers = {key: s.values[0] for key, s in stated.items() if isinstance(s, Constant)}
+        _ = self.outputs  # found once, for all sides
+        side = copy(self)
+        side.spec, side.module = spec, self.module.assuming(numbers)
+        return side
 
     def link(self, captured: Sequence[str]) -> Program:
         """The program may lack an output that the shader never writes."""
@@ -95,9 +104,9 @@ class Shader:
             try:
                 self._programs[key] = self.driver.link(self.stages, captured)
             except CompileError as error:
-                dropped = _DROPPED_OUTPUT.search(str(error))
-                if dropped and dropped[1] in captured:
-                    return self.link([name for name in captured if name != dropped[1]])
+                dropped = logs.missing_output(str(error))
+                if dropped in captured:
+                    return self.link([name for name in captured if name != dropped])
                 raise self.explain(str(error)) from None
         return self._programs[key]
 
@@ -116,22 +125,18 @@ class Shader:
             return HarnessError(self.source.problems[int(problem[1])])
         if foreign := foreign_code(self.lines):
             return HarnessError(foreign)
-        entries = [entry.strip() for entry in log.replace("\0", "").split("\n") if entry.strip()]
-        errors = [
-            entry for entry in entries if not re.search(r"(?i)\bwarning\b:?( |$)", entry)
-        ] or entries
+        errors = logs.errors(log)
         message = "\n".join(map(self._located, errors[:_MAX_LOG_LINES]))
-        if re.search(r"extension.*(unsupported|not supported)", "\n".join(errors[:1])):
+        if errors and errors[0].lacks_extension:
             return UnsupportedError(message)
         return HarnessError(message or f"{shown(self.spec.shader)}: the driver refused it")
 
-    def _located(self, entry: str) -> str:
-        found = _LOG_LINE.match(entry)
-        if not found or not self.source.lines:
-            return f"{shown(self.spec.shader)}: {entry}"
-        lines = self.added + self.source.lines  # after the #version line, which is line 1
-        line = lines[min(max(int(found[1]) - 2, 0), len(lines) - 1)]
-        return f"{line.place}: {'error: ' * ('error' not in found[2])}{found[2]}"
+    def _located(self, entry: logs.Entry) -> str:
+        place, lines = shown(self.spec.shader), self.added + self.source.lines
+        if entry.line is not None and lines:
+            # The #version line is line 1, and is not among them.
+            place = lines[min(max(entry.line - 2, 0), len(lines) - 1)].place
+        return f"{place}: {entry.severity}: {entry.message}"
 
     def _linkable(self, names: list[str]) -> list[Variable]:
         """Those of the names that the linker can capture."""
@@ -221,5 +226,4 @@ def _candidates(spec: Spec, source: Source, legacy: bool) -> list[Version]:
 
 
 def _first_error_line(log: str) -> int:
-    found = (_LOG_LINE.match(entry) for entry in log.split("\n") if "error" in entry.lower())
-    return next((int(entry[1]) for entry in found if entry), 0)
+    return next((entry.line for entry in logs.errors(log) if entry.line), 0)

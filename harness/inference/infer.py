@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from ..base.errors import HarnessError
+from ..base.errors import HarnessError, NoTransformError
 from ..base.files import shown
 from ..binding.compiler import Shader
 from ..binding.inputs import aliases, short_name
 from ..binding.outputs import match_outputs
+from ..binding.plan import Plan
 from ..drivers.interface import COMPONENTS_AT_ONCE
 from ..glsl.text import toml_key
 from ..model.expressions import MatrixExpression
@@ -30,6 +31,9 @@ class Inference:
     questions: list[Question]
     unchecked: dict[str, str]  # each with a reason, or ""
     remarks: list[str]
+
+    def plan(self) -> Plan:
+        return Plan(self.shader, self.spec, "", self.notes, self.asked, self.unchecked)
 
     @property
     def notes(self) -> list[str]:
@@ -61,7 +65,7 @@ class Inference:
                 cause = "no attribute is recognisably a position or a normal"
             if "gl_Position" not in shader.outputs:
                 cause += "; with no gl_Position, it may be a fragment shader"
-            lines.append(f"{shown(spec.shader)}: nothing to check: {cause}")
+            raise NoTransformError(f"{shown(spec.shader)}: nothing to check: {cause}")
         if lines and not spec.lines:
             lines.append("`glsl-harness init` writes a spec for the shader, for you to edit.")
         return lines

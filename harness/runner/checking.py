@@ -1,8 +1,10 @@
 """One whole check of one shader. It runs in the driver's process; only the outcome leaves it."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -11,10 +13,10 @@ from ..base.files import read_text
 from ..base.settings import Settings
 from ..binding.compiler import Shader, compile_shader
 from ..binding.defaults import supply_defaults
+from ..binding.plan import Plan, stated_plans
 from ..binding.rig import Rig
-from ..diagnosis.findings import Investigation
+from ..diagnosis.findings import Side, investigate
 from ..drivers.interface import Driver
-from ..model.families import in_words
 from ..project.opening import open_target
 from ..project.target import Target
 from ..record.results import (
@@ -28,7 +30,10 @@ from ..record.results import (
 from ..scenes.cells import cells
 from ..spec.model import EVERY, Spec
 from ..verdict.claims import Break, Claims
+from ..verdict.holds import holds
 from ..verdict.survey import Survey
+from .coverage import coverage, terms
+from .tasks import Progress
 
 _MAX_SOURCE_KEPT = 20_000
 
@@ -45,7 +50,7 @@ def check_shader(
             np.errstate(all="ignore"),
             compile_shader(driver, opened.spec, opened.source) as shader,
         ):
-            _fill(check, shader, settings, progress)
+            fill(check, shader, settings, progress)
     except DriverError:
         raise  # for the parent, which names the file and may replace this process
     except HarnessError as error:
@@ -54,86 +59,107 @@ def check_shader(
     return check
 
 
-def _fill(
-    check: Check, shader: Shader, settings: Settings, progress: Callable[[float], None]
-) -> None:
-    spec, questions = shader.spec, []
+def fill(check: Check, shader: Shader, settings: Settings, progress: Progress) -> None:
+    """Check an opened shader, on each side of its switches, and put the outcome in `check`."""
     check.notes += shader.notes
     if shader.module.problem:
         check.notes.append(f"{shader.module.problem}, so only names and trial runs were used")
-    if spec.infer:
-        from ..inference.infer import infer
-
-        inference = infer(shader, lambda: progress(0))
-        spec, questions = inference.spec, inference.asked
-        check.notes += inference.notes
-        if not spec.outputs:
-            raise HarnessError("\n".join(questions))
-    rig = Rig(spec, shader)
-    claims = Claims(spec, rig.subjects)
-    check.notes += supply_defaults(rig)
-    claimed = {output.variable.name for output in rig.outputs}
-    if not spec.infer and (others := [name for name in shader.outputs if name not in claimed]):
-        check.notes.append(f"unchecked: {', '.join(others)}")
-    survey = Survey(rig, settings)
-    survey.run(cells(claims.valid), progress)
-    _record_results(check, survey, claims, lambda: progress(1))
-    check.findings += [_unbroken(spec, declared) for declared in claims.mark_breaks(check.results)]
+    plans = _plans(shader, lambda: progress(0))
+    check.notes += [note for plan in plans for note in plan.notes]
+    questions = [question for plan in plans for question in plan.questions]
+    runnable = [plan for plan in plans if plan.spec.outputs or plan.spec.laws]
+    if not runnable or runnable[0] is not plans[0]:
+        raise HarnessError("\n".join(questions))
+    sides = [
+        _run(check, plan, settings, partial(_report, progress, index, len(runnable)))
+        for index, plan in enumerate(runnable)
+    ]
+    check.findings[:0] = investigate(sides, lambda: progress(1))
+    check.results = _worst_of(sides)
+    check.outputs = _summaries(sides)
+    check.coverage, check.terms = coverage(runnable, sides), terms(runnable, sides)
     check.verdict = verdict_of(check.results)
     for key in unsettled_outputs(check.results):
         cause = "every bound is too wide to tell right from wrong, in all the families claimed"
-        questions.append(
-            str(spec.error(f"{key} has no conclusive result: {cause}", "outputs", key))
-        )
+        error = plans[0].spec.error(f"{key} has no conclusive result: {cause}", "outputs", key)
+        questions.append(str(error))
     check.message = "\n".join(questions)
     if questions and check.verdict == "pass":
         check.verdict = "error"
     if check.findings:
-        check.source = read_text(spec.shader)[:_MAX_SOURCE_KEPT]
+        check.source = read_text(shader.spec.shader)[:_MAX_SOURCE_KEPT]
 
 
-def _record_results(
-    check: Check, survey: Survey, claims: Claims, progress: Callable[[], None]
-) -> None:
-    rig = survey.rig
-    shader_digest = _digest(rig.shader)
-    for output in rig.outputs:
-        investigation = Investigation(survey, output, claims, progress)
-        results = []
-        for row in survey.rows:
-            tally = row.tallies[output.key]
-            digests = {"inputs": row.inputs, "outputs": tally.digest}
-            measured = tally.status != "inconclusive" and np.isfinite(tally.ratio)
-            results.append(
-                Result(
-                    check.shader,
-                    check.driver,
-                    output.key,
-                    row.cell.family,
-                    tally.status,
-                    expected="pass" if claims.holds(row.cell) else None,
-                    ratio=_rounded(tally.ratio) if measured else None,
-                    diagnosis=investigation.diagnosis(row),
-                    matrix=row.cell.subject,
-                    cases=tally.cases,
-                    inconclusive=tally.inconclusive,
-                    digests={"shader": shader_digest}
-                    | {name: digest.hexdigest()[:16] for name, digest in digests.items()},
-                )
+def _plans(shader: Shader, progress: Callable[[], None]) -> list[Plan]:
+    if not shader.spec.infer:
+        return stated_plans(shader)
+    from ..inference.sides import infer_sides  # a shader with a spec starts sooner without it
+
+    return [inference.plan() for inference in infer_sides(shader, progress)]
+
+
+def _report(progress: Progress, index: int, count: int, share: float) -> None:
+    progress((index + share) / count)
+
+
+def _run(check: Check, plan: Plan, settings: Settings, progress: Progress) -> Side:
+    rig = Rig(plan.spec, plan.shader)
+    claims = Claims(plan.spec, rig.subjects)
+    defaults = supply_defaults(rig)
+    if not check.terms and not any(note.startswith("defaults") for note in check.notes):
+        check.notes += defaults
+    survey = Survey(rig, settings)
+    survey.run(cells(claims.valid), progress)
+    results = list(_results(check, survey, claims))
+    check.findings += [_unbroken(plan.spec, declared) for declared in claims.mark_breaks(results)]
+    return Side(survey, claims, results, plan.label)
+
+
+def _results(check: Check, survey: Survey, claims: Claims) -> Iterator[Result]:
+    shader_digest = _digest(survey.rig.shader)
+    for output, row in product(survey.rig.outputs, survey.rows):
+        tally = row.tallies[output.key]
+        digests = {"inputs": row.inputs, "outputs": tally.digest}
+        measured = tally.status != "inconclusive" and np.isfinite(tally.ratio)
+        yield Result(
+            check.shader,
+            check.driver,
+            output.key,
+            row.cell.family,
+            tally.status,
+            expected="pass" if claims.holds(row.cell) else None,
+            ratio=_rounded(tally.ratio) if measured else None,
+            matrix=row.cell.subject,
+            cases=tally.cases,
+            inconclusive=tally.inconclusive,
+            digests={"shader": shader_digest}
+            | {name: digest.hexdigest()[:16] for name, digest in digests.items()},
+        )
+
+
+def _worst_of(sides: list[Side]) -> list[Result]:
+    """One result for each cell: that of the first side, unless another side fails there."""
+    chosen: dict[object, Result] = {}
+    for result in (result for side in sides for result in side.results):
+        earlier = chosen.setdefault(result.cell, result)
+        if result.contradicts_claim and not earlier.contradicts_claim:
+            chosen[result.cell] = result
+    return list(chosen.values())
+
+
+def _summaries(sides: list[Side]) -> list[OutputSummary]:
+    subjects = dict.fromkeys(subject for side in sides for subject in side.survey.rig.subjects)
+    summaries: dict[str, OutputSummary] = {}
+    for survey, *_ in sides:
+        for key, claim, _, _, precision in (output[:5] for output in survey.rig.outputs):
+            results = [result for side in sides for result in side.results if result.output == key]
+            own = [subject for subject in subjects if any(r.matrix == subject for r in results)]
+            conditioning = sorted(survey.conditioning[key].values())
+            summary = OutputSummary(
+                key, str(claim), precision.name, holds(results, own), conditioning
             )
-        holds = {subject: _holds(results, subject) for subject in rig.subjects}
-        conditioning = sorted(survey.conditioning[output.key].values())
-        claim, precision = str(output.claim), output.precision.name
-        check.outputs.append(OutputSummary(output.key, claim, precision, holds, conditioning))
-        check.results += results
-        check.findings += investigation.findings()
-
-
-def _holds(results: list[Result], subject: str) -> list[str]:
-    def families(status: str) -> list[str]:
-        return [str(r.family) for r in results if r.matrix == subject and r.status == status]
-
-    return in_words(families("pass"), families("inconclusive"))
+            summaries.setdefault(key, summary)
+    return list(summaries.values())
 
 
 def _rounded(ratio: float) -> float:

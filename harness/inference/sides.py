@@ -1,0 +1,5 @@
+from .infer import infer
+
+
+def infer_sides(shader, progress):
+    return [infer(shader, progress)]
