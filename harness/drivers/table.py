@@ -20,6 +20,8 @@ _EGL_PACKAGES = "the Debian packages libegl1 libgl1 libegl-mesa0 libgl1-mesa-dri
 
 
 class Entry(NamedTuple):
+    """How one driver is started, and how it is recognised."""
+
     start: str  # "module:function" in this package, called with the driver's name
     renderer: str  # a pattern for GL_RENDERER, because a request can fall back silently
     needs: str
@@ -32,9 +34,13 @@ def _mesa(gallium: str) -> Callable[[], dict[str, str]]:
 
 
 def _zink() -> dict[str, str]:
-    files = sorted(glob("/usr/share/vulkan/icd.d/lvp_icd*.json"))
+    """On the system's lavapipe, unless the environment names another build of it."""
+    variables = ("VK_DRIVER_FILES", "VK_ICD_FILENAMES")
+    named = [file for name in variables for file in os.environ.get(name, "").split(os.pathsep)]
+    files = [file for file in named if "lvp_icd" in file][:1]
+    files = files or sorted(glob("/usr/share/vulkan/icd.d/lvp_icd*.json"))
     lavapipe = os.pathsep.join([f for f in files if platform.machine() in f] or files)
-    chosen = dict.fromkeys(("VK_ICD_FILENAMES", "VK_DRIVER_FILES"), lavapipe) if files else {}
+    chosen = dict.fromkeys(variables, lavapipe) if files else {}
     return _mesa("zink")() | chosen
 
 

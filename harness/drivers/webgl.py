@@ -51,8 +51,10 @@ class WebGLDriver:
     def __init__(self, chromium: str) -> None:
         self._playwright = sync_playwright().start()
         launch = self._playwright.chromium.launch
+        # SwiftShader is a Vulkan driver, which these variables would replace with another.
+        environment = {name: value for name, value in os.environ.items() if name[:3] != "VK_"}
         try:
-            self._browser = launch(executable_path=chromium, args=ARGUMENTS)
+            self._browser = launch(executable_path=chromium, args=ARGUMENTS, env={**environment})
         except Error as error:
             said = re.findall(r"\[err\] *(\S.*)", error.message) or error.message.splitlines()
             raise DriverMissingError(f"{chromium} did not start: {said[0]}") from None

@@ -15,7 +15,8 @@ def combine(runs: Sequence[Check]) -> Check:
         replace(result, flaky=any(seen.get(result.cell) != _outcome(result) for seen in outcomes))
         for result in worst.results
     ]
-    samples, sizes = [], []
+    samples = []
+    sizes: list[float] = []
     for sample in worst.samples:
         others = [s for run in runs for s in run.samples if s.output == sample.output]
         differing = [s for s in others if s.comparable(sample) and s.digest != sample.digest]

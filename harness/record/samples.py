@@ -49,6 +49,10 @@ class Sample:
             return False
         return self.type in _FORMATS and self.components > 0 and size % (4 * self.components) == 0
 
+    def covers(self, key: str | None) -> bool:
+        """Whether a result's output is this one, or a column or swizzle of it."""
+        return key is not None and f"{key}.".startswith((f"{self.output}.", f"{self.output}["))
+
     def comparable(self, other: "Sample") -> bool:
         own = (self.inputs, self.type, self.components)
         return own == (other.inputs, other.type, other.components)

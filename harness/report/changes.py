@@ -3,9 +3,11 @@
 from collections import Counter
 from textwrap import indent
 
-from ..record.compare import KINDS, Change, Comparison
-from ..record.results import VERDICTS
-from .terminal import describe_driver, one_line, plural, printable
+from ..record.changes import KINDS, Change
+from ..record.compare import Comparison
+from ..record.samples import distance_text
+from .agreement import agreement_text
+from .wording import describe_driver, one_line, plural, printable
 
 _HEADINGS = {
     "regression": "Regressions",
@@ -23,9 +25,11 @@ def comparison_text(comparison: Comparison) -> str:
             parts.append("\n".join([f"{heading}:", *(f"  {line}" for line in lines)]))
         if kind == "regression":
             parts += [indent(text, "  ") for text in _explanations(comparison)]
+    if len(comparison.pairs) > 2:
+        parts.append(agreement_text(comparison.new))
     # "No change" must not be mistaken for "all is well".
     drivers = {new for _, new in comparison.pairs}
-    if bad := sum(bool(VERDICTS[c.verdict]) for c in comparison.new.checks if c.driver in drivers):
+    if bad := sum(bool(c.exit_status()) for c in comparison.new.checks if c.driver in drivers):
         parts.append(f"{plural(bad, 'check')} of the new run did not pass.")
     return printable("\n\n".join([*filter(None, parts), comparison_summary(comparison)]))
 
@@ -49,9 +53,13 @@ def comparison_summary(comparison: Comparison) -> str:
     words["fix"] = plural(counts["fix"], "fix")
     words["drift"] = f"{counts['drift']:,} with drift"
     tally = ", ".join(words.get(k, f"{counts[k]:,} {k}") for k in KINDS if counts[k])
-    if not comparison.compared:
-        return f"No result is in both runs, so nothing was compared{': ' * bool(tally)}{tally}."
-    return f"{plural(comparison.compared, 'result')} compared: {tally or 'no change'}."
+    if comparison.compared_nothing:
+        nothing = "No result is in both runs, so nothing was compared"
+        return f"{nothing}: {tally}." if tally else f"{nothing}."
+    compared = plural(comparison.compared, "result")
+    if comparison.sampled:
+        compared = f"{plural(comparison.sampled, 'unclaimed output')} and {compared}"
+    return f"{compared} compared: {tally or 'no change'}."
 
 
 def grouped(comparison: Comparison, kind: str) -> list[list[Change]]:
@@ -73,17 +81,31 @@ def change_line(group: list[Change]) -> str:
         families = list(dict.fromkeys(str(result.family) for result in cells))
         where = ", ".join(families) if len(families) <= 6 else f"{len(families)} families"
         line += f" for {outputs} in {where}"
-    if first.kind == "drift" and first.old and first.old.status == first.result.status:
-        old = max(change.old.ratio or 0 for change in group if change.old)
-        new = max(change.result.ratio or 0 for change in group)
-        line += f"; worst error {old:.3g} -> {new:.3g} of the bound"
-    line += f" ({first.cause})" if first.cause else ""
+    if first.kind == "drift":
+        line += _drift_details(group)
+    if first.cause:
+        line += f" ({first.cause})"
     reason = first.new and first.new.reason
     return f"{line}\n{indent(reason, '    ')}" if reason else line
 
 
+def _drift_details(group: list[Change]) -> str:
+    first, text = group[0], ""
+    if first.text:
+        text += f" for {', '.join(str(change.result.output) for change in group)}"
+    if ulps := max(change.ulps for change in group):
+        text += f", {distance_text(ulps)}"
+    if first.old and first.old.status == first.result.status:
+        old = max(change.old.ratio or 0 for change in group if change.old)
+        new = max(change.result.ratio or 0 for change in group)
+        text += f"; worst error {old:.3g} -> {new:.3g} of the bound"
+    return text
+
+
 def _what(change: Change) -> str:
     old, new = change.old, change.new
+    if change.text:
+        return change.text
     if not new:
         return "no result"
     if not old:
@@ -91,6 +113,8 @@ def _what(change: Change) -> str:
     if old.status != new.status:
         unclaimed = " (not claimed)" if change.kind == "drift" and not new.expected else ""
         return f"{old.status} -> {new.status}{unclaimed}"
+    if change.kind == "regression" and old.expected == "pass" and not new.contradicts_claim:
+        return "no longer claimed"
     if change.kind != "drift":
         return f"{new.status}, and the claim went from {old.expected} to {new.expected or 'none'}"
     return "the bits changed" if old.digests != new.digests else "the error grew"
@@ -106,7 +130,8 @@ def _explanations(comparison: Comparison) -> list[str]:
     texts: dict[tuple[str | None, ...], str] = {}
     for check in comparison.new.checks:
         for finding in check.findings:
-            if (check.shader, check.driver, finding.output) in regressed:
+            outputs = [finding.output, *finding.outputs]
+            if any((check.shader, check.driver, output) in regressed for output in outputs):
                 key = (check.shader, finding.output, finding.diagnosis)
                 texts.setdefault(key, f"{check.shader}: {finding.text}")
     return list(texts.values())

@@ -20,6 +20,8 @@ def main(name: str, scratch: str) -> None:
     # Drivers print to stdout, so the replies get a descriptor of their own.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # On Windows, loading numpy can hang while another thread waits on the standard input's pipe.
+    import_module("numpy")
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
     listener = threading.Thread(target=_listen, args=(sys.stdin.buffer, requests, scratch))
     listener.daemon = True

@@ -1,14 +1,15 @@
 """What changed between two runs, kind by kind."""
 
-from ...record.compare import KINDS, Comparison
+from ...record.changes import KINDS
+from ...record.compare import Comparison
 from ..changes import change_line, driver_lines, grouped
-from ..terminal import plural
+from ..wording import plural
 from .filters import Filters
 from .markup import Html, tag, verbatim
 from .verdicts import badge
 
 _MEANINGS = {
-    "regression": "worse than in the old run",
+    "regression": "worse than in the old run, or a weaker claim",
     "missing": "in the old run, and absent or inconclusive in the new",
     "fix": "wrong in the old run, and right in the new",
     "new": "not in the old run",

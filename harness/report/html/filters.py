@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from ...record.compare import KINDS, Change, Comparison
+from ...record.changes import KINDS, Change
+from ...record.compare import Comparison
 from ...record.results import Check, Record, Result
 from .markup import Html, tag
 from .verdicts import ORDER
@@ -14,6 +15,9 @@ class Filters:
     def __init__(self, record: Record, comparison: Comparison | None) -> None:
         changes: list[Change] = comparison.changes if comparison else []
         self._statuses = {(check.shader, check.driver): {check.verdict} for check in record.checks}
+        for check in record.checks:
+            if check.flaky:
+                self._statuses[check.shader, check.driver].add("flaky")
         for change in changes:
             place = change.result.shader, change.result.driver
             self._statuses.setdefault(place, set()).add(change.kind)
@@ -31,7 +35,7 @@ class Filters:
         if not self._statuses:
             return None
         present = set().union(*self._statuses.values())
-        statuses = {status: status for status in (*KINDS, *ORDER) if status in present}
+        statuses = {status: status for status in (*KINDS, *ORDER, "flaky") if status in present}
         search = tag("input", type="search", id="text", placeholder="shader, output or diagnosis")
         return tag(
             "div",

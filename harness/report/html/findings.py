@@ -1,8 +1,9 @@
 """A failure: its diagnosis, its picture, the command that repeats it, and the source."""
 
 import re
+from pathlib import PurePath
 
-from ...record.results import Check, Finding
+from ...record.results import Check, Edit, Finding
 from .filters import Filters
 from .markup import Html, join, scrolling, tag, verbatim
 from .ring import ring
@@ -14,8 +15,13 @@ _SHORT_SOURCE = 60
 def finding_article(finding: Finding, checks: list[Check], filters: Filters) -> Html:
     """`finding` is the first check's; the rest reached the same diagnosis."""
     first, *others = dict.fromkeys(check.driver for check in checks)
-    seen = f"as captured on {first}" + f"; also on {', '.join(others)}" * bool(others)
-    title = join(tag("code", finding.output), ": " if finding.output else None)
+    seen = f"as captured on {first}"
+    if others:
+        seen += f"; also on {', '.join(others)}"
+    if finding.file:
+        seen = f"at {_place(finding.file, finding.line)}, {seen}"
+    outputs = ", ".join(finding.outputs) or finding.output
+    title = join(tag("code", outputs), ": " if outputs else None)
     # report.css shows only the first command that the filters leave.
     commands = [tag("code", c.command, data_keys=filters.keys([c])) for c in checks if c.command]
     return tag(
@@ -23,6 +29,7 @@ def finding_article(finding: Finding, checks: list[Check], filters: Filters) -> 
         tag("h4", title, finding.diagnosis or "a break did not happen", " ", tag("small", seen)),
         verbatim(finding.text, "diagnosis"),
         ring(finding.picture) if finding.picture else None,
+        _fix(finding.fix) if finding.fix else None,
         tag("p", tag("small", "Repeat it"), *commands, class_="repeat") if commands else None,
         class_="finding",
         data_keys=filters.keys(checks),
@@ -34,7 +41,7 @@ def source_listing(checks: list[Check], filters: Filters) -> Html | None:
     if not checks[0].source:
         return None
     lines = checks[0].source.removesuffix("\n").split("\n")
-    marked = {_line_of(finding, lines) for check in checks for finding in check.findings}
+    marked = {_line_of(finding, check, lines) for check in checks for finding in check.findings}
     numbers, code = [], []
     for number, line in enumerate(lines, 1):
         numbers += [tag("b", f"▶ {number}") if number in marked else str(number), "\n"]
@@ -50,7 +57,28 @@ def source_listing(checks: list[Check], filters: Filters) -> Html | None:
     )
 
 
-def _line_of(finding: Finding, lines: list[str]) -> int | None:
+def _fix(edits: list[Edit]) -> Html:
+    rows = [
+        tag(
+            "li",
+            tag("small", _place(edit.file, edit.line)),
+            tag("del", edit.old) if edit.old else None,
+            tag("ins", edit.new) if edit.new else None,
+        )
+        for edit in edits
+    ]
+    heading = tag("small", "Verified fix, which ", tag("code", "glsl-harness fix"), " applies")
+    return tag("div", heading, tag("ul", *rows), class_="edits")
+
+
+def _place(file: str, line: int | None) -> str:
+    return f"{file}:{line}" if line else file
+
+
+def _line_of(finding: Finding, check: Check, lines: list[str]) -> int | None:
+    if finding.file and PurePath(finding.file).name == PurePath(check.shader).name:
+        return finding.line
+    # A record of release 0.1 gives the place only in the text.
     place = re.search(r":(\d{1,6}): ", finding.text.partition("\n")[0])
     if not place or not 0 < int(place[1]) <= len(lines):
         return None

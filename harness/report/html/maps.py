@@ -1,7 +1,7 @@
 """Validity maps: a row for each family, and a column for each output and varied matrix."""
 
 from ...record.results import Check, Result
-from ..terminal import holds_for, status_word
+from ..wording import holds_text, status_word
 from .markup import Html, scrolling, tag
 
 # Each word's class in report.css, and its meaning. The words are those of the terminal.
@@ -52,8 +52,8 @@ def validity_map(alike: list[Check]) -> Html | None:
             "li",
             tag("code", output.name),
             " holds for ",
-            tag("b", holds_for(output.holds) or "nothing"),
-            ", by mediump bounds" * (output.precision == "mediump"),
+            tag("b", holds_text(check, output)),
+            ", by mediump bounds" if output.precision == "mediump" else None,
         )
         for output in check.outputs
     ]
@@ -86,7 +86,8 @@ def _cell(results: list[Result]) -> Html:
     text = status_word(results[0])
     ratios = [result.ratio for result in results if result.ratio is not None]
     number = tag("i", " ", _short(max(ratios))) if ratios else None
-    return tag("td", text, number, class_=_WORDS[text][0] if text in _WORDS else "ui")
+    flaky = tag("small", "flaky") if any(result.flaky for result in results) else None
+    return tag("td", text, number, flaky, class_=_WORDS[text][0] if text in _WORDS else "ui")
 
 
 def _short(ratio: float) -> str:

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from ..terminal import printable
+from ..wording import printable
 
 _VOID = ("input", "link", "meta")
 

@@ -6,12 +6,15 @@ from typing import NamedTuple
 from ...record.compare import Comparison
 from ...record.results import Record
 from ..changes import comparison_summary
-from ..terminal import plural, summary
+from ..summary import summary
+from ..wording import plural
 from .markup import Html, tag
 from .verdicts import ORDER, badge
 
 
 class Outcome(NamedTuple):
+    """What the banner says."""
+
     tone: str  # the verdict or kind of change whose colour and glyph it takes
     headline: str
     meaning: str
@@ -55,13 +58,16 @@ def _driver(name: str, tally: list[Html], *about: str) -> Html:
 
 def _of_run(record: Record) -> Outcome:
     def shaders(*verdicts: str) -> int:
-        return len({check.shader for check in record.checks if check.verdict in verdicts})
+        minded = [check for check in record.checks if record.strict or not check.passed_by]
+        return len({check.shader for check in minded if check.verdict in verdicts})
 
-    total = shaders(*ORDER)
+    total = len({check.shader for check in record.checks})
+    refused = {c.shader for c in record.checks if c.verdict != "error" and c.strict_objection}
     troubles = {
         "failed": shaders("fail"),
         "crashed or hung a driver": shaders("crash", "timeout"),
         "could not be checked": shaders("error"),
+        "left something unchecked": len(refused) if record.strict else 0,
     }
     counted = [(count, what) for what, count in troubles.items() if count]
     headline = ", ".join(
@@ -69,26 +75,32 @@ def _of_run(record: Record) -> Outcome:
         for index, (count, what) in enumerate(counted)
     )
     if not record.complete:
-        headline = "Incomplete run" + f": {headline}" * bool(headline)
+        headline = f"Incomplete run: {headline}" if headline else "Incomplete run"
         tone, meaning = "error", "the run was cut short, and what it did not reach is not shown"
     elif record.checked_nothing:
         headline = "Nothing was checked"
         tone, meaning = "error", "no shader ran on any driver, so this is not a pass"
     elif record.exit_status == 2:
         tone = "fail" if shaders("fail", "crash", "timeout") else "error"
-        meaning = "a check could not be made"
+        meaning = "a check could not be made" if shaders("error") else "a strict run allows no gap"
     elif record.exit_status == 1:
         tone, meaning = "fail", "a claim failed, or a driver crashed or hung"
     else:
         headline = f"{plural(shaders('pass'), 'shader')} passed"
         if unchecked := total - shaders("pass"):
-            headline += f", {unchecked:,} skipped on every driver"
+            only_skips = all(check.verdict != "error" for check in record.checks)
+            headline += (
+                f", {unchecked:,} {'skipped on every driver' if only_skips else 'not checked'}"
+            )
         tone, meaning = "pass", "every claim that was checked held"
     details = summary(record).split("\n")
     if record.matrices and record.vertices:
         details[0] += (
             f" Matrices per family: {record.matrices:,}. Vertices per matrix: {record.vertices:,}."
         )
+    if record.repeat > 1:
+        flaky = plural(sum(check.flaky for check in record.checks), "check")
+        details.append(f"Each check was run {record.repeat:,} times: {flaky} varied between runs.")
     return Outcome(tone, headline, f"Exit status {record.exit_status}: {meaning}.", details)
 
 
@@ -97,16 +109,17 @@ def _of_comparison(comparison: Comparison, run: Outcome) -> Outcome:
     if status == 1:
         nouns = {"regression": "regression", "missing": "missing result"}
         headline = ", ".join(plural(counts[k], noun) for k, noun in nouns.items() if counts[k])
-        tone, meaning = "fail", "a result got worse, or is missing"
+        tone, meaning = "fail", "a result got worse or is missing, or a claim was weakened"
     elif status == 2:
-        headline = "Nothing was compared" if not comparison.compared else "No regression so far"
+        headline = "Nothing was compared" if comparison.compared_nothing else "No regression so far"
         tone, meaning = "error", "the comparison could not be made in full"
     else:
         headline = "No regression" if comparison.changes else "No change"
         # No worse is not the same as good: the new run may fail just as the old one did.
         calm = run.tone == "pass" and not counts["drift"] and not comparison.notes
         tone, meaning = "pass" if calm else "drift", "no result got worse or went missing"
-        meaning += " (with --fail-on-drift, the drift makes it 1)" * bool(counts["drift"])
+        if counts["drift"]:
+            meaning += " (with --fail-on-drift, the drift makes it 1)"
     if not (comparison.old.complete and comparison.new.complete):
         headline = f"Incomplete run. {headline}"
     details = [comparison_summary(comparison), *(f"Note: {note}." for note in comparison.notes)]

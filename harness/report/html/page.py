@@ -7,6 +7,7 @@ from pathlib import Path
 from ... import __version__
 from ...record.compare import Comparison
 from ...record.results import Record
+from .agreement import agreement_section
 from .comparison import changes_section
 from .filters import Filters
 from .markup import Html, join, tag
@@ -35,6 +36,7 @@ def render(record: Record, comparison: Comparison | None = None) -> str:
         "main",
         banner(outcome),
         drivers_section(record),
+        agreement_section(record),
         filters.controls(),
         changes_section(comparison, filters) if comparison else None,
         shaders_section(record, comparison, filters),

@@ -4,9 +4,10 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
 from ...record.compare import Comparison
-from ...record.results import VERDICTS, Check, Record
-from ..terminal import holds_for, status_word
+from ...record.results import Check, Record
+from ..wording import distinct_findings, holds_text, status_word
 from .chart import chart
+from .coverage import coverage_list, gaps
 from .filters import Filters
 from .findings import finding_article, source_listing
 from .maps import is_wide, legend, validity_map
@@ -27,7 +28,9 @@ def shaders_section(record: Record, comparison: Comparison | None, filters: Filt
     shaders.sort(key=lambda checks: (checks[0].shader not in regressed, _rank(checks)))
     cards = []
     for index, checks in enumerate(shaders):
-        urgent = index < _OPEN_FAILURES and any(VERDICTS[check.verdict] for check in checks)
+        urgent = index < _OPEN_FAILURES and any(
+            check.exit_status(record.strict) for check in checks
+        )
         cards.append(_card(checks, filters, urgent or len(shaders) <= _FEW_SHADERS))
     if not cards:
         return None
@@ -44,6 +47,8 @@ def _card(checks: list[Check], filters: Filters, opened: bool) -> Html:
         badge(verdict),
         tag("h3", name),
         tag("span", _gist(runs[0][0]), class_="gist"),
+        badge("flaky") if any(check.flaky for check in checks) else None,
+        badge("gaps", left_out) if (left_out := gaps(runs[0][0])) else None,
         tag("span", *split, class_="tally") if len(split) > 1 else None,
     )
     maps = tag("div", *(_run(alike, filters) for alike in runs), class_="maps")
@@ -52,7 +57,8 @@ def _card(checks: list[Check], filters: Filters, opened: bool) -> Html:
         for note in dict.fromkeys(note for check in checks for note in check.notes)
     ]
     evidence = [
-        *_findings(checks, filters),
+        *(finding_article(found, same, filters) for found, same in distinct_findings(checks)),
+        *(coverage_list(same, filters) for same in _grouped(checks, lambda c: repr(c.coverage))),
         tag("div", tag("h4", "Notes"), tag("ul", *notes), class_="notes") if notes else None,
         *(source_listing(same, filters) for same in _grouped(checks, lambda c: c.source)),
         _charts(checks, filters),
@@ -84,13 +90,6 @@ def _run(alike: list[Check], filters: Filters) -> Html:
     )
 
 
-def _findings(checks: list[Check], filters: Filters) -> list[Html]:
-    found = [(check, finding) for check in checks for finding in check.findings]
-    # Declared breaks that did not happen have no diagnosis, and differ only in their text.
-    groups = _grouped(found, lambda pair: (pair[1].output, pair[1].diagnosis or pair[1].text))
-    return [finding_article(same[0][1], [check for check, _ in same], filters) for same in groups]
-
-
 def _charts(checks: list[Check], filters: Filters) -> Html | None:
     outputs = [(check, output) for check in checks for output in check.outputs]
     figures = [
@@ -110,7 +109,7 @@ def _gist(check: Check) -> str:
         for r in check.results
         if r.contradicts_claim
     ]
-    holds = {output.name: holds_for(output.holds) for output in check.outputs}
+    holds = {output.name: holds_text(check, output) for output in check.outputs}
     if wrong or check.message or not holds:
         return "; ".join(dict.fromkeys(wrong)) or check.message.partition("\n")[0]
     if len(set(holds.values())) == 1:
