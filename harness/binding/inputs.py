@@ -5,40 +5,102 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ..base.errors import HarnessError, suggest
-from ..drivers.interface import Type, Variable
-from ..glsl.text import block_prefixes, identifiers
+from ..drivers.interface import BUILTIN_ATTRIBUTES, Type, Variable
+from ..glsl.module import Module
+from ..glsl.text import block_prefixes
+from ..glsl.tokens import identifiers
 from ..model.expressions import MatrixExpression
+from ..model.packing import MATRICES_IN_TEXTURE
 from ..model.quantities import Quantity, sizes
-from ..spec.builtins import builtin_inputs, derived_value, is_derived
+from ..model.stage_inputs import KINDS, RANDOM, StageInput
+from ..model.stages import STAGES
+from ..spec.builtins import derived_value, is_derived
 from ..spec.model import Constant, Input, Spec
 
-_BUILTIN_TYPES = {"gl_Vertex": Type("float", 4), "gl_Normal": Type("float", 3)}
+# Elements given to an array that is sized at run time.
+RUNTIME_LENGTH = 16
 
 
 class Feed(NamedTuple):
+    """What one of a program's inputs is given."""
+
     variable: Variable
     source: Input
     element: int | None = None  # of an array; None for all of them
 
+    @property
+    def array(self) -> str:
+        """The variable's name, which all elements of an array of structs share."""
+        return re.sub(r"\[\d+\]", "", self.variable.name)
 
-def glsl_name(name: str, code: str) -> str:
+    @property
+    def stages(self) -> set[str]:
+        return stages_of(self.source)
+
+    @property
+    def per_bone(self) -> bool:
+        return any(STAGES[name].per_bone for name in self.stages)
+
+    @property
+    def vectors(self) -> int:
+        """How many elements of an array one matrix takes."""
+        if isinstance(self.source, MatrixExpression) and self.source.packing:
+            return self.source.packing.vectors
+        if isinstance(self.source, StageInput) and self.source.stage:
+            return KINDS[self.source.kind].columns // self.variable.type.columns
+        return 1
+
+
+def length_of(variable: Variable) -> int:
+    """How many elements the variable is fed, counting those of an array of structs round it."""
+    repeats = variable.layout.repeats if variable.layout else 1
+    return (variable.length or RUNTIME_LENGTH) * (repeats or RUNTIME_LENGTH)
+
+
+def palette_lengths(feeds: Iterable[Feed]) -> dict[tuple[str, Input], int]:
+    """How many matrices each array holds, by its name and its source."""
+    lengths: dict[tuple[str, Input], float] = {}
+    for feed in feeds:
+        variable = feed.variable
+        key = (feed.array, feed.source)
+        held = length_of(variable) / (feed.vectors if variable.length else 1)
+        lengths[key] = lengths.get(key, 0) + (MATRICES_IN_TEXTURE if variable.type.opaque else held)
+    return {key: int(length) for key, length in lengths.items()}
+
+
+def stages_of(source: Input) -> set[str]:
+    """The stages whose matrices an input holds, in any form."""
+    if isinstance(source, MatrixExpression):
+        return {term.matrix for term in source.terms}
+    if isinstance(source, StageInput) and source.stage and KINDS[source.kind].encodes:
+        return {source.stage}
+    return set()
+
+
+def glsl_name(name: str, code: Module | str) -> str:
     """GL names a block's member after the block. The shader uses the block's instance name."""
+    if isinstance(code, Module):
+        return code.shader_name(name)
     block, dot, member = name.partition(".")
     instance = block_prefixes(code).get(block) if dot else None
     return f"{instance}.{member}" if instance else name
 
 
-def short_name(variable: Variable, code: str) -> str:
+def short_name(variable: Variable, code: Module | str) -> str:
     """The key that names a variable in a spec, in every element of an array of structs."""
     return re.sub(r"\[\d+\]", "", glsl_name(variable.name, code))
 
 
-def aliases(variable: Variable, code: str) -> list[str]:
+def aliases(variable: Variable, code: Module | str) -> list[str]:
     """The keys by which a spec can name a variable."""
     names = [variable.name, glsl_name(variable.name, code)]
     if variable.layout:
         block = variable.layout.block.name.partition("[")[0]
         names.append(f"{block}.{variable.name.removeprefix(block + '.')}")
+    elif isinstance(code, Module):
+        declaration = code.declarations.get(variable.name)
+        if declaration and declaration.storage == "out" and declaration.block:
+            names.append(f"{declaration.block}.{variable.name}")
     elif "." not in variable.name and not variable.attribute:
         blocks = re.findall(rf"\bout\s+(\w+)\s*\{{[^{{}}]*\b{re.escape(variable.name)}\b", code)
         names += [f"{block}.{variable.name}" for block in blocks]
@@ -46,9 +108,14 @@ def aliases(variable: Variable, code: str) -> list[str]:
     return list(dict.fromkeys(names + [re.sub(r"\[\d+\]", "", name) for name in names]))
 
 
-def match_inputs(spec: Spec, active: Mapping[str, Variable], code: str, text: str) -> list[Feed]:
-    """The feeds for the active inputs. `code` is what the driver compiled, `text` all of it."""
-    builtins = builtin_inputs(spec, code)
+def match_inputs(
+    spec: Spec,
+    active: Mapping[str, Variable],
+    builtins: dict[str, Input],
+    code: Module,
+    text: str,
+) -> list[Feed]:
+    """The feeds for the active inputs. `text` is all of the shader, dead code included."""
     feeds = [Feed(builtin_variable(name), source) for name, source in builtins.items()]
     by_alias: dict[str, list[Variable]] = {}
     for variable in active.values():
@@ -60,6 +127,8 @@ def match_inputs(spec: Spec, active: Mapping[str, Variable], code: str, text: st
             _check_derived(spec, key, source, builtins)
         elif key in by_alias:
             feeds += [Feed(variable, source) for variable in by_alias[key]]
+        elif key in BUILTIN_ATTRIBUTES and key not in builtins:
+            feeds.append(Feed(builtin_variable(key), source))
         elif indexed and indexed[1] in by_alias:
             feeds += [Feed(v, source, int(indexed[2])) for v in by_alias[indexed[1]]]
         elif key not in builtins and not is_declared(key, text, by_alias):
@@ -78,15 +147,19 @@ def given_quantities(spec: Spec, sources: Iterable[tuple[str, Input]]) -> dict[s
     for key, source in sources:
         if isinstance(source, Quantity):
             first = given.setdefault(source.kind, source)
-            if first.space != source.space and source.kind not in ("eye", "light"):
+            if first.space != source.space and source.kind not in (
+                "eye",
+                "light",
+                "light position",
+            ):
                 message = f"{key}: the {source.kind} is already given in {first.space} space"
                 raise spec.error(message, "inputs", key)
     return given
 
 
 def builtin_variable(name: str) -> Variable:
-    if name in _BUILTIN_TYPES:
-        return Variable(name, _BUILTIN_TYPES[name], attribute=True)
+    if name in BUILTIN_ATTRIBUTES:
+        return Variable(name, BUILTIN_ATTRIBUTES[name], attribute=True)
     return Variable(name, Type("float", 4, 4))
 
 
@@ -117,6 +190,11 @@ def _misfit(feed: Feed) -> str | None:
     (name, kind, length, attribute, _), source, element = feed
     if kind.base == "double":
         return "and double precision is not supported"
+    if source == RANDOM:
+        return None
+    is_single = attribute or (length == 1 and "[" not in name and not kind.opaque)
+    if feed.per_bone and is_single:
+        return f"but bones need an array{' of matrices' if kind.columns > 1 else ''}"
     if element is not None and length == 1 and kind.columns > 1:
         return "so it takes a whole matrix, not single columns"
     if isinstance(source, Constant):
@@ -132,14 +210,41 @@ def _misfit(feed: Feed) -> str | None:
         allowed = sizes(source, claim=False)
         fits = numeric and kind.columns == 1 and kind.rows in allowed
         return None if fits else f"but {source} needs {needed_types(allowed)}"
+    if isinstance(source, StageInput):
+        return _stage_misfit(feed, source)
+    if source.packing:
+        return _packed_misfit(feed)
     if source.column is not None:
         fits = kind.base == "float" and kind.columns == 1 and kind.rows > 2
         return None if fits else f"but the column {source} needs a vec3 or vec4"
     if kind.base != "float" or min(kind.rows, kind.columns) < 3:
         return f"but {source} needs a matrix type, mat3 or larger"
-    if source.names("bones") and (attribute or (length == 1 and "[" not in name)):
-        return "but bones need an array of matrices"
     return None
+
+
+def _stage_misfit(feed: Feed, source: StageInput) -> str | None:
+    kind, (base, rows, columns) = KINDS[source.kind], feed.variable.type
+    numeric = base == "float" or (kind.whole and base in ("int", "uint"))
+    in_array = columns == 1 and feed.variable.length % kind.columns == 0
+    if kind.deforms and not feed.variable.attribute:
+        return f"but {source} differs from vertex to vertex, so it needs an attribute"
+    if numeric and rows in kind.rows and (columns == kind.columns or in_array):
+        return None
+    if kind.columns > 1:
+        return f"but {source} needs a {Type('float', 4, kind.columns)}, or two vec4 for each"
+    return f"but {source} needs {needed_types(kind.rows)}"
+
+
+def _packed_misfit(feed: Feed) -> str | None:
+    _, kind, length, attribute, _ = feed.variable
+    if kind.base in ("sampler2D", "samplerBuffer"):
+        return None
+    narrowest = 3 if feed.vectors == 4 else 4
+    enough = length == feed.vectors if attribute else length == 0 or length >= feed.vectors
+    if kind.base == "float" and kind.columns == 1 and kind.rows >= narrowest and enough:
+        return None
+    array = f"an array with {feed.vectors} vec4 for each matrix"
+    return f"but {feed.source} needs {array}, a sampler2D or a samplerBuffer"
 
 
 def needed_types(allowed: Iterable[int]) -> str:

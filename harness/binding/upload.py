@@ -1,27 +1,53 @@
 """Laying values out in memory as the program and the spec's [upload] ask."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..base.arrays import Array
-from ..drivers.interface import Block, Draws, Variable
+from ..drivers.interface import Block, Draws, Texture, Variable
 from ..model.expressions import MatrixExpression
+from ..model.packing import MATRICES_IN_TEXTURE
+from ..model.stage_inputs import KINDS, RANDOM, StageInput
 from ..scenes.scene import Scene, with_w
 from ..spec.model import Constant, Upload
-from .inputs import Feed
+from .inputs import Feed, length_of
+from .instancing import Instancing
+from .random_values import random_texels, random_values, shortest_array
 
-# Elements given to an array that is sized at run time.
-RUNTIME_LENGTH = 16
 
-
-def scene_draws(scene: Scene, feeds: Iterable[Feed], blocks: Sequence[Block], how: Upload) -> Draws:
+def scene_draws(
+    scene: Scene,
+    feeds: Sequence[Feed],
+    blocks: Sequence[Block],
+    how: Upload,
+    instancing: Instancing | None = None,
+) -> Draws:
+    """One draw for each matrix of the scene. Of two feeds for one variable, the later counts."""
     values: dict[Variable, Array] = {}
+    textures: dict[str, Texture] = {}
+    instancing = instancing or Instancing()
+    has_random = any(feed.source == RANDOM for feed in feeds)
+    shortest = shortest_array(feed.variable for feed in feeds) if has_random else 0
     for feed in sorted(feeds, key=lambda feed: feed.element is not None):
-        variable, value = feed.variable, _value(scene, feed)
-        if not variable.attribute and not variable.type.opaque:
-            value = value[:, (np.arange(length_of(variable)) + _first(variable)) % value.shape[1]]
+        variable = feed.variable
+        textures.pop(variable.name, None)
+        if variable.type.opaque and not isinstance(feed.source, Constant):
+            if variable.type.texture:
+                textures[variable.name] = _texture(scene, feed, instancing)
+            continue
+        if feed.source == RANDOM:
+            each = scene.vertex_count if variable.attribute else length_of(variable)
+            rng = scene.random(variable.name)
+            value = random_values(variable, rng, (scene.count, each), shortest)
+        else:
+            value = _as_elements(instancing.spread(variable, _value(scene, feed)), variable)
+            if not variable.attribute and not variable.type.opaque:
+                elements = np.arange(
+                    length_of(variable) * (1 if variable.length else feed.vectors)
+                ) + _first(feed)
+                value = value[:, elements % value.shape[1]]
         if variable.attribute and variable.length > 1:
             values[variable] = _as_columns(values.get(variable), value, feed)
         elif feed.element is None:
@@ -30,7 +56,9 @@ def scene_draws(scene: Scene, feeds: Iterable[Feed], blocks: Sequence[Block], ho
             shape = (scene.count, *value.shape[1:])
             values[variable] = np.broadcast_to(values.get(variable, 0.0), shape).copy()
             values[variable][:, feed.element] = value[:, feed.element]
-    return pack(scene.count, scene.vertex_count, values, blocks, how)
+    draws = pack(scene.count, scene.vertex_count, values, blocks, how)
+    draws.textures, draws.instances = textures, instancing.count
+    return draws
 
 
 def pack(
@@ -65,24 +93,40 @@ def pack(
     return draws
 
 
-def length_of(variable: Variable) -> int:
-    """How many elements the variable is fed, counting those of an array of structs round it."""
-    repeats = variable.layout.repeats if variable.layout else 1
-    return (variable.length or RUNTIME_LENGTH) * (repeats or RUNTIME_LENGTH)
+def _texture(scene: Scene, feed: Feed, instancing: Instancing) -> Texture:
+    variable, source, _ = feed
+    if not isinstance(source, MatrixExpression):
+        texels = random_texels(variable, scene.random(variable.name))
+        assert texels is not None
+        return Texture(texels, linear=True)
+    assert source.packing
+    value = instancing.spread(variable, _value(scene, feed))
+    texels = value[:, np.arange(MATRICES_IN_TEXTURE) % value.shape[1]].swapaxes(2, 3)
+    width, height = source.packing.extent
+    extent = (height, width) if variable.type.texture == "2D" else (height * width,)
+    return Texture(texels.reshape(len(texels), *extent, 4), repeat=False)
+
+
+def _as_elements(value: Array, variable: Variable) -> Array:
+    """An array of vectors takes the columns of a value one after another."""
+    if variable.attribute or variable.type.columns > 1 or value.shape[3] == 1:
+        return value
+    return value.swapaxes(2, 3).reshape(len(value), -1, value.shape[2], 1)
 
 
 def _as_columns(earlier: Array | None, value: Array, feed: Feed) -> Array:
     """An array of attributes takes one location after another, as a matrix's columns do."""
-    every = np.tile(value, feed.variable.length)
+    every = np.tile(value, feed.variable.length * feed.variable.type.columns // value.shape[-1])
     if feed.element is None:
         return every
     element = np.arange(every.shape[-1]) // value.shape[-1]
     return np.where(element == feed.element, every, 0.0 if earlier is None else earlier)
 
 
-def _first(variable: Variable) -> int:
-    """In `bones[3].matrix`, the bone that the variable stands for."""
-    return int(([0, *re.findall(r"\[(\d+)\]", variable.name)])[-1])
+def _first(feed: Feed) -> int:
+    """The element of the value at which a variable such as `bones[3].matrix` starts."""
+    index = int(([0, *re.findall(r"\[(\d+)\]", feed.variable.name)])[-1])
+    return index * feed.vectors
 
 
 def _value(scene: Scene, feed: Feed) -> Array:
@@ -96,6 +140,16 @@ def _value(scene: Scene, feed: Feed) -> Array:
             pattern = np.eye(rows, columns) if columns > 1 else np.ones((rows, 1))
             return np.asarray(values * pattern[None, None])
         return values.reshape(1, -1, columns, rows).swapaxes(2, 3)
+    if isinstance(source, StageInput):
+        kind = KINDS[source.kind]
+        if kind.argument == "stage" or variable.attribute:
+            return kind.value(scene, source, rows)[:, :, :rows]
+        # One long vector, such as the morph weights, fills an array element by element.
+        value = kind.value(scene, source, rows * length_of(variable))
+        return value[:, :1, : rows * length_of(variable)].reshape(len(value), -1, rows, 1)
+    if isinstance(source, MatrixExpression) and source.packing:
+        vectors = source.packing.as_columns(scene.matrix(source))
+        return vectors if variable.type.opaque else vectors[:, :, :rows]
     if isinstance(source, MatrixExpression):
         first = source.column or 0
         return scene.matrix(source)[..., :rows, first : first + columns]

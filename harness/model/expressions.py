@@ -4,15 +4,19 @@ import re
 from typing import NamedTuple
 
 from ..base.errors import HarnessError, suggest
+from .packing import LAYOUTS, VECTORS, Packing
+from .spaces import Crossing
+from .stages import MATRICES as MATRICES
+from .stages import STAGES
 
-# In the order in which they act on a vertex.
-MATRICES = ("bones", "instance", "model", "view", "projection")
 FUNCTIONS = ("inverse", "transpose", "cofactor")
 MAX_NESTING = 16
 MAX_TERMS = 16
 
 
 class Term(NamedTuple):
+    """One matrix of a product."""
+
     matrix: str
     functions: tuple[str, ...] = ()  # innermost first
 
@@ -26,15 +30,30 @@ class Span(NamedTuple):
 
 
 class MatrixExpression(NamedTuple):
+    """A product of matrices that the host works out, or one column of it."""
+
     text: str
     terms: tuple[Term, ...]  # a product, with every function pushed down to one matrix
     column: int | None = None
+    packing: Packing | None = None  # it is stored as vectors, not in a matrix type
 
     def __str__(self) -> str:
         return self.text
 
     def names(self, matrix: str) -> bool:
         return any(term.matrix == matrix for term in self.terms)
+
+    @property
+    def per_bone(self) -> bool:
+        return any(STAGES[term.matrix].per_bone for term in self.terms)
+
+    def path(self) -> list[Crossing]:
+        """The stages that it takes a vector through; none if only some are transposed."""
+        transposed = {_odd(term, "transpose") for term in self.terms}
+        path = [Crossing(term.matrix, not _odd(term, "inverse")) for term in self.terms]
+        if len(transposed) > 1:
+            return []
+        return path if True in transposed else path[::-1]
 
     def span(self) -> Span | None:
         """The expression as one span, or None for a mixture like `model * transpose(view)`."""
@@ -52,15 +71,22 @@ def _odd(term: Term, function: str) -> bool:
 
 
 def parse_expression(text: str) -> MatrixExpression:
+    if packed := re.fullmatch(r"\s*(\w+)\s*(\(.*\))(?:\s*in\s+(\w+))?\s*", text, re.DOTALL):
+        by, inner, layout = packed.groups("strip")
+        if by in VECTORS:
+            if layout not in LAYOUTS:
+                raise HarnessError(f"unknown texture layout '{layout}'{suggest(layout, LAYOUTS)}")
+            terms = parse_expression(inner).terms
+            return MatrixExpression(" ".join(text.split()), terms, None, Packing(by, layout))
     indexed = re.fullmatch(r"(.*)\[\s*([0-9]{1,3})\s*\]\s*", text, re.DOTALL)
     column = int(indexed[2]) if indexed else None
     if column is not None and column > 3:
         raise HarnessError(f"a matrix has columns 0 to 3, not {column}")
     tokens = re.findall(r"\w+|\S", indexed[1] if indexed else text)[::-1]
-    terms = _product(tokens, 0)
+    product = _product(tokens, 0)
     if tokens:
         raise HarnessError(f"unexpected '{tokens[-1]}' in a matrix expression; join with '*'")
-    return MatrixExpression(" ".join(text.split()), tuple(terms), column)
+    return MatrixExpression(" ".join(text.split()), tuple(product), column)
 
 
 def _product(tokens: list[str], depth: int) -> list[Term]:
@@ -78,11 +104,11 @@ def _factor(tokens: list[str], depth: int) -> list[Term]:
     if not tokens:
         raise HarnessError("the matrix expression ends too soon")
     word = tokens.pop()
-    if word in MATRICES:
+    if word in STAGES:
         return [Term(word)]
     if word != "(":
         if word not in FUNCTIONS:
-            hint = suggest(word, MATRICES + FUNCTIONS)
+            hint = suggest(word, [*STAGES, *FUNCTIONS])
             raise HarnessError(f"unknown name '{word}' in a matrix expression{hint}")
         if not _take(tokens, "("):
             raise HarnessError(f"'{word}' needs parentheses, as in {word}(model)")

@@ -25,6 +25,8 @@ Generate = Callable[[Generator, int], Array]
 
 
 class Family(NamedTuple):
+    """One kind of matrix, and the smallest domain that holds it."""
+
     domain: str | None
     generate: Generate
     examples: tuple[str, ...]  # what a failure is shrunk to, simplest first

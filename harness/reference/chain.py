@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,13 @@ from ..base.arrays import Array
 from ..bounds.algebra import cofactors, determinant, envelope, inverse
 from ..bounds.bounded import Bounded, contract
 from ..bounds.shortcuts import invert, or_inverse_transpose
-from ..scenes.scene import Setup
+from ..model.spaces import Graph
+from ..model.stages import STAGES
+from ..scenes.setup import Setup
 
 
 class Edge(NamedTuple):
-    """A supplied matrix: the product of the chain's matrices `lower` up to `upper`."""
+    """A supplied matrix: the product of the stages from node `lower` to node `upper`."""
 
     lower: int
     upper: int
@@ -22,11 +25,15 @@ class Edge(NamedTuple):
 
 
 class Step(NamedTuple):
+    """One supplied matrix on a route."""
+
     edge: Edge
     needs_inverse: bool  # the shader has the matrix for the opposite way
 
 
 class Supply(NamedTuple):
+    """The matrices that a shader is given."""
+
     edges: frozenset[Edge] = frozenset()
     eliminated: bool = False  # the driver inverts some of them, in a way of its own
 
@@ -35,12 +42,17 @@ Route = tuple[Step, ...]
 
 
 @cache
-def routes(edges: frozenset[Edge], source: int, target: int, view: int) -> tuple[Route, ...]:
+def routes(
+    edges: frozenset[Edge], source: int, target: int, view: int, graph: Graph | None = None
+) -> tuple[Route, ...]:
     """The reasonable routes between two nodes, shortest first. `view` is view space's node.
 
     A shader may go on as far as view space and come back. It takes a wider detour, or inverts a
-    supplied inverse, only where it has no other way.
+    supplied inverse, only where it has no other way. The `graph` is needed only for branches.
     """
+    nearby = set(range(min(source, target), max(source, target, view) + 1))
+    if graph:
+        nearby = {*graph.nodes_between(source, target), *graph.nodes_between(source, view)}
 
     def walk(node: int, seen: frozenset[int], near: bool) -> Iterator[Route]:
         if node == target:
@@ -50,7 +62,7 @@ def routes(edges: frozenset[Edge], source: int, target: int, view: int) -> tuple
             if node in (edge.lower, edge.upper):
                 onward = edge.lower + edge.upper - node
                 step = Step(edge, (onward < node) != edge.inverted)
-                detour = not min(source, target) <= onward <= max(source, target, view)
+                detour = onward not in nearby
                 if onward in seen or (near and (detour or (edge.inverted and step.needs_inverse))):
                     continue
                 yield from ((step, *rest) for rest in walk(onward, seen | {onward}, near))
@@ -61,6 +73,8 @@ def routes(edges: frozenset[Edge], source: int, target: int, view: int) -> tuple
 
 
 class Chain:
+    """The bounded matrices between any two spaces, for one set of the stages' matrices."""
+
     def __init__(
         self, setup: Setup, factors: Mapping[str, Bounded], supply: Supply, turn: str | None = None
     ) -> None:
@@ -70,13 +84,13 @@ class Chain:
 
     def routes(self, source: str, target: str) -> tuple[Route, ...]:
         node = self.setup.node
-        return routes(self.supply.edges, node(source), node(target), node("view"))
+        return routes(self.supply.edges, node(source), node(target), node("view"), self.setup.graph)
 
     def map(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
         """The 3×3 or 4×4 matrix that takes vectors from one space to the other."""
         node, turn = self.setup.node, self.turn
         if turn == "world":
-            if min(node(source), node(target)) < node(turn) < max(node(source), node(target)):
+            if node(turn) in self.setup.graph.nodes_between(node(source), node(target))[1:-1]:
                 there = self._direct(source, turn, size, any_scale)
                 return self._direct(turn, target, size, any_scale) @ there
         elif turn and max(node(source), node(target)) < node(turn):
@@ -121,13 +135,19 @@ class Chain:
 
     def determinant(self, source: str, target: str) -> Bounded:
         size = 4 if self.is_projective(source, target) else 3
-        parts = [factor[:size, :size].rounded(1) for factor in self._crossed(source, target)]
-        det = determinant(_product(parts or [self._identity(size)]))
-        return det if self.setup.node(source) <= self.setup.node(target) else 1 / det
+
+        def product(forwards: bool) -> list[Bounded]:
+            path = self.setup.path(source, target)[:: 1 if forwards else -1]
+            return [self.factors[n][:size, :size].rounded(1) for n, way in path if way == forwards]
+
+        onward, back = product(True), product(False)
+        if not back:
+            return determinant(_product(onward or [self._identity(size)]))
+        return (determinant(_product(onward)) if onward else 1) / determinant(_product(back))
 
     def orientation(self, source: str, target: str) -> Array:
         """-1 where the way mirrors, else 1. The projection has no say."""
-        ends = ("view" if space == "clip" else space for space in (source, target))
+        ends = (space.replace("clip", "view") for space in (source, target))
         return np.where(self.determinant(*ends).mid < 0, -1.0, 1.0)
 
     def is_projective(self, source: str, target: str) -> bool:
@@ -137,20 +157,22 @@ class Chain:
         return any(not f.mid[:, :3].any(axis=0).all() for f in self._crossed(source, target))
 
     def _crossed(self, source: str, target: str) -> list[Bounded]:
-        names = self.setup.between(source, target) or self.setup.between(target, source)
-        return [self.factors[name] for name in names]
+        return [self.factors[name] for name in self.setup.crossed(source, target)]
 
     def _plain_route(self, source: str, target: str) -> Route:
-        start, end = self.setup.node(source), self.setup.node(target)
-        nodes = range(start, end) if start < end else reversed(range(end, start))
-        return tuple(Step(Edge(node, node + 1), end < start) for node in nodes)
+        nodes = self.setup.graph.nodes_between(self.setup.node(source), self.setup.node(target))
+        return tuple(Step(Edge(min(a, b), max(a, b)), b < a) for a, b in pairwise(nodes))
+
+    def _projects(self, edge: Edge) -> bool:
+        path = self.setup.graph.path(edge.lower, edge.upper)
+        return any(STAGES[name].sample == "projection" for name, _ in path)
 
     def _products(self, route: Route, size: int, any_scale: bool) -> Iterator[Bounded]:
         """The route's matrix, for each way to group the steps that the shader must invert."""
         if not route:
             yield self._identity(size)
             return
-        if size == 3 and any(step.edge.upper == self.setup.node("clip") for step in route):
+        if size == 3 and any(self._projects(step.edge) for step in route):
             # The upper left of a product with the projection is not that of the parts' product.
             yield from (whole[:3, :3] for whole in self._products(route, 4, any_scale))
             return
@@ -177,14 +199,17 @@ class Chain:
         yield from map(_product, rest(0))
 
     def _matrix(self, edge: Edge, size: int) -> Bounded:
-        parts = [self.factors[n][:size, :size] for n in self.setup.chain[edge.lower : edge.upper]]
+        ends = (edge.upper, edge.lower) if edge.inverted else (edge.lower, edge.upper)
+        path = self.setup.graph.path(*ends)
+        parts = [self.factors[name][:size, :size] for name, _ in path]
         if len(parts) == 1 and not edge.inverted:
             return parts[0]
         # Worked out in float64 and rounded once, to float32 and perhaps again to mediump.
         precision = parts[0].precision
-        mids = [part.mid for part in parts]
-        if edge.inverted:
-            mids = [inverse(Bounded(mid)).mid for mid in reversed(mids)]
+        mids = [
+            part.mid if crossing.forwards else inverse(Bounded(part.mid)).mid
+            for part, crossing in zip(parts, path, strict=True)
+        ]
         exact = Bounded(reduce(contract, reversed(mids)), None, precision)
         rounded = exact.rounded(1 + precision.narrow)
         # A translation out of mediump's range is infinite, and spoils even a product with w = 0.

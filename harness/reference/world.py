@@ -1,4 +1,4 @@
-"""A scene as the reference sees it: bounded inputs, and ways to carry them between spaces."""
+"""A scene as the reference sees it: bounded inputs, and ways to transform them between spaces."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -10,7 +10,10 @@ from ..base.arrays import Array, components_first
 from ..bounds.algebra import append, cross
 from ..bounds.bounded import Bounded
 from ..bounds.precision import NORMALIZE, Precision
+from ..model.encodings import blend_dual
 from ..model.quantities import Quantity
+from ..model.spaces import is_clip
+from ..model.stages import STAGES
 from ..scenes.scene import Scene
 from .chain import Chain, Supply
 
@@ -19,6 +22,8 @@ Factors = Mapping[str, Bounded]
 
 @dataclass(frozen=True)
 class World:
+    """One scene at one precision, with the inputs and the matrices that a shader is given."""
+
     scene: Scene
     given: Mapping[str, Quantity]  # the spec's inputs, by kind
     precision: Precision
@@ -33,10 +38,12 @@ class World:
 
     @cached_property
     def factors(self) -> Factors:
-        return {
-            name: Bounded.given(components_first(self.scene.matrices[name]), self.precision)
-            for name in self.scene.setup.chain
-        }
+        setup, factors = self.scene.setup, {}
+        for name in setup.stages:
+            matrix = Bounded.given(components_first(self.scene.matrices[name]), self.precision)
+            encoding = setup.encodings.get(name)
+            factors[name] = encoding.bounded(matrix) if encoding else matrix
+        return factors
 
     @cached_property
     def vectors(self) -> Chain:
@@ -46,6 +53,18 @@ class World:
     def normals(self) -> Chain:
         same = self.normal_factors is self.vector_factors
         return self.vectors if same else self._chain(self.normal_factors)
+
+    @property
+    def keeps_frames(self) -> bool:
+        """Whether the normal is still perpendicular to the tangent and the bitangent."""
+        return not self.per_bone and not self.scene.setup.deformations.keys() - {"position"}
+
+    def skinnings(self) -> Iterator["World"]:
+        """This world for each right way to skin. The two differ for normals, not for points."""
+        yield self
+        setup = self.scene.setup
+        if setup.bone_count and not any(encoding.dual for encoding in setup.encodings.values()):
+            yield self.bone_by_bone()
 
     def bone_by_bone(self) -> "World":
         return replace(self, per_bone=True)
@@ -60,7 +79,7 @@ class World:
         for turn, possible in (("view", by_view), ("clip", by_clip)):
             if possible and node(target) < node(turn):
                 yield replace(self, turn=turn)
-        # A world position that was recovered from view space may be carried forward again.
+        # A world position that was recovered from view space may be taken forward again.
         recovered = any(
             len(way) > 1 and any(step.edge.upper == view for step in way)
             for way in self.vectors.routes("object", "world")
@@ -69,20 +88,27 @@ class World:
             yield replace(self, turn="world")
 
     def input(self, kind: str, space: str | None = None) -> Bounded:
-        """A quantity as the shader is given it, or as the scene has it in another space."""
+        """A quantity as the shader is given it, or as the scene has it in another space.
+
+        It is morphed, if the spec has targets for it.
+        """
         quantity = self.given[kind] if space is None else Quantity(kind, space)
         value = self.scene.value(quantity)
         if self.precision.narrow:
-            return Bounded.given(value, self.precision)
-        # No scene holds a denormal. Magnitudes stay float32, in which radii cost half the time.
-        return Bounded(value.astype(np.float64), mag=np.abs(value))
+            bounded = Bounded.given(value, self.precision)
+        else:
+            # No scene holds a denormal. Magnitudes stay float32, in which radii take half the time.
+            bounded = Bounded(value.astype(np.float64), mag=np.abs(value))
+        for deform in self.scene.setup.deformations.get(kind.removeprefix("face "), ()):
+            bounded = deform(self.scene, kind.removeprefix("face "), bounded)
+        return bounded
 
     def matrix(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
-        """What carries points and directions."""
+        """What transforms points and directions."""
         return self._skinned(self.vectors.map(source, target, size, any_scale))
 
     def comatrix(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
-        """What carries normals and planes: the transpose of the way back."""
+        """What transforms normals and planes: the transpose of the way back."""
         # Each bone has its own determinant, which is then no common factor.
         matrix = self.normals.map(target, source, size, any_scale and not self.per_bone)
         return self._skinned(matrix.T)
@@ -92,8 +118,8 @@ class World:
         return signs[..., :1] if self.per_bone else signs
 
     def direction(self, value: Bounded, source: str, target: str, any_scale: bool) -> Bounded:
-        """A direction carried; it has four components if either space is clip space."""
-        if "clip" in (source, target):
+        """A transformed direction. It has four components if either space is a clip space."""
+        if is_clip(source) or is_clip(target):
             matrix = self.matrix(source, target, 4, any_scale)
             return _apply(matrix, value if len(value) == 4 else append(value, 0), any_scale)
         if not self.vectors.is_projective(source, target):
@@ -106,26 +132,26 @@ class World:
     def normal(
         self, value: Bounded, source: str, target: str, any_scale: bool, winding: bool = False
     ) -> Bounded:
-        """A normal carried. With `winding`, it is a face normal: mirrors flip it."""
+        """A transformed normal. With `winding`, it is a face normal: mirrors flip it."""
         chain = self.normals
         if source == "clip":
-            carried = _apply(self.comatrix(source, target, 4, any_scale), value, any_scale).xyz
+            moved = _apply(self.comatrix(source, target, 4, any_scale), value, any_scale).xyz
         elif chain.is_singular(source, target) and chain.setup.between(source, target):
             if winding or any_scale:
                 return _apply(self._skinned(chain.cofactor_map(source, target)), value, any_scale)
-            carried = self.comatrix(source, target, 3) @ value
+            moved = self.comatrix(source, target, 3) @ value
         elif chain.is_projective(source, target):
             point = self.input("position", source)
             [w] = self.matrix(source, target, 4)[3:] @ point
             plane = append(value, -(value @ point[:3]))
-            carried = self.comatrix(source, target, 4)[:3] @ plane
+            moved = self.comatrix(source, target, 4)[:3] @ plane
             if not (any_scale and (w.mid > w.rad).all()):  # else w is only a common factor
-                carried = carried / w**3 if winding else carried * w
+                moved = moved / w**3 if winding else moved * w
         else:
-            carried = _apply(self.comatrix(source, target, 3, any_scale), value, any_scale)
+            moved = _apply(self.comatrix(source, target, 3, any_scale), value, any_scale)
         if winding and (any_scale or source == "clip"):
-            return carried.signed(self.orientation(source, target))
-        return carried * self._skinned(chain.determinant(source, target)) if winding else carried
+            return moved.signed(self.orientation(source, target))
+        return moved * self._skinned(chain.determinant(source, target)) if winding else moved
 
     def given_normal(self) -> tuple[Bounded, str]:
         """The input normal and its space; failing one, that of the tangent and the bitangent."""
@@ -153,9 +179,25 @@ class World:
 
     def _chain(self, stand_ins: Factors | None) -> Chain:
         factors = dict(stand_ins or self.factors)
-        if "bones" in factors and not self.per_bone:
-            factors["bones"] = self._blend(factors["bones"])
+        if not self.per_bone:
+            factors |= self._blended(factors)
         return Chain(self.scene.setup, factors, self.supply, self.turn)
+
+    def _blended(self, factors: Factors) -> Factors:
+        """The per-bone stages, as one matrix for each vertex in the stage that blends them."""
+        setup = self.scene.setup
+        blended = {name: factors[name].lift(np.eye(4)) for name in setup.unblended}
+        for name in (name for name in setup.stages if STAGES[name].blended):
+            palette = factors[name]
+            for earlier in reversed(setup.unblended):
+                palette = palette @ factors[earlier]
+            dual = name in setup.encodings and setup.encodings[name].dual
+            if dual and palette.mid.shape[-1] > 1:
+                joints = self.scene.stream("joints").astype(np.intp)
+                blended[name] = blend_dual(palette, joints, self.scene.stream("weights"))
+            else:
+                blended[name] = self._blend(palette)
+        return blended
 
     def _skinned(self, value: Bounded) -> Bounded:
         return self._blend(value) if self.per_bone else value

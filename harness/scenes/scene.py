@@ -1,60 +1,97 @@
 """One batch of matrices and vertices, and the value of every input in it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import numpy as np
 from numpy.random import Generator
 
 from ..base.arrays import Array, as_received, components_first
-from ..model.cameras import CAMERAS
 from ..model.expressions import MatrixExpression, Term
 from ..model.quantities import Quantity
+from ..model.stages import STAGES
 from . import vertices
-
-
-@dataclass(frozen=True)
-class Setup:
-    """What the scenes for one shader must hold."""
-
-    chain: tuple[str, ...] = ("model", "view", "projection")  # in the order in which they act
-    cameras: tuple[str, ...] = CAMERAS
-    bone_count: int = 0
-    influences: int = 1  # bones on each vertex
-    handed: bool = False  # tangents carry a handedness
-    flat: bool = False  # positions have no z
-    aim_from: str | None = None  # put half of the positions, given in this space, near the frustum
-    shared: frozenset[str] = frozenset()  # streams that feed a uniform, so are constant in a draw
-    light_claims: bool = False  # their reference needs little memory, so blocks can be large
-
-    def between(self, lower: str, upper: str) -> tuple[str, ...]:
-        return self.chain[self.node(lower) : self.node(upper)]
-
-    def node(self, space: str) -> int:
-        """How many of the chain's matrices lie between object space and this one."""
-        world = self.chain.index("view")
-        return {"object": 0, "world": world, "view": world + 1}.get(space, world + 2)
+from .setup import Setup as Setup
 
 
 @dataclass
 class Scene:
+    """The matrices of some draws, and the vertex data for each. Data is made when first used."""
+
     setup: Setup
     matrices: Mapping[str, Array]  # (count, 4, 4), and (count, bone, 4, 4); float32 values
     vertex_count: int
     random: Callable[[str], Generator]  # an independent stream for each name
     streams: dict[str, Array] = field(default_factory=dict)
     on_axes: bool = True
+    first_case: int = 0  # how many vertices of its row come before it
     _values: dict[Quantity, Array] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
         return len(self.matrices["view"])
 
-    def stream(self, name: str) -> Array:
-        """Random float32 data of shape (components, count, vertices or 1), made when first used."""
+    def altered(
+        self,
+        matrices: Mapping[str, Array] | None = None,
+        streams: Mapping[str, Array] | None = None,
+        values: Mapping[Quantity, Array] | None = None,
+    ) -> "Scene":
+        """The same scene with these replaced. Whatever is derived from them is made afresh."""
+        if self.setup.aim_from:
+            self.stream("position")  # it is aimed through the old matrices
+        return replace(
+            self,
+            matrices={**self.matrices, **(matrices or {})},
+            streams=self.streams | {n: s.astype(np.float32) for n, s in (streams or {}).items()},
+            _values={q: value.astype(np.float32) for q, value in (values or {}).items()},
+        )
+
+    def with_matrices(self, given: Mapping[str, Array]) -> "Scene":
+        """With one matrix for each draw, which all bones share. Other stages are the identity."""
+        matrices = {}
+        for name, old in self.matrices.items():
+            new = given.get(name, np.eye(4))
+            if new.ndim == 3 and STAGES[name].per_bone:
+                new = new[:, None]
+            matrices[name] = as_received(np.broadcast_to(new, old.shape))
+        return replace(self, matrices=matrices, streams=dict(self.streams), _values={})
+
+    def labelled(self, name: str, draw: int, vertex: int) -> dict[str, Array]:
+        """The matrices of a stage that act on one vertex, as `model` or `bones[7]`."""
+        if not STAGES[name].per_bone:
+            return {name: self.matrices[name][draw]}
+        used = sorted(self._influences(draw, vertex))
+        return {f"{name}[{joint}]": self.matrices[name][draw, joint] for joint in used}
+
+    def at_vertex(self, name: str, draw: int, vertex: int) -> Array:
+        """The one 4×4 matrix by which a stage moves a vertex, with the bones blended linearly."""
+        stage, matrices = STAGES[name], self.matrices[name][draw]
+        if not stage.per_bone:
+            return np.asarray(matrices)
+        if not stage.blended:
+            return np.eye(4)
+        for earlier in reversed(self.setup.unblended):
+            matrices = matrices @ self.matrices[earlier][draw]
+        return np.asarray(sum(w * matrices[j] for j, w in self._influences(draw, vertex).items()))
+
+    def _influences(self, draw: int, vertex: int) -> dict[int, float]:
+        """The weight of each bone that moves a vertex."""
+        shape = (self.setup.influences, self.count, self.vertex_count)
+        joints, weights = (
+            np.broadcast_to(self.stream(name), shape)[:, draw, vertex]
+            for name in ("joints", "weights")
+        )
+        return {int(j): float(weights[joints == j].sum()) for j in joints[weights > 0]}
+
+    def stream(self, name: str, make: Callable[[], Array] | None = None) -> Array:
+        """Random float32 data of shape (components, count, vertices or 1).
+
+        A stage that has data of its own says how to `make` it.
+        """
         if name not in self.streams:
-            data = vertices.STREAMS[name](self)
+            data = make() if make else vertices.STREAMS[name](self)
             shared = name in self.setup.shared
             self.streams[name] = (data[..., :1] if shared else data).astype(np.float32, copy=False)
         return self.streams[name]
@@ -69,13 +106,15 @@ class Scene:
         """Of shape (count, bone or 1, 4, 4). An inverse that does not exist is NaN."""
         return reduce(np.matmul, map(self._term, expression.terms))
 
-    def carry(self, vectors: Array, source: str, target: str) -> Array:
-        """Move homogeneous vectors between spaces, as an engine would on the CPU."""
-        for name in self.setup.between(source, target):
-            vectors = _apply(self.matrices[name], vectors) if name != "bones" else vectors
-        for name in reversed(self.setup.between(target, source)):
-            vectors = _apply(invert(self.matrices[name]), vectors) if name != "bones" else vectors
+    def transform(self, vectors: Array, source: str, target: str) -> Array:
+        """Move homogeneous vectors between spaces, as an engine would on the CPU: without bones."""
+        for name, forwards in self.setup.path(source, target):
+            if not STAGES[name].per_bone:
+                matrices = self.matrices[name]
+                vectors = _apply(matrices if forwards else invert(matrices), vectors)
         return vectors
+
+    carry = transform
 
     def _term(self, term: Term) -> Array:
         matrices = self.matrices[term.matrix].reshape(self.count, -1, 4, 4)
@@ -84,13 +123,16 @@ class Scene:
         return matrices
 
     def _derive(self, quantity: Quantity) -> Array:
-        kind, space, length = quantity
+        kind, space, length = quantity.kind, quantity.space, quantity.length
         if kind == "eye":
-            eye = self.carry(with_w(np.zeros((3, self.count, 1)), 1), "view", space)
+            eye = self.transform(with_w(np.zeros((3, self.count, 1)), 1), "view", space)
             return eye if space == "clip" else np.asarray(eye / eye[3])
         if kind == "light":
-            light = self.carry(with_w(self.stream("light"), 0), "world", space)
+            light = self.transform(with_w(self.stream("light"), 0), "world", space)
             return light if space == "clip" else light[:3]
+        if kind == "light position":
+            light = self.transform(with_w(self.stream("light position"), 1), "world", space)
+            return light if space == "clip" else np.asarray(light / light[3])
         if space in ("clip", "ndc", "window"):
             return self._projected(quantity)
         if kind == "position":

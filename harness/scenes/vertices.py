@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..base.arrays import Array, as_received
-from ..model.matrices import log_uniform
+from ..model.matrices import log_uniform, signed
 
 if TYPE_CHECKING:
     from .scene import Scene
 
+# Random joints all but always use every bone of a palette as small as this.
+SMALL_PALETTE = 16
 # One vertex in this many lies on an axis.
 _AXIS_PERIOD = 8
 _HALF_SIDE = 2**15
@@ -55,7 +57,7 @@ def _position(scene: "Scene") -> Array:
     if space in ("clip", "ndc", "window"):
         return _near_frustum(scene)[:3]
     if space:
-        aimed = scene.carry(_near_frustum(scene), "view", space)
+        aimed = scene.transform(_near_frustum(scene), "view", space)
         aimed = (aimed[:3] / aimed[3])[..., ::2]
         points[..., ::2] = np.where(np.isfinite(aimed), aimed, points[..., ::2])
     if scene.setup.flat:
@@ -67,7 +69,8 @@ def _near_frustum(scene: "Scene") -> Array:
     """View-space points on both sides of each of the frustum's six planes."""
     rng, shape = scene.random("frustum"), (scene.count, scene.vertex_count)
     rows = scene.matrices["projection"].transpose(1, 2, 0)[..., None]
-    z = -log_uniform(rng, 0.3, 300, shape)
+    ahead = np.where(rows[3, 2] > 0, 1, -1)  # a left-handed camera looks along +z
+    z = ahead * log_uniform(rng, 0.3, 300, shape)
     clip = rng.uniform(-1.3, 1.3, (2, *shape)) * (rows[3, 2] * z + rows[3, 3])
     x, y = ((clip[i] - rows[i, 2] * z - rows[i, 3]) / rows[i, i] for i in (0, 1))
     return np.array([x, y, z, np.ones(shape)])
@@ -98,14 +101,31 @@ def _depth_range(scene: "Scene") -> Array:
 
 def _joints(scene: "Scene") -> Array:
     shape = (scene.setup.influences, scene.count, scene.vertex_count)
-    return scene.random("joints").integers(0, scene.setup.bone_count, shape)
+    rng, bones = scene.random("joints"), scene.setup.bone_count
+    joints = rng.integers(0, bones, shape)
+    if "joints" in scene.setup.shared:
+        joints = joints[..., :1]
+    weighted = np.broadcast_to(scene.stream("weights") > 0, shape)[..., : joints.shape[-1]]
+    if bones <= SMALL_PALETTE and (scene.first_case or len(set(joints[weighted])) == bones):
+        return joints
+    # Chance would miss some bones, so the influences that count take them in turn, from the
+    # last one round to the first. Each vertex has at least one, so no block leaves a gap.
+    turns = rng.permutation(np.count_nonzero(weighted))
+    start = scene.first_case * joints.shape[-1] // scene.vertex_count
+    joints[weighted] = (start + turns - 1) % bones
+    return joints
 
 
 def _weights(scene: "Scene") -> Array:
     """Multiples of 1/256 that add up to exactly 1 at any precision. Some are zero."""
     shape = (scene.setup.influences - 1, scene.count, scene.vertex_count)
     cuts = np.sort(scene.random("weights").integers(-32, 320, shape).clip(0, 256), axis=0)
-    return np.diff(cuts, axis=0, prepend=0, append=256) / 256
+    weights = np.diff(cuts, axis=0, prepend=0, append=256) / 256
+    return np.sort(weights, axis=0)[::-1] if scene.setup.sorted_weights else weights
+
+
+def _light_position(scene: "Scene") -> Array:
+    return signed(scene.random("light position"), 2, 40, (3, scene.count, 1))
 
 
 STREAMS: dict[str, Callable[["Scene"], Array]] = {
@@ -115,6 +135,7 @@ STREAMS: dict[str, Callable[["Scene"], Array]] = {
     "tangent": _tangent,
     "handedness": _handedness,
     "light": lambda scene: unit(scene.random("light").standard_normal((3, scene.count, 1))),
+    "light position": _light_position,
     "viewport": _viewport,
     "depth range": _depth_range,
     "joints": _joints,

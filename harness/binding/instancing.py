@@ -1,0 +1,164 @@
+"""Real instanced draws, for shaders that pick their matrix from an array by gl_InstanceID.
+
+Each draw of a scene is made with a few instances. One of them has the draw's own matrix, and its
+outputs are kept. The others have the matrices of other draws, so a wrong index shows. Where the
+index cannot be followed, every element holds the draw's own matrix, and no index is wrong.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..drivers.interface import Variable
+from ..glsl.module import Module
+from ..glsl.values import Value, inputs_of, upstream
+from ..model.stage_inputs import StageInput
+from ..model.stages import STAGES
+from ..spec.model import Constant
+from .inputs import Feed, palette_lengths
+
+_INSTANCES = 4
+_INSTANCE_ID = "gl_InstanceID"
+# Every draw starts at instance 0, and is the only one of its command.
+_ZEROS = dict.fromkeys(("gl_BaseInstance", "gl_BaseInstanceARB", "gl_DrawID", "gl_DrawIDARB"), 0.0)
+_MAX_DEPTH = 10
+
+
+@dataclass(frozen=True)
+class Instancing:
+    """How many instances each draw has, and the element of each array at which they start."""
+
+    count: int = 1
+    starts: Mapping[str, int] = field(default_factory=dict)  # by the variable's name
+
+    def spread(self, variable: Variable, value: Array) -> Array:
+        """A value of shape (draw, 1, ...) as (draw, element, ...), to repeat along the array."""
+        if variable.name not in self.starts:
+            return value
+        draws = np.arange(len(value))[:, None]
+        away = (np.arange(self.count) - self.starts[variable.name] - self._kept(draws)) % self.count
+        return np.asarray(value[(draws + away) % len(value), 0])
+
+    def own(self, captured: Array) -> Array:
+        """Of the outputs of every instance, those of the one with each draw's own matrix."""
+        if self.count == 1:
+            return captured
+        draws = np.arange(len(captured) // self.count)
+        return np.asarray(captured[draws * self.count + self._kept(draws)])
+
+    def _kept(self, draws: Array) -> Array:
+        return np.asarray(self.count - 1 - draws % self.count)
+
+
+class _Index(NamedTuple):
+    """stride × gl_InstanceID + offset."""
+
+    stride: float
+    offset: float
+
+
+class InstanceArrays:
+    """The arrays and textures that hold a matrix for each instance, and how they are indexed."""
+
+    def __init__(self, module: Module, feeds: Sequence[Feed]) -> None:
+        self._module = module
+        self._feeds = [feed for feed in feeds if _may_vary(feed)]
+        self._lengths = palette_lengths(self._feeds)
+        self._feeds = [feed for feed in self._feeds if self._length(feed) > 1]
+        position = module.output("gl_Position")
+        self._in_position = self._indices([position] if position else [], feeds)
+        self._anywhere = self._indices(module.flow.outputs.values(), feeds)
+
+    def instancing(self, feeds: Sequence[Feed]) -> Instancing:
+        """The plan for one run. An index may depend on what the other inputs are fed."""
+        if not self._in_position:
+            return Instancing()
+        constants = dict(_ZEROS)
+        for variable, source, _ in feeds:
+            key = self._module.key(variable.name)
+            constants.pop(key, None)
+            if isinstance(source, Constant) and len(source.values) == 1:
+                constants[key] = source.values[0]
+        placing = [feed for feed in self._feeds if self._key(feed) in self._in_position]
+        leading = [self._start(feed, self._in_position, constants) for feed in placing]
+        if None in leading:
+            return Instancing()
+        starts, count = {}, _INSTANCES
+        for feed in self._feeds:
+            reads = self._in_position if feed in placing else self._anywhere
+            start = self._start(feed, reads, constants)
+            if start is None and all(i.number is not None for i in reads.get(self._key(feed), ())):
+                start = leading[0]
+            if start is not None:
+                starts[feed.variable.name] = start
+                count = min(count, self._length(feed) - start)
+        return Instancing(count, starts) if count > 1 else Instancing()
+
+    def _start(
+        self, feed: Feed, reads: Mapping[str, list[Value]], constants: Mapping[str, float]
+    ) -> int | None:
+        """The element of the first instance, if all these reads agree on it."""
+        values = reads.get(self._key(feed), [])
+        if "instance" in feed.stages and all(value.number is not None for value in values):
+            return 0  # the spec says that there are instances, and the shader never asks which
+        stride = 1 if feed.variable.type.opaque else feed.vectors
+        indices = [_linear(value, constants) for value in values]
+        starts = {i.offset // stride if i and i.stride == stride else -1 for i in indices}
+        return int(min(starts)) if len(starts) == 1 and min(starts) >= 0 else None
+
+    def _indices(self, outputs: Iterable[Value], feeds: Sequence[Feed]) -> dict[str, list[Value]]:
+        """The index in each read of the arrays, by key."""
+        keys = {self._key(feed) for feed in self._feeds}
+        extents = {self._key(f) for f in feeds if isinstance(f.source, StageInput) and not f.stages}
+        found: dict[str, list[Value]] = {}
+        for value in upstream(*outputs) if keys else ():
+            if value.op == "input" and value.name in keys and value.operands:
+                found.setdefault(value.name, []).append(value.operands[0])
+            elif value.op == "call" and len(value.operands) > 1 and value.name != "textureSize":
+                sampler, coordinate = value.operands[:2]
+                if sampler.name in keys and "sampler" in sampler.type.name:
+                    # Coordinates are not followed. It is enough that nothing else moves them.
+                    inputs = inputs_of([coordinate])
+                    alone = inputs.keys() - extents - {sampler.name} == {_INSTANCE_ID}
+                    found.setdefault(sampler.name, []).append(
+                        inputs[_INSTANCE_ID] if alone else value
+                    )
+        return found
+
+    def _key(self, feed: Feed) -> str:
+        return self._module.key(feed.variable.name)
+
+    def _length(self, feed: Feed) -> int:
+        return self._lengths[feed.array, feed.source]
+
+
+def _may_vary(feed: Feed) -> bool:
+    placed = any(not STAGES[name].camera for name in feed.stages)
+    return placed and not feed.per_bone and not feed.variable.attribute and feed.element is None
+
+
+def _linear(value: Value, constants: Mapping[str, float], depth: int = 0) -> _Index | None:
+    if value.number is not None:
+        return _Index(0, value.number)
+    if value.op == "input" and not value.operands:
+        if value.name == _INSTANCE_ID:
+            return _Index(1, 0)
+        return _Index(0, constants[value.name]) if value.name in constants else None
+    if depth > _MAX_DEPTH or value.op not in ("construct", "narrow", "+", "-", "*", "<<"):
+        return None
+    parts = [_linear(part, constants, depth + 1) for part in value.operands]
+    match value.op, parts:
+        case "construct" | "narrow", [only]:
+            return only
+        case "+", [_Index() as a, _Index() as b]:
+            return _Index(a.stride + b.stride, a.offset + b.offset)
+        case "-", [_Index() as a, _Index() as b]:
+            return _Index(a.stride - b.stride, a.offset - b.offset)
+        case "*", [_Index() as a, _Index() as b] if not (a.stride and b.stride):
+            return _Index(a.stride * b.offset + b.stride * a.offset, a.offset * b.offset)
+        case "<<", [_Index() as a, _Index(0, bits)] if 0 <= bits < 32:
+            return _Index(a.stride * 2**bits, a.offset * 2**bits)
+    return None

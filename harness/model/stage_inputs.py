@@ -1,0 +1,96 @@
+"""The inputs that drive a stage, and how they are written. A new stage adds its KINDS here."""
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import HarnessError, suggest
+from . import encodings, morphs, packing
+from .input_kinds import InputKind, StageInput
+from .stages import STAGES
+
+if TYPE_CHECKING:
+    from ..scenes.scene import Scene
+
+__all__ = ["KINDS", "RANDOM", "STAGE_INPUT_EXAMPLES", "StageInput", "parse_stage_input"]
+
+# Its value depends on the variable's type, so the binding makes it.
+RANDOM = StageInput("random")
+_MAX_INDEX = 63
+
+
+def _influences(scene: "Scene", source: StageInput, size: int) -> Array:
+    """A later set of joints or weights takes up where the sets before it end."""
+    start = sum(
+        rows
+        for other, rows in scene.setup.stage_inputs.items()
+        if other.kind == source.kind and (other.index_ or 0) < (source.index_ or 0)
+    )
+    own = scene.stream(source.kind)[start : start + size]
+    return np.pad(own, ((0, size - len(own)), (0, 0), (0, 0))).transpose(1, 2, 0)[..., None]
+
+
+def _lacks_earlier_set(source: StageInput, sizes: dict[StageInput, int]) -> str | None:
+    earlier = source._replace(index_=(source.index_ or 1) - 1)
+    if earlier in sizes:
+        return None
+    return f'an input that is "{earlier if earlier.index_ else source.kind}"'
+
+
+def _mirror_sign(scene: "Scene", source: StageInput, size: int) -> Array:
+    """-1 where the way to world space mirrors. The bones of a skeleton all agree on that."""
+    signs = np.ones(scene.count)
+    for name in scene.setup.between("object", "world"):
+        first = scene.matrices[name].reshape(scene.count, -1, 4, 4)[:, 0]
+        signs[np.linalg.det(first) < 0] *= -1
+    return np.broadcast_to(signs[:, None, None, None], (scene.count, 1, size, 1))
+
+
+KINDS = {
+    "joints": InputKind(_influences, (1, 2, 3, 4), "index", whole=True, lacks=_lacks_earlier_set),
+    "weights": InputKind(_influences, (1, 2, 3, 4), "index", lacks=_lacks_earlier_set),
+    "mirror sign": InputKind(_mirror_sign, (1, 2, 3, 4), whole=True),
+    **encodings.KINDS,
+    **packing.KINDS,
+    **morphs.KINDS,
+}
+
+_FORMS = {"": "{}", "index": "{} 1", "stage": "{}(instance)"}
+STAGE_INPUT_EXAMPLES = (
+    str(RANDOM),
+    *(_FORMS[kind.argument].format(name) for name, kind in KINDS.items()),
+)
+
+
+def parse_stage_input(text: str) -> StageInput | None:
+    """None if the text is not meant as a stage's input."""
+    text = " ".join(text.split())
+    if text == str(RANDOM):
+        return RANDOM
+    name, bracket, rest = text.partition("(")
+    if bracket and (name := name.strip()) in KINDS and KINDS[name].argument == "stage":
+        return StageInput(name, _stage(name, rest))
+    numbered = re.fullmatch(r"(.*) ([0-9]{1,9})", text)
+    name, index = (numbered[1], int(numbered[2])) if numbered else (text, None)
+    is_set = name in ("joints", "weights")
+    if name not in KINDS or (is_set and index is None):
+        return None
+    if KINDS[name].argument != ("" if index is None else "index"):
+        raise HarnessError(f"write '{name}' as in '{_FORMS[KINDS[name].argument].format(name)}'")
+    if is_set and index == 0:
+        raise HarnessError(f"the first set is just '{name}', and the second is '{name} 1'")
+    if (index or 0) > _MAX_INDEX:
+        raise HarnessError(f"the number after '{name}' may be at most {_MAX_INDEX}")
+    return StageInput(name, index_=index)
+
+
+def _stage(kind: str, rest: str) -> str:
+    name, choices = rest.removesuffix(")").strip(), [n for n in STAGES if not STAGES[n].camera]
+    if not rest.endswith(")") or name not in choices:
+        hint = suggest(name, choices) if name not in STAGES else ""
+        raise HarnessError(
+            f"{kind}(...) takes one of model, instance and bones, not '{name}'{hint}"
+        )
+    return name
