@@ -1,15 +1,33 @@
-"""Usage: python -m benchmarks [throughput] [latency] [scale]. Exits 1 if a target is missed."""
+"""Measure the named parts, or all of them. The exit status is 1 if a target is missed."""
 
 import compileall
 import os
 import sys
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import harness
 from benchmarks import latency, scale, throughput
-from benchmarks.common import Figure
+from benchmarks.common import Figure, options
 
-PARTS = {"throughput": throughput.measure, "latency": latency.measure, "scale": scale.measure}
+GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
+    "throughput": {
+        "one-output": partial(throughput.measure, throughput.ONE_OUTPUT),
+        "piglit": throughput.against_piglit,
+        "lit": partial(throughput.measure, throughput.THREE_OUTPUTS),
+        "skinned": partial(throughput.measure, throughput.SKINNING),
+    },
+    "latency": {"passing": latency.passing, "failing": latency.failing, "project": latency.project},
+    "scale": {
+        "cores": scale.cores,
+        "drivers": scale.drivers,
+        "shaders": scale.shaders,
+        "length": scale.length,
+        "vertices": scale.vertices,
+    },
+}
 
 
 def line(figure: Figure) -> str:
@@ -17,21 +35,27 @@ def line(figure: Figure) -> str:
     target = f"at least {figure.at_least:g}" if figure.at_least else ""
     target += f"at most {figure.at_most:g}" if figure.at_most < float("inf") else ""
     verdict = "MISSED" if figure.missed else ""
-    return f"{figure.name:36}{ratio:>8}  {target:12} {figure.measured}  {verdict}".rstrip()
+    return f"{figure.name:40}{ratio:>8}  {target:12} {figure.measured}  {verdict}".rstrip()
 
 
-def main(names: list[str]) -> int:
-    if not set(names) <= PARTS.keys():
-        sys.exit(__doc__)
+def main() -> int:
+    known = [name for group, parts in GROUPS.items() for name in (group, *parts)]
+    parser = ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="PART", help=", ".join(known))
+    parser.add_argument("--quick", action="store_true", help="a rough figure, from less work")
+    names = set(parser.parse_args(namespace=options).names)
+    if unknown := names - set(known):
+        parser.error(f"there is no part {unknown.pop()}; there are {', '.join(known)}")
     os.environ |= {"MESA_SHADER_CACHE_DISABLE": "true", "LIBGL_ALWAYS_SOFTWARE": "1"}
     # As pip does on installing; numpy and moderngl have had it done.
     compileall.compile_dir(Path(harness.__file__).parent, quiet=1)
     missed = False
-    for name in names or PARTS:
-        for figure in PARTS[name]():
-            print(line(figure), flush=True)
-            missed |= figure.missed
+    for group, parts in GROUPS.items():
+        for name, measure in parts.items():
+            for figure in measure() if not names or names & {group, name} else ():
+                print(line(figure), flush=True)
+                missed |= figure.missed
     return int(missed)
 
 
-sys.exit(main(sys.argv[1:]))
+sys.exit(main())

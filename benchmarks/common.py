@@ -4,19 +4,27 @@ import os
 import subprocess
 import sys
 import time
+from argparse import Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from harness.model.families import FAMILIES
 from harness.project.discover import catalogue
 
+HERE = Path(__file__).parent
 SHADER = catalogue() / "normals" / "in-shader-unit.vert"
+LIT, SKINNED = HERE / "lit.vert", HERE / "skinned.vert"
 VERTICES = 256  # for each matrix
 COMMAND = (str(Path(sys.executable).with_name("glsl-harness")), "check")
 
+options = Namespace(quick=False)
+Measure = TypeVar("Measure", bound=float | tuple[float, ...])
+
 
 class Figure(NamedTuple):
+    """One line of the benchmark: a ratio, its target, and what it was made from."""
+
     name: str
     measured: str
     value: float | None = None  # None: only shown
@@ -29,7 +37,10 @@ class Figure(NamedTuple):
 
 
 class Cost(NamedTuple):
+    """What a command took, with the processes that it started."""
+
     seconds: float
+    processor: float  # seconds of processor time
     megabytes: float  # the peak of the largest process
 
 
@@ -38,16 +49,17 @@ def matrices_for(vertices: float) -> int:
     return round(vertices / VERTICES / len(FAMILIES))
 
 
-def cost_of(*command: object) -> Cost:
+def cost_of(*command: object, status: int = 0) -> Cost:
     start = time.perf_counter()
     quiet = subprocess.DEVNULL
     with subprocess.Popen(list(map(str, command)), stdout=quiet, stderr=quiet) as process:
         # wait4 also counts the workers, which the command has waited for.
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
+        _, ending, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(ending)
+    if process.returncode != status:
         sys.exit(f"exit status {process.returncode} from: {' '.join(map(str, command))}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+    processor = usage.ru_utime + usage.ru_stime
+    return Cost(time.perf_counter() - start, processor, usage.ru_maxrss * 1024 / 1e6)
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -56,7 +68,18 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def best_in_turn(rounds: int, *timers: Callable[[], float]) -> Sequence[float]:
+def best_in_turn(rounds: int, *timers: Callable[[], Measure]) -> Sequence[Measure]:
     """Each timer's least time. They take turns, so that a busy spell hits them alike."""
-    times = [[timer() for timer in timers] for _ in range(rounds)]
+    times = [
+        [timer() for timer in timers] for _ in range((rounds + 2) // 3 if options.quick else rounds)
+    ]
     return [min(column) for column in zip(*times, strict=True)]
+
+
+def variants(shader: Path, count: int, folder: Path) -> list[Path]:
+    """Copies of the lit or the skinned shader, all different so that no cache knows them."""
+    text = shader.read_text(encoding="utf-8")
+    paths = [folder / f"{shader.stem}-{index}.vert" for index in range(count)]
+    for index, path in enumerate(paths):
+        path.write_text(text.replace("* aNormal;", f"* aNormal * {index + 2}.0;"), encoding="utf-8")
+    return paths

@@ -1,23 +1,67 @@
-"""One check as a whole process, against a bare script."""
+"""Checks as whole processes, each against a bare script that compiles and draws the same."""
 
 import sys
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from benchmarks.common import COMMAND, SHADER, Figure, best_in_turn, cost_of
+from benchmarks.common import (
+    COMMAND,
+    HERE,
+    LIT,
+    SHADER,
+    SKINNED,
+    Figure,
+    best_in_turn,
+    cost_of,
+    variants,
+)
+from harness.record.storage import load_record
 
-HERE = Path(__file__).parent
-_ROUNDS = 9
+_BARE = (sys.executable, HERE / "bare.py")
+_THREE_OUTPUTS = "gl_Position,FragPos,Normal"
+_WRONG = HERE / "skinned-wrong.vert"
+_PROJECT = {LIT: 24, SKINNED: 6}
 
 
-def measure() -> Iterator[Figure]:
-    bare, with_spec, inferred = best_in_turn(
-        _ROUNDS,
-        lambda: cost_of(sys.executable, HERE / "bare.py", SHADER).seconds,
-        lambda: cost_of(*COMMAND, SHADER).seconds,
-        lambda: cost_of(*COMMAND, HERE / "lit.vert").seconds,
+def passing() -> Iterator[Figure]:
+    yield _figure("latency, one output and a spec", [SHADER], [SHADER, "world_normal"], 3)
+    yield _figure("latency, lit, no spec", [LIT], [LIT, _THREE_OUTPUTS], 2)
+
+
+def failing() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        record = Path(folder) / "run.json"
+        cost_of(*COMMAND, _WRONG, "--json", record, status=1)
+        fixed = any(finding.fix for finding in load_record(record).checks[0].findings)
+    name = "latency, skinned, failing, with its fix"
+    yield _figure(name, [_WRONG], [_WRONG, _THREE_OUTPUTS], 4, status=1)
+    if not fixed:
+        yield Figure("  verified fixes", "the run gave none", 0, at_least=1)
+
+
+def project() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        shaders = [path for kind, n in _PROJECT.items() for path in variants(kind, n, folder)]
+        for path in shaders:
+            path.with_suffix(".frag").write_text("out vec4 c;\nvoid main() { c = vec4(1); }\n")
+        bare = [word for path in shaders for word in (path, _THREE_OUTPUTS)]
+        title = f"a project of {len(shaders)} shaders, one job"
+        yield _figure(title, [folder, "--jobs=1"], bare, float("inf"), rounds=2)
+
+
+def _figure(
+    name: str,
+    check: Sequence[object],
+    bare: Sequence[object],
+    at_most: float,
+    status: int = 0,
+    rounds: int = 7,
+) -> Figure:
+    checked, floor = best_in_turn(
+        rounds, lambda: cost_of(*COMMAND, *check, status=status), lambda: cost_of(*_BARE, *bare)
     )
-    measured = f"{with_spec * 1000:.0f} ms against {bare * 1000:.0f} ms"
-    yield Figure("latency, over a bare script", measured, with_spec / bare, at_most=3)
-    measured = f"{inferred * 1000:.0f} ms against {bare * 1000:.0f} ms"
-    yield Figure("  with no spec and three outputs", measured, inferred / bare)
+    measured = f"{checked.seconds * 1000:,.0f} ms against {floor.seconds * 1000:,.0f} ms"
+    measured += f"; {checked.processor / floor.processor:.2f}× in processor time"
+    return Figure(name, measured, checked.seconds / floor.seconds, at_most)

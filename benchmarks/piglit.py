@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.common import SHADER, VERTICES, best_in_turn, seconds
 from harness.base.arrays import Array
-from harness.glsl.text import strip_comments
+from harness.glsl.tokens import strip_comments
 from harness.model.families import FAMILIES
 
 _MATRICES = 1024

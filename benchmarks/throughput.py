@@ -1,58 +1,134 @@
 """A whole check, against the same draws with no checking, and against piglit."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+import time
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from benchmarks import piglit
-from benchmarks.common import SHADER, VERTICES, Figure, best_in_turn, matrices_for, seconds
+from benchmarks.common import LIT, SHADER, SKINNED, VERTICES, Figure, best_in_turn, options
+from harness.base.arrays import Array
 from harness.base.settings import Settings
-from harness.binding.compiler import open_shader
-from harness.binding.rig import Rig
-from harness.binding.upload import scene_draws
-from harness.drivers.interface import Driver
-from harness.model.families import FAMILIES
+from harness.drivers.interface import Draws, Driver, Program, Stages
 from harness.project.discover import discover
-from harness.runner import batch
+from harness.runner import checking
 from harness.runner.pool import Pool
-from harness.scenes.cells import cells, make_scene, parts
+from harness.runner.tasks import Progress
 
-SETTINGS = Settings(matrices=matrices_for(2**20 * len(FAMILIES)), vertices=VERTICES)
-_TOTAL = len(FAMILIES) * SETTINGS.matrices * VERTICES
-_ROUNDS = 7
+# The floor replays the draws in runs of about this many vertices.
+_RUN = 2**20
 
 
-def measure() -> Iterator[Figure]:
-    with Pool() as pool:
-        drivers = pool.select(["llvmpipe"])
+class Load(NamedTuple):
+    """A shader, how much of it to run, and the most that its check may cost over the floor."""
 
-        def check() -> None:
-            record = batch.run(pool, drivers, discover([SHADER]), SETTINGS)
-            assert record.exit_status == 0
-            assert sum(result.cases for result in record.results) == _TOTAL
+    title: str
+    shader: Path
+    matrices: int  # for each family
+    rounds: int
+    at_most: float
 
-        def floor() -> float:
-            return float(pool.worker("llvmpipe").call(time_floor, SHADER, timeout=600))
 
-        checked, unchecked = (
-            _TOTAL / t for t in best_in_turn(_ROUNDS, lambda: seconds(check), floor)
-        )
-    measured = f"{checked / 1e6:.1f} M vertices/s against {unchecked / 1e6:.1f} M"
-    yield Figure("time, over the floor", measured, unchecked / checked, at_most=3)
+ONE_OUTPUT = Load("one output", SHADER, 4096, 5, 2.3)
+THREE_OUTPUTS = Load("lit", LIT, 4096, 2, 3)
+SKINNING = Load("skinned", SKINNED, 128, 2, 20)
+
+
+def measure(load: Load) -> Iterator[Figure]:
+    checked, floor = _rates(load)
+    measured = f"{checked / 1e6:.2f} M vertices/s against {floor / 1e6:.1f} M"
+    yield Figure(f"{load.title}, over its floor", measured, floor / checked, load.at_most)
+
+
+def against_piglit() -> Iterator[Figure]:
     if (rate := piglit.vertices_per_second()) is None:
         yield Figure("throughput, over piglit", "not measured: piglit is not installed")
-    else:
-        measured = f"{checked / 1e6:.1f} M vertices/s against {rate / 1e6:.2f} M"
-        yield Figure("throughput, over piglit", measured, checked / rate, at_least=50)
+        return
+    checked, _ = _rates(ONE_OUTPUT)
+    measured = f"{checked / 1e6:.1f} M vertices/s against {rate / 1e6:.2f} M"
+    yield Figure("throughput, over piglit", measured, checked / rate, at_least=100)
 
 
-def time_floor(driver: Driver, progress: Callable[[float], None], path: Path) -> float:
-    """Runs in the worker: the check's own draws, timing only upload, drawing and readback."""
-    with open_shader(driver, path, SETTINGS) as shader:
-        rig, total = Rig(shader.spec, shader), 0.0
-        for cell in cells({"model": ()}):
-            scenes = [make_scene(rig.setup, 0, cell, p) for p, _ in parts(rig.setup, SETTINGS)]
-            blocks = [scene_draws(s, rig.feeds, [], shader.spec.upload) for s in scenes]
-            rig.program.capture(blocks[0])  # the first draw compiles machine code
-            total += sum(seconds(partial(rig.program.capture, block)) for block in blocks)
-        return total
+@cache
+def _rates(load: Load) -> tuple[float, float]:
+    """Vertices in a second of processor time: those checked, and those only drawn."""
+    settings = Settings(matrices=load.matrices // (4 if options.quick else 1), vertices=VERTICES)
+    with Pool() as pool:
+        call = partial(pool.worker("llvmpipe").call, timeout=600)
+        # A worker's first check pays for the imports.
+        call(time_check, load.shader, Settings(matrices=2))
+        timers = (partial(call, task, load.shader, settings) for task in (time_check, time_floor))
+        checked, floor = best_in_turn(load.rounds, *timers)
+    return 1 / checked, 1 / floor
+
+
+def time_check(driver: Driver, progress: Progress, path: Path, settings: Settings) -> float:
+    """Runs in the worker: the processor time of a whole check, for each vertex that it judged."""
+    seconds, vertices = timed_check(driver, progress, path, settings)
+    return seconds / vertices
+
+
+def timed_check(
+    driver: Driver, progress: Progress, path: Path, settings: Settings
+) -> tuple[float, int]:
+    """Runs in the worker: the processor time of a check that passes, and its vertices."""
+    [target] = discover([path])
+    start = time.process_time()
+    check = checking.check_shader(driver, progress, "llvmpipe", target, settings)
+    seconds = time.process_time() - start
+    assert check.verdict == "pass", check.message or check.findings
+    return seconds, sum(r.cases for r in check.results if r.output == check.results[0].output)
+
+
+def time_floor(driver: Driver, progress: Progress, path: Path, settings: Settings) -> float:
+    """Runs in the worker: the time of upload, drawing and readback, for each vertex of a check."""
+    replay = _Replay(driver)
+    timed_check(replay, progress, path, settings)
+    return replay.seconds / replay.vertices
+
+
+class _Replay:
+    """A driver that keeps a check's draws, and times them when it makes them again in a row."""
+
+    def __init__(self, driver: Driver) -> None:
+        self._driver = driver
+        self.seconds, self.vertices = 0.0, 0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._driver, name)
+
+    def link(self, stages: Stages, captured: Sequence[str]) -> "_Recorder":
+        return _Recorder(self, self._driver.link(stages, captured))
+
+
+class _Recorder:
+    """A program of that driver."""
+
+    def __init__(self, replay: _Replay, program: Program) -> None:
+        self._replay, self._program = replay, program
+        self._kept: list[Draws] = []
+        self._vertices = 0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._program, name)
+
+    def capture(self, draws: Draws) -> Array:
+        if self._vertices >= _RUN:
+            self._time_kept()
+        if draws.vertices == VERTICES:  # the trial runs of inference are smaller
+            self._kept.append(draws)
+            self._vertices += draws.rows * draws.vertices
+        return self._program.capture(draws)
+
+    def release(self) -> None:
+        self._time_kept()
+        self._program.release()
+
+    def _time_kept(self) -> None:
+        start = time.process_time()
+        for draws in self._kept:
+            self._program.capture(draws)
+        self._replay.seconds += time.process_time() - start
+        self._replay.vertices += self._vertices
+        self._kept, self._vertices = [], 0
