@@ -9,9 +9,8 @@ from ..base.errors import HarnessError
 from ..base.files import shown
 from ..model.expressions import MatrixExpression
 from ..model.quantities import Quantity
+from ..model.stage_inputs import StageInput
 
-# The matrices that the families vary.
-SUBJECTS = ("model", "instance", "bones")
 # The key in `valid_for` and `breaks_on` for a claim about every subject.
 EVERY = "*"
 # In place of a claim.
@@ -29,15 +28,7 @@ class Constant(NamedTuple):
         return numbers[0] if len(numbers) == 1 else f"[{', '.join(numbers)}]"
 
 
-@dataclass(frozen=True)
-class Random:
-    """An input that no claim may depend on, or that a law holds for, so that any value will do."""
-
-    def __str__(self) -> str:
-        return "random"
-
-
-Input = Quantity | MatrixExpression | Constant | Random
+Input = Quantity | MatrixExpression | Constant | StageInput
 
 
 class Upload(NamedTuple):

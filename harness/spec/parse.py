@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import HarnessError, suggest
-from ..model.expressions import MATRICES, parse_expression
+from ..model.expressions import parse_expression
 from ..model.quantities import KINDS, Quantity, parse_quantity
+from ..model.stage_inputs import STAGE_INPUT_EXAMPLES, parse_stage_input
+from ..model.stages import STAGES
 from . import readers
 from .document import is_sidecar, lines_below, read_document
-from .model import BAKING_LAW, UNCHECKED, Constant, Input, Random, Side, Spec
+from .model import BAKING_LAW, UNCHECKED, Constant, Input, Side, Spec
 from .words import folded
 
 MAX_SIDES = 16
@@ -78,16 +80,17 @@ def parse_input(value: object) -> Input:
     if not isinstance(value, str):
         return Constant(tuple(_numbers(value)))
     text = folded(value)
+    if stage_input := parse_stage_input(text):
+        return stage_input
     words = re.findall(r"\w+", text)
-    if text == str(Random()):
-        return Random()
-    if text in KINDS or not (re.search(r"[*(\[]", text) or (words and words[0] in MATRICES)):
-        if len(words) == 1 and words[0] not in KINDS:
-            kinds = (name for name, kind in KINDS.items() if kind.input_sizes)
-            hint = suggest(text, [*MATRICES, *kinds, str(Random())])
-            raise HarnessError(f"unknown quantity or matrix '{value}'{hint}")
-        return parse_quantity(text, claim=False)
-    return parse_expression(text)
+    starts_with_stage = words and words[0] in STAGES and text.partition(" in ")[0] not in KINDS
+    if starts_with_stage or re.search(r"[*(\[]", text):
+        return parse_expression(text)
+    if len(words) == 1 and words[0] not in KINDS:
+        kinds = (name for name, kind in KINDS.items() if kind.input_sizes)
+        hint = suggest(text, [*STAGES, *kinds, *STAGE_INPUT_EXAMPLES])
+        raise HarnessError(f"unknown quantity or matrix '{value}'{hint}")
+    return parse_quantity(text, claim=False, others=tuple(STAGE_INPUT_EXAMPLES))
 
 
 def _numbers(value: object) -> Iterator[float]:

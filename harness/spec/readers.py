@@ -8,11 +8,12 @@ from ..base.errors import HarnessError, suggest
 from ..base.files import shown
 from ..glsl.text import parse_define
 from ..glsl.versions import parse_version
-from ..model.cameras import CAMERA_GROUPS, CAMERAS
+from ..model.cameras import ALL_CAMERAS, CAMERA_GROUPS
 from ..model.conventions import CONVENTIONS, check_combination
 from ..model.families import DOMAINS, FAMILIES, families_in
+from ..model.stages import SUBJECTS
 from .document import is_sidecar
-from .model import EVERY, SUBJECTS, Spec, Upload
+from .model import EVERY, Spec, Upload
 from .words import folded, plain_spaces
 
 T = TypeVar("T")
@@ -88,11 +89,9 @@ def families(spec: Spec, key: str, value: object) -> Mapping[str, tuple[str, ...
 
 
 def cameras(spec: Spec, key: str, value: object) -> tuple[str, ...]:
-    groups = {name: (name,) for name in CAMERAS} | dict(CAMERA_GROUPS)
-    known = [*CAMERAS, *(camera for group in CAMERA_GROUPS.values() for camera in group)]
-    names = choices(spec, key, value, "camera", list(groups))
-    wanted = {camera for name in names for camera in groups[name]}
-    return tuple(camera for camera in dict.fromkeys(known) if camera in wanted)
+    names = choices(spec, key, value, "camera", [*CAMERA_GROUPS, *ALL_CAMERAS])
+    wanted = {camera for name in names for camera in CAMERA_GROUPS.get(name, (name,))}
+    return tuple(camera for camera in ALL_CAMERAS if camera in wanted)
 
 
 def clip(spec: Spec, key: str, value: object) -> tuple[str, ...]:
