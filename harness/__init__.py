@@ -5,7 +5,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import Results, check, run, verify
+    from .api import Results, check, function, run, verify
+    from .api.sampling import samples
     from .base.errors import HarnessError
     from .bounds.algebra import cross, dot, inverse, normalize, sqrt
     from .bounds.bounded import Bounded
@@ -19,15 +20,18 @@ __all__ = [
     "check",
     "cross",
     "dot",
+    "function",
     "inverse",
     "normalize",
     "run",
+    "samples",
     "sqrt",
     "verify",
 ]
 
 _HOMES = {
-    ".api": ("Results", "check", "run", "verify"),
+    ".api": ("Results", "check", "function", "run", "verify"),
+    ".api.sampling": ("samples",),
     ".base.errors": ("HarnessError",),
     ".bounds.algebra": ("cross", "dot", "inverse", "normalize", "sqrt"),
     ".bounds.bounded": ("Bounded",),

@@ -1,34 +1,37 @@
-"""The Python API: `check`, `run` and `verify`. docs/python.md describes it."""
+"""The Python API: `check`, `run`, `verify` and `function`. docs/python.md describes it."""
 
-import atexit
-import os
-import reprlib
-import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import cache
-from numbers import Integral, Real
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Sequence
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+from ..base.caller import named
 from ..base.errors import DriverError, HarnessError
 from ..base.files import shown
 from ..base.settings import Settings
-from ..glsl.text import parse_define
 from ..project.discover import discover
 from ..record.results import Record, Result
 from ..report.terminal import run_text
-from ..runner import batch, tasks
-from ..runner.pool import Pool
+from ..runner import batch
+from . import tasks
+from .common import (
+    TEXT_NAME,
+    AnyPath,
+    Values,
+    as_file,
+    as_path,
+    driver_names,
+    is_text,
+    one_driver,
+    read_settings,
+    shared_pool,
+)
 
 if TYPE_CHECKING:
     from ..base.arrays import Array
     from ..binding.direct import Capture
+    from .functions import Function
 
-_TEXT_NAME = "<text>"  # what messages call a shader that is not in a file
-
-AnyPath = str | os.PathLike[str]
-Values = Mapping[str, Any]
+__all__ = ["AnyPath", "Function", "Results", "check", "function", "run", "shared_pool", "verify"]
 
 
 class Results:
@@ -67,14 +70,14 @@ def check(
     # Not the catalogue, as the command has it: check(*[]) from an empty glob must not pass.
     if not paths:
         raise HarnessError("check was given no path, so there is nothing to check")
-    if any(map(_is_text, paths)):
+    if any(map(is_text, paths)):
         raise HarnessError("check takes paths; write the GLSL to a file first")
     counts = {"seed": seed, "matrices": matrices, "vertices": vertices}
     counts = {name: int(n) if isinstance(n, Integral) else n for name, n in counts.items()}
-    settings = _settings(timeout, defines, include_dirs, **counts)
-    targets = discover([_path(path) for path in paths])
+    settings = read_settings(timeout, defines, include_dirs, **counts)
+    targets = discover([as_path(path) for path in paths])
     pool = shared_pool()
-    record = batch.run(pool, pool.select(_names(driver)), targets, settings)
+    record = batch.run(pool, pool.select(driver_names(driver)), targets, settings)
     if not record.complete:
         shared_pool.cache_clear()  # the runner has closed it
         raise KeyboardInterrupt
@@ -86,6 +89,7 @@ def run(
     attributes: Values | None = None,
     uniforms: Values | None = None,
     *,
+    instances: Values | int | None = None,
     driver: str | None = None,
     timeout: float = Settings.timeout,
     defines: Values | None = None,
@@ -93,126 +97,78 @@ def run(
 ) -> "dict[str, Array]":
     """Every output of a shader, given as a path or as GLSL text, with a row for each vertex."""
     __tracebackhide__ = True
-    settings = _settings(timeout, defines, include_dirs)
-    return _capture(shader, attributes, uniforms, driver, settings).outputs
+    settings = read_settings(timeout, defines, include_dirs)
+    capture = _capture(shader, attributes, uniforms, instances, driver, settings)
+    return {name: a.reshape(*capture.shape, *a.shape[1:]) for name, a in capture.outputs.items()}
 
 
 def verify(
     shader: AnyPath,
-    references: Mapping[str, Callable[..., Any]],
+    references: Values,
     attributes: Values | None = None,
     uniforms: Values | None = None,
     *,
+    instances: Values | int | None = None,
+    atol: float | None = None,
+    rtol: float | None = None,
     driver: str | None = None,
     timeout: float = Settings.timeout,
     defines: Values | None = None,
     include_dirs: Iterable[AnyPath] = (),
 ) -> dict[str, float]:
-    """Assert that each named output equals its function of the inputs, within derived bounds.
+    """Assert that each named output equals its reference, within derived bounds or a tolerance.
 
-    Returns each output's worst error as a share of its bound.
+    Returns each output's worst error as a share of what is allowed.
     """
     __tracebackhide__ = True
-    from ..verdict.custom import verify_output
+    from ..verdict.tolerance import Tolerance
+    from .references import verify_output
 
-    references = _named("references", references, "output names to functions")
-    for name, function in references.items():
-        if not callable(function):
-            raise HarnessError(
-                f"the reference for '{name}' must be a function of the shader's inputs: "
-                "a plain value carries no error bound"
-            )
+    references = named("references", references, "output names to functions or arrays")
     if not references:
-        raise HarnessError("verify was given no reference function, so there is nothing to check")
-    settings = _settings(timeout, defines, include_dirs)
-    capture = _capture(shader, attributes, uniforms, driver, settings)
+        raise HarnessError("verify was given no reference, so there is nothing to check")
+    tolerance = Tolerance.given(atol, rtol)
+    settings = read_settings(timeout, defines, include_dirs)
+    capture = _capture(shader, attributes, uniforms, instances, driver, settings)
     ratios = {}
-    for name, function in references.items():  # a comprehension would show in pytest's traceback
-        ratios[name] = verify_output(capture, name, function)
+    for name, reference in references.items():  # a comprehension would show in pytest's traceback
+        ratios[name] = verify_output(capture, name, reference, tolerance)
     return ratios
 
 
-@cache
-def shared_pool() -> Pool:
-    """Drivers start when first used, and stay until the program ends."""
-    pool = Pool()
-    atexit.register(pool.close)
-    return pool
+def function(
+    library: AnyPath,
+    name: str,
+    *,
+    driver: str | None = None,
+    timeout: float = Settings.timeout,
+    defines: Values | None = None,
+    include_dirs: Iterable[AnyPath] = (),
+) -> "Function":
+    """A function in a GLSL file or text, to call on arrays. `name` may be a signature."""
+    __tracebackhide__ = True
+    from .functions import Function
+
+    return Function(library, name, driver, read_settings(timeout, defines, include_dirs))
 
 
 def _capture(
     shader: AnyPath,
-    attributes: Values | None,
-    uniforms: Values | None,
+    attributes: Any,
+    uniforms: Any,
+    instances: Any,
     driver: str | None,
     settings: Settings,
 ) -> "Capture":
-    from ..binding.direct import as_arrays
+    from ..binding.given import read_given
 
-    if driver == "all" or not isinstance(driver, str | None):
-        raise HarnessError("run and verify take one driver; the glsl fixture repeats a test on all")
-    by_vertex, by_draw = [
-        as_arrays(_named(what, values, "input names to arrays"))
-        for what, values in (("attributes", attributes), ("uniforms", uniforms))
-    ]
-    pool = shared_pool()
-    worker = pool.worker(pool.select(_names(driver)).present[0])
-    with _as_file(shader) as path:
-        name = _TEXT_NAME if _is_text(shader) else shown(path)
+    given = read_given(attributes, uniforms, instances)
+    worker = shared_pool().worker(one_driver(driver))
+    with as_file(shader) as path:
+        name = TEXT_NAME if is_text(shader) else shown(path)
         try:
-            capture = worker.call(
-                tasks.capture, path, settings, by_vertex, by_draw, timeout=settings.timeout
-            )
+            capture = worker.call(tasks.capture, path, settings, given, timeout=settings.timeout)
         except HarnessError as error:
-            place = f"{name}: " * isinstance(error, DriverError)
+            place = f"{name}: " if isinstance(error, DriverError) else ""
             raise type(error)(place + str(error).replace(shown(path), name)) from None
     return capture._replace(shader=name)
-
-
-@contextmanager
-def _as_file(shader: AnyPath) -> Iterator[Path]:
-    if not _is_text(shader):
-        yield _path(shader)
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "text.vert")
-        path.write_text(str(shader), encoding="utf-8", errors="replace")
-        yield path
-
-
-def _is_text(shader: AnyPath) -> bool:
-    is_code = isinstance(shader, str) and ("\n" in shader or "{" in shader)
-    return is_code and not os.path.exists(shader)
-
-
-def _path(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike) or path == "":
-        raise HarnessError(f"expected a path, not {reprlib.repr(path)}")
-    return Path(path)
-
-
-def _named(what: str, values: object, contents: str) -> Values:
-    if values is None:
-        return {}
-    if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
-        raise HarnessError(f"{what} must be a dict from {contents}")
-    return values
-
-
-def _names(driver: str | Sequence[str] | None) -> list[str]:
-    return [driver] if isinstance(driver, str) else list(driver or ())
-
-
-def _settings(
-    timeout: object, defines: Values | None, folders: Iterable[AnyPath], **counts: int
-) -> Settings:
-    if not isinstance(timeout, Real):
-        raise HarnessError("timeout must be a number of seconds")
-    macros = _named("defines", defines, "macro names to values")
-    folders = [folders] if isinstance(folders, str | os.PathLike) else folders
-    return Settings(
-        timeout=float(timeout),
-        defines=tuple((name, parse_define(name, value)) for name, value in macros.items()),
-        include_dirs=tuple(map(_path, folders)),
-        **counts,
-    )

@@ -85,7 +85,9 @@ def arctan2(y: Bounded, x: Bounded) -> Bounded:
 
 
 def arcsin(x: Bounded) -> Bounded:
-    return _arc(np.arcsin, x)
+    """Vulkan's bound is relative. Mesa takes π/2 − acos |x|, which keeps the error of that."""
+    direct = _arc(np.arcsin, x)
+    return direct.with_rad(np.maximum(direct.rad, (np.pi / 2 - arccos(abs(x))).rad))
 
 
 def arccos(x: Bounded) -> Bounded:

@@ -1,127 +1,119 @@
-"""Judging an output against the user's own function of the inputs."""
+"""Judging outputs against the user's own reference, and saying what was found."""
 
-import inspect
-import re
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import HarnessError, suggest
-from ..binding.direct import Capture
-from ..bounds.bounded import Bounded
-from ..bounds.precision import HIGHP, MEDIUMP, Precision
-from ..reference.formulas import Expected
-from .judge import Judgement, judge_one
+from ..base.caller import warn
+from ..base.errors import HarnessError
+from .cases import Cases, Formula, Verdicts
+from .derived import answers, judge_derived
+from .tolerance import Tolerance, as_expected, evaluate_plainly, judge_within
 
-# With more than this share of the vertices inconclusive, a pass comes with a warning.
+# With more than this share of the cases inconclusive, a pass comes with a warning.
 _FEW = 0.1
-# A bound within so many flushes to zero is as narrow as any can be.
-_FLUSHES = 64
+_MAX_ANSWERS_SHOWN = 4
+_MAX_NUMBERS_SHOWN = 64
+_WHY = "the reference is undefined, or its bound is too wide to tell right from wrong"
+
+# For a case: each right answer, as each output's value and what it may be off by.
+Answers = Callable[[int], list[list[tuple[Array, Array]]]]
 
 
-def verify_output(capture: Capture, name: str, reference: Callable[..., Any]) -> float:
-    """The worst error over its bound. Raises AssertionError if that is above 1."""
+def verify_cases(
+    cases: Cases, reference: Formula | Sequence[Any], tolerance: Tolerance | None
+) -> float:
+    """The worst error over what is allowed. Raises AssertionError if that is above 1."""
     __tracebackhide__ = True
-    if name not in capture.aliases:
-        hint = suggest(name, capture.aliases)
-        raise HarnessError(f"{capture.shader}: the shader has no output '{name}'{hint}")
-    label, output = f"{capture.shader}: '{name}'", capture.outputs[capture.aliases[name]]
-    precision = MEDIUMP if capture.aliases[name] in capture.mediump else HIGHP
-    used = _arguments(capture, reference)
     with np.errstate(all="ignore"):
-        given = {key: Bounded.given(_vertices_last(a), precision) for key, a in used.items()}
-        value = _as_bounded(_call(reference, given), output, precision, label)
-        verdict = _judge(output, value)
-    count, unsure = len(output), int((~verdict.conclusive).sum())
-    if verdict.failed.any():
-        worst = int(verdict.ratio.argmax())
-        mid, rad = (a[..., 0, min(worst, a.shape[-1] - 1)] for a in (value.mid, value.rad))
-        rows = [(key, array[min(worst, len(array) - 1)]) for key, array in used.items()]
-        rows += [("expected", mid), ("actual", output[worst]), ("bound", rad)]
-        raise AssertionError(
-            f"{label} is outside its bound at {verdict.failed.sum():,} of {count:,} vertices; "
-            f"the worst is vertex {worst}\n"
-            + "\n".join(f"  {key:9} {_one_line(array)}" for key, array in rows)
-        )
-    why = "the reference is undefined, or its bound is too wide to tell right from wrong"
-    if unsure == count:
-        raise HarnessError(f"{label} has no conclusive result: on these inputs, {why}")
-    if unsure > _FEW * count:
-        message = f"{label} went unchecked at {unsure:,} of {count:,} vertices, where {why}"
-        warnings.warn(message, stacklevel=3)
-    return float(verdict.ratio.max())
-
-
-def _judge(output: Array, value: Bounded) -> Judgement:
-    actual = _vertices_last(output).reshape(-1, 1, len(output)).astype(np.float64)
-    flat = value.moved(lambda array: array.reshape(-1, *array.shape[-2:]))
-    verdict = judge_one(actual, Expected(flat))
-    # A zero has no size to measure its bound against, but may still be known exactly.
-    certain = (flat.rad <= _FLUSHES * flat.precision.tiny) & (flat.mid == 0)
-    return verdict._replace(conclusive=verdict.conclusive | certain.all(axis=0))
-
-
-def _as_bounded(result: Any, output: Array, precision: Precision, label: str) -> Bounded:
-    if isinstance(result, np.ndarray) and result.shape == output.shape:
-        raise HarnessError(
-            f"{label} has a reference that returns a plain array, which carries no error bound; "
-            "compute one vertex's value from the function's arguments"
-        )
-    try:
-        value = Bounded(np.zeros((1, 1)), None, precision).lift(result)
-    except (TypeError, ValueError):
-        kind = type(result).__name__
-        raise HarnessError(f"{label} has a reference that returns a {kind}, not numbers") from None
-    if value.shape != output.shape[1:]:
-        raise HarnessError(
-            f"{label} has shape {output.shape[1:]} for each vertex, "
-            f"but its reference gives {value.shape}"
-        )
-    # Integer arithmetic does not round.
-    return value if output.dtype.kind == "f" else Bounded(value.mid)
-
-
-def _arguments(capture: Capture, reference: Callable[..., Any]) -> dict[str, Array]:
-    """The inputs that the function's parameters name.
-
-    `Block.member` answers to `Block_member`, and to `member` if no other input does.
-    """
-    members = [name.rpartition(".")[2] for name in capture.inputs]
-    inputs = {
-        member: array
-        for member, array in zip(members, capture.inputs.values(), strict=True)
-        if members.count(member) == 1
-    }
-    inputs |= {re.sub(r"\W+", "_", name): array for name, array in capture.inputs.items()}
-    chosen: dict[str, Array] = {}
-    for name, parameter in inspect.signature(reference).parameters.items():
-        if parameter.kind is parameter.VAR_KEYWORD:
-            chosen |= inputs
-        elif name in inputs:
-            chosen[name] = inputs[name]
-        elif parameter.default is parameter.empty:
+        if callable(reference) and tolerance is None:
+            _require_finite(cases)
+            verdicts = judge_derived(cases, reference)
+            return _report(cases, verdicts, "bound", lambda i: answers(cases, reference, i))
+        if tolerance is None and any(a.dtype.kind == "f" for a in cases.outputs.values()):
             raise HarnessError(
-                f"the reference asks for '{name}', which is no input{suggest(name, inputs)}"
+                f"{cases.label} has a plain value for its reference, which carries no error "
+                "bound: it must be a function of the inputs, or come with an atol or rtol"
             )
-    for name, array in chosen.items():
+        within = tolerance or Tolerance()
+        if callable(reference):
+            expected = evaluate_plainly(cases, reference)
+        else:
+            expected = as_expected(cases, reference)
+        verdicts = judge_within(cases, expected, within)
+        return _report(
+            cases, verdicts, "tolerance", lambda i: [[(a[i], within.of(a[i])) for a in expected]]
+        )
+
+
+def _require_finite(cases: Cases) -> None:
+    for name, array in cases.inputs.items():
         if not np.isfinite(array).all():
             raise HarnessError(f"'{name}' is NaN or infinite in float32, so no answer is right")
-    return chosen
 
 
-def _call(reference: Callable[..., Any], given: dict[str, Bounded]) -> Any:
+def _report(cases: Cases, verdicts: Verdicts, limit: str, right: Answers) -> float:
     __tracebackhide__ = True
-    parameters = inspect.signature(reference).parameters.values()
-    first = [given.pop(p.name, p.default) for p in parameters if p.kind is p.POSITIONAL_ONLY]
-    return reference(*first, **given)
+
+    def among(marked: Array) -> str:
+        return f"{marked.sum():,} of {cases.count:,} {cases.nouns[1]}"
+
+    def shown(marked: Array, which: str) -> str:
+        case = int(marked.argmax())
+        return f"; the {which} is {_case_name(cases, case)}\n{_table(cases, case, limit, right)}"
+
+    failed = verdicts.ratio > 1
+    if (wrong := failed & ~verdicts.undefined).any():
+        worst = shown(np.where(wrong, verdicts.ratio, 0), "worst")
+        raise AssertionError(f"{cases.label} is outside its {limit} at {among(failed)}{worst}")
+    if failed.any():
+        raise AssertionError(
+            f"{cases.label} is outside its {limit} at {among(failed)}: it is NaN or infinite "
+            f"where the reference is undefined{shown(failed, 'first')}"
+        )
+    unsure = ~verdicts.conclusive
+    if unsure.all():
+        raise HarnessError(f"{cases.label} has no conclusive result: on these inputs, {_WHY}")
+    finite = [np.isfinite(a).reshape(cases.count, -1).all(axis=1) for a in cases.outputs.values()]
+    unchecked = f"{cases.label} went unchecked at"
+    if (lost := unsure & ~np.all(finite, axis=0)).any():
+        cause = "where it is NaN or infinite and the reference has no bound"
+        warn(f"{unchecked} {among(lost)}, {cause}{shown(lost, 'first')}")
+    if (junk := verdicts.undefined).any():
+        cause = "where it has a value although the reference is undefined"
+        warn(f"{unchecked} {among(junk)}, {cause}{shown(junk, 'first')}")
+    if unsure.mean() > _FEW and (unsure & ~lost & ~junk).any():
+        warn(f"{unchecked} {among(unsure)}, where {_WHY}")
+    return float(verdicts.ratio.max())
 
 
-def _vertices_last(array: Array) -> Array:
-    return np.moveaxis(array, 0, -1)[..., None, :]
+def _case_name(cases: Cases, case: int) -> str:
+    if len(cases.shape) == 2:
+        instance, vertex = divmod(case, cases.shape[1])
+        return f"vertex {vertex} of instance {instance}"
+    return f"{cases.nouns[0]} {case}"
 
 
-def _one_line(array: Array) -> str:
-    return " ".join(np.array2string(np.asarray(array), precision=8, separator=", ").split())
+def _table(cases: Cases, case: int, limit: str, right: Answers) -> str:
+    rows = [(name, array[case % len(array)]) for name, array in cases.inputs.items()]
+    first, *others = right(case)
+    for index, (name, actual) in enumerate(cases.outputs.items()):
+        prefix = f"{name}: " if len(cases.outputs) > 1 else ""
+        mid, rad = first[index]
+        values = dict.fromkeys(_one_line(answer[index][0]) for answer in (first, *others))
+        rows += [(f"{prefix}expected", mid)]
+        rows += [(f"{prefix}or", value) for value in list(values)[1:_MAX_ANSWERS_SHOWN]]
+        rows += [(f"{prefix}actual", actual[case]), (f"{prefix}{limit}", rad)]
+    width = max(9, *(len(name) for name, _ in rows))
+    return "\n".join(f"  {name:{width}} {_one_line(value)}" for name, value in rows)
+
+
+def _one_line(value: Array | str) -> str:
+    if isinstance(value, str):
+        return value
+    text = np.array2string(
+        np.asarray(value), precision=8, separator=", ", threshold=_MAX_NUMBERS_SHOWN, edgeitems=1
+    )
+    return " ".join(text.split())

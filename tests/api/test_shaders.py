@@ -11,7 +11,7 @@ import pytest
 import harness
 from harness import HarnessError, cross, dot, inverse, normalize, sqrt
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
 POINTS = np.random.default_rng(1).normal(size=(200, 3))
 MATRIX = np.array([[2, 1, 0, 5], [0, 3, 1, 6], [1, 0, 4, 7], [0, 0, 0, 1.0]])
@@ -284,7 +284,7 @@ def test_the_manual_runs_as_a_script_without_a_main_guard_and_in_pytest(write):
     path = write("test_manual.py", code + "\nprint('ran')\n")
     done = python(path)
     assert (done.returncode, done.stdout, done.stderr) == (0, "ran\n", "")
-    assert "2 passed" in python("-m", "pytest", "-p", "no:cacheprovider", path).stdout
+    assert "3 passed" in python("-m", "pytest", "-p", "no:cacheprovider", path).stdout
 
 
 def test_the_manual_names_everything_that_is_exported():
@@ -292,11 +292,11 @@ def test_the_manual_names_everything_that_is_exported():
     assert all(callable(getattr(harness, name)) for name in harness.__all__)
 
 
-def test_the_quaternion_example_passes_and_fails_once_its_shader_is_wrong(write, need):
+def test_the_examples_pass_and_one_fails_once_its_shader_is_wrong(write, need):
     need("gles")
     example, original = (ROOT / "examples" / n for n in ("test_quaternion.py", "quaternion.vert"))
     options = ["-m", "pytest", "-p", "no:cacheprovider", "--gl-driver=llvmpipe", "--gl-driver=gles"]
-    assert "6 passed" in python(*options, example).stdout
+    assert "22 passed in" in python(*options, example.parent).stdout
     write(original.name, original.read_text().replace("2.0 * cross", "2.0001 * cross"))
     done = python(*options, "-k", "matrix", write(example.name, example.read_text()))
     assert "2 failed" in done.stdout

@@ -1,0 +1,68 @@
+"""What the API asks of a driver's process. Each task imports its heavy modules itself."""
+
+import pickle
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..base.settings import Settings
+from ..runner.tasks import Progress
+
+if TYPE_CHECKING:
+    from ..base.arrays import Array
+    from ..binding.calls import Called, CompiledFunction
+    from ..binding.direct import Capture
+    from ..binding.given import Given
+    from ..drivers.interface import Driver
+    from ..glsl.signatures import Signature
+
+_FUNCTIONS_KEPT = 256
+# By their pickled spec, source and name, the most recently used last. A process has one driver.
+_functions: "dict[bytes, CompiledFunction]" = {}
+
+
+def capture(
+    driver: "Driver", progress: Progress, path: Path, settings: Settings, given: "Given"
+) -> "Capture":
+    import numpy as np
+
+    from ..binding import direct
+    from ..binding.compiler import compile_shader
+    from ..project.opening import open_target
+    from ..project.target import Target
+
+    opened = open_target(Target(path), settings)
+    with np.errstate(all="ignore"), compile_shader(driver, opened.spec, opened.source) as shader:
+        return direct.capture(shader, given)
+
+
+def open_function(
+    driver: "Driver", progress: Progress, function: bytes
+) -> "tuple[list[Signature], str | None]":
+    """The overloads of a function, and a warning if the rest of its file does not compile."""
+    compiled = _compiled(driver, function)
+    # Where the arguments can make no difference, any error comes now.
+    if len(compiled.signatures) == 1 or all(each.fragment_use for each in compiled.signatures):
+        compiled.wrapper(0)
+    return compiled.signatures, compiled.warning
+
+
+def call_function(
+    driver: "Driver",
+    progress: Progress,
+    function: bytes,
+    index: int,
+    words: "Array",
+    given: "Given",
+) -> "Called":
+    return _compiled(driver, function).wrapper(index).call(words, given)
+
+
+def _compiled(driver: "Driver", function: bytes) -> "CompiledFunction":
+    """Each call brings the whole source, so a process that was replaced can compile it anew."""
+    from ..binding.calls import CompiledFunction
+
+    known = _functions.pop(function, None)
+    _functions[function] = known or CompiledFunction(driver, *pickle.loads(function))
+    if len(_functions) > _FUNCTIONS_KEPT:
+        _functions.pop(next(iter(_functions))).release()
+    return _functions[function]

@@ -1,0 +1,156 @@
+"""The functions of a library: their signatures, and which of them a vertex shader can run."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from itertools import groupby
+from pathlib import Path
+
+from ..base.errors import HarnessError
+from .edits import Edit, edit_lines
+from .module import Module
+from .signatures import Part, Signature, listing
+from .syntax import Declaration, Expression, Function
+from .tokens import Line
+from .types import Type
+
+_MAX_NAMES_LISTED = 20
+_FRAGMENT_NAMES = {
+    "discard",
+    *(f"gl_Frag{name}" for name in ("Coord", "Color", "Data", "Depth", "DepthEXT")),
+    *(f"gl_Sample{name}" for name in ("ID", "Position", "Mask", "MaskIn")),
+    *("gl_FrontFacing", "gl_PointCoord", "gl_HelperInvocation", "gl_PrimitiveID"),
+}
+_FRAGMENT_CALLS = {
+    *(name + how for name in ("dFdx", "dFdy", "fwidth") for how in ("", "Fine", "Coarse")),
+    *(f"interpolateAt{place}" for place in ("Centroid", "Sample", "Offset")),
+    "textureQueryLod",
+}
+# A third argument to these is a bias on the level of detail, which comes from derivatives.
+_BIASED_CALLS = {"texture", "textureProj", "texture2D", "texture2DProj", "texture3D", "textureCube"}
+
+
+class Library:
+    """The functions in some GLSL, and the calls between them.
+
+    Overloads are told apart only by their number of parameters, so a call may seem to reach more
+    functions than it does.
+    """
+
+    def __init__(self, module: Module) -> None:
+        self.module = module
+        self.functions = [function for function in module.functions if function.name != "main"]
+        self._nodes = {function: _nodes(function) for function in module.functions}
+        self._overloads: dict[tuple[str, int], list[Function]] = {}
+        for function in self.functions:
+            key = (function.name, len(function.parameters))
+            self._overloads.setdefault(key, []).append(function)
+        self._fragment_uses = self._find_fragment_uses()
+
+    def find(self, text: str, file: str) -> list[Function]:
+        """The overloads of a name, or the one that has a signature like `name(vec3, int)`."""
+        head, has_types, rest = text.strip().rstrip(";").partition("(")
+        name = (head.split() or [""])[-1]
+        overloads = [function for function in self.functions if function.name == name]
+        if not overloads:
+            hint = self.module.problem or _nearest(name, (each.name for each in self.functions))
+            raise HarnessError(f"{file}: there is no function '{name}'; {hint}")
+        if not has_types:
+            return overloads
+        # The signature may use the library's macros and constants.
+        stub = Module([*self.module.lines, Line(f"void harness_stub({rest} {{}}", Path(), 0)])
+        wanted = [_types(each) for each in stub.functions if each.name == "harness_stub"]
+        if chosen := [function for function in overloads if _types(function) in wanted]:
+            return chosen
+        listed = listing(map(self.signature, overloads))
+        raise HarnessError(f"{file}: there is no overload '{text}', only:{listed}")
+
+    def signature(self, function: Function) -> Signature:
+        parameters = (
+            self._part(each, each.name or f"argument{number}")
+            for number, each in enumerate(function.parameters, 1)
+        )
+        result, use = self._part(function.result, "return"), self._fragment_uses.get(function)
+        return Signature(function.name, result, tuple(parameters), function.result.span, use)
+
+    def trimmed(self, lines: Sequence[Line], wanted: Iterable[Function]) -> list[Line]:
+        """The lines with a body only for those functions, and for the ones that they call.
+
+        A function that needs the fragment stage is left out too. Directives all stay, since the
+        rest of the file may depend on them.
+        """
+        roots = (each.initializer for each in self.module.declarations.values())
+        pending = [function for function in wanted if function not in self._fragment_uses]
+        pending += self._callees([node for root in roots if root for node in root.walk()])
+        kept = set()
+        while pending:
+            if (function := pending.pop()) not in kept:
+                kept.add(function)
+                pending += self._callees(self._nodes[function])
+        edits = []
+        for body in (each.body for each in self.module.functions if each not in kept):
+            if self.module.span(body):
+                tokens = self.module.tokens[body.first : body.last + 1]
+                places = (token.call or token.origin for token in tokens)
+                rows = [list(row) for _, row in groupby(places, key=lambda span: span[:2])]
+                edits += [Edit(r[0].to(r[-1]), "" if i else ";") for i, r in enumerate(rows)]
+        return edit_lines(lines, dict.fromkeys(edits))
+
+    def _part(self, declaration: Declaration, name: str, outer: tuple[str, ...] = ()) -> Part:
+        kind = declaration.type
+        members = () if kind.name in outer else self.module.structs.get(kind.name, ())
+        inner = tuple(self._part(member, member.name, (*outer, kind.name)) for member in members)
+        direction = declaration.storage if declaration.storage in ("out", "inout") else "in"
+        return Part(name, kind, inner, direction)
+
+    def _callees(self, nodes: list[Expression]) -> list[Function]:
+        calls = ((node.text, len(node.operands)) for node in nodes if node.kind == "call")
+        return [function for call in calls for function in self._overloads.get(call, ())]
+
+    def _find_fragment_uses(self) -> dict[Function, str]:
+        """For each function that needs the fragment stage, itself or through a call, the reason."""
+        defined, varyings = {each.name for each in self.functions}, self._varyings_read()
+        uses: dict[Function, str] = {}
+        for function in self.functions:
+            local = {each.name for step in function.body.walk() for each in step.declarations}
+            local |= {each.name for each in function.parameters}
+            for node in self._nodes[function]:
+                is_own = node.text in defined or node.text in local
+                if not is_own and (what := _fragment_feature(node, varyings)):
+                    uses.setdefault(function, f"{what} at {self.module.origin(node).place}")
+        calls = {function: self._callees(self._nodes[function]) for function in self.functions}
+        while more := {f: uses[c] for f in calls if f not in uses for c in calls[f] if c in uses}:
+            uses |= more
+        return uses
+
+    def _varyings_read(self) -> set[str]:
+        """A varying that nothing assigns to is a fragment shader's input."""
+        nodes = (node for own in self._nodes.values() for node in own)
+        targets = (node.operands[0] for node in nodes if node.kind == "assignment")
+        written = {self.module.tokens[target.first].text for target in targets}
+        declared = self.module.declarations.values()
+        return {each.name for each in declared if "varying" in each.qualifiers} - written
+
+
+def _nodes(function: Function) -> list[Expression]:
+    return [node for step in function.body.walk() for root in step.roots for node in root.walk()]
+
+
+def _types(function: Function) -> list[Type]:
+    return [parameter.type for parameter in function.parameters]
+
+
+def _fragment_feature(node: Expression, varyings: set[str]) -> str | None:
+    if node.text in {"name": _FRAGMENT_NAMES, "call": _FRAGMENT_CALLS}.get(node.kind, ()):
+        return node.text
+    if node.kind == "name" and node.text in varyings:
+        return f"the varying {node.text}"
+    if node.kind == "call" and node.text in _BIASED_CALLS and len(node.operands) == 3:
+        return f"{node.text} with a bias"
+    return None
+
+
+def _nearest(name: str, names: Iterable[str]) -> str:
+    by_lower = {each.lower(): each for each in names}
+    if nearest := get_close_matches(name.lower()[:100], by_lower):
+        return "did you mean " + " or ".join(f"'{by_lower[each]}'" for each in nearest) + "?"
+    return f"it has {', '.join(list(by_lower.values())[:_MAX_NAMES_LISTED]) or 'none'}"
