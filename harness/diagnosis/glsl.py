@@ -142,7 +142,7 @@ class Writer:
         return value if self.output.size == 4 else f"vec3({value})"
 
     def _vector(self) -> str:
-        (kind, space, length), algebra = self.output.claim, self.algebra
+        (kind, space, length), algebra = self.output.claim[:3], self.algebra
         ends = self.node(self.source), self.node(space)
         winding = None  # whether the value flips under a mirror, if it is a normal
         if kind == "bitangent" and self.kind != kind:
