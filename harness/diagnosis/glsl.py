@@ -63,7 +63,7 @@ class Writer:
         return _simplest(partial(split, wrong[0], last) for last in lasts)
 
     def _value(self) -> str:
-        kind, space, _ = self.output.claim
+        kind, space, _ = self.output.claim[:3]
         if kind == "position":
             return self._position(space, self.output.size)
         if kind == "plane":
