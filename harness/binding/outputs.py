@@ -8,12 +8,15 @@ from typing import NamedTuple
 from ..base.errors import suggest
 from ..bounds.precision import HIGHP, MEDIUMP, PRECISIONS, Precision
 from ..drivers.interface import Type, Variable
-from ..glsl.qualifiers import narrowed_names
-from ..glsl.text import identifiers
+from ..model.conventions import OR_PLAIN
 from ..model.quantities import KINDS, Quantity, sizes
-from ..spec.model import BAKING_LAW, Spec
+from ..model.quantities.kind import METRIC_SPACES, TANGENT
+from ..model.quantities.tangent_space import FRAME
+from ..model.spaces import BRANCH_SPACES
+from ..model.stages import STAGES
+from ..spec.model import BAKING_LAW, EVERY, Spec
 from .compiler import Shader
-from .inputs import aliases, needed_types
+from .inputs import aliases, needed_types, stages_of
 
 # Stands for the claim of an output that has no formula.
 LAW = Quantity(BAKING_LAW)
@@ -35,8 +38,9 @@ class Output(NamedTuple):
 
 
 def match_outputs(spec: Spec, shader: Shader) -> list[Output]:
-    by_alias = {a: v for v in shader.outputs.values() for a in aliases(v, shader.code)}
-    narrowed = narrowed_names(shader.code) if shader.stages.version.es else set()
+    by_alias = {a: v for v in shader.outputs.values() for a in aliases(v, shader.module)}
+    for key in spec.max_error.keys() - {EVERY}:
+        _select(spec, key, by_alias, "max-error")
     for key in spec.unchecked:
         _select(spec, key, by_alias)  # for its error, if the name is mistyped
     outputs = []
@@ -44,15 +48,33 @@ def match_outputs(spec: Spec, shader: Shader) -> list[Output]:
         variable, kind, components = _select(spec, key, by_alias)
         if claim != LAW:
             _check_type(spec, key, kind, len(components))
-        precision = MEDIUMP if identifiers(variable.name) & narrowed else HIGHP
+        is_narrow = shader.stages.version.es and shader.module.is_narrow(variable.name)
+        precision = MEDIUMP if is_narrow else HIGHP
         precision = PRECISIONS.get(spec.precision or "", precision)
-        outputs.append(Output(key, claim, variable, components, precision))
+        outputs.append(Output(key, _on_terms(spec, key), variable, components, precision))
     return outputs
 
 
 def match_laws(spec: Spec, shader: Shader) -> list[Output]:
     """The outputs that claim the baking law, which may be of any type."""
     return match_outputs(replace(spec, outputs=dict.fromkeys(spec.laws, LAW)), shader)
+
+
+def _on_terms(spec: Spec, key: str) -> Quantity:
+    """An output's claim, with those of the spec's keys that bear on it."""
+    claim = spec.outputs[key]
+    if claim == LAW:
+        return claim
+    if spec.clip and claim[:2] == ("position", "clip"):
+        claim = claim._replace(clip=spec.clip if key == "gl_Position" else (*spec.clip, OR_PLAIN))
+    limits = (spec.max_error.get(name) for name in (key, _variable_key(key), EVERY))
+    return claim._replace(handedness=spec.handedness, max_error=next(filter(None, limits), None))
+
+
+def _variable_key(key: str) -> str:
+    """The key of the whole variable that a column or a swizzle is taken from."""
+    found = _ROW.fullmatch(key) or _KEY.fullmatch(key)
+    return found[1] if found else key
 
 
 def _check_type(spec: Spec, key: str, kind: Type, components: int) -> None:
@@ -68,15 +90,24 @@ def _check_type(spec: Spec, key: str, kind: Type, components: int) -> None:
 
 def check_computable(spec: Spec, given: Mapping[str, Quantity]) -> None:
     """Refuse a claim that the spec's inputs do not determine."""
+    claimed = {EVERY, *spec.outputs, *map(_variable_key, spec.outputs)}
+    for key in () if spec.infer else spec.max_error.keys() - claimed:
+        raise spec.error(f"max-error names '{key}', which claims no quantity", "max-error", key)
+    branches = {STAGES[name].branch for s in spec.inputs.values() for name in stages_of(s)}
     for key, claim in spec.outputs.items():
         if claim == LAW:
             continue
-        options = KINDS[claim.kind].needs
-        kinds = next((kinds for kinds in options if set(kinds) <= set(given)), None)
-        spaces = {given[kind].space for kind in kinds or () if kind != "light"}
-        problem = None
-        if kinds is None:
-            problem = "an input that is " + ", or ".join(" and ".join(k) for k in options)
+        kinds = KINDS[claim.kind].sources(given)
+        spaces = {given[kind].space for kind in kinds if not KINDS[kind].of_scene}
+        frame = {given[kind].space if kind in given else "" for kind in FRAME}
+        branch, problem = claim.space.partition(" ")[0], None
+        if not kinds:
+            options = (" and ".join(kinds) for kinds in KINDS[claim.kind].needs)
+            problem = "an input that is " + ", or ".join(options)
+        elif claim.space in BRANCH_SPACES and branch not in branches:
+            problem = f'an input with a matrix such as "{branch}_view"'
+        elif claim.space == TANGENT and (len(frame) > 1 or not frame <= set(METRIC_SPACES)):
+            problem = "a normal and a tangent, in one space: object, world or view"
         elif len(spaces) > 1 or (len(kinds) > 1 and "clip" in spaces):
             problem = f"its {' and '.join(kinds)} in one space: object, world or view"
         elif "window" in (claim.space, *spaces) and "viewport" not in given:
@@ -88,7 +119,7 @@ def check_computable(spec: Spec, given: Mapping[str, Quantity]) -> None:
 
 
 def _select(
-    spec: Spec, key: str, by_alias: Mapping[str, Variable]
+    spec: Spec, key: str, by_alias: Mapping[str, Variable], table: str = "outputs"
 ) -> tuple[Variable, Type, tuple[int, ...]]:
     """Follow a key such as `tbn[2]`, `transpose(tbn)[2]` or `v_normal.xyz` to its components."""
     if (row := _ROW.fullmatch(key)) and row[1] in by_alias:
@@ -100,10 +131,8 @@ def _select(
     name, indices, swizzle = parts.groups() if parts and key not in by_alias else (key, "", None)
     if name not in by_alias:
         if name == "gl_Position":
-            raise spec.error("the shader never writes gl_Position", "outputs", key)
-        raise spec.error(
-            f"the shader has no output '{name}'{suggest(name, by_alias)}", "outputs", key
-        )
+            raise spec.error("the shader never writes gl_Position", table, key)
+        raise spec.error(f"the shader has no output '{name}'{suggest(name, by_alias)}", table, key)
     variable = by_alias[name]
     kind = variable.type
     components = range(kind.size * variable.length)
@@ -113,7 +142,7 @@ def _select(
         components = components[index * kind.size : (index + 1) * kind.size]
     picks = ["xyzw".index(letter) for letter in swizzle or ""]
     if not components or (picks and (kind.columns > 1 or max(picks) >= kind.rows)):
-        raise spec.error(f"'{name}' is a {variable.type}, which has no '{key}'", "outputs", key)
+        raise spec.error(f"'{name}' is a {variable.type}, which has no '{key}'", table, key)
     if picks:
         return variable, Type(kind.base, len(picks)), tuple(components[pick] for pick in picks)
     return variable, kind, tuple(components)

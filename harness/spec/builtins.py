@@ -2,7 +2,8 @@
 
 import re
 
-from ..glsl.text import identifiers
+from ..glsl.module import Module
+from ..glsl.tokens import identifiers
 from ..model.expressions import MatrixExpression, parse_expression
 from ..model.quantities import Quantity
 from .model import Input, Spec
@@ -24,12 +25,13 @@ _OTHER = re.compile(
 )
 
 
-def legacy_names(code: str) -> list[str]:
+def legacy_names(code: Module | str) -> list[str]:
     """The names in the code that only a compatibility context has."""
-    return sorted(n for n in identifiers(code) if _MATRIX.fullmatch(n) or _OTHER.fullmatch(n))
+    names = identifiers(code) if isinstance(code, str) else code.identifiers
+    return sorted(n for n in names if _MATRIX.fullmatch(n) or _OTHER.fullmatch(n))
 
 
-def derives_inverse(code: str) -> bool:
+def derives_inverse(code: Module | str) -> bool:
     return any(name == "gl_NormalMatrix" or "Inverse" in name for name in legacy_names(code))
 
 
@@ -38,7 +40,7 @@ def is_derived(name: str) -> bool:
     return name not in _STACKS and bool(_MATRIX.fullmatch(name.partition("[")[0]))
 
 
-def builtin_inputs(spec: Spec, code: str) -> dict[str, Input]:
+def builtin_inputs(spec: Spec, code: Module | str) -> dict[str, Input]:
     """What the built-in attributes and matrix stacks that the code reads are fed."""
     used = set(legacy_names(code))
     if "ftransform" in used:
@@ -50,13 +52,19 @@ def builtin_inputs(spec: Spec, code: str) -> dict[str, Input]:
     if roots & {"Projection", "ModelViewProjection"}:
         stacks.append(PROJECTION)
     if "Texture" in roots:
-        indices = set(re.findall(r"gl_TextureMatrix\w*\s*\[\s*([^\]]*?)\s*\]", code))
-        literal = indices and all(index.isdigit() for index in indices)
-        units = [unit for unit in range(TEXTURE_UNITS) if not literal or str(unit) in indices]
-        stacks += [f"gl_TextureMatrix[{unit}]" for unit in units]
+        stacks += [f"gl_TextureMatrix[{unit}]" for unit in _texture_units(code)]
     inputs: dict[str, Input] = {name: parse_expression(_STACKS[name]) for name in stacks}
     inputs |= {name: Quantity(kind, "object") for name, kind in _ATTRIBUTES.items() if name in used}
     return {name: spec.inputs.get(name, default) for name, default in inputs.items()}
+
+
+def _texture_units(code: Module | str) -> list[int]:
+    """Those whose matrix the code reads; all of them, unless every index is a plain number."""
+    words = [] if isinstance(code, str) else [token.text for token in code.tokens]
+    after = [words[i + 1 : i + 4] for i, w in enumerate(words) if w.startswith("gl_TextureMatrix")]
+    named = [unit for unit in range(TEXTURE_UNITS) if ["[", str(unit), "]"] in after]
+    all_plain = after and all(index in [["[", str(u), "]"] for u in named] for index in after)
+    return named if all_plain else list(range(TEXTURE_UNITS))
 
 
 def derived_value(name: str, stacks: dict[str, Input]) -> MatrixExpression:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..base.errors import HarnessError
 from ..base.files import read_text, shown
-from ..glsl.text import COMMENT
+from ..glsl.tokens import COMMENT
 from .words import plain_spaces
 
 if sys.version_info >= (3, 11):

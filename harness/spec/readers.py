@@ -9,7 +9,7 @@ from ..base.files import shown
 from ..glsl.text import parse_define
 from ..glsl.versions import parse_version
 from ..model.cameras import ALL_CAMERAS, CAMERA_GROUPS
-from ..model.conventions import CONVENTIONS, check_combination
+from ..model.conventions import CONVENTIONS, conflict
 from ..model.families import DOMAINS, FAMILIES, families_in
 from ..model.stages import SUBJECTS
 from .document import is_sidecar
@@ -97,7 +97,8 @@ def cameras(spec: Spec, key: str, value: object) -> tuple[str, ...]:
 def clip(spec: Spec, key: str, value: object) -> tuple[str, ...]:
     wanted = choices(spec, key, value, "clip convention", list(CONVENTIONS))
     names = tuple(name for name in CONVENTIONS if name in wanted)
-    _checked(spec, key, lambda: check_combination(names))
+    if pair := conflict(names):
+        raise spec.error(f"'{pair[0]}' and '{pair[1]}' cannot be combined", key)
     return names
 
 

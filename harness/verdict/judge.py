@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..bounds.algebra import norm
-from ..reference.formulas import Expected
+from ..model.expected import Expected
 
 # Above this ratio, a pass may be a near miss of another convention, so the rest are tried too.
 _COMFORTABLE = 0.5
@@ -48,7 +48,11 @@ def judge(actual: Array, answers: Iterable[Expected]) -> Judgement:
 
 
 def judge_one(actual: Array, expected: Expected) -> Judgement:
+    expected = expected.fitted(actual)
     value = expected.value
+    if expected.max_error and expected.test == "value":
+        value = value.with_rad(np.fmin(value.rad, expected.max_error))
+        expected = expected._replace(value=value)
     ratio, bound = _TESTS[expected.test](actual, expected)
     if bound.shape != ratio.shape:
         bound = np.broadcast_to(bound, ratio.shape)
@@ -91,6 +95,8 @@ def _direction(actual: Array, expected: Expected) -> tuple[Array, Array]:
     size_squared, length_squared, along = _dot(mid, mid), _dot(vector, vector), _dot(vector, mid)
     bound = _root(_dot(rad, rad) / size_squared)
     bound += expected.angle
+    if expected.max_error:
+        bound = np.fmin(bound, expected.max_error)
     # The sine of the angle, from float64, is good to 2e-8: far below any bound.
     sine_squared = along * along
     sine_squared /= size_squared * length_squared

@@ -2,6 +2,7 @@ import pytest
 
 from harness.base.errors import HarnessError
 from harness.model.expressions import parse_expression
+from harness.model.quantities import Quantity
 from harness.spec.parse import load_spec
 
 CLAIM = '[outputs]\nn = "normal in world"'
@@ -48,7 +49,7 @@ def test_every_key(write):
         "position in object",
         "[1, 0.5, 0]",
     )
-    assert (spec.outputs["tbn[2]"], spec.unchecked) == (("normal", "view", "unit"), ("uv",))
+    assert (spec.outputs["tbn[2]"], spec.unchecked) == (Quantity("normal", "view", "unit"), ("uv",))
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,7 @@ def test_every_key(write):
         ('[outputs]\nn = "normla in world"', 4, "did you mean 'normal'?"),
         ('[outputs]\nn = "normal in wrold"', 4, "did you mean 'world'?"),
         ('[outputs]\nn = "normal"', 4, "a claim needs a space"),
-        ('[outputs]\nn = "eye in world"', 4, "can only be an input"),
+        ('[outputs]\nn = "light in world"', 4, "can only be an input"),
         ('[outputs]\nn = "unchecked"', 3, "nothing to check"),
         (f'[inputs]\nm = "invers(model)"\n{CLAIM}', 4, "did you mean 'inverse'?"),
         (f'[inputs]\nm = "modle"\n{CLAIM}', 4, "did you mean 'model'?"),

@@ -1,0 +1,68 @@
+"""Recognising the clip conventions under which a gl_Position is right."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from ..binding.outputs import Output
+from ..model.conventions import CONVENTIONS, WITHOUT_W, conflict, remapped
+from ..model.quantities import Quantity
+from ..reference.formulas import expect
+from ..verdict.judge import judge
+from .trial import Trial
+
+_PLACING = [name for name, c in CONVENTIONS.items() if {"placement", "y"} & set(c.settles)]
+_OF_DEPTH = [name for name in CONVENTIONS if name not in _PLACING]
+_SKY_WORDS = ("sky", "background", "backdrop", "cubemap", "envmap", "environment", "stars")
+
+
+class ClipReading(NamedTuple):
+    """The conventions that a shader follows, as the spec's `clip` key names them."""
+
+    conventions: tuple[str, ...]
+    forgets_w: bool = False  # it means to follow them, and is certain to fail that claim
+
+    def __str__(self) -> str:
+        return ", and ".join(CONVENTIONS[name].meaning for name in self.conventions)
+
+
+def read_conventions(trial: Trial, output: Output) -> ClipReading | None:
+    """The fewest conventions that explain an output which is not the plain clip position."""
+    if output.size != 4:
+        return None
+    world, actual = trial.rig.world(trial.probe.scene, output), trial.values(output)
+    flattened = actual.copy()
+    flattened[2] = 0
+
+    def fits(names: tuple[str, ...], but_for_depth: bool = False) -> bool:
+        answers = expect(world, Quantity("position", "clip", clip=names), 4)
+        if but_for_depth:
+            answers = (remapped(answer, 2, (0, 0, 0, 0)) for answer in answers)
+        verdict = judge(flattened if but_for_depth else actual, answers)
+        return bool(verdict.conclusive.any() and not verdict.failed.any())
+
+    # No convention of depth touches x, y or w, so those settle the rest first.
+    placing = next((names for names in _choices(_PLACING) if fits(names, True)), None)
+    if placing is None:
+        return None
+    for mistake in ((), (WITHOUT_W,)):
+        for of_depth in _choices(_OF_DEPTH):
+            names = tuple(name for name in CONVENTIONS if name in placing + of_depth)
+            if names and _is_credible(trial, names) and fits(names + mistake):
+                return ClipReading(names, bool(mistake))
+    return None
+
+
+def _choices(names: list[str]) -> Iterator[tuple[str, ...]]:
+    """Fewest first."""
+    for count in range(len(names) + 1):
+        yield from (chosen for chosen in combinations(names, count) if not conflict(chosen))
+
+
+def _is_credible(trial: Trial, names: tuple[str, ...]) -> bool:
+    """Losing the translation is a common mistake too, so it needs some other sign of a sky."""
+    if "no view translation" not in names or "far plane" in names:
+        return True
+    shader = trial.rig.shader
+    texts = [shader.spec.shader.name, *shader.module.declarations]
+    return any(word in text.lower().replace("_", "") for text in texts for word in _SKY_WORDS)

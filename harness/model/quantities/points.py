@@ -1,0 +1,141 @@
+"""Points: the vertex, the eye and a light, and the viewport that places them in the window."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...bounds.algebra import append, envelope
+from ...bounds.bounded import Bounded
+from ...bounds.precision import DIVIDE
+from ..conventions import under_conventions
+from ..expected import Expected
+from ..spaces import BRANCH_SPACES
+from .drawing import from_stream, of_mesh, with_w
+from .kind import LINEAR_SPACES, METRIC_SPACES, SPACES, TANGENT, Kind, Quantity
+from .tangent_space import point_assemblies, points_in_frames
+
+if TYPE_CHECKING:
+    from ...reference.world import World
+    from ...scenes.scene import Scene
+
+
+def vertex_in(world: "World", space: str, kind: str = "position") -> Bounded:
+    """The given point in another space, with its w."""
+    source, point = world.given[kind].space, world.input(kind)
+    if source == "window":
+        origin, extent = world.window()
+        point = append((point.xyz - origin) / extent * 2 - 1, 1)
+    return world.matrix(source, space, 4) @ point
+
+
+def point_in(world: "World", kind: str, space: str) -> Bounded:
+    """The x, y and z of the vertex, the eye or the light, wherever the shader gets it from."""
+    point = vertex_in(world, space) if kind == "position" else _any_copy(world, kind, space)
+    return point.xyz / point.w
+
+
+def _any_copy(world: "World", kind: str, space: str) -> Bounded:
+    """A shader may be given the eye or a light in several spaces, each rounded on its own."""
+    sources = [world.given[kind].space] if kind in world.given else []
+    if kind == "eye" and (not sources or world.vectors.routes("view", space)):
+        sources.append("view")
+    if space != "object" or not world.scene.setup.bone_count:  # which differs by vertex
+        sources.append(space)
+    return envelope(
+        world.matrix(source, space, 4) @ world.input(kind, source).rounded(1)
+        for source in dict.fromkeys(sources)
+    )
+
+
+def _position(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+    kind = "position" if "position" in world.given else "eye"
+    if claim.space == TANGENT:
+        yield from points_in_frames(world, claim, size, lambda space: point_in(world, kind, space))
+    elif claim.clip and claim.space == "clip":
+        yield from under_conventions(world, claim.clip, lambda s: vertex_in(world, s, kind))
+    else:
+        yield from _homogeneous(world, claim, size, kind)
+
+
+def _homogeneous(world: "World", claim: Quantity, size: int, kind: str) -> Iterator[Expected]:
+    source, point = world.given[kind].space, vertex_in(world, claim.space, kind)
+    if size == 4 and claim.space != "ndc" and source not in ("ndc", "window"):
+        yield Expected(point)
+        if source != "clip" or claim.space == "clip":
+            return
+    divided = point.xyz / point.w
+    if claim.space == "window":
+        origin, extent = world.window()
+        divided = (divided * 0.5 + 0.5) * extent + origin
+    yield Expected(append(divided, point.lift(1).rounded(DIVIDE)) if size == 4 else divided[:size])
+
+
+def _scene_point(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+    if claim.space == TANGENT:
+        yield from points_in_frames(world, claim, size, lambda s: point_in(world, claim.kind, s))
+    elif claim.space == "clip":
+        yield Expected(_any_copy(world, claim.kind, "clip"))
+    else:
+        point = point_in(world, claim.kind, claim.space)
+        value = append(point, point.lift(1).rounded(DIVIDE)) if size == 4 else point
+        # The eye in view space is zero, so it is measured against the scene.
+        yield Expected(value, scale=1 if (claim.kind, claim.space) == ("eye", "view") else 0)
+
+
+def _draw_eye(scene: "Scene", quantity: Quantity) -> Array:
+    return _placed(scene, np.zeros((3, scene.count, 1)), "view", quantity.space)
+
+
+def _draw_light_position(scene: "Scene", quantity: Quantity) -> Array:
+    return _placed(scene, scene.stream("light position"), "world", quantity.space)
+
+
+def _placed(scene: "Scene", xyz: Array, source: str, target: str) -> Array:
+    point = scene.transform(with_w(xyz, 1), source, target)
+    return point if target == "clip" else np.asarray(point / point[3])
+
+
+KINDS = {
+    "position": Kind(
+        SPACES,
+        draw=of_mesh(lambda scene, _: with_w(scene.stream("position"), 1)),
+        input_sizes=(2, 3, 4),
+        streams=("position",),
+        formula=_position,
+        needs=(("position",), ("eye",)),
+        output_sizes=(3, 4),
+        output_sizes_in={"ndc": (2, 3, 4), "window": (2, 3)},
+        output_spaces=(TANGENT, *BRANCH_SPACES),
+        linear=True,
+        cheap=True,
+        assemblies=point_assemblies,
+    ),
+    "eye": Kind(
+        LINEAR_SPACES,
+        draw=_draw_eye,
+        input_sizes=(3, 4),
+        of_scene=True,
+        formula=_scene_point,
+        needs=(("eye",), ("position",)),
+        output_sizes=(3, 4),
+        output_spaces=(TANGENT,),
+        assemblies=point_assemblies,
+    ),
+    "light position": Kind(
+        METRIC_SPACES,
+        draw=_draw_light_position,
+        input_sizes=(3, 4),
+        of_scene=True,
+        formula=_scene_point,
+        needs=(("light position",),),
+        output_sizes=(3, 4),
+        output_spaces=(TANGENT,),
+        assemblies=point_assemblies,
+    ),
+    "viewport": Kind(draw=from_stream, input_sizes=(4,)),
+    "depth range": Kind(draw=from_stream, input_sizes=(2,)),
+    "joints": Kind(draw=from_stream, input_sizes=(1, 2, 3, 4), streams=("joints",)),
+    "weights": Kind(draw=from_stream, input_sizes=(1, 2, 3, 4), streams=("weights",)),
+}
