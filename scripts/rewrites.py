@@ -23,6 +23,7 @@ class Rewrite(NamedTuple):
     valid_for: str  # domains and families, with spaces between them
     code: str  # statements, then the expression that is the output
     precision: str = "highp"
+    keys: str = ""  # more of the spec. With `clip`, the output is gl_Position
 
     @property
     def source(self) -> str:
@@ -30,22 +31,24 @@ class Rewrite(NamedTuple):
         functions = [text for name, text in _TABLE["functions"].items() if name in used]
         inputs = {name: entry for name, entry in _TABLE["inputs"].items() if name in used}
         statements, end, value = self.code.strip().rpartition(";")
+        output = "gl_Position" if self.keys.startswith("clip") else "result"
         return "\n".join(
             [
                 "#version 330 core",
                 "/* harness",
                 'versions = ["330 core", "300 es"]',
                 f"valid-for = {json.dumps(self.valid_for.split())}",
+                self.keys,
                 "[inputs]",
                 *(f'{name} = "{source}"' for name, (_, source) in inputs.items()),
                 "[outputs]",
-                f'result = "{self.claim}"',
+                f'{output} = "{self.claim}"',
                 "*/",
                 f"precision {self.precision} float;",
                 *(_declared(name, kind) for name, (kind, _) in inputs.items()),
-                f"out {self.type} result;",
+                f"out {self.type} result;" if output == "result" else "",
                 *functions,
-                f"void main() {{ {statements}{end} result = {value}; }}\n",
+                f"void main() {{ {statements}{end} {output} = {value}; }}\n",
             ]
         )
 
@@ -63,6 +66,7 @@ def rewrites() -> list[Rewrite]:
             group["type"],
             group["valid-for"],
             code,
+            keys=group.get("keys", ""),
         )
         for group in _TABLE["group"]
         for name, code in group["ways"].items()
