@@ -1,11 +1,11 @@
 """The settings of a run, shared by the command, the pytest plugin and the Python API."""
 
 import os
+import re
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..glsl.text import parse_define
 from .errors import HarnessError
 from .files import shown
 
@@ -33,6 +33,7 @@ class Settings:
     valid_for: tuple[str, ...] = ()  # domains and families, in place of each shader's own claim
     repeat: int = 1  # runs of each check, to find results that vary
     recording: bool = False  # the record will be saved or compared
+    texts: tuple[tuple[Path, str], ...] = ()  # unsaved text that stands in for these files
 
     def __post_init__(self) -> None:
         for name, (low, high) in _LIMITS.items():
@@ -64,6 +65,15 @@ class Settings:
         words += [f"-D{macro}={value}" for macro, value in self.defines]
         words += [f"-I{shown(folder)}" for folder in self.include_dirs]
         return " ".join(map(_quoted, words))
+
+
+def parse_define(name: str, value: object) -> str:
+    """The text that a macro stands for, once its name and its value are seen to be sound."""
+    if not re.fullmatch(r"[A-Za-z_]\w*(\([\w, ]*\))?", name, re.ASCII):
+        raise HarnessError(f"'{name}' is not a macro name")
+    if not isinstance(value, str | int | float) or re.search(r"[\r\n\0]|\\$", str(value)):
+        raise HarnessError(f"the value of '{name}' must be a number or one line of text")
+    return str(int(value) if isinstance(value, bool) else value)
 
 
 def _quoted(word: str) -> str:

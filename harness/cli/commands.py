@@ -1,38 +1,36 @@
 """What each command does. Each returns its exit status."""
 
 import os
+import sys
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from ..base.errors import HarnessError, suggest
+from ..base.errors import HarnessError
 from ..base.files import shown, write_text
-from ..base.settings import Settings
 from ..drivers.table import DRIVERS
-from ..project.discover import catalogue, discover, missing_file
-from ..report.destinations import check_destinations, save
+from ..project.discover import find, missing_file
+from ..project.roots import catalogue
+from ..report.destinations import Destinations
 from ..report.progress import ProgressLine
-from ..report.terminal import describe_driver, printable, run_text, summary, table
+from ..report.terminal import describe_driver, printable, run_text, summary, table, wants_colour
 from ..runner import batch, tasks
 from ..runner.pool import Pool
 from ..spec.document import SIDECAR_SUFFIX
-
-_MAX_JOBS = 256
+from .options import settings_of
 
 
 def check(options: Namespace, pool: Pool) -> int:
-    settings = _settings(options)
-    if options.jobs is not None and not 1 <= options.jobs <= _MAX_JOBS:
-        raise HarnessError(f"jobs must be a whole number from 1 to {_MAX_JOBS}")
-    targets = discover(options.paths or [catalogue()])
-    check_destinations(options.json, options.html, [target.path for target in targets])
-    drivers = pool.select(options.driver)
+    settings = settings_of(options)
+    found = find(options.paths or [catalogue()])
+    destinations = Destinations(options.json, options.html, options.sarif)
+    destinations.check(target.path for target in found.targets)
     with ProgressLine() as progress:
-        record = batch.run(pool, drivers, targets, settings, progress, options.jobs)
+        record = batch.run_found(pool, options.driver, found, settings, progress, options.jobs)
     try:
-        save(record, options.json, options.html)
+        destinations.save(record)
     finally:
-        print(run_text(record, options.verbose), flush=True)
+        print(run_text(record, options.verbose, colour=wants_colour(sys.stdout)), flush=True)
     return record.exit_status
 
 
@@ -56,11 +54,11 @@ def init(options: Namespace, pool: Pool) -> int:
         raise missing_file(shader)
     if not shader.is_file():
         raise HarnessError(f"{shown(shader)}: init takes one shader file")
-    settings = _settings(options)
+    settings = settings_of(options)
     sidecar = shader.with_name(shader.stem + SIDECAR_SUFFIX)
     if os.path.lexists(sidecar):
         raise HarnessError(f"{shown(sidecar)}: exists already, and was left as it is")
-    worker = pool.worker(pool.select(options.driver).present[0])
+    worker = pool.worker(pool.select(options.driver or find([shader]).drivers[:1]).present[0])
     text = worker.call(tasks.write_spec, shader.absolute(), settings, timeout=settings.timeout)
     write_text(sidecar, text, overwrite=False)
     print(
@@ -73,7 +71,7 @@ def compare(options: Namespace, pool: Pool) -> int:
     from ..record import compare, storage
     from ..report import changes, html
 
-    check_destinations(None, options.html, [options.old, options.new])
+    Destinations(html=options.html).check([options.old, options.new])
     old, new = storage.load_record(options.old), storage.load_record(options.new)
     comparison = compare.compare(old, new, options.drivers and tuple(options.drivers))
     if options.html:
@@ -85,10 +83,12 @@ def compare(options: Namespace, pool: Pool) -> int:
 def report(options: Namespace, pool: Pool) -> int:
     """Also `merge`, which saves the joined record where `report` draws it."""
     from ..record import merge, storage
+    from ..report.agreement import agreement_text
 
-    json, html = getattr(options, "json", None), getattr(options, "html", None)
-    check_destinations(None, html, options.records)
-    check_destinations(json, None, [])  # a merged record may take the place of one of its parts
+    json = getattr(options, "json", None)
+    destinations = Destinations(json) if json else Destinations(html=options.html)
+    # A merged record may take the place of one of its parts.
+    destinations.check([] if json else options.records)
     records = [storage.load_record(path) for path in options.records]
     merge.require_same_inputs(records, [shown(path) for path in options.records])
     record = merge.merge(records)
@@ -96,37 +96,11 @@ def report(options: Namespace, pool: Pool) -> int:
         raise HarnessError(
             f"{', '.join(map(shown, options.records))}: no results, so nothing to do"
         )
-    save(record, json, html)
+    destinations.save(record)
+    if agreement := agreement_text(record):
+        print(printable(f"{agreement}\n"))
     print(printable(f"{summary(record)}\nWrote {shown(options.json if json else options.html)}."))
     return 2 if record.checked_nothing else 0
-
-
-def _settings(options: Namespace) -> Settings:
-    names = ("seed", "matrices", "vertices", "timeout", "repeat", "strict")
-    given = {name: getattr(options, name, None) for name in names}
-    return Settings(
-        defines=tuple(
-            (text, "1") if "=" not in text else text.split("=", 1) for text in options.define
-        ),
-        include_dirs=tuple(map(Path, options.include_dir)),
-        valid_for=_domains(getattr(options, "valid_for", [])),
-        recording=bool(getattr(options, "json", None)),
-        **{name: value for name, value in given.items() if value is not None},
-    )
-
-
-def _domains(arguments: list[str]) -> tuple[str, ...]:
-    if not arguments:
-        return ()
-    from ..model.families import DOMAINS, FAMILIES
-
-    known = [*DOMAINS, *FAMILIES]
-    names = tuple(name.strip().lower() for text in arguments for name in text.split(","))
-    for name in names:
-        if name not in known:
-            hint = suggest(name, known)
-            raise HarnessError(f"--valid-for: unknown domain or family '{name}'{hint}")
-    return names
 
 
 COMMANDS: dict[str, Callable[[Namespace, Pool], int]] = {

@@ -106,7 +106,7 @@ def _parser() -> argparse.ArgumentParser:
         nargs="*",
         type=Path,
         metavar="PATH",
-        help="shaders, specs or folders (default: the catalogue)",
+        help="shaders, specs, files that embed shaders, or folders (default: the catalogue)",
     )
     _add_shader_options(check)
     add("--seed", type=int, metavar="N", help="for the random inputs (default: 0)")
@@ -120,6 +120,7 @@ def _parser() -> argparse.ArgumentParser:
     add("-j", "--jobs", type=int, metavar="N", help="checks at a time (default: one for each core)")
     add("--json", type=Path, metavar="FILE", help="save the record")
     add("--html", type=Path, metavar="FILE", help="write a report")
+    add("--sarif", type=Path, metavar="FILE", help="write the findings as SARIF, for code review")
     add("-v", "--verbose", action="store_true", help="show every validity map")
 
     command("drivers", "list the drivers, and for those that do not start, why")

@@ -6,13 +6,19 @@ becomes an #error, which counts only if the driver reaches it.
 
 import os
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..base.errors import HarnessError
 from ..base.files import read_text, shown
-from ..spec.model import Spec
+from .glslify import Modules, required
+from .hosts import HOLE
 from .tokens import DIRECTIVE, Line, strip_comments
+
+if TYPE_CHECKING:
+    from ..spec.model import Spec
 
 MAX_EXPANDED_CHARACTERS = 2 * 2**20
 MAX_EXPANDED_LINES = 100_000
@@ -21,11 +27,32 @@ MAX_INCLUDES = 2_000
 PROBLEM_MARK = "harness_problem_"
 
 _INCLUDE = re.compile(r"""[ \t]*#[ \t]*(?:pragma[ \t]+|[a-z]+_)?(?:include|import)\b[ \t]*(.*)""")
+_INCLUDED_NAME = re.compile(r"""\(?(?:"([^"]+)"|<([^>]+)>|('[^']+'|[^\s"<>]+))\)?""")
 _GUARD = re.compile(r"\s*#\s*(?:ifndef\s+|if\s*!\s*defined[\s(]+)(\w+)[\s)]*#\s*define\s+\1\b")
+_HOLE = re.compile(f"{HOLE}([^{HOLE}]*){HOLE}")
+
+
+class Text(NamedTuple):
+    """GLSL, and the file that it stands in, alone or among other things."""
+
+    file: Path
+    code: str
+    numbers: Sequence[int]  # the file's line for each line of the code
+
+    @classmethod
+    def of_file(cls, file: Path, code: str | None = None, first_line: int = 1) -> "Text":
+        code = read_text(file) if code is None else code
+        return cls(file, code, range(first_line, first_line + code.count("\n") + 1))
+
+
+# Given the name of an include and the folders that lack it, this finds it or raises HarnessError.
+Search = Callable[[str, Sequence[Path]], Text]
 
 
 @dataclass
 class Source:
+    """All the lines of one shader, in the order in which a driver gets them."""
+
     lines: list[Line] = field(default_factory=list)  # without comments or #version
     versions: list[tuple[int, str]] = field(default_factory=list)  # index in `lines`, and text
     problems: list[str] = field(default_factory=list)  # the message of each #error put in
@@ -39,51 +66,75 @@ class Source:
         return replace(self, lines=lines + self.lines, versions=versions)
 
 
-def load_source(spec: Spec) -> Source:
-    expander = _Expander(spec)
+def load_source(
+    spec: "Spec",
+    shader: Text | None = None,
+    prelude: Text | None = None,
+    search: Search | None = None,
+) -> Source:
+    """A spec's defines, prelude and shader. A Text stands in for one that lies elsewhere."""
+    expander = _Expander(spec, search)
     source = expander.source
     for name, value in spec.defines.items():
         number = spec.lines.get(("defines", name), 1)
         source.lines.append(Line(f"#define {name} {value}", spec.origin, number))
     if spec.prelude:
-        expander.expand(spec.origin, strip_comments(spec.prelude), spec.lines[("prelude",)] + 1)
-    expander.include(spec.shader)
+        first_line = spec.lines.get(("prelude",), 0) + 1
+        expander.expand(_bare(prelude or Text.of_file(spec.origin, spec.prelude, first_line)))
+    expander.include(_bare(shader or Text.of_file(spec.shader)))
     return source
 
 
+def missing_include(name: str) -> str:
+    """Worded alike for every shader, so that a report can name the include once."""
+    bare = name.strip("'")
+    return f"cannot find the include '{bare}'; add its folder with -I or include-dirs"
+
+
+def _bare(text: Text) -> Text:
+    return text._replace(code=strip_comments(text.code))
+
+
+def _identity(text: Text) -> tuple[Path, int]:
+    """One script can hold many includes, so the file alone does not tell them apart."""
+    return Path(os.path.realpath(text.file)), text.numbers[0]
+
+
 class _Expander:
-    def __init__(self, spec: Spec) -> None:
-        self.spec = spec
+    """Builds one Source, a line at a time."""
+
+    def __init__(self, spec: "Spec", search: Search | None) -> None:
+        self.spec, self.search = spec, search
         self.source = Source()
-        self.stack: list[Path] = []
-        self.texts: dict[Path, str] = {}
-        self.once: set[Path] = set()  # files that a further include would add nothing from
+        self.stack: list[tuple[Path, int]] = []
+        self.seen: dict[tuple[Path, int], int] = {}  # each text, numbered in order
+        self.files: dict[Path, Text] = {}
+        self.once: set[tuple[Path, int]] = set()  # a further include would add nothing from these
+        self.modules = Modules()
         self.conditions = 0  # open #if blocks, include guards apart
         self.characters = self.includes = 0
 
-    def include(self, path: Path) -> None:
-        real = Path(os.path.realpath(path))
-        if real not in self.texts:
-            self.texts[real] = strip_comments(read_text(path))
-        text = self.texts[real]
-        first_line = 1
-        if re.search(r"(?m)^[ \t]*#[ \t]*pragma[ \t]+once\b", text):
-            macro = f"HARNESS_ONCE_{list(self.texts).index(real)}"
-            text, first_line = f"#ifndef {macro}\n#define {macro}\n{text}\n#endif", -1
-        guarded, conditional = _has_guard(text), self.conditions > 0
+    def include(self, text: Text, once: bool = False) -> None:
+        identity = _identity(text)
+        index = self.seen.setdefault(identity, len(self.seen))
+        if once or re.search(r"(?m)^[ \t]*#[ \t]*pragma[ \t]+once\b", text.code):
+            macro = f"HARNESS_ONCE_{index}"
+            code = f"#ifndef {macro}\n#define {macro}\n{text.code}\n#endif"
+            text = Text(text.file, code, [-1, 0, *text.numbers, text.numbers[-1] + 1])
+        guarded, conditional = _has_guard(text.code), self.conditions > 0
         if guarded:
-            self.once.add(real)
-        self.stack.append(real)
+            self.once.add(identity)
+        self.stack.append(identity)
         self.conditions -= guarded
-        self.expand(path, text, first_line)
+        self.expand(text)
         self.conditions += guarded
         self.stack.pop()
         if conditional:
-            self.once.discard(real)  # the driver may never have read this copy
+            self.once.discard(identity)  # the driver may never have read this copy
 
-    def expand(self, path: Path, text: str, first_line: int) -> None:
-        for number, code in enumerate(text.split("\n"), first_line):
-            line = Line(code.replace("\xa0", " ").replace("\u3000", " "), path, number)
+    def expand(self, text: Text) -> None:
+        for number, code in zip(text.numbers, text.code.split("\n"), strict=False):
+            line = Line(code.replace("\xa0", " ").replace("\u3000", " "), text.file, number)
             self.characters += len(code) + 1
             if (
                 self.characters > MAX_EXPANDED_CHARACTERS
@@ -95,56 +146,96 @@ class _Expander:
                     f"over the size limit of 2 MiB, {MAX_EXPANDED_LINES:,} lines or "
                     f"{MAX_INCLUDES:,} includes"
                 )
-            self.add(line)
+            self.add(line, text)
 
-    def add(self, line: Line) -> None:
+    def add(self, line: Line, text: Text) -> None:
         directive = DIRECTIVE.match(line.code)
         name = directive[1] if directive else ""
         self.conditions += name.startswith("if") - (name == "endif")
-        if directive and name == "version":
+        if directive and name == "version" and HOLE not in line.code:
             self.source.versions.append((len(self.source.lines), directive[2]))
         included = _INCLUDE.match(line.code)
-        self.includes += bool(included)
+        requirement = required(line.code, text.code) if self.search and name == "pragma" else None
+        self.includes += bool(included or requirement)
         # Without #line, the numbers in a driver's log index `lines`.
         dropped = name in ("version", "line") or re.search(r"#.*_include(_directive)?\s*:", line[0])
         self.source.lines.append(line._replace(code="") if dropped or included else line)
-        if included and (problem := self.follow(line, included[1].strip())):
-            message = f"{line.place}: {problem}"
-            if self.conditions == 0:
-                raise HarnessError(message)
-            self.source.lines[-1] = line._replace(
-                code=f"#error {PROBLEM_MARK}{len(self.source.problems)}_"
-            )
-            self.source.problems.append(message)
+        if included:
+            self.follow(line, included[1].strip())
+        elif requirement:
+            self.require(line, *requirement)
+        elif HOLE in self.source.lines[-1].code:
+            self.fill_holes(line)
 
-    def follow(self, line: Line, argument: str) -> str | None:
-        """Expand an include, or say why it cannot be."""
-        quoted = re.fullmatch(r'"([^"]+)"|<([^>]+)>|([^\s"<>]+)', argument.rstrip("; "))
-        if not quoted:
-            return '#include needs a file name, as in #include "common.glsl"'
-        name = (quoted[1] or quoted[2] or quoted[3]).replace("\\", "/")
+    def refuse(self, line: Line, problem: str) -> None:
+        """Make the line that was added last an error."""
+        message = f"{line.place}: {problem}"
+        if self.conditions == 0:
+            raise HarnessError(message)
+        code = f"#error {PROBLEM_MARK}{len(self.source.problems)}_"
+        self.source.lines[-1] = line._replace(code=code)
+        self.source.problems.append(message)
+
+    def fill_holes(self, line: Line) -> None:
+        """What a host program puts into a string as it runs must come from a macro here."""
+        code = re.sub(rf"(?<=\bprecision )\s*{_HOLE.pattern}", "highp", line.code)
+        for hole in _HOLE.finditer(code):
+            macro = (re.findall(r"[A-Za-z_]\w*", hole[1]) or [""])[-1]
+            if macro not in self.spec.defines:
+                hint = f"; give it with -D {macro}=VALUE or defines" if macro else ""
+                problem = f"'{hole[1][:60]}' is put into the shader as the program runs{hint}"
+                return self.refuse(line, problem)
+            code = code.replace(hole[0], macro)
+        self.source.lines[-1] = line._replace(code=code)
+        return None
+
+    def follow(self, line: Line, argument: str) -> None:
+        quoted = _INCLUDED_NAME.fullmatch(argument.rstrip("; "))
+        if not quoted or HOLE in argument:
+            self.refuse(line, '#include needs a file name, as in #include "common.glsl"')
+        elif text := self.find(line, quoted[1] or quoted[2] or quoted[3], bool(quoted[2])):
+            self.enter(line, text)
+
+    def require(self, line: Line, local: str, name: str) -> None:
+        if text := self.find(line, name, is_system=False):
+            code, exported = self.modules.link(_identity(text), text.code)
+            self.enter(line, text._replace(code=code), once=True)
+            if exported and exported != local:
+                alias = [f"#undef {local}", f"#define {local} {exported}"]
+                self.source.lines += [Line(each, line.file, 0) for each in alias]
+
+    def find(self, line: Line, name: str, is_system: bool) -> Text | None:
+        name = name.replace("\\", "/")
         local = [line.file.parent, self.spec.shader.parent]
         given = list(self.spec.include_dirs)
-        folders = list(dict.fromkeys(given + local if quoted[2] else [local[0], *given, local[1]]))
+        folders = list(dict.fromkeys(given + local if is_system else [local[0], *given, local[1]]))
         # A leading slash means the engine's shader root, and some engines leave out ".glsl".
         names = (name, name.lstrip("/"), name + ".glsl")
         found = next((f / n for n in names for f in folders if os.path.isfile(f / n)), None)
-        if found is None:
-            return (
-                f"cannot find the include '{name}' in {', '.join(map(shown, folders))}; "
-                "add its folder with -I or include-dirs"
-            )
-        real = Path(os.path.realpath(found))
-        if real in self.once:
+        if found and not found.name.endswith((".js", ".ts")):
+            if found not in self.files:
+                self.files[found] = _bare(Text.of_file(found))
+            return self.files[found]
+        try:
+            if not self.search:
+                raise HarnessError(missing_include(name))
+            return _bare(self.search(name, list(dict.fromkeys([local[0], *folders]))))
+        except HarnessError as error:
+            self.refuse(line, str(error))
             return None
+
+    def enter(self, line: Line, text: Text, once: bool = False) -> None:
+        identity = _identity(text)
+        if identity in self.once:
+            return
         # A file that includes itself under a condition may stop on the second round.
-        if self.stack.count(real) > (1 if self.conditions else 0):
-            cycle = [*self.stack[self.stack.index(real) :], real]
-            return "include cycle: " + " -> ".join(path.name for path in cycle)
-        if len(self.stack) > MAX_INCLUDE_DEPTH:
-            return f"includes nest deeper than the limit of {MAX_INCLUDE_DEPTH}"
-        self.include(found)
-        return None
+        if self.stack.count(identity) > (1 if self.conditions else 0):
+            cycle = [*self.stack[self.stack.index(identity) :], identity]
+            self.refuse(line, "include cycle: " + " -> ".join(path.name for path, _ in cycle))
+        elif len(self.stack) > MAX_INCLUDE_DEPTH:
+            self.refuse(line, f"includes nest deeper than the limit of {MAX_INCLUDE_DEPTH}")
+        else:
+            self.include(text, once)
 
 
 def _has_guard(text: str) -> bool:

@@ -17,8 +17,6 @@ _STAGE_MACRO = re.compile(
 )
 _FRAGMENT = "a fragment shader; only vertex shaders can be checked"
 _FOREIGN = {
-    r"\bpush_constant\b|\bset\s*=\s*\w+[^;]*\)\s*(\w+\s+)*(uniform|buffer)\b|\bconstant_id\b"
-    r"|\bgl_(Vertex|Instance)Index\b": "Vulkan-only GLSL, which no OpenGL driver compiles",
     r"\bgl_Frag(Color|Data|Coord|Depth)\b|\bgl_(FrontFacing|PointCoord)\b|\bdiscard\s*;"
     r"|\b(dFd[xy]|fwidth)\s*\(": _FRAGMENT,
     r"\bEmitVertex\b|\bmax_vertices\b|\bgl_Tess\w+|\blocal_size_x\b": (

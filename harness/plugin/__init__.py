@@ -34,17 +34,15 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
-    if file_path.suffix in (".py", ".pyc"):
-        return None
-    from ..project.discover import has_spec, is_shader_name
+    from .collection import targets_in
 
-    named = is_shader_name(file_path) and parent.session.isinitpath(file_path)
-    if not named and not has_spec(file_path):
+    targets = targets_in(file_path, parent.session)
+    if not targets:
         return None
     from .items import shader_file
 
     _activate(parent.config)
-    return shader_file(parent, file_path)
+    return shader_file(parent, file_path, targets)
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
@@ -54,7 +52,9 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 
         _activate(metafunc.config)
         if not any(map(_names_drivers, metafunc.definition.iter_markers("parametrize"))):
-            metafunc.parametrize("glsl", driver_names(metafunc.config), indirect=True)
+            names = driver_names(metafunc.config, metafunc.definition.path)
+            # In any wider scope, pytest would sort the user's tests by driver.
+            metafunc.parametrize("glsl", names, indirect=True, scope="function")
 
 
 def _names_drivers(mark: pytest.Mark) -> bool:
@@ -62,14 +62,17 @@ def _names_drivers(mark: pytest.Mark) -> bool:
     return "glsl" in (names.replace(",", " ").split() if isinstance(names, str) else names)
 
 
-@pytest.fixture
+# It holds no state, and Hypothesis refuses a fixture that is made anew for each test.
+@pytest.fixture(scope="session")
 def glsl(request: pytest.FixtureRequest) -> "DriverFixture":
     """`check`, `run` and `verify` on one driver. The test is repeated for each --gl-driver."""
     from .drivers import driver_names, why_missing
     from .fixture import DriverFixture
     from .options import settings
 
-    name = getattr(request, "param", None) or driver_names(request.config)[0]
+    name = (
+        getattr(request, "param", None) or driver_names(request.config, request.config.rootpath)[0]
+    )
     if why := why_missing(request.config, name):
         pytest.fail(why, pytrace=False)
     return DriverFixture(name, settings(request.config))

@@ -1,34 +1,41 @@
 """Which drivers a pytest run uses."""
 
+from pathlib import Path
+
 import pytest
 
 from ..api import shared_pool
 from ..base.errors import DriverMissingError, HarnessError
 from ..drivers.table import DRIVERS
 from ..runner.pool import Selection
+from .collection import configured_drivers
 
-_SELECTION = pytest.StashKey[Selection]()
+_SELECTIONS = pytest.StashKey[dict[tuple[str, ...], Selection]]()
 _MISSING = pytest.StashKey[dict[str, str]]()
 
 
-def selection(config: pytest.Config) -> Selection:
-    """A driver that is named but missing stays in, so that its tests fail and no others do."""
-    if _SELECTION not in config.stash:
-        requested = list(dict.fromkeys(config.option.gl_driver))
+def selection(config: pytest.Config, path: Path) -> Selection:
+    """The drivers for the tests in a file or a folder: the options', or else its project's.
+
+    A driver that is named but missing stays in, so that its tests fail and no others do.
+    """
+    requested = tuple(dict.fromkeys(config.option.gl_driver or configured_drivers(config, path)))
+    selections = config.stash.setdefault(_SELECTIONS, {})
+    if requested not in selections:
         named = [name for name in requested if name != "all"]
         found = Selection([], {})
-        if named != requested or not named:
+        if "all" in requested or not named:
             try:
                 found = shared_pool().select(["all"] if requested else [])
             except DriverMissingError:
                 named = named or list(DRIVERS)[:1]
         absent = {name: why for name, why in found.absent.items() if name not in named}
-        config.stash[_SELECTION] = Selection(list(dict.fromkeys(found.present + named)), absent)
-    return config.stash[_SELECTION]
+        selections[requested] = Selection(list(dict.fromkeys(found.present + named)), absent)
+    return selections[requested]
 
 
-def driver_names(config: pytest.Config) -> list[str]:
-    return selection(config).present
+def driver_names(config: pytest.Config, path: Path) -> list[str]:
+    return selection(config, path).present
 
 
 def why_missing(config: pytest.Config, name: str) -> str | None:

@@ -33,6 +33,10 @@ class DriverFixture:
         __tracebackhide__ = True
         return self._call(api.verify, arguments, options)
 
+    def function(self, *arguments: Any, **options: Any) -> "api.Function":
+        __tracebackhide__ = True
+        return self._call(api.function, arguments, options)
+
     def _call(self, function: Callable[..., T], arguments: Any, options: Any) -> T:
         __tracebackhide__ = True
         options = {"timeout": self._settings.timeout} | options

@@ -7,8 +7,8 @@ from typing import Any
 import pytest
 
 from ..api import shared_pool
-from ..project.discover import Target, discover, has_spec
-from ..record.results import VERDICTS, Check, Record
+from ..project.target import Target
+from ..record.results import Check, Record
 from ..report.terminal import one_line, printable, shader_text
 from ..runner import batch
 from ..runner.pool import Selection
@@ -16,12 +16,12 @@ from .drivers import driver_names, selection, why_missing
 from .options import settings
 
 
-def shader_file(parent: pytest.Collector, path: Path) -> "ShaderFile":
-    file = ShaderFile.from_parent(parent, path=path)
+def shader_file(parent: pytest.Collector, path: Path, targets: list[Target]) -> "ShaderFile":
+    file = ShaderFile.from_parent(parent, path=path, targets=targets)
     if file.nodeid == _plain(file.nodeid):
         return file
     # pytest prints ids as they are, control characters and all.
-    return ShaderFile.from_parent(parent, path=path, nodeid=_plain(file.nodeid))
+    return ShaderFile.from_parent(parent, path=path, targets=targets, nodeid=_plain(file.nodeid))
 
 
 def _plain(name: str) -> str:
@@ -29,10 +29,18 @@ def _plain(name: str) -> str:
 
 
 class ShaderFile(pytest.File):
+    """A file that is a shader or a spec, or that has shaders embedded in it."""
+
+    def __init__(self, *, targets: list[Target], **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.targets = targets
+
     def collect(self) -> Iterator["ShaderItem"]:
-        for target in [Target(self.path, "")] if has_spec(self.path) else discover([self.path]):
-            label = "check" if target.path == self.path else _plain(target.path.name)
-            for driver in driver_names(self.config):
+        for target in self.targets:
+            label = "check" if target.path == self.path else target.path.name
+            # pytest takes whatever follows a bracket for the parameters.
+            label = _plain(label + target.part.replace("[", "(").replace("]", ")"))
+            for driver in driver_names(self.config, self.path):
                 name = f"{label}[{driver}]"
                 # Left to itself, pytest 9.2 makes an id that --lf does not find again.
                 place = {"name": name, "nodeid": f"{self.nodeid}::{name}"}
@@ -40,6 +48,8 @@ class ShaderFile(pytest.File):
 
 
 class ShaderItem(pytest.Item):
+    """One target on one driver."""
+
     def __init__(self, *, target: Target, driver: str, **arguments: Any) -> None:
         super().__init__(**arguments)
         self.target, self.driver = target, driver
@@ -51,13 +61,15 @@ class ShaderItem(pytest.Item):
             check = Check.stopped(self.target.name, self.driver, "error", why)
         else:
             check = batch.check_one(pool.worker(self.driver), self.target, chosen)
-        drivers = Selection([self.driver], selection(self.config).absent)
+        drivers = Selection([self.driver], selection(self.config, self.path).absent)
         self.record = batch.empty_record(pool, drivers, chosen)
         self.record.checks.append(check)
-        if check.verdict == "skip":
+        if check.exit_status(chosen.strict):
+            objection = check.strict_objection if chosen.strict else ""
+            reason = printable(f"\n\n--gl-strict: {objection}") if objection else ""
+            pytest.fail(shader_text([check]) + reason, pytrace=False)
+        if check.passed_by:
             pytest.skip(printable(f"{self.driver}: {check.message}"))
-        if VERDICTS[check.verdict]:
-            pytest.fail(shader_text([check]), pytrace=False)
         self.add_report_section("call", "validity map", shader_text([check]))
 
     def reportinfo(self) -> tuple[Path, int, str]:

@@ -15,7 +15,7 @@ def settings(config: pytest.Config) -> Settings:
         option.gl_seed,
         timeout=Settings.timeout if option.gl_timeout is None else option.gl_timeout,
         strict=option.gl_strict,
-        recording=bool(option.gl_json or option.gl_baseline),
+        recording=bool(option.gl_json or option.gl_html or option.gl_baseline),
     )
 
 

@@ -13,10 +13,11 @@ from ..base.files import write_text
 from ..project.discover import name_targets
 from ..record.compare import compare
 from ..record.merge import merge
+from ..record.names import paired_names
 from ..record.results import Record
 from ..record.storage import dumps, load_record, loads
 from ..report.changes import comparison_text
-from ..report.destinations import check_destinations, save
+from ..report.destinations import Destinations
 from ..report.terminal import driver_lines, printable, summary
 from .fixture import DriverFixture
 from .items import ShaderItem
@@ -24,6 +25,8 @@ from .options import check_options, file_option
 
 
 class Recorder:
+    """The plugin that saves, compares and sums up the checks of one pytest run."""
+
     def __init__(self, config: pytest.Config) -> None:
         self.config = config
         self.records: list[Record] = []
@@ -39,7 +42,7 @@ class Recorder:
         )
         try:
             check_options(config)
-            check_destinations(self.json, self.html, [baseline] if baseline else [])
+            Destinations(self.json, self.html).check([baseline] if baseline else [])
             self.baseline = load_record(baseline) if baseline else None
         except HarnessError as error:
             raise pytest.UsageError(printable(str(error))) from None
@@ -54,10 +57,9 @@ class Recorder:
         def folder(path: Path) -> Path:
             return next((p for p in path.parents if p.resolve() in given), path.parent)
 
-        found = {item.target.path: folder(item.target.path) for item in shaders}
-        targets = {target.path: target for target in name_targets(found)}
-        for item in shaders:
-            item.target = targets[item.target.path]
+        targets = [replace(item.target, folder=folder(item.target.path)) for item in shaders]
+        for item, target in zip(shaders, name_targets(targets), strict=True):
+            item.target = target
 
     def pytest_deselected(self, items: list[pytest.Item]) -> None:
         self.deselected |= {(i.target.name, i.driver) for i in items if isinstance(i, ShaderItem)}
@@ -122,7 +124,7 @@ class Recorder:
             if self.baseline:
                 status = max(status, self._compare(self.baseline, record))
             else:
-                save(record, self.json, self.html)
+                Destinations(self.json, self.html).save(record)
         elif self.json or self.html or self.baseline:
             raise HarnessError("no shader file was checked, so nothing was saved or compared")
         if self.skipped and all(self.skipped):
@@ -132,7 +134,7 @@ class Recorder:
     def _compare(self, baseline: Record, record: Record) -> int:
         comparison = compare(self._selected(baseline, record), record)
         self.lines += ["", "Against the baseline:", comparison_text(comparison)]
-        save(record, self.json, None)
+        Destinations(self.json).save(record)
         if self.html:
             from ..report.html import render
 
@@ -152,8 +154,11 @@ class Recorder:
         # --lf does not even collect the other files, so they cannot be told from deleted ones.
         last_failed = self.config.getoption("lf", False)
 
+        names = {shader for shader, _ in ran | self.deselected}
+        current = paired_names((check.shader for check in baseline.checks), names)
+
         def wanted(shader: str, driver: str) -> bool:
-            key = (shader, own if renamed else driver)
+            key = (current.get(shader, shader), own if renamed else driver)
             return key in ran or not (last_failed or key in self.deselected)
 
         return replace(baseline, checks=[c for c in baseline.checks if wanted(c.shader, c.driver)])

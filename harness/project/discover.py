@@ -1,136 +1,143 @@
-"""Which files a run checks, and the names that its record gives them."""
+"""Which shaders a run checks, given the paths that the user names."""
 
 import os
+import re
+import time
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..base.errors import HarnessError, suggest
 from ..base.files import read_text, shown
-from ..spec.document import is_sidecar, read_document, spec_comments
+from ..glsl.hosts import LANGUAGES, Embedded, embedded_shaders
+from ..spec.document import is_sidecar, spec_comments
+from .configuration import Configurations
+from .roots import catalogue, shader_names
+from .specs import has_spec_comment, shader_of, sidecars_of
 from .target import Target
 
-__all__ = ["Target"]
+__all__ = ["Discovery", "Target", "catalogue", "discover", "find", "missing_file"]
 
-# In a folder, these are checked even with no spec; the others only with a spec comment.
-_VERTEX_SUFFIXES = (".vert", ".vs", ".vsh", ".vertex", ".vertexshader", ".glslv", ".vert.glsl")
-_OTHER_SUFFIXES = (".glsl", ".essl", ".vp", ".shader")
-_SKIPPED_FOLDERS = ("node_modules", "site-packages", "__pycache__")
+_PART = re.compile(r"(.+?)(?::([\w$#.-]+))?(?:\[(.+)\])?", re.DOTALL)
 
 
-def catalogue() -> Path:
-    package = Path(__file__).parent.parent
-    installed = package / "catalogue"
-    return installed if installed.is_dir() else package.parent / "shaders"
+@dataclass
+class Discovery:
+    """What some paths come to."""
 
-
-def has_spec(path: Path) -> bool:
-    """Whether the file is a sidecar, or a shader with a spec comment."""
-    if is_sidecar(path):
-        return True
-    return is_shader_name(path) and has_spec_comment(path)
-
-
-def is_shader_name(path: Path) -> bool:
-    return path.name.lower().endswith(_VERTEX_SUFFIXES + _OTHER_SUFFIXES)
-
-
-def has_spec_comment(path: Path) -> bool:
-    try:
-        return bool(spec_comments(read_text(path)))
-    except HarnessError:
-        # An unreadable file that seems to hold a spec must be reported, not passed over.
-        with suppress(OSError), path.open("rb") as file:
-            return b"/* harness" in file.read(2**20)
-        return False
-
-
-def sidecars_of(shader: Path) -> list[Path]:
-    """The sidecars beside a shader that name it, or that are called after it and unreadable."""
-    called = (f"{shader.stem}.harness.toml", f"{shader.name}.harness.toml")
-    return [
-        sidecar
-        for sidecar in sorted(shader.parent.glob("*.harness.toml"))
-        if (named := _shader_of(sidecar)) == shader.resolve()
-        or (not named and sidecar.name in called)
-    ]
+    targets: list[Target] = field(default_factory=list)
+    drivers: list[str] = field(default_factory=list)  # that the configuration asks for
+    passed_over: Counter[str] = field(default_factory=Counter)  # files and folders, by reason
+    ignored: list[str] = field(default_factory=list)  # the names of shaders that git ignores
 
 
 def discover(paths: Iterable[Path]) -> list[Target]:
-    found: dict[Path, Path] = {}
-    searched: set[Path] = set()
+    return find(paths).targets
+
+
+def find(paths: Iterable[Path]) -> Discovery:
+    discovery, configurations = Discovery(), Configurations()
+    found: dict[tuple[Path, str], Target] = {}
+    ignored: dict[Path, Path] = {}
     for given in paths:
         path = Path(os.path.abspath(given))
         if os.path.isdir(path):
-            files = _in_folder(path)
-            if not files:
-                raise HarnessError(f"{shown(path)}: no vertex shaders here, so nothing to check")
-            searched.update(files)
-            found |= {file: path for file in files if file not in found}
-        elif not os.path.exists(path) or is_sidecar(path):
-            found.setdefault(path, path.parent)  # a missing file is that one check's error
+            from .search import Search
+
+            search = Search(path, configurations)
+            if not search.targets:
+                raise _nothing_in(path, search.passed_over)
+            discovery.passed_over += search.passed_over
+            ignored |= {target.path: path for target in search.ignored}
+            targets = [
+                replace(each, folder=path)
+                for target in search.targets
+                for each in variants(target, configurations)
+            ]
         else:
-            sidecars = sidecars_of(path)
-            own = [path] if not sidecars or has_spec_comment(path) else []
-            found |= {file: path.parent for file in own + sidecars if file not in found}
-    return [
-        replace(target, searched=target.path in searched and not has_spec(target.path))
-        for target in name_targets(found)
+            targets = in_file(path, configurations)
+        for target in targets:
+            first = found.setdefault((target.path, target.part), target)
+            if not target.searched:  # to name a file is to insist on it
+                found[target.path, target.part] = replace(first, searched=False, optional=False)
+    discovery.targets = name_targets(found.values())
+    discovery.ignored = list(shader_names(ignored).values())
+    used = (configurations.of_file(target.path) for target in discovery.targets)
+    discovery.drivers = list(dict.fromkeys(name for c in used if c for name in c.drivers))
+    return discovery
+
+
+def name_targets(targets: Iterable[Target]) -> list[Target]:
+    targets, search = list(targets), time.time_ns()
+    names = shader_names({t.path: t.folder or t.path.parent for t in targets})
+    return [replace(t, name=names[t.path] + t.part, search=search) for t in targets]
+
+
+def variants(target: Target, configurations: Configurations) -> list[Target]:
+    """A target under each of the sets of defines that its configuration gives it."""
+    configuration = configurations.of_file(target.path)
+    if not configuration:
+        return [target]
+    shader = shader_of(target.path) if is_sidecar(target.path) else None
+    sets = configuration.define_sets(target.path, shader or target.path)
+    return [replace(target, defines=tuple(defines.items())) for defines in sets]
+
+
+def in_file(path: Path, configurations: Configurations) -> list[Target]:
+    """What a named file stands for. `app.js:label` and `a.vert[FOG]` pick a part of that."""
+    if not os.path.exists(path):
+        return _part_of_file(path, configurations)
+    if is_sidecar(path):
+        targets = [Target(path)]
+    elif (shaders := _embedded(path)) and not sidecars_of(path):
+        targets = [
+            Target(path, searched=len(shaders) > 1 and not spec_comments(s.text), label=s.label)
+            for s in shaders
+        ]
+    else:
+        sidecars = sidecars_of(path)
+        own = [path] if not sidecars or has_spec_comment(path) else []
+        targets = [Target(file) for file in own + sidecars]
+    return [each for target in targets for each in variants(target, configurations)]
+
+
+def _part_of_file(path: Path, configurations: Configurations) -> list[Target]:
+    parts = _PART.fullmatch(path.name)
+    if not parts or not os.path.isfile(file := path.parent / parts[1]):
+        return [Target(path)]  # a missing file is that one check's error
+    _, label, macros = parts.groups()
+    if label and label.isdigit():
+        label = next((s.label for s in _embedded(file) if int(label[:9]) in s.numbers), label)
+    targets = in_file(file, configurations)
+    chosen = [
+        replace(target, searched=False)
+        for target in targets
+        if label in (None, target.label) and (not macros or target.part.endswith(f"[{macros}]"))
     ]
+    if not chosen:
+        hint = suggest(path.name, [file.name + target.part for target in targets])
+        raise HarnessError(f"{shown(path)}: no such shader in that file{hint}")
+    return chosen
+
+
+def _embedded(path: Path) -> list[Embedded]:
+    with suppress(HarnessError):  # opening the file gives that error again, as its check's own
+        if path.suffix.lower() in LANGUAGES:
+            return embedded_shaders(read_text(path), path.suffix)
+    return []
+
+
+def _nothing_in(folder: Path, passed_over: Counter[str]) -> HarnessError:
+    if not os.access(folder, os.R_OK):
+        return HarnessError(f"{shown(folder)}: cannot read it: Permission denied")
+    counts = ", ".join(f"{reason}: {count}" for reason, count in passed_over.items())
+    aside = f" (passed over: {counts})" if counts else ""
+    return HarnessError(f"{shown(folder)}: no vertex shaders here, so nothing to check{aside}")
 
 
 def missing_file(path: Path) -> HarnessError:
     names = os.listdir(path.parent) if os.path.isdir(path.parent) else []
     hint = suggest(path.name, names)
     return HarnessError(f"{shown(path)}: no such file or folder{hint if '?' in hint else ''}")
-
-
-def name_targets(found: dict[Path, Path]) -> list[Target]:
-    """Name each file, given the folder it was found through, alike on every machine."""
-    roots = {file: _root(file, folder) for file, folder in found.items()}
-    while True:
-        names = {file: file.relative_to(root).as_posix() for file, root in roots.items()}
-        counts = Counter(names.values())
-        clashing = [f for f in roots if counts[names[f]] > 1 and roots[f].parent != roots[f]]
-        if not clashing:
-            return [Target(file, name) for file, name in names.items()]
-        roots |= {file: roots[file].parent for file in clashing}
-
-
-def _root(file: Path, folder: Path) -> Path:
-    if catalogue() in file.parents:
-        return catalogue()
-    for parent in file.parents:
-        if os.path.exists(parent / ".git") or os.path.exists(parent / "pyproject.toml"):
-            return parent / "shaders" if parent / "shaders" in file.parents else parent
-    return next((parent for parent in file.parents if parent.name == "shaders"), folder)
-
-
-def _in_folder(folder: Path) -> list[Path]:
-    files = list(_walk(folder))
-    named = {_shader_of(file) for file in files if is_sidecar(file)}
-    return [
-        file
-        for file in files
-        if has_spec(file)
-        or (file.name.lower().endswith(_VERTEX_SUFFIXES) and file.resolve() not in named)
-    ]
-
-
-def _walk(folder: Path) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
-        raise HarnessError(f"{shown(Path(error.filename))}: cannot read it: {error.strerror}")
-
-    for parent, folders, files in os.walk(folder, onerror=refuse):
-        folders[:] = sorted(f for f in folders if f[0] != "." and f not in _SKIPPED_FOLDERS)
-        yield from (Path(parent, file) for file in sorted(files) if file[0] != ".")
-
-
-def _shader_of(sidecar: Path) -> Path | None:
-    with suppress(HarnessError, OSError, ValueError):
-        document = read_document(sidecar)
-        if document and isinstance(name := document.table.get("shader"), str):
-            return (sidecar.parent / name.replace("\\", "/")).resolve(strict=True)
-    return None

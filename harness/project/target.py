@@ -1,20 +1,39 @@
 """One thing that a run checks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..base.settings import Settings
+from .roots import project_root
 
 
 @dataclass(frozen=True)
 class Target:
-    """A shader to check, with how it was found and the name that its results go under."""
+    """A shader under one set of defines, with how it was found and the name of its results."""
 
-    path: Path  # a sidecar, or a shader
+    path: Path  # a sidecar, a shader, or a host file
     name: str = ""
-    searched: bool = False  # found in a folder with no spec, so having no 3D transform is a skip
+    searched: bool = False  # found with no spec, so that having no 3D transform is a skip
     optional: bool = False  # found by its content alone
+    label: str = ""  # which of a host file's shaders it is
+    defines: tuple[tuple[str, str], ...] = ()  # one of the configuration's sets
+    folder: Path | None = None  # that it was found through
+    # Targets that were found together share a number, and so a listing of the project's files.
+    search: int = field(default=0, compare=False)
 
-    def command(self, settings: Settings, driver: str) -> str:
+    @property
+    def part(self) -> str:
+        """What follows the file's name, to tell this target from the file's others."""
+        label = f":{self.label}" if self.label else ""
+        macros = ",".join(
+            name if value == "1" else f"{name}={value}" for name, value in self.defines
+        )
+        return f"{label}[{macros}]" if macros else label
+
+    def command(self, settings: Settings, driver: str, has_includes: bool = False) -> str:
         """The command line that repeats this check."""
-        return settings.command(self.path, driver)
+        is_deep = self.folder and self.folder != self.path.parent
+        if has_includes and self.folder and is_deep and not project_root(self.path.parent):
+            # Named alone, the file would not show how far its includes were searched for.
+            settings = replace(settings, include_dirs=(*settings.include_dirs, self.folder))
+        return settings.command(self.path.with_name(self.path.name + self.part), driver)

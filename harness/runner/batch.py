@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from ..base.errors import DriverCrashError, DriverTimeoutError, HarnessError
 from ..base.files import shown
 from ..base.settings import Settings
+from ..project.discover import Discovery
 from ..project.target import Target
+from ..record.repeats import combine
 from ..record.results import Check, Record
 from . import tasks
 from .pool import Pool, Selection
@@ -15,12 +17,30 @@ from .process import Worker
 from .schedule import Pace, Schedule, cores
 from .tasks import Progress
 
+MAX_JOBS = 256
+
 _STATUSES: dict[type, str] = {DriverCrashError: "crash", DriverTimeoutError: "timeout"}
 
 
 def check_one(
     worker: Worker, target: Target, settings: Settings, progress: Progress | None = None
 ) -> Check:
+    """One target on one driver, as many times as the settings ask."""
+    runs: list[Check] = []
+
+    def report(share: float) -> None:
+        if progress:
+            progress((len(runs) + share) / settings.repeat)
+
+    # After a hang, each further run would cost a whole timeout.
+    while len(runs) < settings.repeat and not (runs and runs[-1].verdict == "timeout"):
+        runs.append(_check_once(worker, target, settings, report))
+    check = combine(runs)
+    check.optional = target.optional
+    return check
+
+
+def _check_once(worker: Worker, target: Target, settings: Settings, progress: Progress) -> Check:
     arguments = (worker.name, target, settings)
     try:
         check = worker.call(
@@ -30,14 +50,30 @@ def check_one(
         status = _STATUSES.get(type(error), "error")
         check = Check.stopped(target.name, worker.name, status, f"{shown(target.path)}: {error}")
         check.command = target.command(settings, worker.name)
-    check.optional = target.optional
     return check
 
 
 def empty_record(pool: Pool, drivers: Selection, settings: Settings) -> Record:
     infos = {name: pool.worker(name).info for name in drivers.present}
     sizes = (settings.seed, settings.matrices, settings.vertices)
-    return Record(*sizes, drivers=infos, absent=drivers.absent, strict=settings.strict)
+    record = Record(*sizes, drivers=infos, absent=drivers.absent)
+    record.strict, record.repeat = settings.strict, settings.repeat
+    return record
+
+
+def run_found(
+    pool: Pool,
+    requested: Sequence[str],
+    found: Discovery,
+    settings: Settings,
+    progress: Callable[[float, int], None] = lambda done, total: None,
+    jobs: int | None = None,
+) -> Record:
+    """`run`, on the drivers that are requested, or else on those of the configuration."""
+    drivers = pool.select(requested or found.drivers)
+    record = run(pool, drivers, found.targets, settings, progress, jobs)
+    record.passed_over = dict(found.passed_over)
+    return record
 
 
 def run(
@@ -52,6 +88,8 @@ def run(
 
     On Ctrl-C the pool is closed, and the record holds what was finished.
     """
+    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
+        raise HarnessError(f"jobs must be a whole number from 1 to {MAX_JOBS}")
     batch = _Batch(pool, drivers.present, targets, settings)
     wanted = [(index, name) for index in range(len(targets)) for name in drivers.present]
     try:

@@ -22,9 +22,9 @@ Progress = Callable[[float], None]
 def check_shader(
     driver: "Driver", progress: Progress, name: str, target: "Target", settings: Settings
 ) -> "Check":
-    from . import checking
+    from . import outcome
 
-    return checking.check_shader(driver, progress, name, target, settings)
+    return outcome.check_shader(driver, progress, name, target, settings)
 
 
 def write_spec(driver: "Driver", progress: Progress, path: Path, settings: Settings) -> str:

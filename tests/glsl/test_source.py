@@ -127,14 +127,6 @@ BAD = {
         "a.vert:2: error: `missing' undeclared",
     ),
     "an engine's own include": ("#moj_import <none.glsl>", "cannot find the include 'none.glsl'"),
-    "vulkan": (
-        "#version 450\nlayout(push_constant) uniform P { mat4 m; };\nvoid main() {}",
-        "a.vert:2: 'push_constant' shows that this is Vulkan-only",
-    ),
-    "vulkan sets": (
-        "#version 450\nlayout(set = 0, binding = 0) uniform P { mat4 m; };\nvoid main() {}",
-        "Vulkan-only",
-    ),
 }
 
 

@@ -1,0 +1,35 @@
+"""A command's options, checked and turned into a run's settings."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from ..base.errors import HarnessError, suggest
+from ..base.settings import Settings
+
+
+def settings_of(options: Namespace) -> Settings:
+    names = ("seed", "matrices", "vertices", "timeout", "repeat", "strict")
+    given = {name: getattr(options, name, None) for name in names}
+    return Settings(
+        defines=tuple(
+            (text, "1") if "=" not in text else text.split("=", 1) for text in options.define
+        ),
+        include_dirs=tuple(map(Path, options.include_dir)),
+        valid_for=_domains(getattr(options, "valid_for", [])),
+        recording=any(getattr(options, name, None) for name in ("json", "html")),
+        **{name: value for name, value in given.items() if value is not None},
+    )
+
+
+def _domains(arguments: list[str]) -> tuple[str, ...]:
+    if not arguments:
+        return ()
+    from ..model.families import DOMAINS, FAMILIES
+
+    known = [*DOMAINS, *FAMILIES]
+    names = tuple(name.strip().lower() for text in arguments for name in text.split(","))
+    for name in names:
+        if name not in known:
+            hint = suggest(name, known)
+            raise HarnessError(f"--valid-for: unknown domain or family '{name}'{hint}")
+    return names

@@ -1,0 +1,52 @@
+"""Telling from a text whether it is a vertex shader, quickly and without the parser."""
+
+import re
+
+from .tokens import strip_comments
+
+_MAIN = re.compile(r"\bvoid\s+main\s*\(\s*(?:void\s*)?\)\s*\{")
+_POSITION = re.compile(r"(?<![.\w])gl_Position\b[.\w ]{0,9}\s*=|<project_vertex>")
+_LATER_STAGE = re.compile(r"\b(?:EmitVertex|gl_TessCoord|gl_InvocationID|gl_MeshVerticesEXT)\b")
+_FRAGMENT = re.compile(r"\bgl_Frag(?:Color|Data|Coord)\b|\bdiscard\s*;")
+
+
+def has_sign(data: bytes) -> bool:
+    """Whether a file names gl_Position, or the chunk in which three.js writes it."""
+    return b"gl_Position" in data or b"project_vertex" in data
+
+
+def has_main(text: str) -> bool:
+    return bool(_MAIN.search(strip_comments(text)))
+
+
+def is_vertex_shader(text: str, named_so: bool = False) -> bool:
+    """Whether GLSL text is a whole vertex shader, or holds one among other stages.
+
+    One that is named as a vertex shader may leave gl_Position to an include.
+    """
+    code = strip_comments(text)
+    mains = len(_MAIN.findall(code))
+    if mains == 0 or (mains == 1 and _LATER_STAGE.search(code)):
+        return False
+    return bool(_POSITION.search(code)) or (named_so and not _FRAGMENT.search(code))
+
+
+def is_quoted(text: str) -> bool:
+    """Whether the shader in a text stands in the strings or the markup of some other language."""
+    code = re.sub(r"(?m)^[ \t]*#.*", "", strip_comments(text))
+    return bool(re.search(r"[\"`]|'''|</\w+>", code))
+
+
+def is_minified(name: str, text: str) -> bool:
+    """Whether a program's text has been packed, so that its lines mean nothing to a person."""
+    if ".min." in name:
+        return True
+    sign = max(text.find("gl_Position"), 0)
+    start, end = text.rfind("\n", 0, sign), text.find("\n", sign)
+    is_packed = len(text) > 10_000 and len(text) > 300 * text.count("\n")
+    return is_packed or (end if end >= 0 else len(text)) - start > 50_000
+
+
+def is_three_js(text: str) -> bool:
+    """Whether a script holds three.js itself, whose shaders only its renderer can complete."""
+    return bool(re.search(r"ShaderLib\s*=\s*\{", text)) and "REVISION" in text

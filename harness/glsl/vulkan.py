@@ -1,0 +1,133 @@
+"""Vulkan's GLSL, rewritten so that OpenGL compiles it. Every line and every name is kept."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from .references import as_buffers
+from .rewriting import Rewriter
+from .source import Source
+from .tokens import DIRECTIVE, Line
+
+_SIGN = re.compile(
+    r"\b(?:push_constant|constant_id|buffer_reference|gl_(?:Vertex|Instance|View)Index"
+    r"|GL_KHR_vulkan_glsl|GL_EXT_(?:scalar_block_layout|nonuniform_qualifier|debug_printf))\b"
+    r"|[(,]\s*set\s*=|\buniform\s+(?:\w+p\s+)?(?:[iu]?texture(?:\dD|Cube)\w*|sampler)\s"
+)
+_RENAMED = {
+    "gl_VertexIndex": "gl_VertexID",
+    "gl_InstanceIndex": "gl_InstanceID",
+    "nonuniformEXT": "",
+    # A texture becomes a combined sampler, so a sampler on its own has nothing left to do.
+    "sampler": "int",
+    "samplerShadow": "int",
+}
+_TEXTURE_TYPE = re.compile(r"[iu]?texture(?:[123]D|Cube|Buffer)(?:MS|Rect)?(?:Array)?")
+_SAMPLER_TYPE = re.compile(r"[iu]?sampler(?:[123]D|Cube|Buffer)\w*")
+# The harness asks the driver where everything lies, so no slot and no offset matters.
+_DROPPED_LAYOUT = {"set", "binding", "constant_id", "offset", "align", "input_attachment_index"}
+_PACKING = {"push_constant", "scalar", "std430"}
+_VULKAN_EXTENSION = re.compile(
+    r"GL_(?:KHR_(?:vulkan|shader_subgroup|memory_scope)|GOOGLE_|EXT_(?:scalar_block|nonuniform"
+    r"|buffer_reference|samplerless|control_flow|debug_printf|multiview|ray_|spirv|null_init"
+    r"|shader_(?:explicit|16bit|8bit|atomic|image_load)|fragment_sh|device_group|demote))"
+)
+_REFUSED = {
+    r"\b(?:float|u?int)(?:8|16)_t\b|\b[fiu](?:8|16)(?:vec|mat)\d": "8-bit and 16-bit types",
+    r"\bgl_ViewIndex\b": "multiview",
+    r"\bbuffer_reference\b": "buffer_reference, with several buffers of one type",
+    r"\bu?int64_t\b|\b[iu]64vec\d": "64-bit integers",
+    r"\bsubgroup[A-Z]\w*\s*\(|\bgl_Subgroup": "subgroup operations",
+    r"\baccelerationStructure|\brayQuery": "ray queries",
+    r"\bsubpassInput": "subpass inputs",
+    r"\bgl_DeviceIndex\b": "device groups",
+    r"\bgl_PrimitiveShadingRate": "shading rates",
+}
+
+
+def is_vulkan(source: Source) -> bool:
+    return bool(_SIGN.search(source.code))
+
+
+def for_opengl(source: Source, defines: Mapping[str, str]) -> Source:
+    """The rewritten source. A define gives its value to the specialisation constant of its name."""
+    rewriter = Rewriter(as_buffers(source.lines))
+    constants = _specialise(rewriter, defines)
+    _plain_words(rewriter)
+    _plain_layouts(rewriter)
+    lines = [
+        line._replace(code="") if _is_dropped(line, constants) else line
+        for line in rewriter.lines()
+    ]
+    return replace(source, lines=lines)
+
+
+def refusal(source: Source, failed: str) -> str | None:
+    """A message, if a feature that OpenGL lacks is on one of the lines that a compiler refused."""
+    for line in source.lines:
+        for pattern, feature in _REFUSED.items():
+            if re.search(pattern, line.code[:1000]) and f"{line.place}:" in failed:
+                return f"{line.place}: OpenGL cannot run this Vulkan feature: {feature}"
+    return None
+
+
+def _is_dropped(line: Line, constants: set[str]) -> bool:
+    directive = DIRECTIVE.match(line.code)
+    if directive and directive[1] == "define":
+        return directive[2].partition(" ")[0] in constants
+    return bool(directive and directive[1] == "extension" and _VULKAN_EXTENSION.match(directive[2]))
+
+
+def _specialise(rewriter: Rewriter, defines: Mapping[str, str]) -> set[str]:
+    """Put the values in, and give the names of the constants that got one."""
+    constants = set()
+    for start in rewriter.find("constant_id"):
+        equals = rewriter.next(rewriter.next(start, ")"), "=", ";")
+        kind, name = rewriter.word(equals - 2), rewriter.word(equals - 1)
+        if name in defines and rewriter.word(equals) == "=":
+            rewriter.replace(equals + 1, rewriter.next(equals, ";") - 1, f"{kind}({defines[name]})")
+            constants.add(name)
+    return constants
+
+
+def _plain_words(rewriter: Rewriter) -> None:
+    for index, word in enumerate(rewriter.words):
+        following = rewriter.word(index + 1)
+        if word in _RENAMED:
+            rewriter.replace(index, index, _RENAMED[word])
+        elif _TEXTURE_TYPE.fullmatch(word) and following != "(":
+            rewriter.replace(index, index, word.replace("texture", "sampler"))
+    for index, word in enumerate(rewriter.words):
+        following = rewriter.word(index + 1)
+        if _SAMPLER_TYPE.fullmatch(word) and following == "(":
+            # sampler2D(image, filter) is just the image.
+            end = rewriter.closing(index + 1)
+            rewriter.replace(index, index)
+            rewriter.replace(min(rewriter.next(index + 2, ",", ")"), end - 1), end - 1)
+        elif word == "[" and following == "[":  # an attribute, such as [[unroll]]
+            rewriter.replace(index, rewriter.closing(index))
+        elif word == "debugPrintfEXT" and following == "(":
+            rewriter.replace(index, rewriter.closing(index + 1))
+        elif word in ("uniform", "buffer"):
+            _size_descriptors(rewriter, index)
+
+
+def _size_descriptors(rewriter: Rewriter, start: int) -> None:
+    """An array of textures or of blocks with no size is the bindless kind. One of them will do."""
+    end = rewriter.next(start, ";", "#")
+    if [rewriter.word(index) for index in range(end - 2, end + 1)] == ["[", "]", ";"]:
+        rewriter.replace(end - 1, end - 1, "1]")
+
+
+def _plain_layouts(rewriter: Rewriter) -> None:
+    for start in rewriter.find("layout", "("):
+        end = rewriter.closing(start + 1)
+        items = [item.split() for item in " ".join(rewriter.words[start + 2 : end]).split(",")]
+        kept = [item for item in items if item and item[0] not in _DROPPED_LAYOUT | _PACKING]
+        if len(kept) == len(items):
+            continue
+        if any(item and item[0] in _PACKING for item in items):
+            is_buffer = "buffer" in rewriter.words[end : rewriter.next(end + 1, "{", ";")]
+            kept.append(["std430" if is_buffer else "std140"])
+        text = f"layout({','.join(map(''.join, kept))})" if kept else ""
+        rewriter.replace(start, end, text)

@@ -1,0 +1,146 @@
+"""Searching a folder for vertex shaders, by their suffixes and by their content."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+
+from ..base.errors import HarnessError
+from ..base.files import MAX_SOURCE_BYTES, read_text
+from ..glsl.hosts import LANGUAGES, embedded_shaders
+from ..glsl.sniffing import has_sign, is_minified, is_quoted, is_three_js, is_vertex_shader
+from ..spec.document import SIDECAR_SUFFIX, is_sidecar
+from .configuration import Configurations
+from .ignores import tracked_files
+from .roots import project_root
+from .specs import SHADER_SUFFIXES, VERTEX_SUFFIXES, has_spec, shader_of
+from .target import Target
+from .walk import Folder, walk
+
+MAX_SEARCHED_BYTES = 2**20
+
+_HEAD_BYTES = 2**16
+_OWN_SUFFIXES = (*SHADER_SUFFIXES, SIDECAR_SUFFIX)
+# Documents and copies may quote a shader, and assets are not worth opening.
+_DOCUMENTS = ".md .mdx .rst .adoc .tex .json .ipynb .map .patch .diff .log .bak .orig .toml .yml"
+_IMAGES = ".png .jpg .jpeg .gif .webp .tga .bmp .dds .ktx .ktx2 .hdr .exr .svg .pdf .ttf .woff2"
+_ASSETS = ".obj .fbx .dae .ply .stl .gltf .glb .blend .wav .ogg .mp3 .mp4 .zip .gz"
+_BUILT = ".o .a .so .dll .lib .exe .pdb .class .jar .pyc .wasm .spv"
+_NEVER_OPENED = frozenset(f"{_DOCUMENTS} {_IMAGES} {_ASSETS} {_BUILT}".split())
+_GLSL_SUFFIXES = (".glsl", ".essl", ".glsles", ".vp", ".shader", ".fx", ".txt")
+_VERTEX_NAME = re.compile(r"(?i:vert)|(?<![a-z])v[sp]h?(?![a-z])|V[Ss](?![a-z])")
+_PYTHON_TEST = re.compile(r"test_.*\.py|.*_test\.py|conftest\.py")
+
+
+class Search:
+    """One search of one folder: what it found, and what it passed over."""
+
+    def __init__(self, top: Path, configurations: Configurations) -> None:
+        self.top, self.configurations = top, configurations
+        self.root = project_root(top) or top
+        self.passed_over: Counter[str] = Counter()  # files and folders, by reason
+        self.ignored: list[Target] = []  # by git, although their names would have had them checked
+        found = [
+            target
+            for folder in walk(top, self.root, self.passed_over, self._excludes_folder)
+            for target in self._in_folder(folder)
+        ]
+        # A folder of nothing but generated shaders was surely named for their sake.
+        if not found:
+            found, self.ignored = self.ignored, []
+        if self.ignored:
+            self.passed_over["ignored by git"] = len(self.ignored)
+        named = {shader_of(target.path) for target in found if is_sidecar(target.path)}
+        self.targets = [
+            t for t in found if not (t.searched and named and t.path.resolve() in named)
+        ]
+
+    def _excludes_folder(self, folder: str) -> bool:
+        return self.configurations.excludes(folder, self.top, is_folder=True)
+
+    @cached_property
+    def _tracked(self) -> set[str]:
+        return tracked_files(self.root)
+
+    def _in_folder(self, folder: Folder) -> Iterator[Target]:
+        for name in folder.files:
+            lower, path = name.lower(), folder.prefix + name
+            suffix = lower[lower.rfind(".") :]
+            is_own = lower.endswith(_OWN_SUFFIXES)
+            if not is_own:
+                if suffix in _NEVER_OPENED or (folder.git.covers_all and path not in self._tracked):
+                    continue
+                # Nearly every file ends here, so nothing slow may come before.
+                if not _is_worth_reading(path, name, suffix):
+                    continue
+            if self.configurations.excludes(path, self.top):
+                continue
+            if not folder.git.ignores(path) or path in self._tracked:
+                yield from self._in_file(Path(path))
+            elif lower.endswith(VERTEX_SUFFIXES) or has_spec(Path(path)):
+                self.ignored.append(Target(Path(path), searched=not has_spec(Path(path))))
+
+    def _in_file(self, path: Path) -> list[Target]:
+        if has_spec(path):
+            return [Target(path)]
+        is_vertex = path.name.lower().endswith(VERTEX_SUFFIXES)
+        text = self._text(path, MAX_SOURCE_BYTES if is_vertex else MAX_SEARCHED_BYTES)
+        if is_vertex and (text is not None or not os.access(path, os.R_OK)):
+            return [Target(path, searched=True)]
+        if text is None:
+            return self._pass_over(_why_unread(path, is_vertex))
+        suffix = path.suffix.lower()
+        if _PYTHON_TEST.fullmatch(path.name) and re.search(r"harness|\bglsl\.", text):
+            return []  # it checks its own shaders, and some may be wrong on purpose
+        if suffix in LANGUAGES and is_minified(path.name, text):
+            return self._pass_over("minified file")
+        if suffix in LANGUAGES and is_three_js(text):
+            return self._pass_over("copy of three.js")
+        labels = [shader.label for shader in embedded_shaders(text, suffix)]
+        if not labels and is_vertex_shader(text, _has_vertex_name(path.name, suffix)):
+            if not is_quoted(text):
+                labels = [""]
+            elif suffix not in LANGUAGES:
+                return self._pass_over("file in an unknown host language")
+        return [Target(path, searched=True, optional=True, label=label) for label in labels]
+
+    def _text(self, path: Path, limit: int) -> str | None:
+        try:
+            return read_text(path, limit)
+        except HarnessError:
+            return None
+
+    def _pass_over(self, reason: str) -> list[Target]:
+        self.passed_over[reason] += 1
+        return []
+
+
+def _has_vertex_name(name: str, suffix: str) -> bool:
+    return suffix in _GLSL_SUFFIXES and bool(_VERTEX_NAME.search(name))
+
+
+def _is_worth_reading(path: str, name: str, suffix: str) -> bool:
+    """Whether a file may hold a vertex shader, or is one to count among those passed over."""
+    try:
+        file = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+        try:
+            data = os.read(file, _HEAD_BYTES)
+            if len(data) == _HEAD_BYTES and b"\0" not in data:
+                data += os.read(file, MAX_SEARCHED_BYTES)
+        finally:
+            os.close(file)
+    except OSError:
+        return suffix in LANGUAGES or suffix in _GLSL_SUFFIXES
+    if has_sign(data) or _has_vertex_name(name, suffix):
+        return True
+    is_unsearched = len(data) > MAX_SEARCHED_BYTES or data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return is_unsearched and (suffix in LANGUAGES or suffix in _GLSL_SUFFIXES)
+
+
+def _why_unread(path: Path, is_vertex: bool) -> str:
+    if not os.access(path, os.R_OK):
+        return "unreadable file"
+    limit = MAX_SOURCE_BYTES if is_vertex else MAX_SEARCHED_BYTES
+    return "huge file" if path.stat().st_size > limit else "binary file"

@@ -1,0 +1,37 @@
+"""A target's whole check, from opening it on. Whatever stops it becomes its verdict."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..base.errors import DriverError, HarnessError, NoTransformError, UnsupportedError
+from ..base.files import unsaved
+from ..base.settings import Settings
+from ..drivers.interface import Driver
+from ..project.opening import open_shader
+from ..project.target import Target
+from ..record.results import Check
+from .checking import fill
+from .tasks import Progress
+
+
+def check_shader(
+    driver: Driver, progress: Progress, name: str, target: Target, settings: Settings
+) -> Check:
+    check = Check(target.name, name, "error", command=target.command(settings, name))
+    reopen = partial(open_shader, driver, target, settings)
+    try:
+        # Singular matrices and broken shaders give NaN on purpose; the judge deals with it.
+        with unsaved(settings.texts), np.errstate(all="ignore"), reopen() as shader:
+            if any(line.file != shader.spec.shader for line in shader.source.lines):
+                check.command = target.command(settings, name, has_includes=True)
+            fill(check, shader, settings, progress)
+    except DriverError:
+        raise  # for the parent, which names the file and may replace this process
+    except HarnessError as error:
+        is_beside_the_point = isinstance(error, NoTransformError) and target.searched
+        status = "skip" if is_beside_the_point or isinstance(error, UnsupportedError) else "error"
+        stopped = Check.stopped(target.name, name, status, str(error))
+        return replace(stopped, notes=check.notes, samples=check.samples, coverage=check.coverage)
+    return check
