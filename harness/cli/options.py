@@ -3,7 +3,6 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ..base.errors import HarnessError, suggest
 from ..base.settings import Settings
 
 
@@ -24,12 +23,6 @@ def settings_of(options: Namespace) -> Settings:
 def _domains(arguments: list[str]) -> tuple[str, ...]:
     if not arguments:
         return ()
-    from ..model.families import DOMAINS, FAMILIES
+    from ..project.layers import claimed_domains  # only now, since it imports numpy
 
-    known = [*DOMAINS, *FAMILIES]
-    names = tuple(name.strip().lower() for text in arguments for name in text.split(","))
-    for name in names:
-        if name not in known:
-            hint = suggest(name, known)
-            raise HarnessError(f"--valid-for: unknown domain or family '{name}'{hint}")
-    return names
+    return claimed_domains(arguments)

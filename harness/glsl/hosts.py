@@ -35,9 +35,10 @@ _SCRIPT_TYPE = re.compile(r"""\btype\s*=\s*["']?([^"'\s>]*)""")
 _COMMENTS = re.compile(r"//[^\n]*|/\*.*?\*/|#[^\n]*|\\\n", re.DOTALL)
 _TERM = r"[A-Za-z_$][\w$]*(?:\.[\w$]+)*"
 _ASSIGNED = re.compile(
-    r"([A-Za-z_$][\w$]*)[\"']?\s*(?:\[\w*\]\s*)?(?::\s*[&'\w ]+)?(?::?=|:)"
+    r"([A-Za-z_$][\w$]*)(?:[\"']\]?)?\s*(?:\[\w*\]\s*)?(?::\s*[&'\w ]+)?(?::?=|:)"
     r"\s*(?:[\w.]*\s*[(\[{]\s*)*\w*\s*$"
 )
+_OWNER = re.compile(r"^(?:self|cls|this|[A-Z]\w*)\.")
 _CHUNK = re.compile(r"""(?:\w+\.)?ShaderChunk(?:\.(\w+)|\[\s*["'](\w+)["']\s*\])""")
 _IMPORT = re.compile(
     r"""\b(?:import|const|let|var)\s+([\w$]+)\s*(?:from\s*|=\s*require\(\s*)["']([^"'?\n]+)"""
@@ -68,7 +69,7 @@ def embedded_shaders(text: str, suffix: str) -> list[Embedded]:
     """Every vertex shader in the text of a file with this suffix."""
     if suffix.lower() not in LANGUAGES:
         return []
-    host = _Host(text, LANGUAGES[suffix.lower()])
+    host = _host(text, LANGUAGES[suffix.lower()])
     shaders, seen = [], Counter[str]()
     for string in host.strings:
         if not any("main" in piece.text for piece in string.pieces):
@@ -83,21 +84,21 @@ def embedded_shaders(text: str, suffix: str) -> list[Embedded]:
     return shaders
 
 
-def exported_string(text: str, name: str = "") -> Embedded | None:
-    """The string that a JavaScript module gives this name, or else its default export."""
-    host = _javascript(text)
+def named_string(text: str, suffix: str, name: str = "") -> Embedded | None:
+    """The string that a host file gives this name, or else a script's default export."""
+    host = _host(text, LANGUAGES[suffix.lower()])
     for string in host.strings:
         before = _COMMENTS.sub("", text[max(string.start - 80, 0) : string.start])
         is_default = re.search(r"(?:export\s+default|exports\s*=)\s*\w*\s*$", before)
         if (string.name == name) if name else is_default:
             return Embedded(name, *host.laid_out(string))
     default = re.search(r"export\s+default\s+([\w$]+)", text)
-    return exported_string(text, default[1]) if default and not name else None
+    return named_string(text, suffix, default[1]) if default and not name else None
 
 
 @lru_cache(maxsize=2)
-def _javascript(text: str) -> "_Host":
-    return _Host(text, "javascript")
+def _host(text: str, language: str) -> "_Host":
+    return _Host(text, language)
 
 
 class _Host:
@@ -211,7 +212,7 @@ class _Host:
     def _constants(self) -> dict[str, list[Piece]]:
         """The names that are given a string or a number once, and nothing else."""
         values = {string.name: string.pieces for string in self.strings}
-        for number in re.finditer(r"(?m)\b(\w+)\s*=\s*(-?\d[\d.]*)\s*(?:;|$)", self.text):
+        for number in re.finditer(r"(?m)\b(\w+)\s*=\s*(-?\d[\d.]*)\s*(?:[;#]|//|$)", self.text):
             values[number[1]] = [Piece(number.start(2), number[2])]
         assigned = Counter(re.findall(r"(?<![\w$])([\w$]+)\s*(?::\s*\w+\s*)?\+?=(?!=)", self.text))
         constants = {name: pieces for name, pieces in values.items() if assigned[name] == 1}
@@ -226,8 +227,8 @@ class _Host:
                 yield piece
             elif chunk := _CHUNK.fullmatch(piece.text):
                 yield Piece(piece.offset, f"\n#include <{chunk[1] or chunk[2]}>\n")
-            elif piece.text in self._constants and depth < _MAX_NESTING:
-                value = self._constants[piece.text]
+            elif (name := _OWNER.sub("", piece.text)) in self._constants and depth < _MAX_NESTING:
+                value = self._constants[name]
                 is_word = len(value) == 1 and "\n" not in value[0].text
                 inner = self._filled(value, depth + 1)
                 yield from (

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+from .layouts import drop_vulkan_layouts
 from .references import as_buffers
 from .rewriting import Rewriter
 from .source import Source
@@ -18,15 +19,13 @@ _RENAMED = {
     "gl_VertexIndex": "gl_VertexID",
     "gl_InstanceIndex": "gl_InstanceID",
     "nonuniformEXT": "",
+    "packed": "packed_",  # a reserved word in OpenGL alone
     # A texture becomes a combined sampler, so a sampler on its own has nothing left to do.
     "sampler": "int",
     "samplerShadow": "int",
 }
 _TEXTURE_TYPE = re.compile(r"[iu]?texture(?:[123]D|Cube|Buffer)(?:MS|Rect)?(?:Array)?")
 _SAMPLER_TYPE = re.compile(r"[iu]?sampler(?:[123]D|Cube|Buffer)\w*")
-# The harness asks the driver where everything lies, so no slot and no offset matters.
-_DROPPED_LAYOUT = {"set", "binding", "constant_id", "offset", "align", "input_attachment_index"}
-_PACKING = {"push_constant", "scalar", "std430"}
 _VULKAN_EXTENSION = re.compile(
     r"GL_(?:KHR_(?:vulkan|shader_subgroup|memory_scope)|GOOGLE_|EXT_(?:scalar_block|nonuniform"
     r"|buffer_reference|samplerless|control_flow|debug_printf|multiview|ray_|spirv|null_init"
@@ -54,7 +53,7 @@ def for_opengl(source: Source, defines: Mapping[str, str]) -> Source:
     rewriter = Rewriter(as_buffers(source.lines))
     constants = _specialise(rewriter, defines)
     _plain_words(rewriter)
-    _plain_layouts(rewriter)
+    drop_vulkan_layouts(rewriter)
     lines = [
         line._replace(code="") if _is_dropped(line, constants) else line
         for line in rewriter.lines()
@@ -117,17 +116,3 @@ def _size_descriptors(rewriter: Rewriter, start: int) -> None:
     end = rewriter.next(start, ";", "#")
     if [rewriter.word(index) for index in range(end - 2, end + 1)] == ["[", "]", ";"]:
         rewriter.replace(end - 1, end - 1, "1]")
-
-
-def _plain_layouts(rewriter: Rewriter) -> None:
-    for start in rewriter.find("layout", "("):
-        end = rewriter.closing(start + 1)
-        items = [item.split() for item in " ".join(rewriter.words[start + 2 : end]).split(",")]
-        kept = [item for item in items if item and item[0] not in _DROPPED_LAYOUT | _PACKING]
-        if len(kept) == len(items):
-            continue
-        if any(item and item[0] in _PACKING for item in items):
-            is_buffer = "buffer" in rewriter.words[end : rewriter.next(end + 1, "{", ";")]
-            kept.append(["std430" if is_buffer else "std140"])
-        text = f"layout({','.join(map(''.join, kept))})" if kept else ""
-        rewriter.replace(start, end, text)

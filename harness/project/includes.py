@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..base.errors import HarnessError
 from ..base.files import read_text, shown
-from ..glsl.hosts import LANGUAGES, exported_string
+from ..glsl.hosts import LANGUAGES, named_string
 from ..glsl.source import Text, missing_include
 from .ignores import GitIgnore
 from .walk import walk
@@ -27,8 +27,8 @@ _THREE_BUILDS = ("three.module.js", "three.js", "three.cjs")
 class IncludeSearch:
     """Looks further afield for one shader's includes, and notes what it took from where."""
 
-    def __init__(self, roots: Sequence[Path], search: int) -> None:
-        self.roots = tuple(roots)
+    def __init__(self, shader: Path, roots: Sequence[Path], search: int) -> None:
+        self.shader, self.roots = shader, roots
         self.search = search or int.from_bytes(os.urandom(8), "big")
         self.notes: list[str] = []
 
@@ -37,11 +37,21 @@ class IncludeSearch:
         plain = _ROOT_PREFIX.sub("", name.strip("'"))
         for path in _files(folders, plain):
             return self._text(path, name)
+        # moderngl's includes are strings that the program registers under a name.
+        if self.shader.suffix.lower() in LANGUAGES and (
+            string := named_string(read_text(self.shader), self.shader.suffix, plain)
+        ):
+            return Text(self.shader, string.text, string.numbers)
         upwards = [folders[0].absolute(), *folders[0].absolute().parents]
         if chunk := self._three_chunk(plain, upwards):
             return chunk
         packages = [folder / "node_modules" for folder in upwards]
         path = next(_files(packages, plain), None) or self._only_match(plain, name)
+        if not path:
+            needed = (f for f in upwards if os.path.exists(f / "package.json"))
+            is_bare = any(needed) and not any(map(os.path.isdir, packages))
+            hint = ", or install the project's npm packages" if is_bare else ""
+            raise HarnessError(missing_include(name) + hint)
         self._note(f"found the include '{plain}' at {shown(path)}")
         return self._text(path, name)
 
@@ -52,7 +62,7 @@ class IncludeSearch:
     def _text(self, path: Path, name: str) -> Text:
         if LANGUAGES.get(path.suffix) != "javascript":
             return Text.of_file(path)
-        if string := exported_string(read_text(path)):
+        if string := named_string(read_text(path), path.suffix):
             return Text(path, string.text, string.numbers)
         raise HarnessError(f"the include '{name}' is a script that exports no plain string")
 
@@ -66,7 +76,7 @@ class IncludeSearch:
         copies = [path for build in _THREE_BUILDS for path in self._called(build)]
         nearest = sorted(copies, key=lambda path: -_shared_depth(path, upwards[0]))
         for path in islice(filter(os.path.isfile, installed + nearest), 1):
-            if string := exported_string(read_text(path), name):
+            if string := named_string(read_text(path), path.suffix, name):
                 self._note(f"took three.js's chunks from {shown(path)}")
                 return Text(path, string.text, string.numbers)
         return None
@@ -77,7 +87,7 @@ class IncludeSearch:
         kept = [path for path, git in found if not git.ignores(path)]
         return [Path(path) for path in dict.fromkeys(kept or [path for path, _ in found])]
 
-    def _only_match(self, plain: str, name: str) -> Path:
+    def _only_match(self, plain: str, name: str) -> Path | None:
         """The file whose path ends in the most of the include's."""
         *parents, last = [part for part in plain.lower().split("/") if part.strip(".")] or [""]
         called = next(filter(None, (self._called(last + s) for s in _LEFT_OUT_SUFFIXES[:-2])), [])
@@ -92,7 +102,7 @@ class IncludeSearch:
                 )
             if fitting:
                 return fitting[0]
-        raise HarnessError(missing_include(name))
+        return None
 
 
 def _files(folders: Sequence[Path], name: str) -> Iterator[Path]:

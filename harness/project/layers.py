@@ -9,6 +9,7 @@ from typing import Any
 
 from ..base.errors import HarnessError, suggest
 from ..drivers.table import entry
+from ..model.families import DOMAINS, FAMILIES
 from ..spec import readers
 from ..spec.document import Document, parse_toml
 from ..spec.model import EVERY, Spec
@@ -141,6 +142,18 @@ def _patterns(blank: Spec, key: str, lines: list[str]) -> Patterns:
         return Patterns(blank.origin.parent, plain)
     except ValueError as error:
         raise blank.error(f"{key}: {error}", key) from None
+
+
+def claimed_domains(arguments: Iterable[str]) -> tuple[str, ...]:
+    """The names for Settings.valid_for. Each argument may hold several, with commas between."""
+    known = [*DOMAINS, *FAMILIES]
+    names = tuple(folded(name) for text in arguments for name in text.split(","))
+    for name in names:
+        if name not in known:
+            raise HarnessError(
+                f"valid-for: unknown domain or family '{name}'{suggest(name, known)}"
+            )
+    return names
 
 
 def with_defaults(spec: Spec, layers: list[Layer], define_set: Defines) -> Spec:

@@ -10,16 +10,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ..base.errors import DriverError, HarnessError, UnsupportedError
+from ..base.errors import DriverError, HarnessError, NoTransformError, UnsupportedError
 from ..base.files import read_text, shown
 from ..base.settings import Settings
 from ..binding.compiler import Shader, compile_shader
 from ..drivers.interface import Driver
 from ..glsl import three, vulkan
 from ..glsl.hosts import LANGUAGES, embedded_shaders
+from ..glsl.layouts import without_slots
 from ..glsl.macros import missing_macro
 from ..glsl.pulling import with_attributes
-from ..glsl.sniffing import is_quoted
+from ..glsl.sniffing import is_quoted, what_else
 from ..glsl.source import Source, Text, load_source
 from ..glsl.stages import select_vertex_stage
 from ..model.families import families_in
@@ -34,11 +35,14 @@ from .roots import project_root
 from .target import Target
 
 _VULKAN_NOTE = "this is Vulkan GLSL, and it ran on OpenGL, with its bindings rewritten"
+_SLOTS_NOTE = "warning: this driver refuses its locations or bindings, so they were left out"
 
 
 def open_shader(driver: Driver, target: Target, settings: Settings) -> Shader:
     """The compiled shader, with a note of everything that was done to it."""
     opening = Opening(target, settings)
+    if not opening.spec.lines and (other := what_else(opening.text.code)):
+        raise NoTransformError(f"{shown(opening.spec.shader)}: {other}")
     failure: tuple[Source, HarnessError] | None = None
     for source, notes in opening.attempts():
         if failure and source.lines == failure[0].lines:
@@ -104,7 +108,7 @@ class Opening:
         root = project_root(folder) or self.target.folder or folder
         given = [Path(os.path.abspath(each)) for each in self.spec.include_dirs]
         outside = [each for each in given if root not in (each, *each.parents)]
-        return IncludeSearch([root, *outside], self.target.search)
+        return IncludeSearch(self.spec.shader, [root, *outside], self.target.search)
 
     def attempts(self) -> Iterator[tuple[Source, list[str]]]:
         """Each source to try, with its notes."""
@@ -122,6 +126,8 @@ class Opening:
             yield vulkan.for_opengl(source, self.spec.defines), [*notes, _VULKAN_NOTE]
         elif (whole := three.with_whole_prefix(source))[1]:
             yield _noted(whole, notes)
+        elif not self.spec.lines and not self.settings.strict:
+            yield without_slots(source), [*notes, _SLOTS_NOTE]
 
     def completed(self, shader: Shader) -> Shader:
         """What can be done only once it is known which lines the preprocessor keeps."""
