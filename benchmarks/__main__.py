@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import harness
-from benchmarks import latency, scale, throughput
+from benchmarks import functions, latency, scale, throughput
 from benchmarks.common import Figure, options
 
 GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
@@ -18,6 +18,7 @@ GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
         "piglit": throughput.against_piglit,
         "lit": partial(throughput.measure, throughput.THREE_OUTPUTS),
         "skinned": partial(throughput.measure, throughput.SKINNING),
+        "functions": functions.measure,
     },
     "latency": {"passing": latency.passing, "failing": latency.failing, "project": latency.project},
     "scale": {

@@ -12,7 +12,7 @@ from harness.base.arrays import Array
 from harness.base.settings import Settings
 from harness.drivers.interface import Draws, Driver, Program, Stages
 from harness.project.discover import discover
-from harness.runner import checking
+from harness.runner import outcome
 from harness.runner.pool import Pool
 from harness.runner.tasks import Progress
 
@@ -75,7 +75,7 @@ def timed_check(
     """Runs in the worker: the processor time of a check that passes, and its vertices."""
     [target] = discover([path])
     start = time.process_time()
-    check = checking.check_shader(driver, progress, "llvmpipe", target, settings)
+    check = outcome.check_shader(driver, progress, "llvmpipe", target, settings)
     seconds = time.process_time() - start
     assert check.verdict == "pass", check.message or check.findings
     return seconds, sum(r.cases for r in check.results if r.output == check.results[0].output)

@@ -23,8 +23,9 @@ class Context:
         context = self.mgl = moderngl.get_context()
         self.es = self.call.GetString(gl.VERSION).startswith(b"OpenGL ES")
         extensions = context.extensions
-        self.has_interface_query = self.es or "GL_ARB_program_interface_query" in extensions
-        self.has_storage = self.es or "GL_ARB_shader_storage_buffer_object" in extensions
+        es_3_1 = self.es and context.version_code >= 310
+        self.has_interface_query = es_3_1 or "GL_ARB_program_interface_query" in extensions
+        self.has_storage = es_3_1 or "GL_ARB_shader_storage_buffer_object" in extensions
         self._buffers: dict[object, moderngl.Buffer] = {}
         # With no framebuffer bound, transform feedback writes nothing and raises nothing.
         self._framebuffer = context.framebuffer([context.renderbuffer((1, 1))])

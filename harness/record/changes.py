@@ -84,6 +84,8 @@ class CheckPair:
             self.added += 1
             return
         kind = _kind(old, new)
+        if kind == "missing" and old and old.status == "error" and not self._alike.same_release:
+            return  # a file that the old release could not check, and this one passes over
         if not (old and new):
             self.changes += [Change(kind, old, new)] if kind else []
             return

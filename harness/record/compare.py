@@ -49,21 +49,29 @@ def compare(old: Record, new: Record, drivers: tuple[str, str] | None = None) ->
             hint = suggest(name, record.drivers)
             raise HarnessError(f"the {age} record has no driver '{name}'{hint}")
     comparison = Comparison(old, new, [drivers] if drivers else _driver_pairs(old, new))
-    renamed = {}
+    renamed: dict[str, str] = {}
+    ignored: set[str] = set()
     if not comparison.same_release:
-        renamed = paired_names((c.shader for c in old.checks), (c.shader for c in new.checks))
+        # Release 0.1 could name a shader from another folder, and searched what git ignores.
+        names = {check.shader for check in new.checks}
+        ignored = set(new.ignored) - names
+        renamed = paired_names((check.shader for check in old.checks), names | ignored)
+        ignored &= {renamed.get(check.shader, check.shader) for check in old.checks}
     pairs = []
     for old_name, new_name in comparison.pairs:
         before = {renamed.get(c.shader, c.shader): c for c in _checks_on(old, old_name)}
         after = {check.shader: check for check in _checks_on(new, new_name)}
         same_driver = (old_name, old.drivers.get(old_name)) == (new_name, new.drivers.get(new_name))
         alike = Circumstances(same_driver, comparison.same_inputs, comparison.same_release)
-        pairs += [CheckPair(before.get(name), after.get(name), alike) for name in before | after]
+        shaders = [name for name in before | after if name not in ignored]
+        pairs += [CheckPair(before.get(name), after.get(name), alike) for name in shaders]
     changes = [change for pair in pairs for change in pair.changes]
     comparison.changes = sorted(changes, key=lambda change: KINDS.index(change.kind))
     comparison.compared = sum(pair.compared for pair in pairs)
     comparison.sampled = sum(pair.sampled for pair in pairs)
     comparison.notes = _notes(comparison, pairs, renamed)
+    if ignored:
+        comparison.notes.append(f"left out, since git ignores them: {_some(sorted(ignored))}")
     return comparison
 
 

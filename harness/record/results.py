@@ -129,9 +129,8 @@ class Check:
     source: str = ""  # kept only beside a finding
     results: list[Result] = field(default_factory=list)
     coverage: Coverage | None = None
-    # Found by its content alone, so that an error in it sets the exit status only if strict.
+    # Found by its content alone, so that failing to run it sets the exit status only if strict.
     optional: bool = False
-    needs: str = ""  # the one missing thing that stopped it, such as "the macro MAX_BONES"
     terms: Terms | None = None
     samples: list[Sample] = field(default_factory=list)
 
@@ -142,7 +141,7 @@ class Check:
     @property
     def passed_by(self) -> bool:
         """Whether nothing was checked, and only a strict run minds that."""
-        return self.verdict == "skip" or (self.optional and self.verdict == "error")
+        return self.verdict == "skip" or (self.optional and self.verdict in UNFINISHED)
 
     @property
     def strict_objection(self) -> str:
@@ -182,6 +181,7 @@ class Record:
     repeat: int = 1  # how often each check was run
     # For each reason why a search of folders passed files over, how many.
     passed_over: dict[str, int] = field(default_factory=dict)
+    ignored: list[str] = field(default_factory=list)  # shaders passed over because git ignores them
 
     @property
     def results(self) -> list[Result]:

@@ -22,6 +22,9 @@ def weakenings(old: Check, new: Check) -> Iterator[Weakening]:
     """Only facts that both checks hold are compared, since older records have fewer."""
     if not (old.outputs and new.outputs):
         return
+    if (old.verdict, new.verdict) == ("pass", "error"):
+        question = new.message.partition("\n")[0]
+        yield Weakening(None, f"pass -> error: {question}")
     yield from _of_outputs(old, new)
     if old.coverage and new.coverage:
         for name in old.coverage.independent:
@@ -41,11 +44,16 @@ def strengthened(old: Check, new: Check) -> set[str]:
     """The outputs that now have a stronger claim."""
     before = {output.name: output.claim for output in old.outputs}
     changed = [o for o in new.outputs if before.get(o.name, o.claim) != o.claim]
-    return {output.name for output in changed if implies(output.claim, before[output.name])}
+    return {output.name for output in changed if is_as_strong(output.claim, before[output.name])}
 
 
-def implies(claim: str, other: str) -> bool:
-    """A formula says more than the law, and a claim with a length more than one without."""
+def is_as_strong(claim: str, other: str) -> bool:
+    """A formula says more than the law, and a claim with a length more than one without.
+
+    A claim in object space says least of all the spaces, since a copy of the input meets it.
+    """
+    if other.endswith(" in object") and " in " in claim:
+        claim, other = claim.partition(" in ")[0], other.removesuffix(" in object")
     return other in (claim, LAW) or any(claim == length + other for length in _LENGTHS)
 
 
@@ -57,7 +65,7 @@ def _of_outputs(old: Check, new: Check) -> Iterator[Weakening]:
         if now is None:
             if left_alone & {name, name.partition("[")[0], name.rpartition(".")[0]}:
                 yield Weakening(name, f"{name} was claimed as {was.claim}, and is now unchecked")
-        elif not implies(now.claim, was.claim):
+        elif not is_as_strong(now.claim, was.claim):
             yield Weakening(name, f"the claim for {name} went from {was.claim} to {now.claim}")
         # Another driver may run the same shader as GLSL ES, where mediump means something.
         elif (was.precision, now.precision) == ("highp", "mediump") and old.driver == new.driver:

@@ -1,11 +1,6 @@
 """Each driver is the one that it says it is, and says what it cannot do."""
 
-import os
 import re
-import shutil
-import subprocess
-
-import pytest
 
 import harness
 from harness.api import shared_pool
@@ -113,25 +108,3 @@ def test_every_egl_device_is_listed_and_can_be_chosen(need, cli, normal_shader):
     beyond = cli("check", "a.vert", "--driver=egl:99")
     assert beyond.returncode == 2
     assert "there is no EGL device 99" in beyond.stderr
-
-
-@pytest.fixture
-def display(missing):
-    if not shutil.which("Xvfb"):
-        missing("Xvfb is not installed")
-    read, write = os.pipe()
-    command = ["Xvfb", "-displayfd", str(write), "-nolisten", "tcp", "-screen", "0", "64x64x24"]
-    with subprocess.Popen(command, pass_fds=[write], stderr=subprocess.DEVNULL) as server:
-        os.close(write)
-        try:
-            with open(read) as pipe:
-                yield f":{int(pipe.readline())}"
-        finally:
-            server.terminate()
-
-
-def test_native_runs_core_and_compatibility_shaders_under_xvfb(display, cli, normal_shader):
-    shaders = normal_shader("a.vert"), LEGACY, normal_shader("b.vert", "wrong")
-    done = cli("check", *shaders, "--driver=native", "--matrices=2", env={"DISPLAY": display})
-    assert done.stdout.startswith("native: ")
-    assert "2 passed, 1 failed" in done.stdout

@@ -62,7 +62,9 @@ def _of_run(record: Record) -> Outcome:
         return len({check.shader for check in minded if check.verdict in verdicts})
 
     total = len({check.shader for check in record.checks})
-    refused = {c.shader for c in record.checks if c.verdict != "error" and c.strict_objection}
+    refused = {
+        c.shader for c in record.checks if c.verdict in ("pass", "skip") and c.strict_objection
+    }
     troubles = {
         "failed": shaders("fail"),
         "crashed or hung a driver": shaders("crash", "timeout"),
@@ -82,13 +84,17 @@ def _of_run(record: Record) -> Outcome:
         tone, meaning = "error", "no shader ran on any driver, so this is not a pass"
     elif record.exit_status == 2:
         tone = "fail" if shaders("fail", "crash", "timeout") else "error"
-        meaning = "a check could not be made" if shaders("error") else "a strict run allows no gap"
+        meaning = (
+            "a check could not be made"
+            if shaders("error", "crash", "timeout")
+            else "a strict run allows no gap"
+        )
     elif record.exit_status == 1:
         tone, meaning = "fail", "a claim failed, or a driver crashed or hung"
     else:
         headline = f"{plural(shaders('pass'), 'shader')} passed"
         if unchecked := total - shaders("pass"):
-            only_skips = all(check.verdict != "error" for check in record.checks)
+            only_skips = all(check.verdict in ("pass", "skip") for check in record.checks)
             headline += (
                 f", {unchecked:,} {'skipped on every driver' if only_skips else 'not checked'}"
             )

@@ -1,0 +1,82 @@
+"""A record that release 0.1 saved shows no change against a run of today's code.
+
+records/release-0.1.json is that release's run of its catalogue and of inferred/, at the SIZES.
+"""
+
+import io
+import os
+import shutil
+import subprocess
+import sys
+import tarfile
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from harness.api import shared_pool
+from harness.base.settings import Settings
+from harness.project.discover import catalogue, discover
+from harness.record.compare import compare
+from harness.record.storage import load_record
+from harness.report.changes import comparison_text
+from harness.runner import batch
+
+HERE = Path(__file__).parent
+COMMIT = "016b883"
+SIZES = {"matrices": 4, "vertices": 8}
+SAVED = load_record(HERE / "records" / "release-0.1.json")
+# Every bone of a palette is sampled now, and each instance has a matrix of its own.
+MAY_BE_RESAMPLED = ("skin", "bone", "instanc")
+
+
+@pytest.fixture(scope="module")
+def new(need, tmp_path_factory):
+    need("llvmpipe")
+    folder = shutil.copytree(catalogue(), tmp_path_factory.mktemp("today") / "shaders")
+    shutil.copytree(HERE / "inferred", folder / "inferred")
+    targets = discover([folder / check.shader for check in SAVED.checks])
+    pool = shared_pool()
+    return batch.run(pool, pool.select(["llvmpipe"]), targets, Settings(**SIZES, recording=True))
+
+
+def test_the_saved_record_has_the_same_shaders_samples_and_statuses(new):
+    results = {(result.shader, result.cell): result for result in new.results}
+    for old in SAVED.results:
+        now = results[old.shader, old.cell]
+        assert (now.digests["shader"], now.expected) == (old.digests["shader"], old.expected), old
+        if now.digests["inputs"] != old.digests["inputs"]:
+            assert any(word in old.shader for word in MAY_BE_RESAMPLED), old
+        elif old.expected:
+            assert now.status == old.status, old
+
+
+def test_the_saved_record_shows_no_change(new):
+    comparison = compare(SAVED, new)
+    # Another Mesa, or another processor, may round differently.
+    same_driver = SAVED.drivers == new.drivers
+    assert comparison.exit_status(fail_on_drift=same_driver) == 0, comparison_text(comparison)
+    assert comparison.compared > 1000
+    assert not same_driver or not comparison.changes, comparison_text(comparison)
+
+
+def test_the_release_itself_shows_no_change_on_this_machine(new, tmp_path):
+    command = ["git", "-C", HERE.parents[1], "archive", COMMIT, "harness", "shaders"]
+    archive = subprocess.run(command, capture_output=True).stdout if shutil.which("git") else b""
+    if not archive:
+        pytest.skip(f"this checkout has no commit {COMMIT}")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        for member in filter(tarfile.TarInfo.isfile, files):
+            (tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / member.name).write_bytes(files.extractfile(member).read())
+    shutil.copytree(HERE / "inferred", tmp_path / "shaders" / "inferred")
+    folders = [f"shaders/{name}" for name in ("inferred", "memory", "lighting", "pipeline")]
+    command = [sys.executable, "-m", "harness", "check", *folders, "--driver=llvmpipe"]
+    command += [*(f"--{name}={size}" for name, size in SIZES.items()), "--json=old.json"]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    old = load_record(tmp_path / "old.json")
+    names = {check.shader for check in old.checks}
+    comparison = compare(old, replace(new, checks=[c for c in new.checks if c.shader in names]))
+    assert old.harness == "0.1.0"
+    assert not comparison.changes, comparison_text(comparison)
+    assert comparison.exit_status(fail_on_drift=True) == 0
