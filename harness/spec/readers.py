@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from ..base.errors import HarnessError, suggest
 from ..base.files import shown
-from ..glsl.text import parse_define
+from ..base.settings import parse_define
 from ..glsl.versions import parse_version
 from ..model.cameras import ALL_CAMERAS, CAMERA_GROUPS
 from ..model.conventions import CONVENTIONS, conflict
