@@ -221,9 +221,11 @@ def test_inputs_do_not_depend_on_order_selection_or_driver(two, run):
         assert inputs(record, "gles") == inputs(record, "llvmpipe") == alone
 
 
-def test_names_are_the_same_wherever_the_project_lies(two, run, tmp_path):
+def test_names_are_the_same_wherever_the_project_lies(two, run, tmp_path, monkeypatch):
     elsewhere = shutil.copytree(tmp_path / "shaders", tmp_path / "other place" / "shaders")
-    here, there = run("here.json"), run("there.json", elsewhere)
+    here = run("here.json")
+    monkeypatch.chdir(elsewhere.parent)
+    there = run("there.json", elsewhere)
     assert [check.shader for check in here.checks] == ["a.vert", "more/b.vert"]
     assert here.results == there.results
 
