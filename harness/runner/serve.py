@@ -1,5 +1,6 @@
 """The worker's side: start one driver, then answer calls until the parent goes."""
 
+import gc
 import os
 import pickle
 import queue
@@ -17,6 +18,8 @@ _SECONDS_BETWEEN_REPORTS = 0.05
 
 
 def main(name: str, scratch: str) -> None:
+    # Start-up makes many objects and no garbage, so the collector waits until work begins.
+    gc.disable()
     # Drivers print to stdout, so the replies get a descriptor of their own.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -35,6 +38,7 @@ def main(name: str, scratch: str) -> None:
 
     def progress(share: float) -> None:
         nonlocal reported
+        _collect_from_now_on()
         if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
             reported = time.monotonic()
             send("progress", share)
@@ -58,6 +62,13 @@ def main(name: str, scratch: str) -> None:
             debug = os.environ.get("GLSL_HARNESS_DEBUG")
             detail = traceback.format_exc() if debug else repr(error)
             send("raise", HarnessError(f"a fault in glsl-harness itself: {detail}"))
+        _collect_from_now_on()
+
+
+def _collect_from_now_on() -> None:
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
 
 
 def _listen(stream: BinaryIO, requests: "queue.SimpleQueue[Any]", scratch: str) -> None:
