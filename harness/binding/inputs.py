@@ -11,6 +11,7 @@ from ..glsl.text import block_prefixes
 from ..glsl.tokens import identifiers
 from ..model.expressions import MatrixExpression
 from ..model.packing import MATRICES_IN_TEXTURE
+from ..model.quantities import KINDS as QUANTITIES
 from ..model.quantities import Quantity, sizes
 from ..model.stage_inputs import KINDS, RANDOM, StageInput
 from ..model.stages import STAGES
@@ -147,11 +148,7 @@ def given_quantities(spec: Spec, sources: Iterable[tuple[str, Input]]) -> dict[s
     for key, source in sources:
         if isinstance(source, Quantity):
             first = given.setdefault(source.kind, source)
-            if first.space != source.space and source.kind not in (
-                "eye",
-                "light",
-                "light position",
-            ):
+            if first.space != source.space and not QUANTITIES[source.kind].of_scene:
                 message = f"{key}: the {source.kind} is already given in {first.space} space"
                 raise spec.error(message, "inputs", key)
     return given

@@ -19,6 +19,7 @@ from .compiler import Shader
 from .inputs import Feed, given_quantities, match_inputs, stages_of
 from .instancing import InstanceArrays
 from .outputs import Output, check_computable, match_outputs
+from .own_geometry import OwnGeometry
 from .staging import setup_for
 from .upload import scene_draws
 
@@ -33,16 +34,20 @@ class Rig:
         wanted = {*captured, *(output.variable.name for output in self.outputs)}
         self._wanted = [variable for name, variable in shader.outputs.items() if name in wanted]
         self.program = shader.link([variable.name for variable in self._wanted])
-        builtins, module = builtin_inputs(spec, shader.code), shader.module
+        module = shader.module
+        builtins = builtin_inputs(spec, module)
         self.feeds = match_inputs(spec, self.program.inputs, builtins, module, shader.source.code)
         self.defaults: list[Feed] = []
         self.sources = {**spec.inputs, **builtins}
         self.given = given_quantities(spec, self.sources.items())
+        self.own = OwnGeometry(self) if spec.geometry else None
+        if self.own:
+            self.given = self.own.given
         check_computable(spec, self.given)
         self.setup = setup_for(spec, module, self.sources, self.feeds, self.given)
         self._instance_arrays = InstanceArrays(module, self.feeds)
         edges = {e for source in self.sources.values() for e in self._edges(source)}
-        self.supply = Supply(frozenset(edges), derives_inverse(shader.code))
+        self.supply = Supply(frozenset(edges), derives_inverse(module))
 
     @property
     def subjects(self) -> tuple[str, ...]:
@@ -66,7 +71,8 @@ class Rig:
         return select(self.run(scene), output)
 
     def world(self, scene: Scene, output: Output) -> World:
-        return World(scene, self.given, output.precision, self.supply)
+        world = World(scene, self.given, output.precision, self.supply)
+        return self.own.world(world, output) if self.own else world
 
     def edge(self, source: Input) -> Edge | None:
         """The way between two spaces that an input transforms over, if it is such a matrix."""

@@ -9,16 +9,16 @@ from ..model.cameras import CAMERAS
 from ..model.encodings import Encoding, encoding_of
 from ..model.expressions import MatrixExpression
 from ..model.packing import Packing
+from ..model.quantities import KINDS as QUANTITIES
 from ..model.quantities import Quantity
 from ..model.stage_inputs import KINDS, RANDOM, StageInput
 from ..model.stages import STAGES
 from ..scenes.setup import Setup
-from ..scenes.vertices import SMALL_PALETTE, SOURCES
+from ..scenes.vertices import SMALL_PALETTE
 from ..spec.model import Input, Spec
 from .inputs import Feed, length_of, palette_lengths, stages_of
 
 _MAX_BONES = 2**14
-_LIGHT_KINDS = ("position", "direction", "normal", "face normal")
 _SETS = ("joints", "weights")
 
 
@@ -50,13 +50,16 @@ def setup_for(
             v.type.rows == 4 and q.kind == "tangent" and q.space != "clip" for v, q in quantities
         ),
         flat=rows.get("position") == 2,
-        light_claims=all(claim.kind in _LIGHT_KINDS for claim in spec.outputs.values()),
+        light_claims=all(
+            QUANTITIES[c.kind].cheap and c.space != "tangent" for c in spec.outputs.values()
+        ),
         aim_from=_aim_from(given, spec.outputs.values()),
         shared=frozenset(
             name
             for variable, source, _ in feeds
             if not variable.attribute and isinstance(source, Quantity | StageInput)
-            for name in SOURCES.get(source.kind, ())
+            if source.kind in QUANTITIES
+            for name in QUANTITIES[source.kind].streams
         ),
         stage_inputs=sizes,
         encodings=_encodings(sources, sizes),

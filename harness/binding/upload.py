@@ -9,8 +9,9 @@ from ..base.arrays import Array
 from ..drivers.interface import Block, Draws, Texture, Variable
 from ..model.expressions import MatrixExpression
 from ..model.packing import MATRICES_IN_TEXTURE
+from ..model.quantities.drawing import with_w
 from ..model.stage_inputs import KINDS, RANDOM, StageInput
-from ..scenes.scene import Scene, with_w
+from ..scenes.scene import Scene
 from ..spec.model import Constant, Upload
 from .inputs import Feed, length_of
 from .instancing import Instancing

@@ -5,6 +5,7 @@ matrices it can hold, and how far a shader that uses the parts may land from the
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ from .input_kinds import InputKind, StageInput
 if TYPE_CHECKING:
     from ..scenes.scene import Scene
 
+# Ends the name of a quaternion that is stored with its scalar part first.
+W_FIRST = "_wxyz"
 # Every term of a rotation's entry is a product of two components. Each is rounded in the matrix
 # and in the quaternion, and may be normalised. Then q v q* is two products of four terms, and
 # the scale is rounded and applied.
@@ -78,8 +81,9 @@ class Encoding(NamedTuple):
 
 def encoding_of(sizes: Mapping[str, int], has_matrix: bool) -> Encoding | None:
     """What a stage's inputs can hold, given each kind's components; None if it is any matrix."""
-    dual = bool(sizes.keys() & {"real", "dual", "dual_quaternion"})
-    rotation = dual or bool(sizes.keys() & {"quaternion", "quaternion_wxyz"})
+    kinds = {kind.removesuffix(W_FIRST) for kind in sizes}
+    dual = bool(kinds & {"real", "dual", "dual_quaternion"})
+    rotation = dual or "quaternion" in kinds
     translation, scale = min(sizes.get("translation", 3 * dual), 3), min(sizes.get("scale", 0), 3)
     if "translation_scale" in sizes:
         translation, scale = 3, 1
@@ -133,7 +137,10 @@ def _compose(linear: Array, translation: Array) -> Array:
 
 
 def _part(
-    pick: Callable[[Array, Array, Array], list[Array]], *sizes: int, columns: int = 1
+    pick: Callable[[Array, Array, Array], list[Array]],
+    *sizes: int,
+    columns: int = 1,
+    w_first: bool = False,
 ) -> InputKind:
     """An input whose columns `pick` makes from the translation, the quaternion and the scale."""
 
@@ -144,7 +151,8 @@ def _part(
         # so that a mistake in this is charged to the stage that has it.
         signs = scene.random(f"{source.stage} signs").choice([-1, 1], rotation.shape[1:])
         rotation *= np.where((matrices == np.eye(4)[..., None, None]).all(axis=(0, 1)), 1, signs)
-        return np.array(pick(translation, rotation, scale)).transpose(2, 3, 1, 0)
+        picked = np.array(pick(translation, rotation, scale))
+        return np.roll(picked, int(w_first), axis=1).transpose(2, 3, 1, 0)
 
     return InputKind(value, sizes, "stage", columns=columns, encodes=True)
 
@@ -153,13 +161,20 @@ def _with(vector: Array, last: Array | float) -> Array:
     return np.array([*vector, np.broadcast_to(last, vector.shape[1:])])
 
 
+def _quaternion_kinds(suffix: str) -> dict[str, InputKind]:
+    part, dual = partial(_part, w_first=bool(suffix)), quaternions.dual_part
+    return {
+        f"quaternion{suffix}": part(lambda t, q, s: [q], 4),
+        f"real{suffix}": part(lambda t, q, s: [q], 4),
+        f"dual{suffix}": part(lambda t, q, s: [dual(q, t)], 4),
+        f"dual_quaternion{suffix}": part(lambda t, q, s: [q, dual(q, t)], 4, columns=2),
+    }
+
+
 KINDS = {
     "translation": _part(lambda t, q, s: [_with(t, 0)], 2, 3, 4),
-    "quaternion": _part(lambda t, q, s: [q], 4),
-    "quaternion_wxyz": _part(lambda t, q, s: [np.roll(q, 1, axis=0)], 4),
     "scale": _part(lambda t, q, s: [_with(s, 1)], 1, 2, 3, 4),
     "translation_scale": _part(lambda t, q, s: [_with(t, s[0])], 4),
-    "real": _part(lambda t, q, s: [q], 4),
-    "dual": _part(lambda t, q, s: [quaternions.dual_part(q, t)], 4),
-    "dual_quaternion": _part(lambda t, q, s: [q, quaternions.dual_part(q, t)], 4, columns=2),
+    **_quaternion_kinds(""),
+    **_quaternion_kinds(W_FIRST),
 }

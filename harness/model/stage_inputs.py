@@ -1,6 +1,7 @@
 """The inputs that drive a stage, and how they are written. A new stage adds its KINDS here."""
 
 import re
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,22 +22,29 @@ RANDOM = StageInput("random")
 _MAX_INDEX = 63
 
 
-def _influences(scene: "Scene", source: StageInput, size: int) -> Array:
+def _start(source: StageInput, sizes: Mapping[StageInput, int]) -> int:
     """A later set of joints or weights takes up where the sets before it end."""
-    start = sum(
-        rows
-        for other, rows in scene.setup.stage_inputs.items()
+    return sum(
+        size
+        for other, size in sizes.items()
         if other.kind == source.kind and (other.index_ or 0) < (source.index_ or 0)
     )
+
+
+def _influences(scene: "Scene", source: StageInput, size: int) -> Array:
+    start = _start(source, scene.setup.stage_inputs)
     own = scene.stream(source.kind)[start : start + size]
     return np.pad(own, ((0, size - len(own)), (0, 0), (0, 0))).transpose(1, 2, 0)[..., None]
 
 
-def _lacks_earlier_set(source: StageInput, sizes: dict[StageInput, int]) -> str | None:
+def _lacks_set(source: StageInput, sizes: dict[StageInput, int]) -> str | None:
     earlier = source._replace(index_=(source.index_ or 1) - 1)
-    if earlier in sizes:
-        return None
-    return f'an input that is "{earlier if earlier.index_ else source.kind}"'
+    if earlier not in sizes:
+        return f'an input that is "{earlier if earlier.index_ else source.kind}"'
+    joints = sum(size for other, size in sizes.items() if other.kind == "joints")
+    if source.kind == "weights" and joints <= _start(source, sizes):
+        return f'an input that is "joints {source.index_}"'
+    return None
 
 
 def _mirror_sign(scene: "Scene", source: StageInput, size: int) -> Array:
@@ -49,8 +57,8 @@ def _mirror_sign(scene: "Scene", source: StageInput, size: int) -> Array:
 
 
 KINDS = {
-    "joints": InputKind(_influences, (1, 2, 3, 4), "index", whole=True, lacks=_lacks_earlier_set),
-    "weights": InputKind(_influences, (1, 2, 3, 4), "index", lacks=_lacks_earlier_set),
+    "joints": InputKind(_influences, (1, 2, 3, 4), "index", whole=True, lacks=_lacks_set),
+    "weights": InputKind(_influences, (1, 2, 3, 4), "index", lacks=_lacks_set),
     "mirror sign": InputKind(_mirror_sign, (1, 2, 3, 4), whole=True),
     **encodings.KINDS,
     **packing.KINDS,
@@ -91,6 +99,6 @@ def _stage(kind: str, rest: str) -> str:
     if not rest.endswith(")") or name not in choices:
         hint = suggest(name, choices) if name not in STAGES else ""
         raise HarnessError(
-            f"{kind}(...) takes one of model, instance and bones, not '{name}'{hint}"
+            f"{kind}(...) takes a stage such as model or instance, not '{name}'{hint}"
         )
     return name

@@ -39,6 +39,7 @@ _CHAIN = {
     "inverse_mesh": Stage("pose", "bones"),
     "instance": Stage("family"),
     "model": Stage("family"),
+    "parent": Stage("family"),
     "view": Stage("view"),
     "projection": Stage("projection"),
 }
@@ -62,5 +63,5 @@ STAGES = {
     **{f"previous_{name}": _previous(name) for name in MATRICES},
 }
 
-SUBJECTS = tuple(name for name in reversed(STAGES) if STAGES[name].varied)
+SUBJECTS = tuple(dict.fromkeys(["model", *(n for n in reversed(STAGES) if STAGES[n].varied)]))
 BRANCHES = tuple(dict.fromkeys(stage.branch for stage in STAGES.values() if stage.branch))

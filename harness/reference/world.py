@@ -64,10 +64,7 @@ class World:
         yield self
         setup = self.scene.setup
         if setup.bone_count and not any(encoding.dual for encoding in setup.encodings.values()):
-            yield self.bone_by_bone()
-
-    def bone_by_bone(self) -> "World":
-        return replace(self, per_bone=True)
+            yield replace(self, per_bone=True)
 
     def round_trips(self, target: str) -> Iterator["World"]:
         """This world for each space to which the spec's inputs open a way and back."""

@@ -9,7 +9,8 @@ from numpy.random import Generator
 
 from ..base.arrays import Array, as_received, components_first
 from ..model.expressions import MatrixExpression, Term
-from ..model.quantities import Quantity
+from ..model.quantities import KINDS, Quantity
+from ..model.quantities.drawing import with_w as with_w
 from ..model.stages import STAGES
 from . import vertices
 from .setup import Setup as Setup
@@ -99,7 +100,9 @@ class Scene:
     def value(self, quantity: Quantity) -> Array:
         """An input as float32: three components for a vector, four for a point or a plane."""
         if quantity not in self._values:
-            self._values[quantity] = self._derive(quantity).astype(np.float32, copy=False)
+            draw = KINDS[quantity.kind].draw
+            assert draw
+            self._values[quantity] = draw(self, quantity).astype(np.float32, copy=False)
         return self._values[quantity]
 
     def matrix(self, expression: MatrixExpression) -> Array:
@@ -121,51 +124,6 @@ class Scene:
         for function in term.functions:
             matrices = _FUNCTIONS[function](matrices)
         return matrices
-
-    def _derive(self, quantity: Quantity) -> Array:
-        kind, space, length = quantity.kind, quantity.space, quantity.length
-        if kind == "eye":
-            eye = self.transform(with_w(np.zeros((3, self.count, 1)), 1), "view", space)
-            return eye if space == "clip" else np.asarray(eye / eye[3])
-        if kind == "light":
-            light = self.transform(with_w(self.stream("light"), 0), "world", space)
-            return light if space == "clip" else light[:3]
-        if kind == "light position":
-            light = self.transform(with_w(self.stream("light position"), 1), "world", space)
-            return light if space == "clip" else np.asarray(light / light[3])
-        if space in ("clip", "ndc", "window"):
-            return self._projected(quantity)
-        if kind == "position":
-            return with_w(self.stream("position"), 1)
-        if kind == "plane":
-            normal, point = as_received(self.stream("normal")), self.stream("position")
-            return with_w(normal, -(normal * point).sum(axis=0))
-        if kind == "bitangent":
-            frame = as_received(self.stream("normal")), as_received(self.stream("tangent"))
-            return np.asarray(np.cross(*frame, axis=0) * self.stream("handedness"))
-        data = self.stream("normal" if kind == "face normal" else kind)
-        return vertices.unit(data) if length == "unit" and kind == "direction" else data
-
-    def _projected(self, quantity: Quantity) -> Array:
-        in_view = self.value(Quantity(quantity.kind, "view"))
-        projection = self.matrices["projection"]
-        if quantity.kind in ("normal", "face normal", "plane"):
-            projection = invert(projection).transpose(0, 2, 1)
-        clip = _apply(projection, in_view if len(in_view) == 4 else with_w(in_view, 0))
-        if quantity.space == "clip":
-            return clip
-        point = clip[:3] / clip[3]
-        if quantity.space == "window":
-            viewport, (near, far) = self.stream("viewport"), self.stream("depth range")
-            origin, size = np.array([*viewport[:2], near]), np.array([*viewport[2:], far - near])
-            point = (point / 2 + 0.5) * size + origin
-        return with_w(point, 1)
-
-
-def with_w(vectors: Array, w: Array | float) -> Array:
-    joined = np.empty((4, *np.broadcast_shapes(vectors.shape[1:], np.shape(w))), vectors.dtype)
-    joined[:3], joined[3] = vectors, w
-    return joined
 
 
 def invert(matrices: Array) -> Array:

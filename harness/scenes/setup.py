@@ -14,7 +14,7 @@ from ..model.matrices import spoken
 from ..model.packing import Packing
 from ..model.spaces import Crossing, Graph, graph_of
 from ..model.stage_inputs import KINDS, StageInput
-from ..model.stages import STAGES
+from ..model.stages import STAGES, SUBJECTS
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Setup:
     @property
     def subjects(self) -> tuple[str, ...]:
         """The stages that the families vary, the model first."""
-        return tuple(name for name in reversed(self.chain) if STAGES[name].varied)
+        return tuple(name for name in SUBJECTS if name in self.chain)
 
     @property
     def unblended(self) -> tuple[str, ...]:

@@ -141,17 +141,3 @@ STREAMS: dict[str, Callable[["Scene"], Array]] = {
     "joints": _joints,
     "weights": _weights,
 }
-
-# The streams that each per-vertex quantity is made from.
-_FRAME = ("normal", "tangent", "handedness")
-SOURCES = {
-    "position": ("position",),
-    "direction": ("direction",),
-    "normal": ("normal",),
-    "face normal": ("normal",),
-    "tangent": _FRAME,
-    "bitangent": _FRAME,
-    "plane": ("normal", "position"),
-    "joints": ("joints",),
-    "weights": ("weights",),
-}

@@ -128,13 +128,13 @@ def test_a_stream_that_feeds_a_uniform_is_constant_in_a_draw():
 def test_a_projective_model_keeps_w_positive():
     projective = scene("perspective", part=Part(0, 0, 200, 64))
     points = projective.value(Quantity("position", "object"))
-    w = projective.carry(points, "object", "world")[3]
+    w = projective.transform(points, "object", "world")[3]
     assert 0.3 < w.min() < 0.9
 
 
 def test_aimed_points_lie_on_both_sides_of_each_clipping_plane():
     aimed = scene(setup=replace(PLAIN, aim_from="object"))
-    clip = aimed.carry(aimed.value(Quantity("position", "object")), "object", "clip")
+    clip = aimed.transform(aimed.value(Quantity("position", "object")), "object", "clip")
     beyond = np.concatenate([clip[:3] > clip[3], clip[:3] < -clip[3]])
     assert (beyond & (beyond.sum(axis=0) == 1)).any(axis=(1, 2)).all()
     assert (~beyond.any(axis=0)).mean() > 0.1

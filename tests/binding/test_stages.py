@@ -1,0 +1,87 @@
+"""Every kind of stage passes when it is right, and fails when it is wrong."""
+
+import pytest
+
+from tests.binding.staged_shaders import CLIP, INSTANCES, OPEN_INDICES, SKIN, TRS, TWINS, Twins
+
+WITH_THEIR_OWN_BOUNDS = ["trs normal", "dual quaternions", "absolute morph targets"]
+
+
+@pytest.mark.parametrize("name", TWINS)
+def test_the_right_twin_passes_conclusively(checked, write, name):
+    check = checked(write("right.vert", TWINS[name].text()), matrices=4)
+    assert check.verdict == "pass", check
+    plain = [r for r in check.results if r.family in ("pose", "rotation", "uniform-scale")]
+    assert not any(result.inconclusive for result in plain)
+
+
+@pytest.mark.parametrize("name", TWINS)
+def test_the_wrong_twin_fails(checked, write, name):
+    check = checked(write("wrong.vert", TWINS[name].text(wrong=True)), matrices=4)
+    assert check.verdict == "fail", check
+
+
+@pytest.mark.parametrize("name", [*WITH_THEIR_OWN_BOUNDS, "instances in a texture"])
+@pytest.mark.parametrize(("other", "seed"), [("softpipe", 1), ("gles", 2), ("webgl", 3)])
+def test_other_drivers_raise_no_false_alarm(checked, write, name, other, seed):
+    check = checked(write("right.vert", TWINS[name].text()), other, matrices=4, seed=seed)
+    assert check.verdict == "pass", check
+
+
+@pytest.mark.parametrize("name", WITH_THEIR_OWN_BOUNDS)
+def test_their_bounds_catch_one_part_in_ten_thousand(checked, write, name):
+    twins = TWINS[name]._replace(body=TWINS[name].body + "o.x *= 1.0001;")
+    assert checked(write("skewed.vert", twins.text()), matrices=4).verdict == "fail"
+
+
+@pytest.mark.parametrize("name", OPEN_INDICES)
+def test_an_index_that_cannot_be_followed_raises_no_alarm(checked, write, name):
+    declared, index = OPEN_INDICES[name]
+    twins = Twins(f"{INSTANCES}; {declared}", f"gl_Position = vp * m[{index}] * P;", claims=CLIP)
+    check = checked(write("open.vert", twins.text()), matrices=4)
+    assert check.verdict == "pass", check
+
+
+def test_weights_are_sorted_only_on_request(checked, write):
+    twins = TWINS["sorted weights"]._replace(keys="")
+    assert checked(write("unsorted.vert", twins.text()), matrices=4).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("name", "families"),
+    [
+        ("scale alone", {"uniform-scale", "tiny", "huge"}),
+        ("quaternion with w first", {"rotation"}),
+        ("dual quaternions", {"translation", "rotation", "pose", "far"}),
+    ],
+)
+def test_only_the_families_that_an_encoding_holds_are_run(checked, write, name, families):
+    check = checked(write("right.vert", TWINS[name].text()), matrices=2)
+    assert {result.family for result in check.results} == families
+
+
+@pytest.mark.parametrize(
+    ("inputs", "message"),
+    [
+        ("in vec3 a = quaternion(model)", "'a' is a vec3, but quaternion(model) needs a vec4"),
+        ("in vec4 a = quaternion(view)", "takes a stage such as model or instance, not 'view'"),
+        ("in vec4 a = quaternion", "write 'quaternion' as in 'quaternion(instance)'"),
+        ("in vec3 a = position morph 0", "needs an input that holds its weight"),
+        ("in vec3 a = position morph 64", "may be at most 63"),
+        ("uniform vec3 a = position morph 0", "so it needs an attribute"),
+        ("in vec3 a = normal morph 0; uniform float w = morph weights", 'that is "normal"'),
+        ("in vec4 a = weights 0", "the first set is just 'weights'"),
+        (f"{SKIN}; uniform mat4 b[2] = bones; in vec4 a = weights 1", 'that is "joints 1"'),
+        ("uniform mat4 a = bind_shape", 'bind_shape needs an input that is "bones"'),
+        (f"{SKIN}; uniform vec4 a = real(bones)", "but bones need an array"),
+        ("uniform vec4 a[2] = rows(model)", "needs an array with 3 vec4 for each matrix"),
+        ("uniform vec4 a[3] = rows(model) in row", "did you mean 'rows'?"),
+        ("uniform int a = texture_size(model)", 'needs a sampler that is "columns(model)"'),
+        (f"{TRS}; in vec4 a = dual(instance)", "with no scale"),
+    ],
+)
+def test_an_incomplete_stage_is_an_error_at_its_line(checked, write, inputs, message):
+    use = "a[1]" if "a[" in inputs else "a"
+    check = checked(write("bad.vert", Twins(inputs, f"o = p * float({use});").text()))
+    assert (check.verdict, message in check.message) == ("error", True), check
+    assert "bad.vert:" in check.message
