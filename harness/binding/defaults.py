@@ -1,17 +1,19 @@
-"""Values for the inputs that a spec does not mention."""
+"""Values for the inputs that a spec does not mention: each is varied, or held fixed and listed."""
 
-import re
 from collections.abc import Iterable
 
-from ..drivers.interface import Variable
+from ..drivers.interface import BUILTIN_ATTRIBUTES, Variable
+from ..glsl.module import Module
 from ..model.names import words
+from ..model.stage_inputs import RANDOM
 from ..spec.model import Constant
-from .inputs import Feed, short_name
+from .dependence import GEOMETRY_WORDS, inputs_read, is_among, stated_sources
+from .inputs import Feed
+from .outputs import Output
 from .probe import Probe
 from .rig import Rig
 
 _SURFACE_WORDS = {"texture", "colour"}
-_GEOMETRY_WORDS = {"position", "normal", "tangent", "bitangent", "bone", "weight", "direction"}
 _MAX_LISTED = 12
 
 
@@ -19,26 +21,73 @@ def supply_defaults(rig: Rig) -> list[str]:
     """Feed every unbound input its default, and report them.
 
     A spec that was written out must bind whatever could matter; only inference may guess at that.
+    With the shader's own geometry, the inputs that could deform it are random instead.
     """
-    unbound = rig.unbound
-    own = [v for v in unbound if v.type.opaque or has_initialiser(v, rig.shader.code)]
-    for variable in unbound:
-        if variable.type.base == "double":
-            raise rig.spec.error(
-                f"'{variable.name}' is a {variable.type}: double precision is not supported"
-            )
-    rig.defaults = [Feed(v, default_for(v)) for v in unbound if v not in own]
+    module = rig.shader.module
+    _feed_defaults(rig)
+    if rig.spec.geometry:
+        _randomise(rig, [v for v in _variable_inputs(rig) if _may_deform(v)])
     if not rig.spec.infer:
-        _refuse_relevant(rig)
-    code = rig.shader.code
-    values = {short_name(feed.variable, code): _described(feed) for feed in rig.defaults}
-    for variable in own:
-        what = "no texture" if variable.type.opaque else "its initialiser"
-        values[short_name(variable, code)] = what
-    listed = [f"{name} = {value}" for name, value in values.items()]
-    if len(listed) > _MAX_LISTED:
-        listed[_MAX_LISTED:] = [f"and {len(listed) - _MAX_LISTED} more alike"]
-    return [f"defaults: {', '.join(listed)}"] if listed else []
+        _refuse(rig, [feed.variable for feed in relevant_defaults(rig)])
+    values = [f"{name} = {value}" for name, value in _fixed_values(rig).items()]
+    notes = [f"defaults: {_listed(values)}"] if values else []
+    if rig.spec.geometry and rig.own and rig.own.shown:
+        varied = [module.key(feed.variable.name) for feed in rig.defaults if feed.source == RANDOM]
+        shown = _listed([output.key for output in rig.own.shown])
+        after = "identity matrices" if rig.own.space == "object" else f"{rig.own.space} space"
+        inputs = f", with random {_listed(list(dict.fromkeys(varied)))}" if varied else ""
+        where = "under" if rig.own.space == "object" else "in"
+        notes.append(f"taken as given: what the shader makes of {shown} {where} {after}{inputs}")
+    return notes
+
+
+def vary_defaults(rig: Rig, *, hold_placing: bool = True) -> None:
+    """Feed every unbound input at random; or all but those that may move gl_Position."""
+    _feed_defaults(rig)
+    module, position = rig.shader.module, rig.shader.outputs.get("gl_Position")
+    placing = inputs_read(module, position) if position else set()
+    _randomise(
+        rig,
+        [
+            variable
+            for variable in _variable_inputs(rig)
+            if not is_among(module.key(variable.name), placing)
+            or (not hold_placing and _may_deform(variable))
+        ],
+    )
+    # A texture matrix stands for the model only where a formula is claimed of what it transforms.
+    rig.feeds = [
+        feed._replace(source=RANDOM)
+        if feed.variable.name.startswith("gl_Texture") and feed.variable.name not in rig.spec.inputs
+        else feed
+        for feed in rig.feeds
+    ]
+
+
+def random_feeds(rig: Rig) -> list[Feed]:
+    """For Rig.run: every unbound input at random. The scene seeds the values."""
+    return [Feed(variable, RANDOM) for variable in _variable_inputs(rig)]
+
+
+def held_fixed(rig: Rig) -> dict[str, str]:
+    """The inputs that may reach gl_Position or a claim but are never varied, with their values.
+
+    A constant that the shader's own spec states is the user's choice, and is not among them.
+    """
+    module, position = rig.shader.module, rig.shader.outputs.get("gl_Position")
+    read = inputs_read(module, position) if position else set()
+    for output in rig.outputs:
+        read |= inputs_read(module, output.variable, output.components)
+    stated = stated_sources(rig.shader.spec, module)
+    values = {
+        key: str(source)
+        for key, source in stated_sources(rig.spec, module).items()
+        if isinstance(source, Constant) and key not in stated
+    }
+    values |= _fixed_values(rig)
+    fed = {feed.variable for feed in (*rig.feeds, *rig.defaults)}
+    values |= {v.name: "GL's default" for v in builtin_attributes(module) if v not in fed}
+    return {key: value for key, value in values.items() if is_among(key, read)}
 
 
 def default_for(variable: Variable) -> Constant:
@@ -65,8 +114,8 @@ def default_for(variable: Variable) -> Constant:
 
 def relevant_defaults(rig: Rig) -> list[Feed]:
     """The defaults that stand in for geometry, or that a claimed output depends on."""
-    suspects = [feed for feed in rig.defaults if not _is_surface(feed.variable)]
-    if not suspects:
+    suspects = [f for f in rig.defaults if f.source != RANDOM and not _is_surface(f.variable)]
+    if not suspects or not rig.outputs:
         return []
     probe = Probe(rig)
     return [
@@ -78,35 +127,98 @@ def relevant_defaults(rig: Rig) -> list[Feed]:
     ]
 
 
-def _refuse_relevant(rig: Rig) -> None:
-    if refused := [feed.variable for feed in relevant_defaults(rig)]:
-        names = list(dict.fromkeys(short_name(v, rig.shader.code) for v in refused))
-        place = rig.shader.place_of(refused[0].name)
+def refuse_unbound_geometry(rig: Rig, output: Output) -> None:
+    """A normal or a matrix that was left out by mistake would be random, and break the law."""
+    module = rig.shader.module
+    read = set() if module.problem else inputs_read(module, output.variable, output.components)
+    unbound = [v for v in rig.unbound if _is_geometry(v) and not _is_surface(v)]
+    _refuse(rig, [v for v in unbound if is_among(module.key(v.name), read)], ', or "random"')
+
+
+def has_initialiser(variable: Variable, module: Module) -> bool:
+    root = module.declarations.get(module.key(variable.name).partition(".")[0])
+    return bool(root and root.initializer) and not variable.attribute
+
+
+def builtin_attributes(module: Module) -> list[Variable]:
+    """Those that the shader names. A program does not list them among its inputs."""
+    named = (name for name in BUILTIN_ATTRIBUTES if name in module.identifiers)
+    return [Variable(name, BUILTIN_ATTRIBUTES[name], attribute=True) for name in named]
+
+
+def _feed_defaults(rig: Rig) -> None:
+    module, unbound = rig.shader.module, rig.unbound
+    for variable in unbound:
+        if variable.type.base == "double":
+            raise rig.spec.error(
+                f"'{variable.name}' is a {variable.type}: double precision is not supported"
+            )
+    plain = [v for v in unbound if not v.type.opaque and not has_initialiser(v, module)]
+    rig.defaults = [Feed(variable, default_for(variable)) for variable in plain]
+
+
+def _randomise(rig: Rig, variables: list[Variable]) -> None:
+    kept = [feed for feed in rig.defaults if feed.variable not in variables]
+    rig.defaults = kept + [Feed(variable, RANDOM) for variable in variables]
+
+
+def _variable_inputs(rig: Rig) -> list[Variable]:
+    """The unbound inputs that can be varied. An initialiser is the author's own value."""
+    module, fed = rig.shader.module, {feed.variable.name for feed in rig.feeds}
+    return [
+        variable
+        for variable in (*rig.unbound, *builtin_attributes(module))
+        if variable.name not in fed
+        and (variable.type.texture if variable.type.opaque else variable.type.base != "double")
+        and not has_initialiser(variable, module)
+    ]
+
+
+def _may_deform(variable: Variable) -> bool:
+    """A matrix or a switch chooses the transform itself, which is what is under test."""
+    kind = variable.type
+    is_switch = kind.base in ("bool", "int", "uint") and kind.size == 1 and not variable.attribute
+    return not is_switch and min(kind.rows, kind.columns) < 3
+
+
+def _fixed_values(rig: Rig) -> dict[str, str]:
+    module, fed = rig.shader.module, {feed.variable for feed in rig.defaults}
+    values = {
+        module.key(variable.name): "identity" if variable.type.columns > 1 else str(source)
+        for variable, source, *_ in rig.defaults
+        if source != RANDOM
+    }
+    for variable in rig.unbound:
+        if variable not in fed:
+            what = "no texture" if variable.type.opaque else "its initialiser"
+            values[module.key(variable.name)] = what
+    return values
+
+
+def _refuse(rig: Rig, variables: list[Variable], or_else: str = "") -> None:
+    if variables:
+        names = dict.fromkeys(rig.shader.module.key(variable.name) for variable in variables)
+        place = rig.shader.place_of(variables[0].name)
         raise rig.spec.error(
             f"the shader reads {_quoted(names)} ({place}), which [inputs] leaves unbound; "
-            "give a quantity, a matrix expression or a constant",
+            f"give a quantity, a matrix expression or a constant{or_else}",
             "inputs",
         )
 
 
 def _is_surface(variable: Variable) -> bool:
     name = set(words(variable.name.rpartition(".")[2]))
-    return bool(name & _SURFACE_WORDS) and not name & _GEOMETRY_WORDS
+    return bool(name & _SURFACE_WORDS) and not name & GEOMETRY_WORDS
 
 
 def _is_geometry(variable: Variable) -> bool:
-    geometric = variable.attribute and bool(set(words(variable.name)) & _GEOMETRY_WORDS)
+    geometric = variable.attribute and bool(set(words(variable.name)) & GEOMETRY_WORDS)
     return geometric or min(variable.type.rows, variable.type.columns) >= 3
 
 
-def has_initialiser(variable: Variable, code: str) -> bool:
-    name = re.escape(re.split(r"[.\[]", variable.name)[0])
-    pattern = rf"\buniform\b[^;{{}}()]*\b{name}\s*(\[[^\]]*\]\s*)?="
-    return not variable.attribute and not variable.layout and bool(re.search(pattern, code))
-
-
-def _described(feed: Feed) -> str:
-    return "identity" if feed.variable.type.columns > 1 else str(feed.source)
+def _listed(items: list[str]) -> str:
+    more = [f"and {len(items) - _MAX_LISTED} more alike"] if len(items) > _MAX_LISTED else []
+    return ", ".join(items[:_MAX_LISTED] + more)
 
 
 def _quoted(names: Iterable[str]) -> str:

@@ -1,7 +1,7 @@
 """The shader's own geometry: what it makes under identity matrices is taken as the mesh."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -48,8 +48,10 @@ class OwnWorld(World):
     sides: Array | None = None  # on which side of cross(normal, tangent) its bitangent lies
 
     def input(self, kind: str, space: str | None = None) -> Bounded:
-        if kind in self.mesh and space in (None, self.given[kind].space):
-            return self.mesh[kind]
+        # A mistake may be described by giving one part of the mesh in place of another.
+        given = self.given.get(kind)
+        if given and given.kind in self.mesh and space in (None, given.space):
+            return self.mesh[given.kind]
         return super().input(kind, space)
 
     @property
@@ -88,14 +90,13 @@ class OwnGeometry:
             # The shader's own normal need not be perpendicular to any tangent.
             given = {k: q for k, q in given.items() if k not in ("tangent", "bitangent")}
         mesh = {part: self._part(scene, source) for part, source in sources.items()}
-        parts = {f.name: getattr(plain, f.name) for f in fields(plain)} | {"given": given}
-        world = OwnWorld(**parts, mesh=mesh)
+        world = OwnWorld(scene, given, plain.precision, plain.supply, mesh=mesh)
         if claim.kind == "bitangent" and {"normal", "tangent", "bitangent"} <= set(given):
             normal, tangent, bitangent = (
                 world.input(kind).mid[:3] for kind in ("normal", "tangent", "bitangent")
             )
             sides = np.sign((np.cross(normal, tangent, axis=0) * bitangent).sum(axis=0))
-            return OwnWorld(**parts, mesh=mesh, sides=sides)
+            return replace(world, sides=sides)
         return world
 
     def _shows_mesh(self, output: Output) -> bool:

@@ -19,6 +19,8 @@ _NOTICEABLE = 0.05
 
 
 class Probe:
+    """A small posed scene, run again with one thing changed at a time."""
+
     def __init__(self, rig: Rig) -> None:
         self.rig = rig
         self.cell = Cell(TOGETHER, "pose", (dict.fromkeys(rig.subjects, "pose"),))

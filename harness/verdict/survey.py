@@ -1,20 +1,27 @@
 """Running every row of the validity map, block by block, and keeping only totals."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.settings import Settings
+from ..binding.compiler import Shader
+from ..binding.defaults import supply_defaults
 from ..binding.outputs import Output
 from ..binding.rig import Rig, select
 from ..model.quantities import Quantity
 from ..reference.formulas import expect
 from ..scenes.cells import Cell, Part, make_scene, parts
 from ..scenes.scene import Scene
+from ..spec.model import Spec
 from .judge import Judgement, judge
+
+if TYPE_CHECKING:
+    from .law import Law
 
 _CONDITIONING_FAMILIES = ("pose", "nonuniform-scale", "shear", "ill-conditioned")
 _CONDITIONING_MATRICES = 128
@@ -23,7 +30,7 @@ _FOLD_BYTES = 2**15
 
 @dataclass
 class Tally:
-    """One output in one row."""
+    """The running totals of one output in one row."""
 
     cases: int = 0
     inconclusive: int = 0
@@ -54,43 +61,79 @@ class Tally:
 
 @dataclass(eq=False)
 class Row:
+    """One family of matrices for one subject, and how each output fared in it."""
+
     cell: Cell
     tallies: dict[str, Tally]  # by output
     inputs: "hashlib._Hash" = field(default_factory=hashlib.sha256)
 
 
 class Survey:
-    def __init__(self, rig: Rig, settings: Settings) -> None:
-        self.rig, self.settings = rig, settings
+    """Judges a shader's outputs on every row, by their formulas or by the baking law."""
+
+    def __init__(self, rig: Rig, settings: Settings, law: "Law | None" = None) -> None:
+        """The law is that of the rig's spec, unless another is given."""
+        law = law or law_of(rig.spec, rig.shader)
+        self.rig, self.settings, self.law = rig, settings, law
+        self.outputs = [*rig.outputs, *(law.outputs if law else ())]
         self.rows: list[Row] = []
         # For each output, by half decade: the condition number, error and bound of the worst case.
-        self.conditioning: dict[str, dict[int, list[float]]] = {o.key: {} for o in rig.outputs}
+        self.conditioning: dict[str, dict[int, list[float]]] = {o.key: {} for o in self.outputs}
+
+    def on(self, shader: Shader) -> "Survey":
+        """A fresh survey of the same claims, for an edited copy of the shader."""
+        rig = Rig(self.rig.spec, shader)
+        supply_defaults(rig)
+        return Survey(rig, self.settings, self.law and law_of(self.law.spec, shader))
 
     def run(self, cells: Sequence[Cell], progress: Callable[[float], None]) -> None:
         for index, cell in enumerate(cells):
-            row = Row(cell, {output.key: Tally() for output in self.rig.outputs})
+            row = Row(cell, {output.key: Tally() for output in self.outputs})
             for part, share in parts(self.rig.setup, self.settings):
                 self._run_block(row, part)
                 progress((index + share) / len(cells))
             self.rows.append(row)
 
+    def judge(self, cell: Cell, part: Part) -> dict[str, Judgement]:
+        """The verdict on each output in one block, which is not counted."""
+        seed = self.settings.seed
+        scene = make_scene(self.rig.setup, seed, cell, part)
+        judged = [*self._by_formula(scene, self.rig.run(scene))] if self.rig.outputs else []
+        judged += self.law.judge(seed, cell, part) if self.law else ()
+        return {output.key: verdict for output, _, verdict in judged}
+
     def _run_block(self, row: Row, part: Part) -> None:
         rig = self.rig
         scene = make_scene(rig.setup, self.settings.seed, row.cell, part)
-        captured = rig.run(scene)
+        captured = rig.run(scene) if rig.outputs else {}
         for matrices in scene.matrices.values():
             row.inputs.update(_folded(matrices.astype(np.float32)))
         for source in rig.sources.values():
             if isinstance(source, Quantity):
                 row.inputs.update(_folded(scene.value(source)))
-        worlds = {output.precision: rig.world(scene, output) for output in rig.outputs}
-        for output in rig.outputs:
-            actual, tally = select(captured, output), row.tallies[output.key]
-            verdict = judge(actual, expect(worlds[output.precision], output.claim, output.size))
+        for output, actual, verdict in self._by_formula(scene, captured):
+            tally = row.tallies[output.key]
             tally.add(part, actual, verdict)
             tally.digest.update(_folded(captured[output.variable.name]))
             if part[:2] == (0, 0) and row.cell.family in _CONDITIONING_FAMILIES:
                 self._note_conditioning(row.cell, scene, output, verdict)
+        if self.law:
+            for output, actual, verdict in self.law.judge(self.settings.seed, row.cell, part):
+                tally = row.tallies[output.key]
+                tally.add(part, actual, verdict)
+                tally.digest.update(_folded(actual.astype(np.float32)))
+
+    def _by_formula(
+        self, scene: Scene, captured: dict[str, Array]
+    ) -> Iterator[tuple[Output, Array, Judgement]]:
+        worlds = {}
+        for output in self.rig.outputs:
+            # Outputs share a world, and so its matrices, unless each has a mesh of its own.
+            key = output.key if self.rig.spec.geometry else output.precision
+            if key not in worlds:
+                worlds[key] = self.rig.world(scene, output)
+            actual = select(captured, output)
+            yield output, actual, judge(actual, expect(worlds[key], output.claim, output.size))
 
     def _note_conditioning(
         self, cell: Cell, scene: Scene, output: Output, verdict: Judgement
@@ -109,6 +152,15 @@ class Survey:
             _, other_error, other_bound = bins.get(key, (0, -1, 1))
             if 0 < bound < np.inf and other_error / other_bound < ratio < np.inf:
                 bins[key] = [float(f"{x:.3g}") for x in (condition, ratio * bound, bound)]
+
+
+def law_of(spec: Spec, shader: Shader) -> "Law | None":
+    """None if the spec holds nothing to the baking law. Such a check need not import it."""
+    if not spec.laws and spec.geometry in ("", "own"):
+        return None
+    from .law import Law
+
+    return Law(spec, shader)
 
 
 def _folded(values: Array) -> bytes:

@@ -1,0 +1,244 @@
+"""How an output responds to the mesh and to the matrices, found on a small probe."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..binding.compiler import Shader
+from ..binding.dependence import inputs_read, is_independent, is_written, mesh_inputs
+from ..binding.outputs import Output, match_laws
+from ..binding.own_geometry import starting_space
+from ..binding.rig import Rig, select
+from ..drivers.interface import Variable
+from ..model.quantities import Quantity
+from ..scenes.cells import TOGETHER, Cell, Part, make_scene
+from ..scenes.scene import Scene
+from ..spec.model import Spec
+from .law import has_transform, varied_rigs
+from .twins import Twins, typical_size
+
+# Many draws, since each has other lights and switches.
+_PROBE = Part(0, 0, 16, 16)
+# Far above rounding, and far below what another mesh or matrix does.
+_NOTICEABLE = {False: 2**-12, True: 2**-6}
+_FRAME = frozenset({"normal", "tangent"})
+_INDEPENDENT = ("independent", "it does not depend on the geometry")
+
+
+class Behaviour(NamedTuple):
+    """What the baking law makes of an output, or of some of its components.
+
+    | kind        | meaning                                                          |
+    | independent | neither the mesh nor its matrices change it                      |
+    | lawful      | it obeys the law under a pose, so it can be held to it           |
+    | object      | it follows the mesh and ignores the matrices                     |
+    | differs     | it breaks the law under a pose: a deformation, or a mistake      |
+    | dead        | the law can say nothing of it, for the reason given              |
+    """
+
+    key: str  # as a spec would name it
+    variable: Variable
+    components: tuple[int, ...]
+    kind: str
+    reason: str
+    copy_of: str = ""  # the input, if it is a plain copy of a position, a normal or the like
+    reads: frozenset[str] = frozenset()  # of position, normal, tangent, direction, model and view
+
+
+def classify(spec: Spec, shader: Shader, names: Iterable[str]) -> list[Behaviour]:
+    """The outputs with these GL names, each whole if its components agree, and else in parts."""
+    module = shader.module
+    found: list[Behaviour] = []
+    variables = [shader.outputs[name] for name in names]
+    doubtful = [v.name for v in variables if not is_independent(spec, module, v)]
+    rigs = varied_rigs(spec, shader, doubtful)
+    space = "view" if starting_space(spec) == "view" else "world"
+    probes = {rig: _Probe(rig, space) for rig in rigs.values()}
+    for variable in variables:
+        key = module.shader_name(variable.name)
+        whole = tuple(range(variable.type.size * variable.length))
+        if variable.name in rigs:
+            [output] = match_laws(replace(spec, laws=(key,)), shader)
+            found += probes[rigs[variable.name]].behaviours(output)
+        elif variable.name in doubtful:
+            found.append(Behaviour(key, variable, whole, "dead", "it has double precision"))
+        else:
+            found.append(Behaviour(key, variable, whole, *_INDEPENDENT))
+    return found
+
+
+class _Probe:
+    """One rig's runs under a pose, with one thing changed at a time."""
+
+    def __init__(self, rig: Rig, space: str) -> None:
+        self.rig, self.space = rig, space
+        self.posed = Twins(rig, self._scene("pose"), space)
+
+    def behaviours(self, output: Output) -> Iterator[Behaviour]:
+        reads = self._reads(output)
+        kinds = list(self._kinds(output, reads))
+        for key, components in _parts(output.key, output.variable, output.components, kinds):
+            kind, reason = _common(kinds, components) or _INDEPENDENT
+            part = output._replace(components=components)
+            read = frozenset(name for name, which in reads.items() if which[list(components)].any())
+            copy_of = self._copy_of(part) if kind == "object" else ""
+            yield Behaviour(key, output.variable, components, kind, reason, copy_of, read)
+
+    def _kinds(self, output: Output, reads: dict[str, Array]) -> Iterator[tuple[str, str]]:
+        """The kind and the reason for each component."""
+        actual = select(self.posed.captured, output)
+        breaks = _breaks(self.posed, output) if reads["model"].any() else reads["model"]
+        for index in output.components:
+            read = {name for name, which in reads.items() if which[index]}
+            mesh = read - {"model", "view"}
+            if True not in is_written(self.rig.shader.module, output.variable, index):
+                yield _INDEPENDENT
+            elif not np.isfinite(actual[index]).any():
+                yield "dead", "it was never finite"
+            elif not mesh and "model" not in read:
+                yield self._unmoved(output, index, actual[index])
+            elif "model" not in read:
+                cause = "it ignores the" if has_transform(self.rig) else "there is no"
+                yield "object", f"{cause} model matrix"
+            elif not mesh:
+                yield "dead", "it follows the model matrix, but no position or normal input"
+            elif breaks[index]:
+                yield "differs", "it changes when a pose is moved from the matrix into the mesh"
+            elif reason := self._excuse(output, index, mesh):
+                yield "dead", reason
+            else:
+                yield "lawful", "it obeys the baking law under a pose"
+
+    def _unmoved(self, output: Output, index: int, values: Array) -> tuple[str, str]:
+        module = self.rig.shader.module
+        mesh = mesh_inputs(self.rig.spec, module)
+        reached = not module.problem and inputs_read(module, output.variable, [index]) & set(mesh)
+        # Data flow cannot see that a point's w is 1, but then the other components move.
+        if reached and not (output.variable.type.rows == 4 and self._moves(output)):
+            return "dead", "the mesh reaches it, but did not change it on any inputs tried"
+        return _INDEPENDENT
+
+    def _moves(self, output: Output) -> bool:
+        return any(which.any() for which in self._reads(output).values())
+
+    def _excuse(self, output: Output, index: int, mesh: set[str]) -> str:
+        """Why a difference under scale would not show that a normal or a tangent is wrong."""
+        if mesh & _FRAME and not ("position" in mesh and self._is_extruded):
+            return ""
+        if not self._fails_stretched(output._replace(components=(index,))):
+            return ""
+        if mesh & _FRAME:
+            return "the shader moves the vertex along its normal before the model matrix"
+        return "it measures the model matrix's scale, or a length in object space"
+
+    @cached_property
+    def _is_extruded(self) -> bool:
+        """Whether gl_Position, which has no excuse of its own, reads the normal."""
+        variable = self.rig.shader.outputs.get("gl_Position")
+        if variable is None or variable.name not in self.posed.captured:
+            return False
+        [output] = match_laws(replace(self.rig.spec, laws=(variable.name,)), self.rig.shader)
+        return self._fails_stretched(output)
+
+    def _fails_stretched(self, output: Output) -> bool:
+        return self._stretched is not None and bool(self._stretched.judge(output).failed.any())
+
+    @cached_property
+    def _stretched(self) -> Twins | None:
+        families = ("uniform-scale", "nonuniform-scale", "mirror", "shear")
+        turns = tuple(
+            {subject: family}
+            for family in families
+            for subject in self.rig.subjects
+            if family in self.rig.setup.families(subject)
+        )
+        if not turns:
+            return None
+        scene = make_scene(self.rig.setup, 0, Cell(TOGETHER, "shear", turns), _PROBE)
+        return Twins(self.rig, scene, self.space)
+
+    def _reads(self, output: Output) -> dict[str, Array]:
+        """For each thing that was changed, which components changed with it."""
+        actual = select(self.posed.captured, output)
+        size = typical_size(actual)
+        # A component that should be 0 still holds the rounding of its larger neighbours.
+        least = _NOTICEABLE[output.precision.narrow] * (size + size.max(axis=0) / 16)
+        return {
+            name: (np.abs(select(run, output) - actual) > least).any(axis=(1, 2))
+            for name, run in self._changed.items()
+        }
+
+    @cached_property
+    def _changed(self) -> dict[str, dict[str, Array]]:
+        baking = self.posed.baking
+        scene, other = baking.scene, self._scene("pose", seed=1)
+        # Without a model matrix, the mesh is given in world space.
+        kinds = {kind for kind in ("position", "normal", "tangent", "direction") if self._has(kind)}
+        scenes = {
+            kind: scene.altered(
+                streams={k: (other if k == kind else scene).stream(k) for k in kinds}
+            )
+            for kind in sorted(kinds)
+        }
+        moved = self._scene("shear", seed=1).matrices
+        scenes["model"] = baking.with_matrices({n: moved[n] for n in self.rig.subjects})
+        scenes["view"] = scene.altered(matrices={"view": other.matrices["view"]})
+        return {name: self.rig.run(changed) for name, changed in scenes.items()}
+
+    def _has(self, kind: str) -> bool:
+        others = {
+            "position": ("plane",),
+            "normal": ("face normal", "plane", "bitangent"),
+            "tangent": ("bitangent",),
+        }
+        return any(name in self.rig.given for name in (kind, *others.get(kind, ())))
+
+    def _copy_of(self, output: Output) -> str:
+        actual, scene = select(self.posed.captured, output), self.posed.baking.scene
+        tolerance = output.precision.error(1) if output.precision.narrow else 0
+        for feed in self.rig.feeds:
+            if isinstance(feed.source, Quantity) and feed.variable.attribute:
+                count = min(len(actual), feed.variable.type.rows, 3)
+                given = scene.value(feed.source)[:count]
+                fits = len(given) == count and np.allclose(actual[:count], given, tolerance, 1e-4)
+                if fits:
+                    return self.rig.shader.module.key(feed.variable.name)
+        return ""
+
+    def _scene(self, family: str, seed: int = 0) -> Scene:
+        cell = Cell(TOGETHER, family, (dict.fromkeys(self.rig.subjects, family),))
+        return make_scene(self.rig.setup, seed, cell, _PROBE)
+
+
+def _breaks(twins: Twins, output: Output) -> Array:
+    """Which components differ between a scene and its baked twin."""
+    ratio, _, _ = twins.plain.compare(select(twins.captured, output), output)
+    return np.asarray((ratio > 1).any(axis=(1, 2)))
+
+
+def _common(kinds: Sequence[tuple[str, str]], components: Iterable[int]) -> tuple[str, str] | None:
+    """The one kind that these components have; independent ones go with any."""
+    found = {kinds[index] for index in components} - {_INDEPENDENT}
+    return None if len(found) > 1 else next(iter(found), _INDEPENDENT)
+
+
+def _parts(
+    key: str, variable: Variable, components: tuple[int, ...], kinds: Sequence[tuple[str, str]]
+) -> Iterator[tuple[str, tuple[int, ...]]]:
+    """The largest elements, columns or swizzles whose components are of one kind."""
+    size, rows = variable.type.size, variable.type.rows
+    if _common(kinds, components):
+        yield key, components
+    elif len(components) > rows:
+        step = size if len(components) > size else rows
+        for index in range(len(components) // step):
+            own = components[index * step : (index + 1) * step]
+            yield from _parts(f"{key}[{index}]", variable, own, kinds)
+    else:
+        for kind in dict.fromkeys(kinds[index] for index in components):
+            own = tuple(index for index in components if kinds[index] == kind)
+            yield f"{key}.{''.join('xyzw'[index % rows] for index in own)}", own

@@ -1,0 +1,95 @@
+"""Every output's values on seeded inputs, which a record keeps so that drift can be measured.
+
+The inputs go by the seed and by their own names and types alone, and not by what is claimed or
+inferred, so they stay the same from one driver and one release to the next.
+"""
+
+import hashlib
+import zlib
+from collections.abc import Iterator
+from math import prod
+
+import numpy as np
+from numpy.random import SFC64, Generator
+
+from ..base.arrays import Array
+from ..binding.compiler import Shader
+from ..binding.defaults import builtin_attributes, has_initialiser
+from ..binding.dependence import is_written
+from ..binding.inputs import length_of
+from ..binding.random_values import random_texels, random_values
+from ..binding.upload import pack
+from ..drivers.interface import Program, Texture, Type, Variable, unpack
+from ..glsl.module import Module
+from ..record.samples import Sample
+from ..spec.builtins import MODELVIEW, PROJECTION, TEXTURE_UNITS
+from ..spec.model import Upload
+from .law import batches
+
+_DRAWS, _VERTICES = 16, 8
+_STACKS = (MODELVIEW, PROJECTION, *(f"gl_TextureMatrix[{n}]" for n in range(TEXTURE_UNITS)))
+
+
+def sample_outputs(shader: Shader, seed: int) -> list[Sample]:
+    """One for each output, of the components that are always written: the rest are undefined."""
+    module, samples = shader.module, []
+    inputs = _digest(module, seed)
+    for batch in batches(shader):
+        program = shader.link(batch)
+        variables = list(_inputs(shader, program))
+        if not program.captured or any(v.type.base == "double" for v in variables):
+            continue
+        values = {v: _values(module, v, seed) for v in variables if not v.type.opaque}
+        draws = pack(_DRAWS, _VERTICES, values, program.blocks, Upload())
+        for sampler in (v for v in variables if v.type.texture):
+            texels = random_texels(sampler, _generator(sampler, seed))
+            assert texels is not None
+            draws.textures[sampler.name] = Texture(texels, linear=True)
+        outputs = unpack(program.captured, program.capture(draws))
+        for output in program.captured:
+            components = range(outputs[output.name].shape[2])
+            if defined := [c for c in components if is_written(module, output, c) == {True}]:
+                name = module.shader_name(output.name)
+                samples.append(Sample.of(name, outputs[output.name][:, :, defined], inputs))
+    return samples
+
+
+def _inputs(shader: Shader, program: Program) -> Iterator[Variable]:
+    module = shader.module
+    yield from (v for v in program.inputs.values() if not has_initialiser(v, module))
+    if shader.stages.compatibility:
+        yield from builtin_attributes(module)
+        if "ftransform" in module.identifiers and "gl_Vertex" not in module.identifiers:
+            yield Variable("gl_Vertex", Type("float", 4), attribute=True)
+        yield from (Variable(name, Type("float", 4, 4)) for name in _STACKS)
+
+
+def _values(module: Module, variable: Variable, seed: int) -> Array:
+    """A driver may cut an array's unused end off, so its values go by the declared length."""
+    declaration = module.declaration(variable.name)
+    declared = prod(size or 1 for size in declaration.type.dimensions) if declaration else 1
+    length = _VERTICES if variable.attribute else length_of(variable)
+    shape = (_DRAWS, length if variable.attribute else max(length, declared))
+    values = random_values(variable, _generator(variable, seed), shape, _shortest_array(module))
+    if variable.attribute:
+        return np.tile(values, variable.length)
+    return values[:, :length]
+
+
+def _generator(variable: Variable, seed: int) -> Generator:
+    return Generator(SFC64([zlib.crc32(variable.name.encode()), seed]))
+
+
+def _shortest_array(module: Module) -> int:
+    declarations = (*module.declarations.values(), *module.members.values())
+    sizes = (size for each in declarations for size in each.type.dimensions if size)
+    return min(sizes, default=_DRAWS)
+
+
+def _digest(module: Module, seed: int) -> str:
+    """Of the declared inputs, and of values from each generator, should numpy or we change one."""
+    keys = (key for key in module.members if module.storage(key) in ("in", "uniform", "buffer"))
+    digest = hashlib.sha256(repr(sorted((k, str(module.members[k].type)) for k in keys)).encode())
+    for kind in (Type("float", 4), Type("float", 4, 4), Type("int"), Type("bool")):
+        digest.update(_values(module, Variable("", kind), seed).astype(np.float32).tobytes())
+    return digest.hexdigest()[:16]

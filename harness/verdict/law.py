@@ -1,0 +1,157 @@
+"""The baking law: transforming in the shader must equal transforming the mesh beforehand."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..binding.compiler import Shader
+from ..binding.defaults import refuse_unbound_geometry, vary_defaults
+from ..binding.dependence import is_written
+from ..binding.inputs import stages_of
+from ..binding.outputs import LAW, Output, match_laws, match_outputs
+from ..binding.own_geometry import starting_space
+from ..binding.rig import Rig, select
+from ..drivers.interface import COMPONENTS_AT_ONCE
+from ..model.stage_inputs import RANDOM
+from ..model.stages import SUBJECTS
+from ..scenes.cells import Cell, Part, make_scene
+from ..scenes.scene import Scene
+from ..spec.model import Spec
+from .judge import Judgement
+from .twins import Twins
+
+# The spaces that lie at or beyond each place where a shader's own geometry can start.
+_ONWARD = {"world": ("world", "view", "clip", "ndc"), "view": ("view", "clip", "ndc")}
+
+
+class Judged(NamedTuple):
+    """One output on one scene: its values, of shape (component, matrix, vertex), and verdict."""
+
+    output: Output
+    actual: Array
+    verdict: Judgement
+
+
+class Law:
+    """The outputs that a spec holds to the baking law, and the programs that capture them.
+
+    These are linked and fed apart from the outputs with formulas, whose bits must not change.
+    """
+
+    def __init__(self, spec: Spec, shader: Shader) -> None:
+        self.spec, self.shader = spec, shader
+        self.space = "view" if starting_space(spec) == "view" else "world"
+        self.outputs = [_written(shader, output) for output in _held_to_the_law(spec, shader)]
+        names = [output.variable.name for output in self.outputs]
+        self.rigs = varied_rigs(spec, shader, names)
+        for output in self.outputs:
+            rig = self.rigs[output.variable.name]
+            if output.key in spec.laws and not has_transform(rig):
+                message = "the baking law needs a model, instance or bone matrix in [inputs]"
+                raise spec.error(f"{output.key}: {message}", "outputs", output.key)
+            if not spec.infer and not spec.geometry:
+                refuse_unbound_geometry(rig, output)
+
+    @property
+    def varied(self) -> list[str]:
+        """The inputs that are random while the law is tested."""
+        feeds = (feed for rig in self.rigs.values() for feed in rig.defaults)
+        names = (feed.variable.name for feed in feeds if feed.source == RANDOM)
+        return list(dict.fromkeys(map(self.shader.module.key, names)))
+
+    def judge(self, seed: int, cell: Cell, part: Part) -> Iterator[Judged]:
+        """Every output, on one block of a row."""
+        for rig in dict.fromkeys(self.rigs.values()):
+            outputs = [o for o in self.outputs if self.rigs[o.variable.name] is rig]
+            yield from judge_by_law(
+                rig, make_scene(rig.setup, seed, cell, part), outputs, self.space
+            )
+
+
+def judge_by_law(
+    rig: Rig, scene: Scene, outputs: Iterable[Output], space: str = "world"
+) -> Iterator[Judged]:
+    scene, usable = bakeable(rig, scene)
+    if not usable.any():
+        zeros = np.zeros((scene.count, scene.vertex_count))
+        nothing = Judgement(zeros, zeros.astype(bool), zeros)
+        yield from (Judged(output, zeros[None], nothing) for output in outputs)
+        return
+    twins = Twins(rig, scene, space)
+    for output in outputs:
+        ratio, conclusive, bound = twins.judge(output)
+        verdict = Judgement(np.where(usable, ratio, 0), conclusive & usable, bound)
+        yield Judged(output, select(twins.captured, output), verdict)
+
+
+def bakeable(rig: Rig, scene: Scene) -> tuple[Scene, Array]:
+    """The scene with the identity for each matrix that cannot be baked, and the other draws.
+
+    A projective matrix would give the mesh a w, and a singular one leaves it no normals.
+    """
+    usable, matrices = np.ones(scene.count, bool), {}
+    for name in rig.subjects:
+        stacked = scene.matrices[name].reshape(scene.count, -1, 4, 4)
+        is_projective = stacked[..., 3, :3].any(axis=(1, 2))
+        fit = np.asarray(np.abs(stacked[..., :3, :3]).sum(axis=2).all(axis=(1, 2)) & ~is_projective)
+        if not fit.all():
+            mended = np.where(fit[:, None, None, None], stacked, np.eye(4))
+            matrices[name] = mended.reshape(scene.matrices[name].shape)
+        usable &= fit
+    return scene.altered(matrices=matrices) if matrices else scene, usable[:, None]
+
+
+def varied_rigs(spec: Spec, shader: Shader, names: Iterable[str]) -> dict[str, Rig]:
+    """For each of these outputs, a rig that captures it, with the unbound inputs random."""
+    wanted = set(names)
+    rigs: dict[str, Rig] = {}
+    for batch in batches(shader):
+        if wanted & set(batch):
+            rig = Rig(replace(spec, outputs={}, geometry=""), shader, batch)
+            vary_defaults(rig, hold_placing=starting_space(spec) not in _ONWARD)
+            rigs |= {name: rig for name in batch if name in wanted}
+    return rigs
+
+
+def batches(shader: Shader) -> list[list[str]]:
+    """All outputs, in groups that one program can capture.
+
+    The groups do not depend on what is claimed, so every use of them shares the same links.
+    """
+    groups: list[list[str]] = []
+    room = 0
+    for name, variable in shader.outputs.items():
+        if variable.type.base == "double":
+            continue
+        size = variable.type.size * variable.length
+        if size > room:
+            groups.append([])
+            room = COMPONENTS_AT_ONCE
+        groups[-1].append(name)
+        room -= size
+    return groups
+
+
+def has_transform(rig: Rig) -> bool:
+    """Whether the shader is given anything that the families vary."""
+    return any(stages_of(source) & set(SUBJECTS) for source in rig.sources.values())
+
+
+def _written(shader: Shader, output: Output) -> Output:
+    """Without the components that are undefined, such as the gaps in gl_TexCoord."""
+    module, variable = shader.module, output.variable
+    components = tuple(c for c in output.components if True in is_written(module, variable, c))
+    return output._replace(components=components or output.components)
+
+
+def _held_to_the_law(spec: Spec, shader: Shader) -> list[Output]:
+    """Own geometry that starts after a matrix leaves that matrix to the law."""
+    onward = _ONWARD.get(starting_space(spec), ())
+    return match_laws(spec, shader) + [
+        output._replace(key=f"{output.key} (baking law)", claim=LAW)
+        for output in match_outputs(spec, shader)
+        if output.claim.space in onward
+    ]
