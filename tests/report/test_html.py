@@ -12,7 +12,7 @@ import pytest
 
 from harness.base.errors import DriverMissingError
 from harness.record.compare import compare
-from harness.record.results import Check, Picture, Record
+from harness.record.results import Check, Coverage, Edit, Picture, Record
 from harness.record.storage import load_record, loads
 from harness.report.html import render
 
@@ -229,6 +229,7 @@ def test_each_break_that_did_not_happen_is_shown(show, record):
 
 def test_reasons_notes_and_drivers_are_given(show, record):
     record.absent = {"zink": "no Vulkan loader"}
+    only(record, "a-right").checks[0].notes = ["a remark"]
     record.checks += [Check.stopped(f"{s}.vert", "softpipe", s, f"why {s}") for s in STOPS]
     page = show(record)
     assert "undeclared" in texts(card(page, "c-broken"), ".reason")[0]
@@ -236,10 +237,42 @@ def test_reasons_notes_and_drivers_are_given(show, record):
     assert skipped.verdict == "skip"
     assert texts(card(page, "d-modern"), ".reason") == [skipped.message]
     assert [texts(card(page, s), ".reason") for s in STOPS] == [[f"why {s}"] for s in STOPS]
-    assert texts(card(page, "wrong"), ".notes li") == ["unchecked: spare"]
+    assert texts(card(page, "a-right"), ".notes li") == ["a remark"]
     llvmpipe, _, zink = texts(page, "#drivers li")
     assert record.drivers["llvmpipe"]["renderer"] in llvmpipe
     assert zink == "zinkno Vulkan loaderleft out"
+
+
+def test_coverage_places_and_fixes_are_shown(show, record):
+    for check in only(record, "wrong").checks:
+        check.coverage = Coverage(["place"], ["uv"], {"spare": MARKUP}, {"time": "0"})
+        check.findings[0].fix = [Edit("wrong.vert", 20, 1, 20, 8, "mat3(m)", MARKUP)]
+        check.findings[0].file, check.findings[0].line = "wrong.vert", 20
+        check.results[0].flaky = True
+    wrong = card(show(record), "wrong")
+    assert texts(wrong, ".coverage li") == [
+        "checked place",
+        "independent of the geometry uv",
+        f"unchecked spare: {MARKUP}",
+        "held fixed time: 0",
+    ]
+    assert texts(wrong, "summary .gaps, summary .flaky") == ["flaky", "1 unchecked, 1 held fixed"]
+    assert texts(wrong, ".finding h4 small")[0].startswith("at wrong.vert:20,")
+    assert texts(wrong, ".edits")[0].endswith(f"wrong.vert:20mat3(m){MARKUP}")
+
+
+def test_the_odd_driver_is_marked(show, record):
+    third = deepcopy(only(record, "a-right").checks[0])
+    for part in (third, *third.results):
+        part.driver = MARKUP
+    third.verdict = third.results[0].status = "fail"
+    record.checks.append(third)
+    page = show(record)
+    table = page.locator(".across").first
+    assert texts(table, "thead th") == ["shader", "llvmpipe", "softpipe", MARKUP]
+    assert texts(table, "tbody th, td") == ["a-right.vert", "pass", "pass", "▶ fail"]
+    assert f"{MARKUP} is the odd one out by its verdict on 1 shader." in texts(page, "#agreement p")
+    assert not show(only(record, "d-modern")).locator("#agreement").count()
 
 
 def test_only_a_complete_pass_looks_like_one(show, record):
