@@ -54,9 +54,8 @@ class LawInvestigation:
         for subject in dict.fromkeys(row.cell.subject for row in alone):
             progress()
             rows = [row for row in alone if row.cell.subject == subject]
-            telling = min(rows, key=lambda row: (not claims.holds(row.cell), _rank(row.cell)))
-            found = trace(self.rig, self._worst_scene(telling), output, self.law.space)
-            self._traced[subject] = Traced(found, self._place(found), rows)
+            claimed = [row for row in rows if claims.holds(row.cell)]
+            self._traced[subject] = trace_rows(survey, output, claimed or rows)._replace(rows=rows)
 
     def diagnosis(self, row: Row) -> str | None:
         if row.tallies[self.output.key].status != "fail":
@@ -93,61 +92,45 @@ class LawInvestigation:
             lines.append(f"  Its values show that {what}.")
         advice = MISTAKES[mistake].advice
         lines.append(f"  {MISTAKES[mistake].what if mistake == 'unknown' else advice}.")
-        table = [*self.example(rows), ("fails on", _families(rows, len(self.rig.subjects) > 1))]
+        table = [
+            *law_example(self.survey, self.output, rows),
+            ("fails on", _families(rows, len(self.rig.subjects) > 1)),
+        ]
         text = "\n".join([*lines, "", *(f"  {label:9} {value}" for label, value in table)])
         line = span.line if span else None
         return Finding(key, mistake, text, file=file, line=line, outputs=[key])
 
-    def _place(self, found: Trace) -> Span | None:
-        module = self.rig.shader.module
-        if found.node and (origin := module.origin(found.node)).line > 0:
-            return origin
-        return module.place_of_write(self.output.variable.name)
 
-    def _worst_scene(self, row: Row) -> Scene:
-        part = row.tallies[self.output.key].worst
-        assert part
-        scene = make_scene(self.rig.setup, self.survey.settings.seed, row.cell, part)
-        return bakeable(self.rig, scene)[0]
+def trace_rows(survey: Survey, output: Output, rows: Sequence[Row]) -> Traced:
+    """Where an output goes wrong in these failing rows, going by the most telling of them."""
+    assert survey.law
+    rig, row = survey.law.rigs[output.variable.name], min(rows, key=_rank)
+    found = trace(rig, _worst_scene(survey, rig, output, row), output, survey.law.space)
+    module = rig.shader.module
+    if found.node and (origin := module.origin(found.node)).line > 0:
+        return Traced(found, origin, list(rows))
+    return Traced(found, module.place_of_write(output.variable.name), list(rows))
 
-    def example(self, rows: Sequence[Row]) -> list[tuple[str, str]]:
-        """One failing case, under the simplest matrix that shows it."""
-        row = min(rows, key=lambda row: _rank(row.cell))
-        worst, (subject, family, _) = self._worst_scene(row), row.cell
-        examples = () if subject == TOGETHER else self.rig.setup.examples(subject, family)
-        for text in examples:
-            matrix = np.broadcast_to(as_received(spoken(text)), worst.matrices[subject].shape)
-            if case := self._case(worst.altered(matrices={subject: matrix})):
-                return [(subject, text), *case]
-        return [(subject, f"of the family {family}"), *self._case(worst)]
 
-    def _case(self, scene: Scene) -> list[tuple[str, str]]:
-        twins = Twins(self.rig, scene, self.law.space)
-        failed = twins.judge(self.output).failed
-        if not failed.any():
-            return []
-        actual, baked = (select(run.captured, self.output) for run in (twins, twins.plain))
-        error = np.nan_to_num(np.abs(actual - baked), nan=np.inf) / (np.abs(baked).max() or 1)
-        draw, vertex = np.unravel_index((error.max(axis=0) * failed).argmax(), failed.shape)
-        # Of a matrix or an array, only the vector that is furthest off.
-        size = min(self.output.variable.type.rows, _MAX_SHOWN) if len(actual) > _MAX_SHOWN else 4
-        first = int(error[:, draw, vertex].argmax()) // size * size
-        label = f"[{first // size}] " if len(actual) > size else ""
-        given = [
-            f"{kind} {_numbers(np.broadcast_to(vectors, (3, *failed.shape))[:, draw, vertex])}"
-            for kind, vectors in sorted(twins.baking.original.items())
-            if kind in twins.baking.given
-        ]
-        values = (each[first : first + size, draw, vertex] for each in (baked, actual))
-        shown_values = (label + _numbers(each) for each in values)
-        return [("input", ", ".join(given)), *zip(("baked", "actual"), shown_values, strict=True)]
+def law_example(survey: Survey, output: Output, rows: Sequence[Row]) -> list[tuple[str, str]]:
+    """One failing case as labelled lines, under the simplest matrix that shows it."""
+    assert survey.law
+    rig, row = survey.law.rigs[output.variable.name], min(rows, key=_rank)
+    worst, (subject, family, _) = _worst_scene(survey, rig, output, row), row.cell
+    for text in () if subject == TOGETHER else rig.setup.examples(subject, family):
+        matrix = np.broadcast_to(as_received(spoken(text)), worst.matrices[subject].shape)
+        simple = Twins(rig, worst.altered(matrices={subject: matrix}), survey.law.space)
+        if case := _case(simple, output):
+            return [(subject, text), *case]
+    case = _case(Twins(rig, worst, survey.law.space), output)
+    return [(subject, f"of the family {family}"), *case]
 
 
 def trace_under_pose(spec: Spec, shader: Shader) -> Trace | None:
     """For inference: why the spec's one law claim breaks under a pose; None if it does not."""
     law = Law(spec, shader)
     output = law.outputs[0]
-    rig: Rig = law.rigs[output.variable.name]
+    rig = law.rigs[output.variable.name]
     for subject in rig.subjects:
         scene = make_scene(rig.setup, 0, Cell(subject, "pose", ({subject: "pose"},)), _SAMPLE)
         [judged] = judge_by_law(rig, scene, [output], law.space)
@@ -156,8 +139,35 @@ def trace_under_pose(spec: Spec, shader: Shader) -> Trace | None:
     return None
 
 
-def _rank(cell: Cell) -> int:
-    return _TELLING.index(cell.family) if cell.family in _TELLING else len(_TELLING)
+def _rank(row: Row) -> int:
+    return _TELLING.index(row.cell.family) if row.cell.family in _TELLING else len(_TELLING)
+
+
+def _worst_scene(survey: Survey, rig: Rig, output: Output, row: Row) -> Scene:
+    part = row.tallies[output.key].worst
+    assert part
+    return bakeable(rig, make_scene(rig.setup, survey.settings.seed, row.cell, part))[0]
+
+
+def _case(twins: Twins, output: Output) -> list[tuple[str, str]]:
+    """The failing case that is furthest off; nothing if none fails."""
+    failed = twins.judge(output).failed
+    if not failed.any():
+        return []
+    actual, baked = (select(run.captured, output) for run in (twins, twins.plain))
+    error = np.nan_to_num(np.abs(actual - baked), nan=np.finfo(np.float32).max)
+    draw, vertex = np.unravel_index((error.max(axis=0) * failed).argmax(), failed.shape)
+    given = [
+        f"{kind} {_numbers(np.broadcast_to(vectors, (3, *failed.shape))[:, draw, vertex])}"
+        for kind, vectors in sorted(twins.baking.original.items())
+        if kind in twins.baking.given
+    ]
+    # Of a matrix or a long array, only the vector that is furthest off is shown.
+    size = output.variable.type.rows if len(actual) > _MAX_SHOWN else len(actual)
+    first = int(error[:, draw, vertex].argmax()) // size * size
+    label = f"[{output.components[first] // size}] " if len(actual) > size else ""
+    values = (label + _numbers(v[first : first + size, draw, vertex]) for v in (baked, actual))
+    return [("input", ", ".join(given)), *zip(("baked", "actual"), values, strict=True)]
 
 
 def _families(rows: Sequence[Row], name_subjects: bool) -> str:
