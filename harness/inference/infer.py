@@ -1,105 +1,99 @@
 """A spec for a shader, with what was assumed, what is unchecked, and what must be asked."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 
 from ..base.errors import HarnessError, NoTransformError
 from ..base.files import shown
 from ..binding.compiler import Shader
-from ..binding.inputs import aliases, short_name
-from ..binding.outputs import match_outputs
-from ..binding.plan import Plan
-from ..drivers.interface import COMPONENTS_AT_ONCE
-from ..glsl.text import toml_key
-from ..model.expressions import MatrixExpression
+from ..binding.inputs import aliases
+from ..binding.outputs import match_laws, match_outputs
+from ..drivers.interface import COMPONENTS_AT_ONCE, Variable
 from ..model.names import words
-from ..model.quantities import Quantity
-from ..spec.model import Input, Spec
-from .inventory import take_inventory
+from .doubts import doubts_about
+from .inference import Inference
+from .inventory import settle_skinning, stages_in, take_inventory
+from .leftovers import account_for
+from .omissions import add_omissions
+from .outcome import Outcome
 from .output_names import FRAME, Role, read_output_name
-from .questions import Question, quoted
-from .search import Outcome, Search
+from .search import Search
 
-_WIDTH = 96
 _FRAGMENT_SUFFIXES = {".frag", ".fs", ".fsh", ".fp", ".fragment", ".fragmentshader", ".glslf"}
 
 
-@dataclass
-class Inference:
-    shader: Shader
-    spec: Spec  # without the outputs that are in question
-    questions: list[Question]
-    unchecked: dict[str, str]  # each with a reason, or ""
-    remarks: list[str]
+def infer(
+    shader: Shader,
+    progress: Callable[[], None] = lambda: None,
+    elsewhere: Collection[str] = (),
+    is_variation: bool = False,
+) -> Inference:
+    """What the shader's own spec states is kept, and never questioned.
 
-    def plan(self) -> Plan:
-        return Plan(self.shader, self.spec, "", self.notes, self.asked, self.unchecked)
-
-    @property
-    def notes(self) -> list[str]:
-        stated = self.shader.spec
-        inputs = [
-            f"{key} = {brief(source)}"
-            for key, source in self.spec.inputs.items()
-            if key not in stated.inputs
-        ]
-        outputs = [f"{k} = {c}" for k, c in self.spec.outputs.items() if k not in stated.outputs]
-        unchecked = [f"{key} ({why})" if why else key for key, why in self.unchecked.items()]
-        lists = {"assumed inputs": inputs, "assumed outputs": outputs, "unchecked": unchecked}
-        return [*(_listed(title, items) for title, items in lists.items() if items), *self.remarks]
-
-    @property
-    def asked(self) -> list[str]:
-        """The lines of an error message; none if all is clear."""
-        shader, spec, lines = self.shader, self.shader.spec, []
-        for question in self.questions:
-            name = question.key.removeprefix("transpose(").partition(")")[0].partition("[")[0]
-            find = shader.place_of_write if question.table == "outputs" else shader.place_of
-            place = find("gl_Position" if question.table == "upload" else name.removesuffix(".xyz"))
-            line = f"{toml_key(question.key)} = {question.choices}"
-            request = "Say which" if question.answers[1:] else "Accept that"
-            lines.append(f"{place}: {question.doubt}. {request} in [{question.table}]:\n    {line}")
-        if not self.spec.outputs and not lines:
-            cause = "no output is recognisably a position, a normal or a tangent under a matrix"
-            if not any(isinstance(source, Quantity) for source in self.spec.inputs.values()):
-                cause = "no attribute is recognisably a position or a normal"
-            if "gl_Position" not in shader.outputs:
-                cause += "; with no gl_Position, it may be a fragment shader"
-            raise NoTransformError(f"{shown(spec.shader)}: nothing to check: {cause}")
-        if lines and not spec.lines:
-            lines.append("`glsl-harness init` writes a spec for the shader, for you to edit.")
-        return lines
-
-
-def infer(shader: Shader, progress: Callable[[], None] = lambda: None) -> Inference:
-    """What the shader's own spec states is kept, and never questioned."""
+    On one side of a switch, `elsewhere` holds the inputs that only the other sides use.
+    """
     _refuse_fragment_shader(shader)
-    stated = [output.variable.name for output in match_outputs(shader.spec, shader)]
+    own = [*match_outputs(shader.spec, shader), *match_laws(shader.spec, shader)]
+    stated = [output.variable.name for output in own]
     roles = dict(_roles(shader, stated))
     captured = [name for name in shader.outputs if name in roles or name in stated]
-    kinds = {role.kind for role in roles.values()} | {c.kind for c in shader.spec.outputs.values()}
+    kinds = {role.kind for role in roles.values()} | {output.claim.kind for output in own}
     if FRAME in kinds:
         kinds |= {"normal", "tangent"}
-    inventory = take_inventory(shader, shader.link(captured).inputs.values(), kinds)
-    by_key = {short_name(shader.outputs[name], shader.code): role for name, role in roles.items()}
-    best = Search(shader, by_key, captured, progress).best(inventory)
-    spec = best.trial.rig.spec
-    transforms = any(isinstance(s, MatrixExpression) for s in best.trial.rig.sources.values())
-    if not transforms and not best.unexplained:
-        return Inference(shader, spec, [], _unchecked(shader, best, stated), [])
-    declared = list(shader.outputs)
-    outputs = sorted(
-        [*best.trial.rig.outputs, *best.claims.claimed.values()],
-        key=lambda output: (declared.index(output.variable.name), output.components),
-    )
-    questions = [*best.doubts, *_unexplained(best), *_untested_placing(best)]
+    inventory = take_inventory(shader, _active_inputs(shader, captured), kinds)
+    add_omissions(inventory, shader, elsewhere)
+    settle_skinning(inventory)
+    by_key = {shader.module.shader_name(name): role for name, role in roles.items()}
+    best = Search(shader, by_key, captured, progress).best(inventory, is_variation)
+    doubts = (*inventory.questions, *best.doubts)
+    is_transformed = any(map(stages_in, best.trial.rig.sources.values()))
+    if not (is_transformed or best.unexplained or doubts):
+        raise NoTransformError(_nothing_to_check(shader, "it has no 3D transform"))
+    inference = _settled(shader, best, stated)
+    inference.doubts = doubts
+    inference.questions[:0] = doubts
+    inference.remarks = [*inventory.notes, *_remarks(best)]
+    if not inference.checks_a_transform and not inference.questions:
+        cause = "no output that is checked is a position, a normal or a tangent under a matrix"
+        is_flat = not inventory.chain and not shader.spec.lines
+        raise (NoTransformError if is_flat else HarnessError)(_nothing_to_check(shader, cause))
+    return inference
+
+
+def _settled(shader: Shader, best: Outcome, stated: list[str]) -> Inference:
+    """The best outcome's claims, and the rest of the outputs accounted for."""
+    spec, proposals = best.trial.rig.spec, best.proposals
     # Whatever an unexplained input moves could fail, or pass, for that reason alone.
     moved = {output.key for outputs in best.unexplained.values() for output in outputs}
-    questions += [q for q in best.claims.questions if q.key not in moved]
+    questions = [*doubts_about(best), *(q for q in proposals.questions if q.key not in moved)]
+    declared = list(shader.outputs)
+    outputs = sorted(
+        [*best.trial.rig.outputs, *proposals.claimed.values()],
+        key=lambda output: (declared.index(output.variable.name), output.components),
+    )
     spec = replace(spec, outputs={o.key: o.claim for o in outputs if o.key not in moved})
-    covered = [*stated, *(output.variable.name for output in best.outputs)]
-    remarks = [*inventory.notes, *_remarks(best)]
-    return Inference(shader, spec, questions, _unchecked(shader, best, covered), remarks)
+    covered = {*stated, *(output.variable.name for output in best.outputs)}
+    rest = [v.name for v in _not_left_out(shader) if v.name not in covered]
+    if best.unexplained or not spec.outputs:
+        unchecked = {shader.module.shader_name(name): "the geometry is in doubt" for name in rest}
+        return Inference(shader, spec, best.reading, questions, unchecked)
+    leftovers = account_for(rest, spec, shader, best.reading)
+    laws = [*spec.laws, *leftovers.laws]
+    if spec.geometry not in ("", "own"):
+        laws = [key for key in laws if key not in spec.outputs]
+    spec = replace(spec, outputs={**spec.outputs, **leftovers.copies}, laws=tuple(laws))
+    unchecked = leftovers.unchecked | {
+        key: why
+        for key, why in proposals.excuses.items()
+        if best.trial.output(key).variable.name in covered  # the rest of it has a formula
+    }
+    return Inference(shader, spec, best.reading, questions + leftovers.questions, unchecked)
+
+
+def _nothing_to_check(shader: Shader, cause: str) -> str:
+    if "gl_Position" not in shader.outputs:
+        cause += "; with no gl_Position, it may be a fragment shader"
+    return f"{shown(shader.spec.shader)}: nothing to check: {cause}"
 
 
 def _refuse_fragment_shader(shader: Shader) -> None:
@@ -107,90 +101,52 @@ def _refuse_fragment_shader(shader: Shader) -> None:
     path, outputs = shader.spec.shader, shader.outputs
     colours = any("colour" in words(name) for name in outputs)
     named = _FRAGMENT_SUFFIXES & {suffix.lower() for suffix in path.suffixes}
-    if "gl_Position" not in outputs and not shader.spec.lines and (colours or named):
+    has_matrix = any(each.type.columns > 3 for each in shader.module.members.values())
+    is_likely = named or (colours and not (has_matrix and len(outputs) > 1))
+    if "gl_Position" not in outputs and not shader.spec.lines and is_likely:
         raise HarnessError(
             f"{shown(path)}: it never writes gl_Position, and looks like a fragment shader; "
             "only vertex shaders can be checked. If it is one, give it a spec"
         )
 
 
-def _roles(shader: Shader, stated: list[str]) -> Iterator[tuple[str, Role]]:
-    """The outputs worth a trial, as many as a driver can capture."""
+def _not_left_out(shader: Shader) -> list[Variable]:
     left_out = set(shader.spec.unchecked)
+    return [v for v in shader.outputs.values() if not left_out & set(aliases(v, shader.module))]
+
+
+def _roles(shader: Shader, stated: list[str]) -> Iterator[tuple[str, Role]]:
+    """The outputs that a formula may cover, as many as a driver can capture at once."""
     room = COMPONENTS_AT_ONCE - sum(shader.outputs[name].type.size for name in set(stated))
-    found = [(v, role) for v in shader.outputs.values() if (role := read_output_name(v))]
-    for variable, role in sorted(found, key=lambda pair: not pair[1].kind):
-        if not left_out & set(aliases(variable, shader.code)):
-            room -= variable.type.size * variable.length * (variable.name not in stated)
-            if room >= 0:
-                yield variable.name, role
+    found = [(v, role) for v in _not_left_out(shader) if (role := read_output_name(v))]
+    for variable, role in sorted(found, key=lambda pair: (not pair[1].kind, pair[1].is_other)):
+        room -= variable.type.size * variable.length * (variable.name not in stated)
+        if room >= 0:
+            yield variable.name, role
 
 
-def _unexplained(best: Outcome) -> Iterator[Question]:
-    rig = best.trial.rig
-    rows = {short_name(v, rig.shader.code): v.type.rows for v, _, _ in rig.defaults}
-    for name, outputs in best.unexplained.items():
-        moves = f"{name} moves {', '.join(dict.fromkeys(o.key for o in outputs))}"
-        if name not in best.reading.inventory.unnamed:
-            doubt = f"{moves}, but it has no joints and bone matrices to go with"
-            first_bone = str([1] + [0] * (rows[name] - 1))
-            yield Question("inputs", name, doubt, (first_bone, *quoted("weights")))
-        elif {"bone", "skin"} & set(words(name)):
-            doubt = f"{moves}, but no attribute is recognisably the joints"
-            yield Question("inputs", name, doubt, ("1", *quoted("bones")))
-        else:
-            only_normals = all(output.claim.kind == "normal" for output in outputs)
-            guess = "transpose(inverse(model))" if only_normals else "model"
-            doubt = f"{moves}, but its name does not say which matrix it is (1 is the identity)"
-            yield Question("inputs", name, doubt, ("1", *quoted(guess)))
-
-
-def _untested_placing(best: Outcome) -> Iterator[Question]:
-    """A quaternion or an uneven scale at its neutral default would hide a wrong normal."""
-    if all(output.claim.kind == "position" for output in best.outputs):
-        return
-    for variable, source, _ in best.trial.rig.defaults:
-        name, size = words(variable.name), variable.type.size
-        scales = "scale" in name and variable.attribute and size in (3, 4)
-        if scales or ("rotation" in name and size == 4):
-            for key in {k for o in best.outputs for k in best.trial.defaults_read(o, [variable])}:
-                doubt = f"{key} places the vertex, but is no matrix, so what it does goes untested"
-                yield Question("inputs", key, doubt, (str(source),))
-
-
-def _unchecked(shader: Shader, best: Outcome, covered: Iterable[str]) -> dict[str, str]:
-    names = [short_name(v, shader.code) for v in shader.outputs.values() if v.name not in covered]
-    excuses = {key.removesuffix(".xyz"): why for key, why in best.claims.excuses.items()}
-    names = [name for name in names if not any(f"{name}[" in key for key in excuses)]
-    return dict.fromkeys([*names, *shader.spec.unchecked], "") | excuses
+def _active_inputs(shader: Shader, captured: list[str]) -> list[Variable]:
+    """Those that any output needs. The linker drops an input whose outputs are not captured."""
+    active = dict(shader.link(captured).inputs)
+    module = shader.module
+    for name, variable in shader.outputs.items():
+        value = module.output(name)
+        known = {module.key(own) for own in active}
+        needs = {path.source for path in module.paths.to(value)}
+        needs |= {key for path in module.paths.to(value) for key in path.matrices}
+        is_small = variable.type.size * variable.length <= COMPONENTS_AT_ONCE
+        if name not in captured and is_small and any(map(module.storage, needs - known)):
+            active |= shader.link([name]).inputs
+    return list(active.values())
 
 
 def _remarks(best: Outcome) -> Iterator[str]:
-    reading, given = best.reading, best.reading.inventory.declared
+    reading = best.reading
     if reading.first_space == "world":
         yield "there is no model matrix, so only the camera's matrices are tested"
     if best.trial.rig.spec.valid_for != best.trial.rig.shader.spec.valid_for:
-        yield "the model matrix is named as a rotation, so only rigid matrices are claimed"
+        yield "a matrix is named as a rotation, so only rigid matrices are claimed for it"
     if reading.row_major:
         yield "assumed that matrices arrive row by row, since the shader multiplies v * M"
-    kinds = {output.claim.kind for output in best.outputs}
-    unseen = [k for k in ("normal", "tangent") if k in given and not kinds & {k, "diffuse"}]
-    if unseen and not best.claims.questions:
-        yield f"no checked output is the {' or the '.join(unseen)}, so that transform is untested"
-
-
-def brief(source: Input) -> str:
-    """An input with no space is in object space."""
-    return str(source).removesuffix(" in object")
-
-
-def _listed(title: str, items: list[str]) -> str:
-    """Wrapped between items, never inside one."""
-    lines = [f"{title}: {items[0]}"]
-    for item in items[1:]:
-        if len(lines[-1]) + len(item) + 3 > _WIDTH:
-            lines[-1] += ","
-            lines.append(f"  {item}")
-        else:
-            lines[-1] += f", {item}"
-    return "\n".join(lines)
+    if reading.clip:
+        yield f"gl_Position follows a clip convention: {', '.join(reading.clip)}"

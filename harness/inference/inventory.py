@@ -1,58 +1,58 @@
-"""A shader's inputs, sorted by what their names and types say that they are."""
+"""A shader's inputs, sorted by what their names, their types and the data flow say they are."""
 
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from ..binding.compiler import Shader
-from ..binding.inputs import aliases, is_idle_member, short_name
+from ..binding.inputs import aliases
 from ..drivers.interface import Type, Variable
-from ..glsl.text import declarations
 from ..model.expressions import MATRICES, MatrixExpression
-from ..model.names import AFFIXES, words
+from ..model.names import words
 from ..model.quantities import KINDS, Quantity
+from ..model.stage_inputs import StageInput
 from ..spec.builtins import builtin_inputs
 from ..spec.model import Constant, Input
-from .matrix_names import (
-    BONES,
-    INSTANCE,
-    MODEL,
-    PROJECTION,
-    VIEW,
-    Stretch,
-    is_bind_matrix,
-    read_matrix_name,
-)
+from . import attributes
+from .engines import Engine, engine_of
+from .matrix_names import BONES, Stretch, is_bind_matrix, read_matrix_name
+from .questions import Question
 
-_ABBREVIATIONS = {"p": "position", "vp": "position", "n": "normal", "vn": "normal"}
-_ABBREVIATIONS |= {"t": "tangent", "b": "bitangent"}
-_NOT_THE_MESH = {"instance", "morph", "previous", "next", "texture", "colour", "light", "offset"}
-_NOT_THE_MESH |= {"scale", "rotation", "matrix", "column", "delta"}
 _COLUMN_WORDS = {"matrix", "model", "world", "instance", "transform", "column", "mvp", *"micr"}
+_NOT_COLUMNS = {"bone", "weight", "colour", "texture", "morph", "previous", "custom"}
+_NUMBERED = re.compile(r"(.+?)(\d|(?<=[a-z_])[XYZWABCD]|(?<=_)[xyzwabcd])")
 
 
 @dataclass
 class Inventory:
-    """By the key that a spec would use. What the spec binds itself is only in `stated`."""
+    """The inputs of one shader, by key. What its spec binds itself is only in `stated`."""
 
     stated: dict[str, Input]
+    engine: Engine
+    used: dict[str, Variable]  # not stated, and reaching some output
+    unused: dict[str, Variable]  # not stated, and only declared
     quantities: dict[str, str] = field(default_factory=dict)  # the kind of each
     matrices: dict[str, Stretch] = field(default_factory=dict)
     columns: dict[str, int] = field(default_factory=dict)  # which, for a matrix held in vectors
     unnamed: dict[str, Variable] = field(default_factory=dict)  # matrices that could be anything
-    declared: set[str] = field(default_factory=set)  # kinds of attribute, used or not
+    chain: list[str] = field(default_factory=list)  # those that gl_Position goes through, in order
     notes: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
     @property
     def stated_stretches(self) -> list[Stretch]:
-        expressions = [s for s in self.stated.values() if isinstance(s, MatrixExpression)]
-        stages = [[MATRICES.index(term.matrix) for term in e.terms] for e in expressions]
-        return [Stretch(min(stage), max(stage)) for stage in stages]
+        return [Stretch(min(own), max(own)) for own in map(stages_in, self.stated.values()) if own]
 
     @property
     def kinds(self) -> set[str]:
         stated = (source.kind for source in self.stated.values() if isinstance(source, Quantity))
         return {*self.quantities.values(), *stated}
+
+    @property
+    def free(self) -> dict[str, Variable]:
+        """The inputs in use that have no meaning yet."""
+        taken = {*self.quantities, *(key.partition("[")[0] for key in self.matrices)}
+        return {key: variable for key, variable in self.used.items() if key not in taken}
 
     def covers(self, stage: int) -> bool:
         stretches = [*self.matrices.values(), *self.stated_stretches]
@@ -61,132 +61,94 @@ class Inventory:
 
 def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str]) -> Inventory:
     """`wanted` holds the kinds that outputs are named for: their inputs count even if unused."""
-    spec, code = shader.spec, shader.code
-    inventory = Inventory({**builtin_inputs(spec, code), **spec.inputs})
-    stated = {re.sub(r"\[\d+\]$", "", key) for key in inventory.stated}
+    spec, module = shader.spec, shader.module
+    stated = {**builtin_inputs(spec, module), **spec.inputs}
+    taken = {re.sub(r"\[\d+\]$", "", key) for key in stated}
 
-    def free(variables: Collection[Variable]) -> dict[str, Variable]:
-        unbound = (v for v in variables if not stated & set(aliases(v, code)))
-        return {short_name(v, code): v for v in unbound if not v.name.startswith("gl_")}
+    def unbound(variables: Collection[Variable]) -> dict[str, Variable]:
+        free = (v for v in variables if not taken & set(aliases(v, module)))
+        return {module.key(v.name): v for v in free if not v.name.startswith("gl_")}
 
-    used = free([v for v in active if not is_idle_member(v, code)])
-    names = {variable.name for variable in active}
-    unused = free([variable for variable in _declared(shader) if variable.name not in names])
-    _add_columns(inventory, {**used, **unused}, used)
-    rest = {key: variable for key, variable in used.items() if key not in inventory.matrices}
-    _add_quantities(inventory, rest, KINDS)
-    _add_quantities(inventory, unused, wanted & {"position", "normal", "tangent"})
-    _add_matrices(inventory, rest)
-    _add_forgotten_matrices(inventory, unused)
-    _settle_skinning(inventory)
-    inventory.declared = inventory.kinds | {_kind_of(key, v) for key, v in unused.items()}
+    used = {key: variable for key, variable in unbound(active).items() if _is_used(shader, key)}
+    unused = {key: v for key, v in unbound(list(_declared(shader))).items() if key not in used}
+    inventory = Inventory(stated, engine_of(module), used, unused)
+    _add_columns(inventory)
+    inventory.quantities |= attributes.by_name(inventory.free, KINDS.keys() - inventory.kinds)
+    if "position" not in inventory.kinds:
+        position = attributes.position_by_flow(module, inventory.free)
+        inventory.quantities |= {position: "position"} if position else {}
+    own = {key: variable for key, variable in unused.items() if is_own(shader, key)}
+    kinds = wanted & {"position", "normal", "tangent"} - inventory.kinds
+    inventory.quantities |= attributes.by_name(own, kinds)
+    _add_matrices(inventory, shader)
+    paths = module.paths.to(module.output("gl_Position"))
+    inventory.chain = list(dict.fromkeys(key for path in paths for key in path.matrices))
     return inventory
 
 
+def stages_in(source: Input) -> list[int]:
+    """The stages of the camera's chain that an input holds, in whole or in part."""
+    names = [term.matrix for term in source.terms] if isinstance(source, MatrixExpression) else []
+    if isinstance(source, StageInput):
+        names = [source.stage]
+    return [MATRICES.index(name) for name in names if name in MATRICES]
+
+
+def is_own(shader: Shader, key: str) -> bool:
+    """Whether the shader's own file declares it. An include declares for many shaders."""
+    declaration = shader.module.declaration(key)
+    return bool(declaration and declaration.span[:1] == (shader.spec.shader,) and declaration.span.line)
+
+
+def _is_used(shader: Shader, key: str) -> bool:
+    module = shader.module
+    return not module.is_idle(key) if module.problem else key in module.used_inputs
+
+
 def _declared(shader: Shader) -> Iterator[Variable]:
-    """The vectors and matrices of the shader's own file. An include declares for many shaders."""
-    own = (line.code for line in shader.lines if line.file == shader.spec.shader and line.number)
-    for qualifier, name, rows, columns in declarations("\n".join(own)):
-        if qualifier not in ("out", "varying"):
-            yield Variable(name, Type("float", rows, columns), attribute=qualifier != "uniform")
+    for key, declaration in shader.module.members.items():
+        kind, storage = declaration.type, shader.module.storage(key)
+        if kind.base and storage in ("in", "uniform", "buffer"):
+            length = kind.dimensions[0] or 0 if kind.dimensions else 1
+            yield Variable(key, Type(kind.base, kind.rows, kind.columns), length, storage == "in")
 
 
-def _add_columns(inventory: Inventory, known: dict[str, Variable], used: Collection[str]) -> None:
+def _add_columns(inventory: Inventory) -> None:
     """Per-instance matrices that arrive as three or four numbered vectors."""
+    known = {**inventory.used, **inventory.unused}
     groups: dict[str, list[str]] = {}
     for key, variable in known.items():
         if variable.attribute and variable.type in (Type("float", 3), Type("float", 4)):
             if variable.length > 1:
                 groups[key] = [f"{key}[{index}]" for index in range(variable.length)]
-            elif found := re.fullmatch(r"(.+?)(\d|(?<=[a-z_])[XYZWABCD]|(?<=_)[xyzwabcd])", key):
+            elif found := _NUMBERED.fullmatch(key):
                 groups.setdefault(found[1], []).append(key)
     for stem, keys in groups.items():
         variables = [key.partition("[")[0] for key in keys]
         stem = re.sub(r"(?i)(col)(?=_?$)", r"\1umn", stem)  # here it is no colour
         name = set(words(stem))
-        other = name & {"bone", "weight", "colour", "texture", "morph", "previous", "custom"}
-        if (
-            len(keys) not in (3, 4)
-            or other
-            or not name & _COLUMN_WORDS
-            or not {*variables} & {*used}
-        ):
-            continue
+        is_matrix = len(keys) in (3, 4) and name & _COLUMN_WORDS and not name & _NOT_COLUMNS
         kind = known[variables[0]].type
         stretch = read_matrix_name(Variable(stem, kind, attribute=True))
-        if stretch:
+        if is_matrix and stretch and inventory.used.keys() & variables:
             as_rows = len(keys) < kind.rows and not stretch.for_normals
             for column, key in enumerate(sorted(keys, key=lambda k: (k[-1] in "wW", k))):
                 inventory.matrices[key] = stretch._replace(transposed=stretch.transposed != as_rows)
                 inventory.columns[key] = column
 
 
-def _add_quantities(
-    inventory: Inventory, found: dict[str, Variable], kinds: Collection[str]
-) -> None:
-    vectors = {key: v for key, v in found.items() if v.type.columns == 1 and v.length == 1}
-    # The plainest name wins: a_position before a_position2 or a_endPosition.
-    for key in sorted(vectors, key=lambda key: (len(_meaningful(key)), key)):
-        variable, kind = vectors[key], _kind_of(key, vectors[key])
-        if kind in kinds and kind not in inventory.kinds:
-            numeric = variable.type.base == "float" or kind == "joints"
-            if numeric and variable.type.rows in KINDS[kind].input_sizes:
-                inventory.quantities[key] = kind
-    if "position" in kinds and "position" not in inventory.kinds:
-        spare = [
-            key
-            for key, v in vectors.items()
-            if v.attribute and v.type.base == "float" and v.type.rows > 1
-            if key not in inventory.quantities and not _NOT_THE_MESH & set(words(key))
-        ]
-        if len(spare) == 1:
-            inventory.quantities[spare[0]] = "position"
-
-
-def _meaningful(key: str) -> list[str]:
-    name = [word for word in words(key) if word not in AFFIXES and word != "0"]
-    return [word for word in name if len(word) > 1 or word.isdigit()] or name[-1:]
-
-
-def _kind_of(key: str, variable: Variable) -> str:
-    name = set(_meaningful(key))
-    if not variable.attribute:
-        is_eye = "position" in name and name & {"eye", "camera", "view"}
-        plain = name <= {"position", "eye", "camera", "view", "world", "space", "ubo"}
-        return "eye" if is_eye and plain else ""
-    if name & _NOT_THE_MESH - {"matrix"}:
-        return ""
-    if "weight" in name:
-        return "weights"
-    if "bone" in name or ("index" in name and name & {"skin", "blend", "matrix", "transform"}):
-        return "joints"
-    if "matrix" in name:
-        return ""
-    for kind in ("bitangent", "tangent", "normal", "position"):
-        if kind in name:
-            return kind
-    if name <= {"vertex", "coord", "2", "3", "object", "model", "space"} and name & {
-        "vertex",
-        "coord",
-    }:
-        return "position"
-    return _ABBREVIATIONS.get("".join(name), "")
-
-
-def _add_matrices(inventory: Inventory, found: dict[str, Variable]) -> None:
-    for key, variable in found.items():
+def _add_matrices(inventory: Inventory, shader: Shader) -> None:
+    for key, variable in inventory.free.items():
         _, rows, columns = variable.type
         if variable.type.base != "float" or min(rows, columns) < 3 or is_bind_matrix(key):
             continue
-        stretch = read_matrix_name(variable)
+        stretch = inventory.engine.matrices.get(key) or read_matrix_name(variable)
         is_array = variable.length != 1 or "[" in variable.name
-        if (
-            stretch is None
-            and is_array
-            and "joints" in inventory.kinds
-            and "light" not in words(key)
-        ):
-            stretch = Stretch(BONES, BONES)
+        if is_array and (stretch is None or stretch.first == BONES) and "light" not in words(key):
+            skin = attributes.skinning_by_flow(shader.module.flow.outputs.values(), key, inventory.free)
+            inventory.quantities |= {k: v for k, v in skin.items() if v not in inventory.kinds}
+            if "joints" in inventory.kinds and "previous" not in words(key):
+                stretch = stretch or Stretch(BONES, BONES)
         if stretch is None:
             inventory.unnamed[key] = variable
         else:
@@ -195,18 +157,7 @@ def _add_matrices(inventory: Inventory, found: dict[str, Variable]) -> None:
             inventory.matrices[key] = stretch._replace(transposed=stretch.transposed or as_rows)
 
 
-def _add_forgotten_matrices(inventory: Inventory, unused: dict[str, Variable]) -> None:
-    """A stage that is declared and never applied is a bug to show, not a stage to do without."""
-    for key, variable in unused.items():
-        stretch = read_matrix_name(variable) if variable.type.columns == 4 else None
-        for stage in (INSTANCE, MODEL, VIEW, PROJECTION):
-            replaced = stage == MODEL and (inventory.covers(INSTANCE) or inventory.unnamed)
-            if stretch == Stretch(stage, stage) and not inventory.covers(stage) and not replaced:
-                inventory.matrices[key] = stretch
-                inventory.notes.append(f"{key} is declared, but reaches no checked output")
-
-
-def _settle_skinning(inventory: Inventory) -> None:
+def settle_skinning(inventory: Inventory) -> None:
     """Bones, joints and weights mean something only together."""
     constants = (key for key, source in inventory.stated.items() if isinstance(source, Constant))
     pinned = "weights" not in inventory.kinds and any("weight" in words(k) for k in constants)

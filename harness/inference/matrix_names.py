@@ -54,6 +54,20 @@ def is_bind_matrix(name: str) -> bool:
     return "bind" in words(name)
 
 
+def branch_of(key: str) -> str:
+    """"light" or "previous" for a matrix of another camera or frame than the one that is drawn."""
+    name = set(words(key))
+    if "previous" in name:
+        return "previous"
+    return "light" if "light" in name or ("depth" in name and name & {"mvp", "vp", "bias"}) else ""
+
+
+def read_branch_name(variable: Variable) -> Stretch | None:
+    """What a light's matrix or last frame's would be, if it were the camera's."""
+    name = (word for word in words(variable.name.rpartition(".")[2]) if word not in _SOMETHING_ELSE)
+    return read_matrix_name(variable._replace(name="_".join(name)))
+
+
 def read_matrix_name(variable: Variable) -> Stretch | None:
     owner, _, member = variable.name.rpartition(".")
     own, outer = words(member), words(owner)

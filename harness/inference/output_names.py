@@ -11,10 +11,14 @@ FRAME = "frame"  # a tangent, a bitangent and a normal in one matrix
 
 
 class Role(NamedTuple):
+    """What a name says of an output."""
+
     kind: str  # a quantity, FRAME, or "" if the name does not say
     space: str = ""  # if the name states one
     plain: bool = True  # the name holds no other word that might change its meaning
     may_follow_winding: bool = False  # engines use "face normal" for both kinds of normal
+    is_normal: bool = False  # whatever its name, it is made from the normal alone
+    is_other: bool = False  # it is named as something else than the mesh, such as a light vector
 
 
 _KINDS = ("position", "normal", "tangent", "bitangent")
@@ -36,24 +40,28 @@ _FRAME_WORDS = {"matrix", "basis", "frame", "space", "to", "from", "world", "vie
 
 
 def read_output_name(variable: Variable) -> Role | None:
-    """None for an output that is not geometry, by its type or by its name."""
+    """None for an output that no formula could cover, going by its type."""
     if variable.name.startswith("gl_"):
         return Role("position", "clip") if variable.name == "gl_Position" else None
     member = variable.name.rpartition(".")[2]
     ordered = words(member)
     name, (base, rows, columns) = set(ordered), variable.type
-    if base != "float" or rows < 3 or name & _SOMETHING_ELSE:
+    if base != "float" or rows < 3:
         return None
     space = _stated_space(member, ordered)
     if columns > 1 or variable.length > 1:
         is_frame = "tbn" in name or ("tangent" in name and name & _FRAME_WORDS)
-        return Role(FRAME, space) if is_frame and columns * variable.length in (3, 4) else None
+        is_frame = is_frame and columns * variable.length in (3, 4) and not name & _SOMETHING_ELSE
+        return Role(FRAME, space) if is_frame else None
+    other = Role("", space, plain=False, is_other=True)
+    if name & _SOMETHING_ELSE:
+        return other
     kinds = [kind for kind in _KINDS if kind in name]
     rest = {word for word in name - _NEUTRAL - {*kinds} if len(word) > 1 and not word.isdigit()}
     if kinds in (["position"], []) and ("direction" in name or "to" in name):
-        return None  # viewDir, surfaceToCamera
+        return other  # viewDir, surfaceToCamera
     if len(kinds) > 1 or ("tangent", "space") in pairwise(ordered):
-        return None  # tangentFragPos and eye_tangentspace are in tangent space
+        return other  # tangentFragPos and eye_tangentspace are in tangent space
     if kinds == ["normal"] and rest == {"face"}:
         return Role("normal", space, may_follow_winding=True)
     if kinds:

@@ -3,26 +3,35 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from ..model.expressions import MATRICES, parse_expression
+from ..drivers.interface import Type, Variable
+from ..model.expressions import MATRICES, MatrixExpression, parse_expression
 from ..model.families import families_in
 from ..model.names import words
 from ..model.quantities import Quantity
 from ..spec.model import EVERY, Constant, Input, Spec
-from .inventory import Inventory
-from .matrix_names import BONES, INSTANCE, MODEL, PROJECTION, VIEW, Stretch
+from .inventory import Inventory, stages_in
+from .matrix_names import BONES, INSTANCE, MODEL, PROJECTION, VIEW, Stretch, read_matrix_name
 
 
 @dataclass(frozen=True)
 class Reading:
+    """An inventory, and a choice for everything that it leaves open."""
+
     inventory: Inventory
     normal_matrix_end: int = MODEL
-    guesses: Mapping[str, Stretch] = field(default_factory=dict)  # for unnamed matrices
-    constants: Mapping[str, Constant] = field(default_factory=dict)
+    guesses: Mapping[str, Stretch] = field(default_factory=dict)  # for loosely named matrices
+    bound: Mapping[str, Input] = field(default_factory=dict)  # whatever else has been placed
     row_major: bool = False
     vectors_are_rows: bool = False
     view_in_model: bool = False  # where a shader has no view matrix; else the projection holds it
     without_model: bool = False  # "mvp" is only the camera's, and the instance places the object
     instance_last: bool = False
+    sorted_weights: bool = False
+    geometry: str = ""
+    clip: tuple[str, ...] = ()
+
+    def binding(self, inputs: Mapping[str, Input]) -> "Reading":
+        return replace(self, bound={**self.bound, **inputs})
 
     @property
     def stretches(self) -> dict[str, Stretch]:
@@ -31,11 +40,15 @@ class Reading:
     def covers(self, stage: int) -> bool:
         if stage == MODEL and self.without_model:
             return False
-        return self.inventory.covers(stage) or any(s.covers(stage) for s in self.guesses.values())
+        guessed = any(stretch.covers(stage) for stretch in self.guesses.values())
+        bound = stage < VIEW and any(stage in stages_in(source) for source in self.bound.values())
+        return guessed or bound or self.inventory.covers(stage)
 
     @property
     def lacks_view(self) -> bool:
-        return self.covers(PROJECTION) and not self.covers(VIEW)
+        """Whether the host must have folded the view into another matrix."""
+        is_missing = self.covers(PROJECTION) and not self.covers(VIEW)
+        return is_missing and not self.inventory.engine.has_camera
 
     @property
     def first_space(self) -> str:
@@ -48,6 +61,25 @@ class Reading:
         """As far as the shader's matrices can take gl_Position."""
         return "clip" if self.covers(PROJECTION) else "view" if self.covers(VIEW) else "world"
 
+    def kind_of(self, key: str) -> str:
+        """The quantity that an input is read as, if any."""
+        source = self.inventory.stated.get(key) or self.bound.get(key)
+        if isinstance(source, Quantity):
+            return source.kind
+        return self.inventory.quantities.get(key, "")
+
+    def stretch_of(self, key: str) -> Stretch | None:
+        """The stages of the camera's chain that a matrix holds, whether stated or inferred."""
+        source = self.inventory.stated.get(key)
+        if isinstance(source, MatrixExpression) and (span := source.span()):
+            stages = stages_in(source)
+            is_whole = len(stages) == len(source.terms)
+            return Stretch(min(stages), max(stages), *span[1:]) if is_whole else None
+        if key.startswith("gl_") and (stretch := read_matrix_name(Variable(key, Type("float", 4, 4)))):
+            return stretch._replace(last=VIEW) if stretch.open_ended else stretch
+        stretch = self.stretches.get(key)
+        return stretch._replace(last=self.normal_matrix_end) if stretch and stretch.open_ended else stretch
+
     def apply_to(self, spec: Spec) -> Spec:
         inputs: dict[str, Input] = {
             key: self._quantity(kind) for key, kind in self.inventory.quantities.items()
@@ -57,12 +89,25 @@ class Reading:
         if self.first_space == "world":
             builtins = self.inventory.stated.items()
             inputs |= {k: self._quantity(q.kind) for k, q in builtins if isinstance(q, Quantity)}
-        upload = spec.upload._replace(order="row-major") if self.row_major else spec.upload
-        spec = replace(spec, inputs={**inputs, **self.constants, **spec.inputs}, upload=upload)
-        placing = [key for key, stretch in self.stretches.items() if stretch.covers(MODEL)]
-        if placing and not spec.valid_for and all("rotation" in words(key) for key in placing):
-            return replace(spec, valid_for={EVERY: families_in(["rigid"])})
-        return spec
+        return replace(
+            spec,
+            inputs={**inputs, **self.bound, **spec.inputs},
+            upload=spec.upload._replace(order="row-major") if self.row_major else spec.upload,
+            valid_for=spec.valid_for or self._rotations(),
+            sorted_weights=spec.sorted_weights or self.sorted_weights,
+            geometry=spec.geometry or self.geometry,
+            clip=spec.clip or self.clip,
+        )
+
+    def _rotations(self) -> dict[str, tuple[str, ...]]:
+        """A stage whose every matrix is named as a rotation is claimed only for rigid ones."""
+        keys = {
+            MATRICES[stage]: [key for key, s in self.stretches.items() if s.covers(stage)]
+            for stage in (INSTANCE, MODEL)
+        }
+        rigid = [name for name, own in keys.items() if own and all("rotation" in words(k) for k in own)]
+        is_alone = rigid == ["model"] and not self.covers(INSTANCE) and not self.covers(BONES)
+        return dict.fromkeys([EVERY] if is_alone else rigid, families_in(["rigid"]))
 
     def _quantity(self, kind: str) -> Quantity:
         if kind in ("joints", "weights"):

@@ -1,5 +1,130 @@
+"""Inferring a spec for each side of the uniform switches that move the geometry."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ..base.errors import NoTransformError
+from ..binding.compiler import Shader
+from ..binding.defaults import default_for
+from ..drivers.interface import Type, Variable
+from ..glsl.module import Module
+from ..glsl.switches import switches
+from ..glsl.values import literal
+from ..model.names import words
+from ..spec.model import Constant
 from .infer import infer
+from .inference import Inference
+from .matrix_names import MODEL, PROJECTION, VIEW
+from .output_names import read_output_name
+from .questions import Question
+
+MAX_SIDES = 8
+# A switch with one of these in its name is there to turn that stage off.
+_STAGE_WORDS = {
+    MODEL: {"model", "world", "object", "transform", "instance", "matrix", "space", "static"},
+    VIEW: {"view", "camera", "screen", "sky", "space", "hud", "ui", "billboard", "2"},
+    PROJECTION: {"projection", "clip", "screen", "ndc", "space", "hud", "ui", "2"},
+}
+
+Setting = dict[str, float]
 
 
-def infer_sides(shader, progress):
-    return [infer(shader, progress)]
+def infer_sides(shader: Shader, progress: Callable[[], None]) -> list[Inference]:
+    """The side with the most matrices comes first, and then each switch's other sides."""
+    stated = {k: s.values[0] for k, s in shader.spec.inputs.items() if isinstance(s, Constant)}
+    options = _switches(shader, shader.module.assuming(stated))
+    usual = {key: n for key in options if (n := _default(shader.module, key)) is not None}
+    for key in usual:
+        usual[key] = max(
+            [usual[key], *options[key]],
+            key=lambda number: _count_matrices(shader.module.assuming(stated | usual | {key: number})),
+        )
+    first = _infer(shader, usual, {}, progress)
+    settings = list(_other_sides(shader, stated, usual, options))
+    covered = set(usual) - {key for setting in settings[MAX_SIDES - 1 :] for key in setting}
+    sides = [first]
+    for changed in settings[: MAX_SIDES - 1] if first.spec.outputs else ():
+        try:
+            side = _infer(shader, usual | changed, changed, progress)
+        except NoTransformError:
+            first.remarks.append(f"with {_label(changed)} there is no transform to check")
+            continue
+        _settle(side, first, changed)
+        sides.append(side)
+    for side in sides:
+        side.switches = frozenset(covered)
+    if sides[1:]:
+        first.label = _label({key: usual[key] for side in sides[1:] for key in side.changed})
+    return sides
+
+
+def _infer(shader: Shader, setting: Setting, changed: Setting, progress: Callable[[], None]) -> Inference:
+    constants = {key: Constant((float(number),)) for key, number in setting.items()}
+    spec = replace(shader.spec, inputs={**constants, **shader.spec.inputs})
+    side = shader.on_side(spec, spec.inputs)
+    elsewhere = shader.module.used_inputs.keys() - side.module.used_inputs.keys()
+    inference = infer(side, progress, elsewhere, is_variation=bool(changed))
+    inference.changed, inference.label = list(changed), _label(changed)
+    return inference
+
+
+def _switches(shader: Shader, module: Module) -> dict[str, list[float]]:
+    """Those of the outputs that are named as geometry. The baking law varies the others itself."""
+    named = (n for n, v in shader.outputs.items() if (role := read_output_name(v)) and role.kind)
+    values = [value for name in named if (value := module.output(name))]
+    return {k: found for k, found in switches(module, values).items() if found}
+
+
+def _default(module: Module, key: str) -> float | None:
+    declaration = module.members[key]
+    if declaration.initializer:
+        return literal(declaration.initializer.text).number
+    return default_for(Variable(key, Type(declaration.type.base))).values[0]
+
+
+def _count_matrices(module: Module) -> int:
+    paths = module.paths.to(module.output("gl_Position"))
+    return len({key for path in paths for key in path.matrices})
+
+
+def _other_sides(
+    shader: Shader, stated: Setting, usual: Setting, options: dict[str, list[float]]
+) -> Iterator[Setting]:
+    """Changes to the usual setting. A switch inside a branch is tried where that branch is taken."""
+    pending: list[Setting] = [{}]
+    tried: set[tuple[str, float]] = set(usual.items())
+    for base in pending:
+        for key, numbers in options.items():
+            others = {k: n for k, n in (usual | base).items() if k != key}
+            live = key in usual and key in _switches(shader, shader.module.assuming(stated | others))
+            for number in numbers if live else ():
+                if (key, number) not in tried:
+                    tried.add((key, number))
+                    pending.append(base | {key: number})
+                    yield pending[-1]
+            if len(pending) > 2 * MAX_SIDES:
+                return
+
+
+def _settle(side: Inference, first: Inference, changed: Setting) -> None:
+    """What is only unclear on another side is listed. What contradicts the first is asked."""
+    asked = {question[:2] for question in first.questions}
+    kept = [q for q in side.questions if q in side.doubts and q[:2] not in asked]
+    for question in side.questions:
+        if question not in kept and question[:2] not in asked:
+            key = question.key if question.table == "outputs" else "gl_Position"
+            side.unchecked[key] = f"with {side.label}, {question.doubt}"
+    key = next(reversed(changed))
+    for stage, names in _STAGE_WORDS.items():
+        is_placed = stage == MODEL and side.reading.first_space == "object"
+        is_lost = first.reading.covers(stage) and not side.reading.covers(stage) and not is_placed
+        if is_lost and not names & set(words(key)) and side.spec.outputs:
+            what = {MODEL: "model", VIEW: "view", PROJECTION: "projection"}[stage]
+            doubt = f"with {side.label}, gl_Position leaves out the {what}; if that is meant, hold {key} fixed"
+            kept.append(Question("inputs", key, doubt, (str(first.spec.inputs[key]),)))
+            break
+    side.questions = kept
+
+
+def _label(setting: Setting) -> str:
+    return ", ".join(f"{key} = {number:g}" for key, number in setting.items())

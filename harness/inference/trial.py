@@ -18,12 +18,15 @@ from ..model.quantities import KINDS, Quantity
 from ..reference.formulas import expect
 from ..scenes.cells import TOGETHER, Cell, Part, make_scene
 from ..spec.model import Spec
+from ..verdict.behaviour import classify
 from ..verdict.judge import judge
 
 _ANY_VECTOR = Quantity("position", "world")
 
 
 class Trial:
+    """A rig for one reading, and the questions that can be put to it on a small scene."""
+
     def __init__(self, spec: Spec, shader: Shader, captured: Sequence[str]) -> None:
         self.rig = Rig(spec, shader, captured)
         supply_defaults(self.rig)
@@ -45,8 +48,19 @@ class Trial:
         verdict = judge(sign * self.values(output), expect(world, claim, output.size))
         return not verdict.failed.any()
 
-    def fits_mirrored(self, output: Output, claim: Quantity) -> bool:
-        cell = Cell(TOGETHER, "mirror", ({self.rig.subjects[0]: "mirror"},))
+    def is_stable(self, output: Output) -> bool:
+        """Whether a position that fits under a pose still does under shear.
+
+        One that does not is deformed in a way that depends on the matrices, which may be meant.
+        """
+        spec = self.rig.spec
+        if spec.geometry not in ("", "own"):
+            behaviours = classify(spec, self.rig.shader, [output.variable.name])
+            return all(each.kind in ("lawful", "independent") for each in behaviours)
+        return self.fits_under("shear", output, output.claim)
+
+    def fits_under(self, family: str, output: Output, claim: Quantity) -> bool:
+        cell = Cell(TOGETHER, family, ({self.rig.subjects[0]: family},))
         scene = make_scene(self.rig.setup, 0, cell, Part(0, 0, 4, 8))
         answers = expect(self.rig.world(scene, output), claim, output.size)
         return not judge(self.rig.capture(scene, output), answers).failed.any()
@@ -96,4 +110,4 @@ class Trial:
         read = [v for v in defaults if self.probe.reads_alone(v, output)]
         if not read and among is None and self.probe.reads_any_default(output):
             read = [v for v in defaults if self.probe.reads(v, output)] or list(defaults)
-        return list(dict.fromkeys(short_name(v, self.rig.shader.code) for v in read))
+        return list(dict.fromkeys(self.rig.shader.module.key(v.name) for v in read))

@@ -115,8 +115,8 @@ def _run(check: Check, plan: Plan, settings: Settings, progress: Progress) -> Si
     return Side(survey, claims, results, plan.label)
 
 
-def _results(check: Check, survey: Survey, claims: Claims) -> Iterator[Result]:
-    shader_digest = _digest(survey.rig.shader)
+def _results(check: Check, survey: Survey, claims: Claims, digest: str) -> Iterator[Result]:
+    shader_digest = digest
     for output, row in product(survey.rig.outputs, survey.rows):
         tally = row.tallies[output.key]
         digests = {"inputs": row.inputs, "outputs": tally.digest}

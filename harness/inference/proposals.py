@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..binding.outputs import Output
-from ..model.quantities import Quantity
+from ..glsl.values import inputs_of
+from ..model.quantities import KINDS, Quantity
 from ..spec.model import UNCHECKED
 from .output_names import FRAME, Role
 from .questions import Question, quoted
@@ -15,21 +16,31 @@ from .trial import Trial
 _FRAME_KINDS = ("tangent", "bitangent", "normal")
 # Later kinds take their space from earlier ones.
 _ORDER = ("position", "", "normal", "tangent", "bitangent")
+_MADE_OF = {"normal": {"normal"}, "tangent": {"normal", "tangent"}, "bitangent": {*_FRAME_KINDS}}
 
 
-class Claims:
-    """The outputs of one trial, each claimed, asked about, or left unchecked."""
+def _has_inputs(kind: str, given: set[str]) -> bool:
+    return kind in KINDS and any(set(needed) <= given for needed in KINDS[kind].needs)
+
+
+class Proposals:
+    """The outputs of one trial, each claimed, asked about, or left to the baking law."""
 
     def __init__(self, trial: Trial, reading: Reading, roles: Mapping[str, Role]) -> None:
         self.trial, self.reading = trial, reading
+        # With the shader's own geometry, a rig can compute more than the inputs give it.
+        self._given = {kind for kind in _ORDER if _has_inputs(kind, reading.inventory.kinds)}
         self.claimed: dict[str, Output] = {}
         self.doubted: list[Output] = []  # each with the claim that seems likelier
         self.questions: list[Question] = []
-        self.excuses: dict[str, str] = {}  # why an output that looks like geometry is unchecked
+        self.excuses: dict[str, str] = {}  # why an output that is named as geometry has no formula
         self.misfits: list[Output] = []  # wrong even on rigid matrices, asked about or not
+        self.known: set[str] = set()  # the keys of those misfits that match a known mistake
+        self.lacking: list[Output] = []  # transformed, but not made from an input of their kind
         # For each space, an output that is in it.
         self._positions: dict[str, str] = {}
         self._normals: dict[str, str] = {}
+        self._without_w: list[Output] = []  # named as the position, and in clip space
         for output in trial.rig.outputs:
             self._place(output.key, output.claim)
             if not trial.fits(output, output.claim):
@@ -40,8 +51,8 @@ class Claims:
         for key, role in sorted(parts, key=lambda part: _ORDER.index(part[1].kind)):
             vector = trial.output(key)
             overlap = stated & {(vector.variable, component) for component in vector.components}
-            if not overlap and key not in left_out:
-                self._decide(vector, role)
+            if not overlap and key not in left_out and key not in trial.rig.spec.laws:
+                self._decide(vector, self._by_flow(vector, role))
         if not self.misfits:
             self._check_pairing(roles)
 
@@ -57,6 +68,23 @@ class Claims:
         pairs = zip(rows if transposed else columns, _FRAME_KINDS, strict=True)
         return [(part, role._replace(kind=kind)) for part, kind in pairs]
 
+    def _by_flow(self, output: Output, role: Role) -> Role:
+        """A letter or a loose name counts as plain if the output is made of that quantity alone."""
+        module = self.trial.rig.shader.module
+        value = module.output(output.variable.name)
+        if role.plain or role.is_other or value is None:
+            return role
+        keys = (key for key in inputs_of([value]) if not self.reading.stretch_of(key))
+        kinds = {self.reading.kind_of(key) for key in keys} - {"joints", "weights"}
+        if role.kind in _MADE_OF and kinds and kinds <= _MADE_OF[role.kind]:
+            return role._replace(plain=True)
+        return role._replace(is_normal=kinds == {"normal"})
+
+    def _is_transformed(self, output: Output) -> bool:
+        module = self.trial.rig.shader.module
+        paths = module.paths.to(module.output(output.variable.name))
+        return any(self.reading.stretch_of(key) for path in paths for key in path.matrices)
+
     def _decide(self, vector: Output, role: Role) -> None:
         xyz = vector._replace(components=vector.components[:3])
         if vector.size == 4:
@@ -64,9 +92,15 @@ class Claims:
         if vector.key == "gl_Position":
             if self.trial.can_compute("position"):
                 self._hold(vector, Quantity("position", self.reading.last_space), role)
+            else:
+                self.lacking.append(vector)
+        elif self._is_derived(vector, xyz, role):
+            pass
         elif not role.kind:
             self._unnamed(xyz, role)
-        elif not self.trial.can_compute(role.kind):
+        elif not self.trial.can_compute(role.kind) or not (
+            role.kind in self._given or self._is_transformed(xyz)
+        ):
             self._without_input(xyz, role)
         elif role.kind == "position":
             self._position(vector, xyz, role)
@@ -74,7 +108,9 @@ class Claims:
             self._direction(vector, xyz, role)
 
     def _unnamed(self, output: Output, role: Role) -> None:
-        """Claimed only if it is a quantity to the last bits, on rigid matrices."""
+        """Claimed only if it is a quantity to the last bits, or a normal with a known mistake."""
+        if role.is_other:
+            return
         space = self.trial.space_of(output)
         if space in ("world", "view") and role.space in ("", space):
             for kind in ("position", "normal", "tangent"):
@@ -82,21 +118,26 @@ class Claims:
                 if kind in self.trial.rig.given and self.trial.fits(output, claim):
                     self._hold(output, claim, role)
                     return
+            if role.is_normal and self.trial.is_known_mistake(output, Quantity("normal", space)):
+                self._hold(output, Quantity("normal", space), role)
+
+    def _is_derived(self, whole: Output, xyz: Output, role: Role) -> bool:
+        return False
 
     def _without_input(self, output: Output, role: Role) -> None:
-        if role.kind == "normal" and role.plain and self.trial.rig.defaults:
-            attributes = [
-                v for v, _, _ in self.trial.rig.defaults if v.attribute and v.type.rows > 2
-            ]
-            for name in self.trial.defaults_read(output, attributes)[:1]:
-                doubt = f"{output.key} is made from {name}, whose name does not say what it is"
-                self.questions.append(Question("inputs", name, doubt, (*quoted("normal"), "0")))
+        if role.plain and self._is_transformed(output):
+            self.lacking.append(output)
         self.excuses[output.key] = f"no input is a {role.kind}"
 
     def _position(self, whole: Output, xyz: Output, role: Role) -> None:
         trial = self.trial
         found = self._space_of(xyz)
         if not self._is_vertex(xyz, role, found):
+            is_mesh = any(trial.reads(kind, xyz) for kind in ("normal", "tangent"))
+            if role.plain and is_mesh and found in ("world", "view") and not trial.reads("position", xyz):
+                doubt = f"{whole.key} is named as a position, but is not made from one"
+                self._ask(xyz, doubt, Quantity("position", role.space or found), UNCHECKED)
+                return
             self.excuses[whole.key] = "it is not the vertex's position"
             return
         if found == "view" and trial.fits(xyz, Quantity("position", "view"), sign=-1):
@@ -112,6 +153,8 @@ class Claims:
         if space == "clip" and whole.size == 3:
             if not trial.fits(xyz, Quantity("position", "ndc")):
                 self.excuses[whole.key] = "it is a clip position without its w"
+                if role.plain and not role.space:
+                    self._without_w.append(xyz)
                 return
             space = "ndc"
         keeps_w = space == "clip" or (whole.size == 4 and np.allclose(trial.values(whole)[3], 1))
@@ -139,14 +182,14 @@ class Claims:
         elif stated:
             self.excuses[output.key] = f"it is in {stated} space"
         elif found in ("object", "") and not placed and not trial.is_blank(xyz):
-            is_carried = trial.reads(kind, xyz) or kind not in trial.rig.given
-            what = "is left in object space" if is_carried else f"ignores the {kind}"
+            is_passed_on = trial.reads(kind, xyz) or kind not in trial.rig.given
+            what = "is left in object space" if is_passed_on else f"ignores the {kind}"
             doubt = f"{output.key} {what}"
             self._ask(
                 output,
                 doubt,
                 meant,
-                Quantity(kind, "object") if found and is_carried else UNCHECKED,
+                Quantity(kind, "object") if found and is_passed_on else UNCHECKED,
             )
         elif found not in ("world", "view"):
             self._hold(output, meant, role)
@@ -177,6 +220,10 @@ class Claims:
     def _check_pairing(self, roles: Mapping[str, Role]) -> None:
         """A normal that names its space is held to it, so it is the position that is in doubt."""
         named = [(s, key) for s, key in self._normals.items() if key in self.claimed]
+        for output in self._without_w if named and not self._positions else ():
+            meant, normal = named[0]
+            doubt = f"{output.key} is in clip space, but {normal} beside it is in {meant} space"
+            self._ask(output, doubt, Quantity("position", meant), UNCHECKED)
         if not named or self._normals.keys() & self._positions.keys():
             return
         for space, key in self._positions.items():
@@ -191,7 +238,7 @@ class Claims:
         """Claim it, unless it is so far off that the claim is likelier to be wrong than it is."""
         trial, key = self.trial, output.key
         winding = claim._replace(kind="face normal")
-        if role.may_follow_winding and trial.fits_mirrored(output, winding):
+        if role.may_follow_winding and trial.fits_under("mirror", output, winding):
             claim = winding
         output = output._replace(claim=claim)
         if not trial.fits(output, claim):
@@ -201,11 +248,14 @@ class Claims:
             known = trial.is_known_mistake(output, claim)
             # Like tangentViewDir, a name can mean "in tangent space".
             is_other = claim.kind == "tangent" and trial.reads("position", output)
-            if not known and (is_other or not role.plain):
+            is_made_up = claim.kind not in self._given and claim.kind != "position"
+            if not known and (is_other or is_made_up or not role.plain):
                 self.excuses[key] = f"it is not the {claim}"
                 return
             doubt = self._doubt(output, known, role)
             self.misfits.append(output)
+            if known:
+                self.known.add(key)
             if doubt:
                 self._ask(output, doubt, claim, UNCHECKED)
                 return

@@ -1,0 +1,150 @@
+"""Other readings to try where the first does not fit. Those that could hide a mistake ask."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..model.names import words
+from ..spec.model import Constant
+from ..spec.parse import parse_input
+from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
+from .outcome import Outcome
+from .questions import Question, quoted
+from .readings import Reading
+
+Alternatives = Iterator[tuple[Reading, Question | None]]
+
+_MAX_NEUTRAL = 8
+_SIGN_WORDS = {"sign", "odd", "negative", "mirror", "mirrored", "det", "determinant", "handedness"}
+
+
+def _memory_order(best: Outcome) -> Alternatives:
+    reading, upload = best.reading, best.trial.rig.shader.spec.upload
+    if best.wrong_positions and upload.order is None and not upload.transpose:
+        # A whole chain in reverse is a convention. One v * M may as well be a slip.
+        forward = [stretch for stretch in reading.stretches.values() if not stretch.inverted]
+        doubt = "the shader is right only if its matrices arrive row by row"
+        question = Question("upload", "order", doubt, quoted("row-major", "column-major"))
+        yield replace(reading, row_major=True), None if len(forward) > 1 else question
+
+
+def _instancing(best: Outcome) -> Alternatives:
+    reading, stretches = best.reading, best.reading.stretches
+    per_instance = [key for key, stretch in stretches.items() if stretch.first == INSTANCE]
+    if not per_instance or reading.inventory.stated_stretches:
+        return
+    key = per_instance[0]
+    if key in reading.inventory.columns:
+        doubt = f"the shader is right only if {key} and the rest are rows, not columns"
+        question = Question("inputs", key, doubt, quoted("transpose(instance)[0]", "instance[0]"))
+        yield replace(reading, vectors_are_rows=True), None if "row" in key.lower() else question
+    with_model = [stretch for stretch in stretches.values() if stretch.covers(MODEL)]
+    only_mvp = all(s.last == PROJECTION or s.open_ended for s in with_model)
+    if only_mvp and (best.wrong_positions or not any(s.open_ended for s in with_model)):
+        yield replace(reading, without_model=True), None
+    is_free = not reading.inventory.engine.marks  # engines put the instance before the model
+    if with_model and is_free and all(s.last == MODEL for s in with_model):
+        doubt = f"{key} acts after the model matrix, where an instance matrix acts before it"
+        question = Question("inputs", key, doubt, quoted("model", "instance"))
+        yield replace(reading, instance_last=True), question
+
+
+def _view_in_model(best: Outcome) -> Alternatives:
+    """A shader that has a view matrix, and never applies it after the model, may not need to."""
+    reading = best.reading
+    if reading.lacks_view and reading.covers(MODEL):
+        yield replace(reading, view_in_model=True), None
+    module, stretches = best.trial.rig.shader.module, reading.stretches
+    chain = {stretches.get(key): key for key in reading.inventory.chain}
+    if chain.keys() != {Stretch(MODEL, MODEL), Stretch(PROJECTION, PROJECTION)}:
+        return
+    key = chain[Stretch(MODEL, MODEL)]
+    backwards = {
+        step.inverted != stretch.inverted
+        for value in module.flow.outputs.values()
+        for path in module.paths.to(value)
+        if key in path.matrices
+        for step in path.steps
+        if (stretch := stretches.get(step.key)) and stretch[:2] == (VIEW, VIEW)
+    }
+    views = [k for k, s in stretches.items() if s[:2] == (VIEW, VIEW) and k in module.used_inputs]
+    if views and False not in backwards and not reading.inventory.engine.has_camera:
+        doubt = f"gl_Position leaves out {views[0]}, unless {key} holds the view too"
+        question = Question("inputs", key, doubt, quoted("view * model", "model"))
+        guesses = {**reading.guesses, key: Stretch(MODEL, VIEW)}
+        # Taking the model's result back through the inverse view shows that it is meant.
+        yield replace(reading, guesses=guesses), None if backwards else question
+
+
+def _loose_name(best: Outcome) -> Alternatives:
+    reading, chain = best.reading, best.reading.inventory.chain
+    has_model = any(s[:3] == (MODEL, MODEL, False) for s in reading.stretches.values())
+    for key, stretch in reading.stretches.items() if best.wrong_positions else ():
+        if has_model and stretch == Stretch(MODEL, PROJECTION):
+            doubt = f"the model matrix acts twice, unless {key} leaves it out"
+            answers = quoted("projection * view", "projection * view * model")
+            meant = Stretch(VIEW, PROJECTION)
+        elif chain == [key] and not reading.covers(PROJECTION):
+            doubt = f"gl_Position goes through {key} alone, which is right only if it holds the whole chain"
+            answers = quoted("projection * view * model", best.trial.rig.spec.inputs[key])
+            meant = Stretch(MODEL, PROJECTION)
+        else:
+            continue
+        other = replace(reading, guesses={**reading.guesses, key: meant})
+        yield other, Question("inputs", key, doubt, answers)
+
+
+def _sorted_weights(best: Outcome) -> Alternatives:
+    if best.wrong_positions and "weights" in best.trial.rig.given:
+        doubt = "the shader is right only if zero weights come last, as most exporters write them"
+        question = Question("", "sorted-weights", doubt, ("true", "false"))
+        yield replace(best.reading, sorted_weights=True), question
+
+
+def _neutral_values(best: Outcome) -> Alternatives:
+    """A factor that leaves the geometry alone at 1 and not at 0, or the reverse."""
+    module = best.trial.rig.shader.module
+    defaults = {module.key(feed.variable.name): feed for feed in best.trial.rig.defaults}
+    read = list(dict.fromkeys(key for o in best.outputs for key in best.trial.defaults_read(o)))
+    flips = {
+        key: Constant((float(defaults[key].source == Constant((0,))),))
+        for key in read[:_MAX_NEUTRAL]
+        if defaults[key].variable.type.columns == 1 and key not in best.unexplained
+    }
+    frames = [output for output in best.outputs if output.claim.kind in ("bitangent", "tangent")]
+    for key in flips:
+        _, kind, _, is_attribute, _ = defaults[key].variable
+        is_sign = kind.size == 1 and not is_attribute and frames
+        if is_sign and all(o in frames for o in best.outputs if key in best.trial.defaults_read(o)):
+            doubt = f"{key} multiplies the bitangent, and may be the sign of the determinant"
+            question = Question("inputs", key, doubt, (*quoted("mirror sign"), "1"))
+            is_named = _SIGN_WORDS & set(words(key))
+            yield best.reading.binding({key: parse_input("mirror sign")}), None if is_named else question
+        yield best.reading.binding({key: flips[key]}), None
+    if len(flips) > 1:
+        yield best.reading.binding(flips), None
+
+
+def _normal_matrix(best: Outcome) -> Alternatives:
+    reading = best.reading
+    keys = [key for key, stretch in reading.stretches.items() if stretch.open_ended]
+    if not keys or reading.inventory.engine.normal_matrix_end is not None:
+        return
+    stretches = [*reading.stretches.values(), *reading.inventory.stated_stretches]
+    other = replace(reading, normal_matrix_end=MODEL + VIEW - reading.normal_matrix_end)
+    if reading.normal_matrix_end == MODEL or Stretch(MODEL, VIEW) not in stretches:
+        yield other, None
+    elif Stretch(MODEL, MODEL) in stretches:
+        doubt = f"{keys[0]} may belong to the model matrix or to the model-view matrix"
+        answers = quoted("transpose(inverse(model))", "transpose(inverse(view * model))")
+        yield other, Question("inputs", keys[0], doubt, answers)
+
+
+ALTERNATIVES = (
+    _memory_order,
+    _instancing,
+    _view_in_model,
+    _loose_name,
+    _sorted_weights,
+    _neutral_values,
+    _normal_matrix,
+)
