@@ -11,14 +11,6 @@ class UnsupportedError(HarnessError):
     """This driver cannot do what the shader needs, so the check is skipped."""
 
 
-class MissingError(HarnessError):
-    """The shader needs an include or a macro that the run lacks. `needs` names it, for grouping."""
-
-    def __init__(self, message: str, needs: str = "") -> None:
-        super().__init__(message)
-        self.needs = needs
-
-
 class NoTransformError(HarnessError):
     """The shader has no 3D transform to check, as a full-screen quad has none."""
 

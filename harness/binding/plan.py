@@ -17,7 +17,9 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
     unchecked: dict[str, str] = field(default_factory=dict)  # outputs, each with the reason
+    independent: list[str] = field(default_factory=list)  # outputs that no geometry changed
     switches: frozenset[str] = frozenset()  # those that are checked on every side
+    held_fixed: dict[str, str] = field(default_factory=dict)  # the other switches
 
 
 def stated_plans(shader: Shader) -> list[Plan]:

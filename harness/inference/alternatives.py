@@ -6,6 +6,7 @@ from dataclasses import replace
 from ..model.names import words
 from ..spec.model import Constant
 from ..spec.parse import parse_input
+from .conventions import read_conventions
 from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
 from .outcome import Outcome
 from .questions import Question, quoted
@@ -100,6 +101,15 @@ def _sorted_weights(best: Outcome) -> Alternatives:
         yield replace(best.reading, sorted_weights=True), question
 
 
+def _clip_conventions(best: Outcome) -> Alternatives:
+    for output in best.wrong_positions:
+        is_open = output.key == "gl_Position" and output.claim.space == "clip"
+        if is_open and not best.trial.rig.spec.clip and output not in best.trial.rig.outputs:
+            found = read_conventions(best.trial, output)
+            if found:
+                yield replace(best.reading, clip=found.conventions), None
+
+
 def _neutral_values(best: Outcome) -> Alternatives:
     """A factor that leaves the geometry alone at 1 and not at 0, or the reverse."""
     module = best.trial.rig.shader.module
@@ -118,7 +128,10 @@ def _neutral_values(best: Outcome) -> Alternatives:
             doubt = f"{key} multiplies the bitangent, and may be the sign of the determinant"
             question = Question("inputs", key, doubt, (*quoted("mirror sign"), "1"))
             is_named = _SIGN_WORDS & set(words(key))
-            yield best.reading.binding({key: parse_input("mirror sign")}), None if is_named else question
+            yield (
+                best.reading.binding({key: parse_input("mirror sign")}),
+                None if is_named else question,
+            )
         yield best.reading.binding({key: flips[key]}), None
     if len(flips) > 1:
         yield best.reading.binding(flips), None
@@ -146,5 +159,6 @@ ALTERNATIVES = (
     _loose_name,
     _sorted_weights,
     _neutral_values,
+    _clip_conventions,
     _normal_matrix,
 )

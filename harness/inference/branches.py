@@ -32,7 +32,12 @@ def branch_inputs(reading: Reading, module: Module) -> tuple[dict[str, Input], l
             texts = _light(reading, lights, before, candidates, questions) | texts
     for key, variable in candidates.items():
         stretch = read_branch_name(variable)
-        if branch_of(key) == "previous" and stretch and stretch.first >= MODEL and not stretch.inverted:
+        if (
+            branch_of(key) == "previous"
+            and stretch
+            and stretch.first >= MODEL
+            and not stretch.inverted
+        ):
             names = MATRICES[stretch.first : stretch.last + 1]
             texts[key] = " * ".join(f"previous_{name}" for name in reversed(names))
     return {key: parse_expression(text) for key, text in texts.items()}, list(questions.values())

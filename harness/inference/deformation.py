@@ -4,7 +4,7 @@ That oracle is blind to whatever is wrong under the identity too. So it is used 
 flow has the shape of a right shader, and where the outputs agree on what the mesh is.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -16,11 +16,8 @@ from ..binding.rig import select
 from ..glsl.values import inputs_of, upstream
 from ..spec.model import UNCHECKED, Input
 from .matrix_names import MODEL, PROJECTION, VIEW
-from .outcome import Outcome
+from .outcome import Attempt, Outcome
 from .questions import Question, quoted
-from .readings import Reading
-
-Attempt = Callable[[Reading, tuple[Question, ...]], Outcome]
 
 # For each oracle, the first stage whose matrix it still checks by formula.
 _GEOMETRIES = {"own": MODEL, "own in world": VIEW, "own in view": PROJECTION}
@@ -67,9 +64,12 @@ def _has_plain_chain(best: Outcome) -> bool:
     if positions and positions[0] not in inputs_of([value]):
         return False
     for path in module.paths.to(value)[:1]:
-        steps = [(step, stretch) for step in path.steps if (stretch := reading.stretch_of(step.key))]
+        steps = [
+            (step, stretch) for step in path.steps if (stretch := reading.stretch_of(step.key))
+        ]
         backwards = (
-            step.inverted != stretch.inverted or step.transposed ^ stretch.transposed ^ reading.row_major
+            step.inverted != stretch.inverted
+            or step.transposed ^ stretch.transposed ^ reading.row_major
             for step, stretch in steps
             if step.key not in reading.inventory.columns
         )

@@ -15,7 +15,11 @@ def doubts_about(best: Outcome) -> Iterator[Question]:
     yield from _untested_placing(best)
     yield from _unnamed_normal(best)
     reading, claimed = best.reading, best.proposals.claimed
-    if reading.inventory.engine.has_camera and reading.last_space != "clip" and "gl_Position" in claimed:
+    if (
+        reading.inventory.engine.has_camera
+        and reading.last_space != "clip"
+        and "gl_Position" in claimed
+    ):
         doubt = "gl_Position leaves out the projection, which is right only before a later stage"
         answers = quoted(claimed["gl_Position"].claim, "position in clip")
         yield Question("outputs", "gl_Position", doubt, answers)
@@ -48,7 +52,9 @@ def _untested_placing(best: Outcome) -> Iterator[Question]:
         scales = "scale" in name and variable.attribute and size in (3, 4)
         if scales or ("rotation" in name and size == 4):
             for key in {k for o in best.outputs for k in best.trial.defaults_read(o, [variable])}:
-                doubt = f"{key} places the vertex in a way that is not modelled, so it goes untested"
+                doubt = (
+                    f"{key} places the vertex in a way that is not modelled, so it goes untested"
+                )
                 yield Question("inputs", key, doubt, (str(source),))
 
 
@@ -58,14 +64,27 @@ def _unnamed_normal(best: Outcome) -> Iterator[Question]:
     inventory = reading.inventory
     if "normal" in inventory.kinds or any(o.claim.kind == "normal" for o in best.outputs):
         return
-    names_tell = all(named_kind(key, inventory.used[key]) for key in inventory.quantities.keys() & inventory.used)
+    names_tell = all(
+        named_kind(key, inventory.used[key]) for key in inventory.quantities.keys() & inventory.used
+    )
     outputs = [value for key, value in module.flow.outputs.items() if key != "gl_Position"]
-    normalised = [each for each in upstream(*outputs) if each.op == "call" and each.name == "normalize"]
+    normalised = [
+        each for each in upstream(*outputs) if each.op == "call" and each.name == "normalize"
+    ]
     placing = {path.source for path in module.paths.to(module.output("gl_Position"))}
     for key, variable in inventory.free.items():
         is_nameless = not set(words(key)) & set(WORDS.values()) - {"vertex"}
-        if variable.attribute and can_hold(variable, "normal") and is_nameless and key not in placing:
-            paths = (p for value in (normalised if names_tell else outputs) for p in module.paths.to(value))
+        if (
+            variable.attribute
+            and can_hold(variable, "normal")
+            and is_nameless
+            and key not in placing
+        ):
+            paths = (
+                p
+                for value in (normalised if names_tell else outputs)
+                for p in module.paths.to(value)
+            )
             steps = (step for path in paths if path.source == key for step in path.steps)
             if any(
                 stretch.first <= MODEL and step.inverted == stretch.inverted

@@ -10,6 +10,7 @@ from ..binding.inputs import aliases
 from ..binding.outputs import match_laws, match_outputs
 from ..drivers.interface import COMPONENTS_AT_ONCE, Variable
 from ..model.names import words
+from .conventions import ClipReading
 from .doubts import doubts_about
 from .inference import Inference
 from .inventory import settle_skinning, stages_in, take_inventory
@@ -78,16 +79,15 @@ def _settled(shader: Shader, best: Outcome, stated: list[str]) -> Inference:
         unchecked = {shader.module.shader_name(name): "the geometry is in doubt" for name in rest}
         return Inference(shader, spec, best.reading, questions, unchecked)
     leftovers = account_for(rest, spec, shader, best.reading)
-    laws = [*spec.laws, *leftovers.laws]
-    if spec.geometry not in ("", "own"):
-        laws = [key for key in laws if key not in spec.outputs]
-    spec = replace(spec, outputs={**spec.outputs, **leftovers.copies}, laws=tuple(laws))
+    laws = (*spec.laws, *leftovers.laws)
+    spec = replace(spec, outputs={**spec.outputs, **leftovers.copies}, laws=laws)
     unchecked = leftovers.unchecked | {
         key: why
         for key, why in proposals.excuses.items()
         if best.trial.output(key).variable.name in covered  # the rest of it has a formula
     }
-    return Inference(shader, spec, best.reading, questions + leftovers.questions, unchecked)
+    questions += leftovers.questions
+    return Inference(shader, spec, best.reading, questions, unchecked, leftovers.independent)
 
 
 def _nothing_to_check(shader: Shader, cause: str) -> str:
@@ -149,4 +149,4 @@ def _remarks(best: Outcome) -> Iterator[str]:
     if reading.row_major:
         yield "assumed that matrices arrive row by row, since the shader multiplies v * M"
     if reading.clip:
-        yield f"gl_Position follows a clip convention: {', '.join(reading.clip)}"
+        yield f"gl_Position follows a clip convention: {ClipReading(reading.clip)}"

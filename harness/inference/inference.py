@@ -20,11 +20,13 @@ class Inference:
     reading: Reading
     questions: list[Question]
     unchecked: dict[str, str]  # each with the reason
+    independent: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     doubts: tuple[Question, ...] = ()  # those of the questions that are about the reading itself
     label: str = ""
     changed: list[str] = field(default_factory=list)  # the switches that differ from the first side
     switches: frozenset[str] = frozenset()  # those that are checked on every side
+    held_fixed: dict[str, str] = field(default_factory=dict)  # the other switches
 
     @property
     def checks_a_transform(self) -> bool:
@@ -35,11 +37,23 @@ class Inference:
     def plan(self) -> Plan:
         notes = [f"also checked with {self.label}"] if self.changed else self._notes()
         asked = [self._asked(question) for question in self.questions]
-        return Plan(self.shader, self.spec, self.label, notes, asked, self.unchecked, self.switches)
+        return Plan(
+            self.shader,
+            self.spec,
+            self.label,
+            notes,
+            asked,
+            self.unchecked,
+            self.independent,
+            self.switches,
+            self.held_fixed,
+        )
 
     def _notes(self) -> list[str]:
         stated = self.shader.spec
-        inputs = [f"{k} = {brief(s)}" for k, s in self.spec.inputs.items() if k not in stated.inputs]
+        inputs = [
+            f"{k} = {brief(s)}" for k, s in self.spec.inputs.items() if k not in stated.inputs
+        ]
         outputs = [f"{k} = {c}" for k, c in self.spec.outputs.items() if k not in stated.outputs]
         outputs += [f"{key} = {BAKING_LAW}" for key in self.spec.laws if key not in stated.laws]
         lists = {"assumed inputs": inputs, "assumed outputs": outputs}

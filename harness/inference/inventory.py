@@ -5,12 +5,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from ..binding.compiler import Shader
-from ..binding.inputs import aliases
+from ..binding.inputs import aliases, stages_of
 from ..drivers.interface import Type, Variable
-from ..model.expressions import MATRICES, MatrixExpression
+from ..model.expressions import MATRICES
 from ..model.names import words
 from ..model.quantities import KINDS, Quantity
-from ..model.stage_inputs import StageInput
 from ..spec.builtins import builtin_inputs
 from ..spec.model import Constant, Input
 from . import attributes
@@ -88,16 +87,15 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
 
 def stages_in(source: Input) -> list[int]:
     """The stages of the camera's chain that an input holds, in whole or in part."""
-    names = [term.matrix for term in source.terms] if isinstance(source, MatrixExpression) else []
-    if isinstance(source, StageInput):
-        names = [source.stage]
-    return [MATRICES.index(name) for name in names if name in MATRICES]
+    return [MATRICES.index(name) for name in stages_of(source) if name in MATRICES]
 
 
 def is_own(shader: Shader, key: str) -> bool:
     """Whether the shader's own file declares it. An include declares for many shaders."""
     declaration = shader.module.declaration(key)
-    return bool(declaration and declaration.span[:1] == (shader.spec.shader,) and declaration.span.line)
+    return bool(
+        declaration and declaration.span[:1] == (shader.spec.shader,) and declaration.span.line
+    )
 
 
 def _is_used(shader: Shader, key: str) -> bool:
@@ -145,7 +143,9 @@ def _add_matrices(inventory: Inventory, shader: Shader) -> None:
         stretch = inventory.engine.matrices.get(key) or read_matrix_name(variable)
         is_array = variable.length != 1 or "[" in variable.name
         if is_array and (stretch is None or stretch.first == BONES) and "light" not in words(key):
-            skin = attributes.skinning_by_flow(shader.module.flow.outputs.values(), key, inventory.free)
+            skin = attributes.skinning_by_flow(
+                shader.module.flow.outputs.values(), key, inventory.free
+            )
             inventory.quantities |= {k: v for k, v in skin.items() if v not in inventory.kinds}
             if "joints" in inventory.kinds and "previous" not in words(key):
                 stretch = stretch or Stretch(BONES, BONES)

@@ -16,8 +16,9 @@ from .spaces import meets_an_outside_vector, mesh_paths, mixed_spaces
 
 @dataclass
 class Leftovers:
-    """Each output, or part of one, by key. Those that ignore the geometry are in none of these."""
+    """Each output, or part of one, by key."""
 
+    independent: list[str] = field(default_factory=list)
     laws: list[str] = field(default_factory=list)
     copies: dict[str, Quantity] = field(default_factory=dict)
     unchecked: dict[str, str] = field(default_factory=dict)  # each with the reason
@@ -29,12 +30,15 @@ def account_for(names: Iterable[str], spec: Spec, shader: Shader, reading: Readi
     found = Leftovers()
     for behaviour in classify(spec, shader, names):
         if behaviour.kind == "independent":
+            found.independent.append(behaviour.key)
             continue
         key, value = behaviour.key, shader.module.output(behaviour.variable.name)
         if value and (doubt := _doubt(behaviour, value, shader, reading)):
             answers = quoted(UNCHECKED, BAKING_LAW)
             found.questions.append(Question("outputs", key, f"{key} {doubt}", answers))
-        elif behaviour.kind == "lawful" or (value and _must_obey(behaviour, value, shader, reading)):
+        elif behaviour.kind == "lawful" or (
+            value and _must_obey(behaviour, value, shader, reading)
+        ):
             found.laws.append(key)
         elif claim := _copied(behaviour, spec):
             found.copies[key] = claim

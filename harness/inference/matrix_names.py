@@ -55,7 +55,7 @@ def is_bind_matrix(name: str) -> bool:
 
 
 def branch_of(key: str) -> str:
-    """"light" or "previous" for a matrix of another camera or frame than the one that is drawn."""
+    """ "light" or "previous" for a matrix of another camera or frame than the one that is drawn."""
     name = set(words(key))
     if "previous" in name:
         return "previous"

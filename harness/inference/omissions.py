@@ -10,7 +10,16 @@ from ..glsl.values import inputs_of
 from ..model.expressions import MATRICES
 from . import attributes
 from .inventory import Inventory, is_own
-from .matrix_names import BONES, INSTANCE, MODEL, PROJECTION, VIEW, Stretch, branch_of, read_matrix_name
+from .matrix_names import (
+    BONES,
+    INSTANCE,
+    MODEL,
+    PROJECTION,
+    VIEW,
+    Stretch,
+    branch_of,
+    read_matrix_name,
+)
 from .questions import Question, quoted
 
 
@@ -45,7 +54,9 @@ def add_omissions(inventory: Inventory, shader: Shader, elsewhere: Collection[st
                 _ask(inventory, key, stretch, "is declared, but gl_Position does not go through it")
     if "gl_Position" not in shader.outputs:
         for key, stretch in stretches.items():
-            if stretch.last == PROJECTION and (key in computed or _is_alone(inventory, shader, key)):
+            if stretch.last == PROJECTION and (
+                key in computed or _is_alone(inventory, shader, key)
+            ):
                 inventory.matrices.pop(key, None)
                 _ask(inventory, key, stretch, "is declared, but gl_Position is never written")
 

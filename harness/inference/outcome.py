@@ -1,5 +1,6 @@
 """How a shader fares under one reading."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -51,3 +52,7 @@ class Outcome:
         """Worst first, so that less trouble compares as less."""
         proposals = self.proposals
         return len(self.wrong_positions), len(proposals.misfits), len(proposals.questions)
+
+
+# Tries a reading, which inherits some doubts.
+Attempt = Callable[[Reading, tuple[Question, ...]], Outcome]

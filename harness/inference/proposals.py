@@ -19,17 +19,15 @@ _ORDER = ("position", "", "normal", "tangent", "bitangent")
 _MADE_OF = {"normal": {"normal"}, "tangent": {"normal", "tangent"}, "bitangent": {*_FRAME_KINDS}}
 
 
-def _has_inputs(kind: str, given: set[str]) -> bool:
-    return kind in KINDS and any(set(needed) <= given for needed in KINDS[kind].needs)
-
-
 class Proposals:
     """The outputs of one trial, each claimed, asked about, or left to the baking law."""
 
     def __init__(self, trial: Trial, reading: Reading, roles: Mapping[str, Role]) -> None:
         self.trial, self.reading = trial, reading
         # With the shader's own geometry, a rig can compute more than the inputs give it.
-        self._given = {kind for kind in _ORDER if _has_inputs(kind, reading.inventory.kinds)}
+        self._given = {
+            kind for kind in _ORDER if kind and KINDS[kind].sources(reading.inventory.kinds)
+        }
         self.claimed: dict[str, Output] = {}
         self.doubted: list[Output] = []  # each with the claim that seems likelier
         self.questions: list[Question] = []
@@ -94,8 +92,6 @@ class Proposals:
                 self._hold(vector, Quantity("position", self.reading.last_space), role)
             else:
                 self.lacking.append(vector)
-        elif self._is_derived(vector, xyz, role):
-            pass
         elif not role.kind:
             self._unnamed(xyz, role)
         elif not self.trial.can_compute(role.kind) or not (
@@ -121,9 +117,6 @@ class Proposals:
             if role.is_normal and self.trial.is_known_mistake(output, Quantity("normal", space)):
                 self._hold(output, Quantity("normal", space), role)
 
-    def _is_derived(self, whole: Output, xyz: Output, role: Role) -> bool:
-        return False
-
     def _without_input(self, output: Output, role: Role) -> None:
         if role.plain and self._is_transformed(output):
             self.lacking.append(output)
@@ -134,7 +127,12 @@ class Proposals:
         found = self._space_of(xyz)
         if not self._is_vertex(xyz, role, found):
             is_mesh = any(trial.reads(kind, xyz) for kind in ("normal", "tangent"))
-            if role.plain and is_mesh and found in ("world", "view") and not trial.reads("position", xyz):
+            if (
+                role.plain
+                and is_mesh
+                and found in ("world", "view")
+                and not trial.reads("position", xyz)
+            ):
                 doubt = f"{whole.key} is named as a position, but is not made from one"
                 self._ask(xyz, doubt, Quantity("position", role.space or found), UNCHECKED)
                 return
@@ -240,6 +238,10 @@ class Proposals:
         winding = claim._replace(kind="face normal")
         if role.may_follow_winding and trial.fits_under("mirror", output, winding):
             claim = winding
+        encoded = claim._replace(kind="encoded normal")
+        if claim.kind == "normal" and not trial.fits(output, claim) and trial.fits(output, encoded):
+            self._place(key, claim)
+            claim = encoded
         output = output._replace(claim=claim)
         if not trial.fits(output, claim):
             if claim.kind == "bitangent" and self._has_other_convention(output):

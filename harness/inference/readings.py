@@ -75,10 +75,16 @@ class Reading:
             stages = stages_in(source)
             is_whole = len(stages) == len(source.terms)
             return Stretch(min(stages), max(stages), *span[1:]) if is_whole else None
-        if key.startswith("gl_") and (stretch := read_matrix_name(Variable(key, Type("float", 4, 4)))):
+        if key.startswith("gl_") and (
+            stretch := read_matrix_name(Variable(key, Type("float", 4, 4)))
+        ):
             return stretch._replace(last=VIEW) if stretch.open_ended else stretch
         stretch = self.stretches.get(key)
-        return stretch._replace(last=self.normal_matrix_end) if stretch and stretch.open_ended else stretch
+        return (
+            stretch._replace(last=self.normal_matrix_end)
+            if stretch and stretch.open_ended
+            else stretch
+        )
 
     def apply_to(self, spec: Spec) -> Spec:
         inputs: dict[str, Input] = {
@@ -105,7 +111,9 @@ class Reading:
             MATRICES[stage]: [key for key, s in self.stretches.items() if s.covers(stage)]
             for stage in (INSTANCE, MODEL)
         }
-        rigid = [name for name, own in keys.items() if own and all("rotation" in words(k) for k in own)]
+        rigid = [
+            name for name, own in keys.items() if own and all("rotation" in words(k) for k in own)
+        ]
         is_alone = rigid == ["model"] and not self.covers(INSTANCE) and not self.covers(BONES)
         return dict.fromkeys([EVERY] if is_alone else rigid, families_in(["rigid"]))
 

@@ -7,6 +7,7 @@ from ..binding.compiler import Shader
 from .alternatives import ALTERNATIVES
 from .branches import branch_inputs
 from .deformation import try_own_geometry
+from .derived import with_derived_claims
 from .inventory import Inventory
 from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
 from .ordering import NESTED, PLACING, PROJECTING, guesses
@@ -38,14 +39,16 @@ class Search:
             for reading, doubt in alternatives(best) if any(best.trouble) else ():
                 other = self.attempt(reading, (*best.doubts, *filter(None, [doubt])))
                 # Another reading must account for the positions, not just shuffle the failures.
-                if other.trouble < best.trouble and not other.wrong_positions:
+                is_better = other.trouble < best.trouble and not other.wrong_positions
+                # A convention is kept even where it is got wrong, so that it fails by its name.
+                if is_better or reading.clip != best.reading.clip:
                     best = other
                     break
         best = try_own_geometry(best, self.attempt, is_variation)
         inputs, questions = branch_inputs(best.reading, self.shader.module)
         if inputs:
             best = self.attempt(best.reading.binding(inputs), (*best.doubts, *questions))
-        return best
+        return with_derived_claims(best, self.attempt)
 
     def attempt(self, reading: Reading, doubts: tuple[Question, ...] = ()) -> Outcome:
         self.progress()

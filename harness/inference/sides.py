@@ -37,7 +37,9 @@ def infer_sides(shader: Shader, progress: Callable[[], None]) -> list[Inference]
     for key in usual:
         usual[key] = max(
             [usual[key], *options[key]],
-            key=lambda number: _count_matrices(shader.module.assuming(stated | usual | {key: number})),
+            key=lambda number: _count_matrices(
+                shader.module.assuming(stated | usual | {key: number})
+            ),
         )
     first = _infer(shader, usual, {}, progress)
     settings = list(_other_sides(shader, stated, usual, options))
@@ -53,12 +55,15 @@ def infer_sides(shader: Shader, progress: Callable[[], None]) -> list[Inference]
         sides.append(side)
     for side in sides:
         side.switches = frozenset(covered)
+    first.held_fixed = {key: f"{usual[key]:g}" for key in usual if key not in covered}
     if sides[1:]:
         first.label = _label({key: usual[key] for side in sides[1:] for key in side.changed})
     return sides
 
 
-def _infer(shader: Shader, setting: Setting, changed: Setting, progress: Callable[[], None]) -> Inference:
+def _infer(
+    shader: Shader, setting: Setting, changed: Setting, progress: Callable[[], None]
+) -> Inference:
     constants = {key: Constant((float(number),)) for key, number in setting.items()}
     spec = replace(shader.spec, inputs={**constants, **shader.spec.inputs})
     side = shader.on_side(spec, spec.inputs)
@@ -96,7 +101,9 @@ def _other_sides(
     for base in pending:
         for key, numbers in options.items():
             others = {k: n for k, n in (usual | base).items() if k != key}
-            live = key in usual and key in _switches(shader, shader.module.assuming(stated | others))
+            live = key in usual and key in _switches(
+                shader, shader.module.assuming(stated | others)
+            )
             for number in numbers if live else ():
                 if (key, number) not in tried:
                     tried.add((key, number))

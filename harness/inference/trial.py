@@ -8,7 +8,6 @@ import numpy as np
 from ..base.arrays import Array
 from ..binding.compiler import Shader
 from ..binding.defaults import supply_defaults
-from ..binding.inputs import short_name
 from ..binding.outputs import Output, match_outputs
 from ..binding.probe import Probe
 from ..binding.rig import Rig, select
@@ -30,7 +29,8 @@ class Trial:
     def __init__(self, spec: Spec, shader: Shader, captured: Sequence[str]) -> None:
         self.rig = Rig(spec, shader, captured)
         supply_defaults(self.rig)
-        self.probe = Probe(self.rig)
+        self.captured, self.probe = captured, Probe(self.rig)
+        self._own_rigs: dict[tuple[str, Quantity], Rig] = {}
 
     def output(self, key: str) -> Output:
         """Three or four components to look at, before anything is claimed of them."""
@@ -41,12 +41,28 @@ class Trial:
         return select(self.probe.captured, output)
 
     def can_compute(self, kind: str) -> bool:
-        return any(set(kinds) <= set(self.rig.given) for kinds in KINDS[kind].needs)
+        return bool(self.rig.spec.geometry or KINDS[kind].sources(self.rig.given))
 
     def fits(self, output: Output, claim: Quantity, sign: int = 1) -> bool:
-        world = self.rig.world(self.probe.scene, output)
-        verdict = judge(sign * self.values(output), expect(world, claim, output.size))
-        return not verdict.failed.any()
+        rig, output = self._claiming(output, claim)
+        answers = expect(rig.world(self.probe.scene, output), output.claim, output.size)
+        return not judge(sign * self.values(output), answers).failed.any()
+
+    def _claiming(self, output: Output, claim: Quantity) -> tuple[Rig, Output]:
+        """The output with the spec's terms on its claim, and a rig that can judge that."""
+        spec, shader = self.rig.spec, self.rig.shader
+        if not (spec.geometry or spec.clip or spec.handedness):
+            return self.rig, output._replace(claim=claim)
+        # The shader's own mesh is read off the outputs that a rig claims.
+        claims = (
+            {"gl_Position": Quantity("position", "clip")} if "gl_Position" in self.captured else {}
+        )
+        spec = replace(spec, outputs=claims | {output.key: claim}, unchecked=())
+        if (output.key, claim) not in self._own_rigs:
+            rig = self._own_rigs[output.key, claim] = Rig(spec, shader, self.captured)
+            supply_defaults(rig)
+        rig = self._own_rigs[output.key, claim]
+        return rig, next(own for own in rig.outputs if own.key == output.key)
 
     def is_stable(self, output: Output) -> bool:
         """Whether a position that fits under a pose still does under shear.
@@ -62,13 +78,14 @@ class Trial:
     def fits_under(self, family: str, output: Output, claim: Quantity) -> bool:
         cell = Cell(TOGETHER, family, ({self.rig.subjects[0]: family},))
         scene = make_scene(self.rig.setup, 0, cell, Part(0, 0, 4, 8))
-        answers = expect(self.rig.world(scene, output), claim, output.size)
-        return not judge(self.rig.capture(scene, output), answers).failed.any()
+        rig, output = self._claiming(output, claim)
+        answers = expect(rig.world(scene, output), output.claim, output.size)
+        return not judge(rig.capture(scene, output), answers).failed.any()
 
     def is_known_mistake(self, output: Output, claim: Quantity) -> bool:
         from ..diagnosis.diagnose import Sample, diagnose, suspect_of  # seldom needed
 
-        sample = Sample(self.rig, output._replace(claim=claim), lambda: self.probe.scene)
+        sample = Sample(*self._claiming(output, claim), lambda: self.probe.scene)
         name = diagnose([sample], suspect_of(sample), lambda: None).name
         return name not in ("unknown", "non-finite")  # a default of zero can give NaN
 
@@ -87,8 +104,10 @@ class Trial:
         return "" if any(self.probe.follows(matrix, output) for matrix in inner) else "object"
 
     def reads(self, kind: str, output: Output) -> bool:
-        feeds = (f for f in self.rig.feeds if isinstance(f.source, Quantity))
-        return any(self.probe.reads_alone(f.variable, output) for f in feeds if f.source[0] == kind)
+        feeds = (
+            f for f in self.rig.feeds if isinstance(f.source, Quantity) and f.source.kind == kind
+        )
+        return any(self.probe.reads_alone(feed.variable, output) for feed in feeds)
 
     @property
     def empty_samplers(self) -> list[str]:

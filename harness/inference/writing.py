@@ -33,15 +33,23 @@ def spec_text(shader: Shader, progress: Callable[[], None]) -> str:
     for comment in (_HEADING, *(f"Note: {remark}." for remark in first.remarks)):
         document.add(tomlkit.comment(_printable(comment)))
     _fill(document, "", _keys(spec), first.questions)
-    tables = {"defines": dict(spec.defines), "upload": {"order": spec.upload.order}, **_tables(first)}
+    tables = {
+        "defines": dict(spec.defines),
+        "upload": {"order": spec.upload.order},
+        **_tables(first),
+    }
     for name, entries in tables.items():
         document[name] = _table(name, entries, first)
         if not document[name] and name != "outputs":
             del document[name]
-    if runnable := [side for side in others if side.spec.outputs and _keys(side.spec) == _keys(spec)]:
+    if runnable := [
+        side for side in others if side.spec.outputs and _keys(side.spec) == _keys(spec)
+    ]:
         document["sides"] = sides = tomlkit.aot()
         for side in runnable:
-            sides.append({name: _table(name, own, side) for name, own in _changes(first, side).items()})
+            sides.append(
+                {name: _table(name, own, side) for name, own in _changes(first, side).items()}
+            )
     return tomlkit.dumps(document)
 
 
@@ -54,7 +62,9 @@ def _with_first_answers(inference: Inference) -> Inference:
         spec = replace(stated, inputs={**stated.inputs, **answers})
         again = infer(inference.shader.on_side(spec, ()))
         questions = asked + [q for q in again.questions if q.table != "inputs"]
-        inference = replace(inference, spec=again.spec, unchecked=again.unchecked, questions=questions)
+        inference = replace(
+            inference, spec=again.spec, unchecked=again.unchecked, questions=questions
+        )
     outputs, unchecked = dict(inference.spec.outputs), dict(inference.unchecked)
     for question in inference.questions:
         if question.table == "outputs":
@@ -124,7 +134,10 @@ def _table(name: str, entries: Mapping[str, Any], inference: Inference) -> Table
 
 
 def _fill(
-    container: MutableMapping[str, Any], name: str, entries: Mapping[str, Any], questions: list[Question]
+    container: MutableMapping[str, Any],
+    name: str,
+    entries: Mapping[str, Any],
+    questions: list[Question],
 ) -> None:
     asked = {question.key: question for question in questions if question.table == name}
     for key, value in entries.items():

@@ -2,23 +2,19 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import product
 
 import numpy as np
 
-from ..base.errors import DriverError, HarnessError, UnsupportedError
+from ..base.errors import HarnessError
 from ..base.files import read_text
 from ..base.settings import Settings
-from ..binding.compiler import Shader, compile_shader
+from ..binding.compiler import Shader
 from ..binding.defaults import supply_defaults
 from ..binding.plan import Plan, stated_plans
 from ..binding.rig import Rig
 from ..diagnosis.findings import Side, investigate
-from ..drivers.interface import Driver
-from ..project.opening import open_target
-from ..project.target import Target
 from ..record.results import (
     Check,
     Finding,
@@ -31,32 +27,12 @@ from ..scenes.cells import cells
 from ..spec.model import EVERY, Spec
 from ..verdict.claims import Break, Claims
 from ..verdict.holds import holds
+from ..verdict.law import Law
 from ..verdict.survey import Survey
 from .coverage import coverage, terms
 from .tasks import Progress
 
 _MAX_SOURCE_KEPT = 20_000
-
-
-def check_shader(
-    driver: Driver, progress: Callable[[float], None], name: str, target: Target, settings: Settings
-) -> Check:
-    check = Check(target.name, name, "error", command=target.command(settings, name))
-    try:
-        opened = open_target(target, settings)
-        check.notes += opened.notes
-        # Singular matrices and broken shaders give NaN on purpose; the judge deals with it.
-        with (
-            np.errstate(all="ignore"),
-            compile_shader(driver, opened.spec, opened.source) as shader,
-        ):
-            fill(check, shader, settings, progress)
-    except DriverError:
-        raise  # for the parent, which names the file and may replace this process
-    except HarnessError as error:
-        status = "skip" if isinstance(error, UnsupportedError) else "error"
-        return replace(Check.stopped(target.name, name, status, str(error)), notes=check.notes)
-    return check
 
 
 def fill(check: Check, shader: Shader, settings: Settings, progress: Progress) -> None:
@@ -67,17 +43,27 @@ def fill(check: Check, shader: Shader, settings: Settings, progress: Progress) -
     plans = _plans(shader, lambda: progress(0))
     check.notes += [note for plan in plans for note in plan.notes]
     questions = [question for plan in plans for question in plan.questions]
+    if questions and not shader.spec.lines:
+        questions.append("`glsl-harness init` writes a spec for the shader, for you to edit.")
     runnable = [plan for plan in plans if plan.spec.outputs or plan.spec.laws]
     if not runnable or runnable[0] is not plans[0]:
         raise HarnessError("\n".join(questions))
+    digest = _digest(shader)
     sides = [
-        _run(check, plan, settings, partial(_report, progress, index, len(runnable)))
+        _run(
+            check,
+            plan,
+            index == 0,
+            digest,
+            settings,
+            partial(_report, progress, index, len(runnable)),
+        )
         for index, plan in enumerate(runnable)
     ]
     check.findings[:0] = investigate(sides, lambda: progress(1))
     check.results = _worst_of(sides)
     check.outputs = _summaries(sides)
-    check.coverage, check.terms = coverage(runnable, sides), terms(runnable, sides)
+    check.coverage, check.terms = coverage(plans, sides), terms(runnable, sides)
     check.verdict = verdict_of(check.results)
     for key in unsettled_outputs(check.results):
         cause = "every bound is too wide to tell right from wrong, in all the families claimed"
@@ -102,22 +88,23 @@ def _report(progress: Progress, index: int, count: int, share: float) -> None:
     progress((index + share) / count)
 
 
-def _run(check: Check, plan: Plan, settings: Settings, progress: Progress) -> Side:
+def _run(
+    check: Check, plan: Plan, is_first: bool, digest: str, settings: Settings, progress: Progress
+) -> Side:
     rig = Rig(plan.spec, plan.shader)
     claims = Claims(plan.spec, rig.subjects)
     defaults = supply_defaults(rig)
-    if not check.terms and not any(note.startswith("defaults") for note in check.notes):
+    if is_first:
         check.notes += defaults
-    survey = Survey(rig, settings)
-    survey.run(cells(claims.valid), progress)
-    results = list(_results(check, survey, claims))
+    survey = Survey(rig, settings, Law(plan.spec, plan.shader) if Law.wanted(plan.spec) else None)
+    survey.run(cells(claims.valid, rig.setup), progress)
+    results = list(_results(check, survey, claims, digest))
     check.findings += [_unbroken(plan.spec, declared) for declared in claims.mark_breaks(results)]
     return Side(survey, claims, results, plan.label)
 
 
 def _results(check: Check, survey: Survey, claims: Claims, digest: str) -> Iterator[Result]:
-    shader_digest = digest
-    for output, row in product(survey.rig.outputs, survey.rows):
+    for output, row in product(survey.outputs, survey.rows):
         tally = row.tallies[output.key]
         digests = {"inputs": row.inputs, "outputs": tally.digest}
         measured = tally.status != "inconclusive" and np.isfinite(tally.ratio)
@@ -132,8 +119,8 @@ def _results(check: Check, survey: Survey, claims: Claims, digest: str) -> Itera
             matrix=row.cell.subject,
             cases=tally.cases,
             inconclusive=tally.inconclusive,
-            digests={"shader": shader_digest}
-            | {name: digest.hexdigest()[:16] for name, digest in digests.items()},
+            digests={"shader": digest}
+            | {name: each.hexdigest()[:16] for name, each in digests.items()},
         )
 
 
@@ -151,7 +138,7 @@ def _summaries(sides: list[Side]) -> list[OutputSummary]:
     subjects = dict.fromkeys(subject for side in sides for subject in side.survey.rig.subjects)
     summaries: dict[str, OutputSummary] = {}
     for survey, *_ in sides:
-        for key, claim, _, _, precision in (output[:5] for output in survey.rig.outputs):
+        for key, claim, _, _, precision in (output[:5] for output in survey.outputs):
             results = [result for side in sides for result in side.results if result.output == key]
             own = [subject for subject in subjects if any(r.matrix == subject for r in results)]
             conditioning = sorted(survey.conditioning[key].values())

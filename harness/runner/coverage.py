@@ -2,16 +2,35 @@
 
 from collections.abc import Sequence
 
+from ..binding.defaults import held_fixed
+from ..binding.dependence import is_independent
 from ..binding.plan import Plan
 from ..diagnosis.findings import Side
 from ..record.results import Coverage, Terms
 
 
 def coverage(plans: Sequence[Plan], sides: Sequence[Side]) -> Coverage:
-    rig = sides[0].survey.rig
-    claimed = {output.variable.name for output in rig.outputs}
-    others = [name for name in rig.shader.outputs if name not in claimed]
-    return Coverage(sorted(claimed), [], dict.fromkeys(others, ""))
+    """An output counts as checked only if no side leaves a part of it unchecked."""
+    unchecked = {key: why for plan in plans[::-1] for key, why in plan.unchecked.items()}
+    found = Coverage(unchecked=unchecked)
+    first = plans[0]
+    module = first.shader.module
+    claimed = {output.variable.name for side in sides for output in side.survey.outputs}
+    for name, variable in first.shader.outputs.items():
+        key = module.shader_name(name)
+        if key in unchecked:
+            continue
+        if name in claimed:
+            found.checked.append(key)
+        elif key in first.independent or is_independent(first.spec, module, variable):
+            found.independent.append(key)
+        elif not any(part.startswith((f"{key}.", f"{key}[")) for part in unchecked):
+            unchecked[key] = "it has no claim"
+    for side in sides[::-1]:
+        found.held_fixed |= held_fixed(side.survey.rig)
+    found.held_fixed = {k: v for k, v in found.held_fixed.items() if k not in first.switches}
+    found.held_fixed |= first.held_fixed
+    return found
 
 
 def terms(plans: Sequence[Plan], sides: Sequence[Side]) -> Terms:

@@ -1,0 +1,120 @@
+"""Formulas for the outputs that are made from several inputs: view vectors, shadow coordinates."""
+
+from collections.abc import Iterator
+
+from ..binding.inputs import stages_of
+from ..binding.outputs import Output
+from ..glsl.values import inputs_of
+from ..model.names import words
+from ..model.quantities import KINDS, Quantity
+from ..spec.model import BAKING_LAW, Input
+from .derived_outputs import Candidate, derived_claims
+from .outcome import Attempt, Outcome
+from .questions import Question, quoted
+from .spaces import mesh_paths, space_after
+
+_LIGHT_KINDS = {"light position": {"position"}, "light": {"direction"}}
+
+
+def with_derived_claims(best: Outcome, attempt: Attempt) -> Outcome:
+    """A light is bound only if some output then has a formula. Otherwise it is left random."""
+    open_outputs = list(_open_outputs(best))
+    if not open_outputs or best.wrong_positions or best.unexplained:
+        return best
+    if lights := _lights(best, open_outputs):
+        lit = attempt(best.reading.binding(lights), best.doubts)
+        _propose(lit, open_outputs)
+        kinds = {source.kind for source in lights.values() if isinstance(source, Quantity)}
+        claims = [output.claim for output in lit.outputs]
+        needed = (KINDS[claim.kind].sources(lit.trial.rig.given) or () for claim in claims)
+        if any(kinds.intersection(sources) for sources in needed):
+            return lit
+    _propose(best, open_outputs)
+    return best
+
+
+def _open_outputs(best: Outcome) -> Iterator[Output]:
+    """The vectors that have no claim yet, and that some known input reaches."""
+    shader, taken = best.trial.rig.shader, {output.variable for output in best.outputs}
+    for name in best.trial.captured:
+        variable, value = shader.outputs[name], shader.module.output(name)
+        key = shader.module.shader_name(name)
+        is_vector = variable.type.columns == variable.length == 1 and key not in shader.spec.laws
+        is_reached = value and any(map(best.reading.kind_of, inputs_of([value])))
+        if variable not in taken and is_vector and is_reached:
+            yield best.trial.output(key)
+
+
+def _propose(outcome: Outcome, outputs: list[Output]) -> None:
+    trial, proposals = outcome.trial, outcome.proposals
+    for whole in outputs:
+        parts = [whole]
+        if whole.size == 4:
+            parts.append(whole._replace(key=f"{whole.key}.xyz", components=whole.components[:3]))
+        candidates = [(part, each) for part in parts for each in _candidates(outcome, part)]
+        if trial.is_blank(whole):
+            continue
+        fitting = ((part, each) for part, each in candidates if trial.fits(part, each.claim))
+        if found := next(fitting, None):
+            part, candidate = found
+            proposals.claimed[part.key] = part._replace(claim=candidate.claim)
+            proposals.excuses.pop(whole.key, None)
+        elif meant := [(part, c.claim) for part, c in candidates if _is_meant(outcome, part, c)]:
+            part, claim = meant[0]
+            doubt = (
+                f"{part.key} is named as the {claim}, and is made from its inputs, but is not that"
+            )
+            proposals.doubted.append(part._replace(claim=claim))
+            proposals.questions.append(
+                Question("outputs", part.key, doubt, quoted(claim, BAKING_LAW))
+            )
+
+
+def _candidates(outcome: Outcome, output: Output) -> list[Candidate]:
+    """Those whose inputs all reach the output, and whose space it can be in."""
+    rig, reading = outcome.trial.rig, outcome.reading
+    value = rig.shader.module.output(output.variable.name)
+    read = inputs_of([value]) if value else {}
+    kinds = set(map(reading.kind_of, read))
+    stages = {name for key in read if key in rig.sources for name in stages_of(rig.sources[key])}
+    member = output.key.removesuffix(".xyz").rpartition(".")[2]
+    return [
+        candidate
+        for candidate in derived_claims(member, output.size, words(member), rig.given, stages)
+        if set(KINDS[candidate.claim.kind].sources(rig.given) or ()) - {"eye"} <= kinds
+        if candidate.claim.space != "tangent" or "tangent" in kinds
+        # Without a matrix there is no transform, so nothing that a formula would add to the law.
+        if any(path.steps for path in rig.shader.module.paths.to(value))
+    ]
+
+
+def _is_meant(outcome: Outcome, output: Output, candidate: Candidate) -> bool:
+    """Whether nothing but a mistake could keep the output from being what its name says."""
+    reading, value = outcome.reading, outcome.trial.rig.shader.module.output(output.variable.name)
+    if not candidate.certain or value is None or reading.geometry or output.size != 3:
+        return False
+    is_known = all(reading.kind_of(key) or reading.stretch_of(key) for key in inputs_of([value]))
+    return is_known and candidate.claim.space == "tangent"
+
+
+def _lights(best: Outcome, outputs: list[Output]) -> dict[str, Input]:
+    """One light's position and one's direction, each in the space of the mesh that it meets."""
+    reading, module = best.reading, best.trial.rig.shader.module
+    values = [value for output in outputs if (value := module.output(output.variable.name))]
+    read = inputs_of(values)
+    found: dict[str, Input] = {}
+    for kind, marks in _LIGHT_KINDS.items():
+        keys = [
+            key
+            for key, variable in reading.inventory.free.items()
+            if key in read and {"light", *marks} <= set(words(key))
+            if not variable.attribute and variable.type.rows > 2 and variable.type.columns == 1
+            if variable.length == 1 and "[" not in variable.name
+        ]
+        if len(keys) != 1 or kind in best.trial.rig.given:
+            continue
+        paths = [path for value in values for path in module.paths.to(value)]
+        is_moved = any(path.source == keys[0] and path.matrices for path in paths)
+        spaces = {space_after(path, reading) for path in mesh_paths(paths, reading)}
+        found[keys[0]] = Quantity(kind, "view" if spaces == {"view"} and not is_moved else "world")
+    return found
