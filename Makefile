@@ -13,11 +13,12 @@ test: ## The project's tests and the catalogue, on all six drivers
 	@$(SETUP) full
 	$(PYTHON) -m pytest -n auto --dist worksteal $(ARGS)
 
-lint: ## ruff on all code, and mypy on the source
+lint: ## ruff on all code, mypy on the source, and the order of the layers
 	@$(SETUP) full
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m mypy
+	$(VENV)/bin/lint-imports
 
 mutants: ## Mutate each catalogue shader, and count how many mutants are caught
 	@$(SETUP) basic

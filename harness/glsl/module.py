@@ -6,10 +6,11 @@ from copy import copy
 from functools import cached_property
 
 from ..base.errors import UnreadableError
-from .flow import Flow, Interpreter, Write
+from .flow import Interpreter
 from .parser import parse
 from .paths import Paths
 from .preprocessor import expand_macros
+from .store import Flow, Write
 from .syntax import Declaration, Expression, Function, Statement
 from .tokens import Line, Span, Token
 from .types import BUILTIN_OUTPUT, Type
@@ -157,6 +158,21 @@ class Module:
         if value is None:
             return bool(narrow & self.identifiers and self.problem)
         return any(each.op == "narrow" for each in upstream(value))
+
+    def reads_narrow_texture(self, name: str) -> bool:
+        """Whether an output is made from texels that GLSL ES may hand over below highp."""
+        words = [token.text for token in self.tokens]
+        precise = {
+            c
+            for a, b, c in zip(words, words[1:], words[2:], strict=False)
+            if (a, b) == ("precision", "highp")
+        }
+        read = (self.members.get(key) for key in inputs_of(filter(None, [self.output(name)])))
+        return any(
+            (each.precision or ("highp" if each.type.name in precise else "")) != "highp"
+            for each in read
+            if each and each.type.name.startswith("sampler")
+        )
 
     def writes_to(self, name: str) -> list[Write]:
         """The writes that touch an output or a part of it, such as `vs.tbn[2]`, in their order."""

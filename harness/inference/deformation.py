@@ -126,7 +126,7 @@ def _disagreements(outcome: Outcome) -> Iterator[Question]:
     drawn = mesh(claimed["gl_Position"])
     linear = _linear_part(scene.stream("position"), drawn)
     for output in claimed.values():
-        kind, space, _ = output.claim
+        kind, space = output.claim.kind, output.claim.space
         if kind == "position" and space in ("world", "view"):
             agrees = _are_close(mesh(output), drawn)
         elif kind in ("normal", "tangent") and linear is not None:

@@ -33,7 +33,7 @@ def spec_text(shader: Shader, progress: Callable[[], None]) -> str:
     for comment in (_HEADING, *(f"Note: {remark}." for remark in first.remarks)):
         document.add(tomlkit.comment(_printable(comment)))
     _fill(document, "", _keys(spec), first.questions)
-    tables = {
+    tables: dict[str, dict[str, Any]] = {
         "defines": dict(spec.defines),
         "upload": {"order": spec.upload.order},
         **_tables(first),
@@ -129,7 +129,7 @@ def _table(name: str, entries: Mapping[str, Any], inference: Inference) -> Table
     _fill(table, name, entries, inference.questions)
     for key, why in inference.unchecked.items() if name == "outputs" else ():
         if why and entries.get(key) == UNCHECKED:
-            table.item(key).comment(_printable(why))
+            table[key].comment(_printable(why))
     return table
 
 

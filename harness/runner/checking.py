@@ -35,7 +35,9 @@ from .tasks import Progress
 _MAX_SOURCE_KEPT = 20_000
 
 
-def fill(check: Check, shader: Shader, settings: Settings, progress: Progress) -> None:
+def fill(
+    check: Check, shader: Shader, settings: Settings, progress: Progress, diagnose: bool = True
+) -> None:
     """Check an opened shader, on each side of its switches, and put the outcome in `check`."""
     check.notes += shader.notes
     if shader.module.problem:
@@ -60,7 +62,8 @@ def fill(check: Check, shader: Shader, settings: Settings, progress: Progress) -
         )
         for index, plan in enumerate(runnable)
     ]
-    check.findings[:0] = investigate(sides, lambda: progress(1))
+    if diagnose:
+        check.findings[:0] = investigate(sides, lambda: progress(1))
     check.results = _worst_of(sides)
     check.outputs = _summaries(sides)
     check.coverage, check.terms = coverage(plans, sides), terms(runnable, sides)
