@@ -73,6 +73,9 @@ class Shader:
             self.link([])  # for its error, if nothing links at all
             listed = self._linkable(list(declared))
         found = {v.name: v for v in listed if v.name in declared or not v.name.startswith("gl_")}
+        # Mesa lists the built-in arrays under names of its own.
+        if arrays := [name for name in declared if name.startswith("gl_") and name not in found]:
+            found |= {variable.name: variable for variable in self._linkable(arrays)}
         # Some linkers drop an output that is never written. It must fail, not vanish.
         for name, kind in declared.items():
             if name not in found and kind.base and not kind.dimensions and name[:3] != "gl_":
