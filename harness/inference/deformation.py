@@ -27,22 +27,32 @@ _NOTICEABLE = 0.02
 
 def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Outcome:
     """The outcome on the shader's own geometry if that explains what `best` does not."""
-    if not _needs_own_geometry(best) or not _has_plain_chain(best):
+    if not _needs_own_geometry(best):
         return best
-    is_deformed = bool(best.wrong_positions) or not best.trial.can_compute("position")
-    for geometry, stage in list(_GEOMETRIES.items())[: 3 if is_deformed else 1]:
-        if stage > MODEL and not best.reading.covers(stage):
-            continue
-        reading = replace(best.reading, geometry=geometry).binding(_acting_later(best, stage))
-        other = attempt(reading, best.doubts)
-        if not _explains_positions(other):
-            continue
-        disagreements = list(_disagreements(other)) if geometry == "own" else []
-        if disagreements and not is_deformed:
-            return other if is_variation else best
-        other.doubts += tuple(disagreements)
-        return other if is_deformed or other.trouble <= best.trouble else best
-    return best
+    if best.wrong_positions or not best.trial.can_compute("position"):
+        outcomes = (on_own_geometry(best, attempt, geometry) for geometry in _GEOMETRIES)
+        return next(filter(None, outcomes), best)
+    other = on_own_geometry(best, attempt, "own")
+    if other is None or other.trouble > best.trouble:
+        return best
+    if other.doubts == best.doubts:
+        return other
+    # The position is as it came, and a normal is not. Only a switch can be there to do that.
+    return replace(other, doubts=best.doubts) if is_variation else best
+
+
+def on_own_geometry(best: Outcome, attempt: Attempt, geometry: str) -> Outcome | None:
+    """None if that does not explain the positions. Outputs that disagree are asked about."""
+    stage = _GEOMETRIES[geometry]
+    if not _has_plain_chain(best) or (stage > MODEL and not best.reading.covers(stage)):
+        return None
+    reading = replace(best.reading, geometry=geometry).binding(_acting_later(best, stage))
+    other = attempt(reading, best.doubts)
+    if not _explains_positions(other):
+        return None
+    if geometry == "own":
+        other.doubts += tuple(_disagreements(other))
+    return other
 
 
 def _needs_own_geometry(best: Outcome) -> bool:

@@ -54,6 +54,13 @@ class Proposals:
         if not self.misfits:
             self._check_pairing(roles)
 
+    def insist_on(self, key: str) -> None:
+        """Claim an output that was in doubt, so that it fails."""
+        self.claimed |= {output.key: output for output in self.doubted if output.key == key}
+        self.doubted = [output for output in self.doubted if output.key != key]
+        self.questions = [question for question in self.questions if question.key != key]
+        self.known.add(key)
+
     def _parts(self, key: str, role: Role) -> list[tuple[str, Role]]:
         if role.kind != FRAME:
             return [(key, role)]
@@ -236,7 +243,7 @@ class Proposals:
         """Claim it, unless it is so far off that the claim is likelier to be wrong than it is."""
         trial, key = self.trial, output.key
         winding = claim._replace(kind="face normal")
-        if role.may_follow_winding and trial.fits_under("mirror", output, winding):
+        if role.may_follow_winding and trial.fits_under("mirror", trial.rig.subjects[:1], output, winding):
             claim = winding
         encoded = claim._replace(kind="encoded normal")
         if claim.kind == "normal" and not trial.fits(output, claim) and trial.fits(output, encoded):

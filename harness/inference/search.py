@@ -17,6 +17,7 @@ from .proposals import Proposals
 from .questions import Question
 from .readings import Reading
 from .spaces import mixed_spaces
+from .staging import with_stages
 from .trial import Trial
 
 
@@ -34,16 +35,8 @@ class Search:
 
     def best(self, inventory: Inventory, is_variation: bool) -> Outcome:
         """On a variation, another side of a switch, the shader may be meant to do otherwise."""
-        best = self._name_matrices(self.attempt(self._first_reading(inventory)))
-        for alternatives in ALTERNATIVES:
-            for reading, doubt in alternatives(best) if any(best.trouble) else ():
-                other = self.attempt(reading, (*best.doubts, *filter(None, [doubt])))
-                # Another reading must account for the positions, not just shuffle the failures.
-                is_better = other.trouble < best.trouble and not other.wrong_positions
-                # A convention is kept even where it is got wrong, so that it fails by its name.
-                if is_better or reading.clip != best.reading.clip:
-                    best = other
-                    break
+        best = self._improved(self._name_matrices(self.attempt(self._first_reading(inventory))))
+        best = with_stages(best, self.attempt, self._improved)
         best = try_own_geometry(best, self.attempt, is_variation)
         inputs, questions = branch_inputs(best.reading, self.shader.module)
         if inputs:
@@ -54,6 +47,18 @@ class Search:
         self.progress()
         trial = Trial(reading.apply_to(self.shader.spec), self.shader, self.captured)
         return Outcome(reading, trial, Proposals(trial, reading, self.roles), doubts)
+
+    def _improved(self, best: Outcome) -> Outcome:
+        for alternatives in ALTERNATIVES:
+            for reading, doubt in alternatives(best) if any(best.trouble) else ():
+                other = self.attempt(reading, (*best.doubts, *filter(None, [doubt])))
+                # Another reading must account for the positions, not just shuffle the failures.
+                is_better = other.trouble < best.trouble and not other.wrong_positions
+                # A convention is kept even where it is got wrong, so that it fails by its name.
+                if is_better or reading.clip != best.reading.clip:
+                    best = other
+                    break
+        return best
 
     def _first_reading(self, inventory: Inventory) -> Reading:
         if end := inventory.engine.normal_matrix_end:

@@ -73,10 +73,10 @@ class Trial:
         if spec.geometry not in ("", "own"):
             behaviours = classify(spec, self.rig.shader, [output.variable.name])
             return all(each.kind in ("lawful", "independent") for each in behaviours)
-        return self.fits_under("shear", output, output.claim)
+        return self.fits_under("shear", self.rig.subjects[:1], output, output.claim)
 
-    def fits_under(self, family: str, output: Output, claim: Quantity) -> bool:
-        cell = Cell(TOGETHER, family, ({self.rig.subjects[0]: family},))
+    def fits_under(self, family: str, subjects: Sequence[str], output: Output, claim: Quantity) -> bool:
+        cell = Cell(TOGETHER, family, (dict.fromkeys(subjects, family),))
         scene = make_scene(self.rig.setup, 0, cell, Part(0, 0, 4, 8))
         rig, output = self._claiming(output, claim)
         answers = expect(rig.world(scene, output), output.claim, output.size)

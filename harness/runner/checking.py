@@ -27,7 +27,6 @@ from ..scenes.cells import cells
 from ..spec.model import EVERY, Spec
 from ..verdict.claims import Break, Claims
 from ..verdict.holds import holds
-from ..verdict.law import Law
 from ..verdict.survey import Survey
 from .coverage import coverage, terms
 from .tasks import Progress
@@ -36,9 +35,16 @@ _MAX_SOURCE_KEPT = 20_000
 
 
 def fill(
-    check: Check, shader: Shader, settings: Settings, progress: Progress, diagnose: bool = True
+    check: Check, shader: Shader, settings: Settings, progress: Progress, reopen: Callable[[], Shader] | None = None
 ) -> None:
-    """Check an opened shader, on each side of its switches, and put the outcome in `check`."""
+    """Check an opened shader, on each side of its switches, and put the outcome in `check`.
+
+    Failures are diagnosed and mended only with `reopen`, which opens the shader afresh.
+    """
+    if settings.recording or settings.repeat > 1:
+        from ..verdict.drift import sample_outputs  # most runs save nothing
+
+        check.samples = sample_outputs(shader, settings.seed)
     check.notes += shader.notes
     if shader.module.problem:
         check.notes.append(f"{shader.module.problem}, so only names and trial runs were used")
@@ -62,8 +68,8 @@ def fill(
         )
         for index, plan in enumerate(runnable)
     ]
-    if diagnose:
-        check.findings[:0] = investigate(sides, lambda: progress(1))
+    if reopen:
+        check.findings[:0] = investigate(sides, lambda: progress(1), reopen)
     check.results = _worst_of(sides)
     check.outputs = _summaries(sides)
     check.coverage, check.terms = coverage(plans, sides), terms(runnable, sides)
@@ -95,11 +101,11 @@ def _run(
     check: Check, plan: Plan, is_first: bool, digest: str, settings: Settings, progress: Progress
 ) -> Side:
     rig = Rig(plan.spec, plan.shader)
-    claims = Claims(plan.spec, rig.subjects)
+    claims = Claims(plan.spec, rig.subjects, rig.setup)
     defaults = supply_defaults(rig)
     if is_first:
         check.notes += defaults
-    survey = Survey(rig, settings, Law(plan.spec, plan.shader) if Law.wanted(plan.spec) else None)
+    survey = Survey(rig, settings)
     survey.run(cells(claims.valid, rig.setup), progress)
     results = list(_results(check, survey, claims, digest))
     check.findings += [_unbroken(plan.spec, declared) for declared in claims.mark_breaks(results)]

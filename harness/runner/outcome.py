@@ -2,16 +2,18 @@
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from ..base.errors import DriverError, HarnessError, NoTransformError, UnsupportedError
-from ..base.files import unsaved
+from ..base.files import shown, unsaved
 from ..base.settings import Settings
 from ..drivers.interface import Driver
 from ..project.opening import open_shader
 from ..project.target import Target
 from ..record.results import Check
+from ..spec.document import is_sidecar
 from .checking import fill
 from .tasks import Progress
 
@@ -26,7 +28,7 @@ def check_shader(
         with unsaved(settings.texts), np.errstate(all="ignore"), reopen() as shader:
             if any(line.file != shader.spec.shader for line in shader.source.lines):
                 check.command = target.command(settings, name, has_includes=True)
-            fill(check, shader, settings, progress)
+            fill(check, shader, settings, progress, reopen)
     except DriverError:
         raise  # for the parent, which names the file and may replace this process
     except HarnessError as error:
@@ -35,3 +37,12 @@ def check_shader(
         stopped = Check.stopped(target.name, name, status, str(error))
         return replace(stopped, notes=check.notes, samples=check.samples, coverage=check.coverage)
     return check
+
+
+def write_spec(driver: Driver, progress: Progress, path: Path, settings: Settings) -> str:
+    from ..inference.writing import spec_text  # only `init` needs it, or tomlkit
+
+    if is_sidecar(path):
+        raise HarnessError(f"{shown(path)}: this is a spec; init takes a shader")
+    with np.errstate(all="ignore"), open_shader(driver, Target(path), settings) as shader:
+        return spec_text(shader, lambda: progress(0))

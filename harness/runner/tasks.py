@@ -28,9 +28,9 @@ def check_shader(
 
 
 def write_spec(driver: "Driver", progress: Progress, path: Path, settings: Settings) -> str:
-    from ..inference import writing
+    from . import outcome
 
-    return writing.write_spec(driver, progress, path, settings)
+    return outcome.write_spec(driver, progress, path, settings)
 
 
 def capture(

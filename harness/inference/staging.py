@@ -1,0 +1,73 @@
+"""Choosing among the meanings that quaternions, offsets, morphs and packed bones may have."""
+
+from collections.abc import Callable, Mapping
+
+from ..model.input_kinds import StageInput
+from ..spec.model import Constant, Input
+from .deformation import on_own_geometry, try_own_geometry
+from .inventory import stages_in
+from .matrix_names import BONES
+from .outcome import Attempt, Outcome
+from .questions import Question, quoted
+from .staged_inputs import recognise
+
+_PLAIN_PARTS = {"translation", "scale", "translation_scale"}
+
+
+def with_stages(best: Outcome, attempt: Attempt, improved: Callable[[Outcome], Outcome]) -> Outcome:
+    """The first candidate under which gl_Position comes out. Skinning that fits none fails."""
+    reading, shader = best.reading, best.trial.rig.shader
+    free = {k: v for k, v in reading.inventory.free.items() if k not in reading.guesses}
+    if not reading.inventory.chain or shader.spec.outputs or not best.trial.can_compute("position"):
+        return best
+    candidates = recognise(shader, free)
+    if not candidates:
+        return best
+    kinds = {source.kind for source in candidates[0].values() if isinstance(source, StageInput)}
+    is_plain = bool(kinds) and kinds <= _PLAIN_PARTS
+    only_positions = all(output.claim.kind == "position" for output in best.outputs)
+    if is_plain and reading.first_space == "world" and (only_positions or kinds == {"translation"}):
+        # No normal can be wrong, so it is enough that the outputs agree, whatever the order.
+        return best if any(best.trouble) else on_own_geometry(best, attempt, "own") or best
+    first = None
+    for candidate in candidates:
+        other = attempt(reading.binding(candidate), best.doubts)
+        if first is None:
+            first = other = improved(other)
+        if _places_the_vertex(other):
+            return other if other is first else improved(other)
+    assert first
+    return _without_a_fit(best, first, candidates[0], attempt) if not is_plain else best
+
+
+def _places_the_vertex(outcome: Outcome) -> bool:
+    """A scale in the wrong place shows only once it is uneven."""
+    trial, output = outcome.trial, outcome.proposals.claimed.get("gl_Position")
+    if output is None or output in outcome.proposals.misfits or outcome.unexplained:
+        return False
+    return trial.fits_under("nonuniform-scale", trial.rig.subjects, output, output.claim)
+
+
+def _without_a_fit(
+    best: Outcome, first: Outcome, inputs: Mapping[str, Input], attempt: Attempt
+) -> Outcome:
+    deformed = try_own_geometry(first, attempt, is_variation=False)
+    if deformed is not first and _places_the_vertex(deformed):
+        return deformed
+    shader, variables = best.trial.rig.shader, best.reading.inventory.used
+    is_skin = any(
+        BONES in stages_in(source) or str(source).startswith(("joints", "weights", "inverse_bind"))
+        for source in inputs.values()
+    )
+    is_texture = any(variables[key].type.opaque for key in inputs.keys() & variables.keys())
+    if is_skin and not is_texture and not first.unexplained:
+        first.proposals.insist_on("gl_Position")
+        return first
+    if is_skin or any(best.trouble) or not any("quaternion" in str(s) for s in inputs.values()):
+        return best  # which asks by itself, or holds the inputs fixed and says so
+    defaults = {shader.module.key(f.variable.name): f.source for f in best.trial.rig.defaults}
+    key = next(key for key, source in inputs.items() if "quaternion" in str(source))
+    doubt = f"{', '.join(inputs)} move the vertex, but not by scaling, then rotating, then translating"
+    answers = (str(defaults.get(key, Constant((0, 0, 0, 1)))), *quoted(inputs[key]))
+    best.doubts += (Question("inputs", key, doubt, answers),)
+    return best
