@@ -85,7 +85,7 @@ def _loose_name(best: Outcome) -> Alternatives:
             answers = quoted("projection * view", "projection * view * model")
             meant = Stretch(VIEW, PROJECTION)
         elif chain == [key] and not reading.covers(PROJECTION):
-            doubt = f"gl_Position goes through {key} alone, which is right only if it holds the whole chain"
+            doubt = f"gl_Position goes through {key} alone, so it must hold the whole chain"
             answers = quoted("projection * view * model", best.trial.rig.spec.inputs[key])
             meant = Stretch(MODEL, PROJECTION)
         else:

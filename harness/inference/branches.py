@@ -67,7 +67,7 @@ def _light(
         # A host that passes no model matrix of its own must have folded it into the light's.
         has_model = Stretch(MODEL, MODEL) in reading.stretches.values()
         if has_model and not (named and named.covers(MODEL) and named.last == PROJECTION):
-            doubt = f"{keys[0]} takes the position in object space, so the model is left out unless it holds that too"
+            doubt = f"{keys[0]} takes an object-space position, so it must hold the model too"
             answers = quoted(texts[0], f"{texts[0]} * model")
             questions[keys[0]] = Question("inputs", keys[0], doubt, answers)
         texts[0] += " * model"

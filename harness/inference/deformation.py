@@ -94,7 +94,7 @@ def _has_plain_chain(best: Outcome) -> bool:
 
 
 def _acting_later(best: Outcome, stage: int) -> dict[str, Input]:
-    """The defaults that act on gl_Position after a stage's matrix, and so are no part of the mesh."""
+    """The defaults that act on gl_Position after a stage's matrix, and so not on the mesh."""
     reading, module = best.reading, best.trial.rig.shader.module
     value = module.output("gl_Position")
     later: set[object] = set()

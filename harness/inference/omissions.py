@@ -77,7 +77,7 @@ def _is_surely_forgotten(
 
 
 def _is_alone(inventory: Inventory, shader: Shader, key: str) -> bool:
-    """Whether it is declared for this shader alone. Other idle members show a block to be shared."""
+    """Whether it is declared for this shader alone. Other idle members show a shared block."""
     module = shader.module
     block = module.members[key].block or key.rpartition(".")[0]
     others = (other for other in inventory.unused if other != key)

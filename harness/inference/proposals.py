@@ -243,7 +243,9 @@ class Proposals:
         """Claim it, unless it is so far off that the claim is likelier to be wrong than it is."""
         trial, key = self.trial, output.key
         winding = claim._replace(kind="face normal")
-        if role.may_follow_winding and trial.fits_under("mirror", trial.rig.subjects[:1], output, winding):
+        if role.may_follow_winding and trial.fits_under(
+            "mirror", trial.rig.subjects[:1], output, winding
+        ):
             claim = winding
         encoded = claim._replace(kind="encoded normal")
         if claim.kind == "normal" and not trial.fits(output, claim) and trial.fits(output, encoded):

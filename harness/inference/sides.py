@@ -95,7 +95,7 @@ def _count_matrices(module: Module) -> int:
 def _other_sides(
     shader: Shader, stated: Setting, usual: Setting, options: dict[str, list[float]]
 ) -> Iterator[Setting]:
-    """Changes to the usual setting. A switch inside a branch is tried where that branch is taken."""
+    """Changes to the usual setting. A switch in a branch is tried where that branch is taken."""
     pending: list[Setting] = [{}]
     tried: set[tuple[str, float]] = set(usual.items())
     for base in pending:
@@ -127,7 +127,7 @@ def _settle(side: Inference, first: Inference, changed: Setting) -> None:
         is_lost = first.reading.covers(stage) and not side.reading.covers(stage) and not is_placed
         if is_lost and not names & set(words(key)) and side.spec.outputs:
             what = {MODEL: "model", VIEW: "view", PROJECTION: "projection"}[stage]
-            doubt = f"with {side.label}, gl_Position leaves out the {what}; if that is meant, hold {key} fixed"
+            doubt = f"with {side.label}, gl_Position leaves out the {what}, unless {key} is fixed"
             kept.append(Question("inputs", key, doubt, (str(first.spec.inputs[key]),)))
             break
     side.questions = kept

@@ -67,7 +67,9 @@ def _without_a_fit(
         return best  # which asks by itself, or holds the inputs fixed and says so
     defaults = {shader.module.key(f.variable.name): f.source for f in best.trial.rig.defaults}
     key = next(key for key, source in inputs.items() if "quaternion" in str(source))
-    doubt = f"{', '.join(inputs)} move the vertex, but not by scaling, then rotating, then translating"
+    doubt = (
+        f"{', '.join(inputs)} move the vertex, but not by scaling, then rotating, then translating"
+    )
     answers = (str(defaults.get(key, Constant((0, 0, 0, 1)))), *quoted(inputs[key]))
     best.doubts += (Question("inputs", key, doubt, answers),)
     return best

@@ -75,7 +75,9 @@ class Trial:
             return all(each.kind in ("lawful", "independent") for each in behaviours)
         return self.fits_under("shear", self.rig.subjects[:1], output, output.claim)
 
-    def fits_under(self, family: str, subjects: Sequence[str], output: Output, claim: Quantity) -> bool:
+    def fits_under(
+        self, family: str, subjects: Sequence[str], output: Output, claim: Quantity
+    ) -> bool:
         cell = Cell(TOGETHER, family, (dict.fromkeys(subjects, family),))
         scene = make_scene(self.rig.setup, 0, cell, Part(0, 0, 4, 8))
         rig, output = self._claiming(output, claim)

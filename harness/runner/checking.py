@@ -35,7 +35,11 @@ _MAX_SOURCE_KEPT = 20_000
 
 
 def fill(
-    check: Check, shader: Shader, settings: Settings, progress: Progress, reopen: Callable[[], Shader] | None = None
+    check: Check,
+    shader: Shader,
+    settings: Settings,
+    progress: Progress,
+    reopen: Callable[[], Shader] | None = None,
 ) -> None:
     """Check an opened shader, on each side of its switches, and put the outcome in `check`.
 
