@@ -86,9 +86,12 @@ class CheckPair:
         kind = _kind(old, new)
         if kind == "missing" and old and old.status == "error" and not self._alike.same_release:
             return  # a file that the old release could not check, and this one passes over
-        if not (old and new):
-            self.changes += [Change(kind, old, new)] if kind else []
-            return
+        if old and new:
+            self._compare_matched(old, new, kind)
+        elif kind:
+            self.changes.append(Change(kind, old, new))
+
+    def _compare_matched(self, old: Result, new: Result, kind: str | None) -> None:
         if old.family and new.family and {old.status, new.status} & {"pass", "fail"}:
             self.compared += 1
             self._measured.add(new.output)
@@ -126,8 +129,9 @@ class CheckPair:
                     Change("drift", None, _place(new, now.output), cause, "the bits changed")
                 ]
                 self.changes += changes
+            ulps = was.distance(now) if was.comparable(now) else 0
             for change in changes:
-                change.ulps = was.distance(now) if was.comparable(now) else 0
+                change.ulps = ulps
 
     def _cause(self, other_inputs: bool = False, *measured: Result | Sample) -> str:
         differ = {
