@@ -1,6 +1,7 @@
 """The Python API: `check`, `run`, `verify` and `function`. docs/python.md describes it."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ from ..base.caller import named
 from ..base.errors import DriverError, HarnessError
 from ..base.files import shown
 from ..base.settings import Settings
-from ..project.discover import discover
+from ..project.discover import find
 from ..record.results import Record, Result
 from ..report.terminal import run_text
 from ..runner import batch
@@ -18,8 +19,8 @@ from .common import (
     AnyPath,
     Values,
     as_file,
+    as_names,
     as_path,
-    driver_names,
     is_text,
     one_driver,
     read_settings,
@@ -62,6 +63,10 @@ def check(
     seed: int = Settings.seed,
     matrices: int = Settings.matrices,
     vertices: int = Settings.vertices,
+    strict: bool = False,
+    valid_for: str | Sequence[str] = (),
+    repeat: int = Settings.repeat,
+    jobs: int | None = None,
     timeout: float = Settings.timeout,
     defines: Values | None = None,
     include_dirs: Iterable[AnyPath] = (),
@@ -72,12 +77,17 @@ def check(
         raise HarnessError("check was given no path, so there is nothing to check")
     if any(map(is_text, paths)):
         raise HarnessError("check takes paths; write the GLSL to a file first")
-    counts = {"seed": seed, "matrices": matrices, "vertices": vertices}
+    counts = {"seed": seed, "matrices": matrices, "vertices": vertices, "repeat": repeat}
     counts = {name: int(n) if isinstance(n, Integral) else n for name, n in counts.items()}
-    settings = read_settings(timeout, defines, include_dirs, **counts)
-    targets = discover([as_path(path) for path in paths])
-    pool = shared_pool()
-    record = batch.run(pool, pool.select(driver_names(driver)), targets, settings)
+    settings = read_settings(timeout, defines, include_dirs, strict=bool(strict), **counts)
+    if valid_for:
+        from ..project.layers import claimed_domains
+
+        settings = replace(settings, valid_for=claimed_domains(as_names(valid_for)))
+    if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
+        raise HarnessError("jobs must be a whole number, at least 1")
+    found = find([as_path(path) for path in paths])
+    record = batch.run_found(shared_pool(), as_names(driver), found, settings, jobs=jobs)
     if not record.complete:
         shared_pool.cache_clear()  # the runner has closed it
         raise KeyboardInterrupt

@@ -13,8 +13,7 @@ from typing import Any
 
 from ..base.caller import named
 from ..base.errors import HarnessError
-from ..base.settings import Settings
-from ..glsl.text import parse_define
+from ..base.settings import Settings, parse_define
 from ..runner.pool import Pool
 
 TEXT_NAME = "<text>"  # what messages call GLSL that is not in a file
@@ -37,7 +36,7 @@ def one_driver(driver: object) -> str:
         raise HarnessError(
             "run, verify and function take one driver; the glsl fixture repeats a test on all"
         )
-    return shared_pool().select(driver_names(driver)).present[0]
+    return shared_pool().select(as_names(driver)).present[0]
 
 
 @contextmanager
@@ -62,12 +61,12 @@ def as_path(path: object) -> Path:
     return Path(path)
 
 
-def driver_names(driver: str | Sequence[str] | None) -> list[str]:
-    return [driver] if isinstance(driver, str) else list(driver or ())
+def as_names(names: str | Sequence[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
 
 
 def read_settings(
-    timeout: object, defines: Values | None, folders: Iterable[AnyPath], **counts: Any
+    timeout: object, defines: Values | None, folders: Iterable[AnyPath], **others: Any
 ) -> Settings:
     if not isinstance(timeout, Real):
         raise HarnessError("timeout must be a number of seconds")
@@ -77,5 +76,5 @@ def read_settings(
         timeout=float(timeout),
         defines=tuple((name, parse_define(name, value)) for name, value in macros.items()),
         include_dirs=tuple(map(as_path, folders)),
-        **counts,
+        **others,
     )

@@ -1,6 +1,5 @@
 """One GLSL function, called and verified from Python."""
 
-import os
 import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -17,10 +16,8 @@ from ..base.settings import Settings
 from ..binding.given import read_given
 from ..bounds.precision import HIGHP, MEDIUMP
 from ..glsl.signatures import Part, Signature, listing
-from ..glsl.source import load_source
 from ..glsl.wrapper import numeric_leaves, variable_of
-from ..project.discover import missing_file
-from ..spec.model import Spec
+from ..project.opening import open_library
 from ..verdict.cases import Cases
 from ..verdict.custom import verify_cases
 from ..verdict.tolerance import Tolerance
@@ -184,19 +181,16 @@ class Function:
 def _load(library: AnyPath, name: str, settings: Settings) -> tuple[str, bytes]:
     """What messages call a library, and the function's spec, source and name, pickled."""
     with as_file(library) as path:
-        if not os.path.exists(path):
-            raise missing_file(path)
         # Text has no folder of its own, so its includes are also sought in the current one.
         own, beside = (Path(TEXT_NAME), (Path(),)) if is_text(library) else (path, ())
-        folders = settings.include_dirs + beside
-        spec = Spec(path, path, defines=dict(settings.defines), include_dirs=folders)
+        settings = replace(settings, include_dirs=settings.include_dirs + beside)
 
         def renamed(message: object) -> str:
             text = str(message).replace(shown(path), shown(own))
             return text.replace(f"{shown(path.parent)}, ", "") if beside else text
 
         try:
-            source = load_source(spec)
+            spec, source = open_library(path, settings)
         except HarnessError as error:
             raise HarnessError(renamed(error)) from None
         lines = [line._replace(file=own) if line.file == path else line for line in source.lines]

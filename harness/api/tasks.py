@@ -26,12 +26,10 @@ def capture(
     import numpy as np
 
     from ..binding import direct
-    from ..binding.compiler import compile_shader
-    from ..project.opening import open_target
+    from ..project.opening import open_shader
     from ..project.target import Target
 
-    opened = open_target(Target(path), settings)
-    with np.errstate(all="ignore"), compile_shader(driver, opened.spec, opened.source) as shader:
+    with np.errstate(all="ignore"), open_shader(driver, Target(path), settings) as shader:
         return direct.capture(shader, given)
 
 

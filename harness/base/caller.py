@@ -1,8 +1,9 @@
 """Dealing with the caller of the Python API: checking its arguments, and warning it."""
 
 import inspect
+import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,3 +25,9 @@ def warn(message: str) -> None:
     while frame and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
+
+
+def example_rejecter() -> Callable[[], None] | None:
+    """Inside a Hypothesis test, the function that discards the current example."""
+    hypothesis = sys.modules.get("hypothesis")
+    return hypothesis.reject if hypothesis and hypothesis.currently_in_test_context() else None

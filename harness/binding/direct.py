@@ -38,7 +38,7 @@ def capture(shader: Shader, given: Given) -> Capture:
         raise shader_error(shader, f"there must be from 1 to {MAX_ROWS:,} vertices, not {found}")
     is_es = shader.stages.version.es
     mediump = frozenset(name for name in shader.outputs if is_es and shader.module.is_narrow(name))
-    known = {a: name for name, v in shader.outputs.items() for a in aliases(v, shader.code)}
+    known = {a: name for name, v in shader.outputs.items() for a in aliases(v, shader.module)}
     result = Capture(shown(shader.spec.shader), shape, {}, {}, mediump, known, set())
     inputs = {name: array.astype(np.float32) for name, array in given.by_row().items()}
     for names in _batches(shader):

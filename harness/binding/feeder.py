@@ -28,7 +28,7 @@ class Feeder:
 
     def __init__(self, shader: Shader, program: Program) -> None:
         self.shader, self.program = shader, program
-        builtins = [builtin_variable(name) for name in builtin_inputs(shader.spec, shader.code)]
+        builtins = [builtin_variable(name) for name in builtin_inputs(shader.spec, shader.module)]
         # GL has a value of its own for each of these, so they need not be given.
         self._optional = [
             Variable(name, kind, attribute=True)
@@ -36,7 +36,7 @@ class Feeder:
             if name in shader.module.identifiers and all(name != v.name for v in builtins)
         ]
         variables = (*builtins, *self._optional, *program.inputs.values())
-        self._aliases = {variable: aliases(variable, shader.code) for variable in variables}
+        self._aliases = {variable: aliases(variable, shader.module) for variable in variables}
         self._blocks: dict[str, Block] = {}
         for block in program.blocks:
             name, bracket, index = block.name.partition("[")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.caller import warn
+from ..base.caller import example_rejecter, warn
 from ..base.errors import HarnessError
 from .cases import Cases, Formula, Verdicts
 from .derived import answers, judge_derived
@@ -74,7 +74,8 @@ def _report(cases: Cases, verdicts: Verdicts, limit: str, right: Answers) -> flo
             f"where the reference is undefined{shown(failed, 'first')}"
         )
     unsure = ~verdicts.conclusive
-    if unsure.all():
+    reject = example_rejecter()
+    if unsure.all() and not reject:
         raise HarnessError(f"{cases.label} has no conclusive result: on these inputs, {_WHY}")
     finite = [np.isfinite(a).reshape(cases.count, -1).all(axis=1) for a in cases.outputs.values()]
     unchecked = f"{cases.label} went unchecked at"
@@ -84,7 +85,9 @@ def _report(cases: Cases, verdicts: Verdicts, limit: str, right: Answers) -> flo
     if (junk := verdicts.undefined).any():
         cause = "where it has a value although the reference is undefined"
         warn(f"{unchecked} {among(junk)}, {cause}{shown(junk, 'first')}")
-    if unsure.mean() > _FEW and (unsure & ~lost & ~junk).any():
+    if reject and unsure.all():
+        reject()  # an example that checks nothing neither passes nor fails
+    if not reject and unsure.mean() > _FEW and (unsure & ~lost & ~junk).any():
         warn(f"{unchecked} {among(unsure)}, where {_WHY}")
     return float(verdicts.ratio.max())
 

@@ -103,4 +103,5 @@ def _scale(measures: list[_Measures], widest: float) -> float:
 
 def _least(cases: Cases, measures: _Measures) -> Array:
     """A zero has no size to measure its bound against, but may still be known exactly."""
-    return np.where(measures.size == 0, 2 * _FLUSHES * cases.precision.tiny, 0)
+    tiny = cases.precision.tiny
+    return np.where(measures.size <= tiny, 2 * _FLUSHES * tiny, 0)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from hypothesis.errors import FailedHealthCheck
 
 import harness
 from harness import HarnessError, samples
@@ -260,7 +261,29 @@ def test_a_function_outlives_a_hung_driver(need):
     assert grow(0.75) == 1.5
 
 
-def test_inside_a_hypothesis_test():
+@settings(derandomize=True, database=None, deadline=None, max_examples=20)
+@given(x=st.floats(-1000, 1000, width=32))
+def test_the_fixture_serves_a_hypothesis_test(glsl, x):
+    assert glsl.function(LIBRARY, "twice(float)").verify(lambda x: 2 * x, x) <= 1
+
+
+def test_hypothesis_discards_examples_that_check_nothing():
+    def check(reference):
+        sine = of("sin(x)")
+
+        @settings(derandomize=True, database=None, deadline=None, max_examples=30)
+        @given(st.floats(-3, 3, width=32))
+        def holds(x):
+            sine.verify(reference, x)
+
+        holds()
+
+    check(np.sin)
+    with pytest.raises(FailedHealthCheck):
+        check(lambda x: x + 1e9 - 1e9)
+
+
+def test_hypothesis_shrinks_a_failure():
     fold = of("x < 100.0 ? abs(x) : 0.0")
 
     @settings(derandomize=True, database=None, deadline=None, max_examples=50)

@@ -185,6 +185,8 @@ def test_bad_values(attributes, uniforms, message):
         (lambda: harness.check(["a.vert"]), "expected a path"),
         (lambda: harness.check(shader("v")), "check takes paths"),
         (lambda: harness.check("a.vert", matrices=0), "matrices must be a whole number"),
+        (lambda: harness.check("a.vert", jobs=0), "jobs must be a whole number"),
+        (lambda: harness.check("a.vert", valid_for="rigd"), "did you mean 'rigid'?"),
         (lambda: harness.verify(shader("v"), {}, {"v": POINTS}), "nothing to check"),
         (lambda: harness.verify(shader("v"), abs, {"v": POINTS}), "references must be a dict"),
         (lambda: harness.verify(shader("v"), {"oo": abs}, {"v": POINTS}), "did you mean 'o'?"),
@@ -277,6 +279,16 @@ def test_results_are_true_only_for_a_pass(write, need):
     ]
     assert len(runs[1]) == len(runs[1].results) == 2 * len(list(runs[0]))
     assert "[transposed-matrix]" in str(runs[1])
+
+
+def test_check_takes_the_commands_options(normal_shader):
+    path, small = normal_shader("plain.vert", "wrong"), {"matrices": 4, "vertices": 8}
+    assert not harness.check(path, **small)
+    assert harness.check(path, valid_for="rigid", repeat=2, jobs=1, **small)
+    loose = path.read_text().replace("out vec3", "out vec3 extra,")
+    path.write_text(loose.replace("{ world", "{ extra = matrix[3].xyz * normal; world"))
+    assert harness.check(path, valid_for="rigid", **small)
+    assert harness.check(path, valid_for="rigid", strict=True, **small).exit_status == 2
 
 
 def test_the_manual_runs_as_a_script_without_a_main_guard_and_in_pytest(write):
