@@ -58,15 +58,44 @@ def length_of(variable: Variable) -> int:
     return (variable.length or RUNTIME_LENGTH) * (repeats or RUNTIME_LENGTH)
 
 
-def palette_lengths(feeds: Iterable[Feed]) -> dict[tuple[str, Input], int]:
+def palette_lengths(feeds: Iterable[Feed], module: Module) -> dict[tuple[str, Input], int]:
     """How many matrices each array holds, by its name and its source."""
     lengths: dict[tuple[str, Input], float] = {}
     for feed in feeds:
         variable = feed.variable
         key = (feed.array, feed.source)
         held = length_of(variable) / (feed.vectors if variable.length else 1)
-        lengths[key] = lengths.get(key, 0) + (MATRICES_IN_TEXTURE if variable.type.opaque else held)
+        if variable.type.opaque:
+            lengths[key] = lengths.get(key, 0) + MATRICES_IN_TEXTURE
+        elif structs := _declared_structs(variable, module):
+            lengths[key] = held * structs
+        else:
+            lengths[key] = lengths.get(key, 0) + held
     return {key: int(length) for key, length in lengths.items()}
+
+
+def _declared_structs(variable: Variable, module: Module) -> int | None:
+    """The size of the array of structs round a uniform. A driver lists only those that are read."""
+    indexed = re.fullmatch(r"(\w+)\[\d+\]\.[\w.]+", variable.name)
+    declaration = module.declarations.get(indexed[1]) if indexed and not variable.layout else None
+    return next(iter(declaration.type.dimensions), None) if declaration else None
+
+
+def _as_declared(feeds: list[Feed], module: Module) -> list[Feed]:
+    """With the declared length for each array of uniforms that is given a meaning.
+
+    A driver cuts an array off after the last element that is read, which would hide the mistake
+    of reading only the first. GL ignores the values that it is sent for the rest.
+    """
+    whole = {}
+    for variable, source, _ in feeds:
+        is_plain = not (variable.attribute or variable.layout or variable.type.opaque)
+        if is_plain and not isinstance(source, Constant) and source != RANDOM:
+            declaration = module.declaration(variable.name)
+            sizes = declaration.type.dimensions if declaration else ()
+            if sizes and sizes[-1]:
+                whole[variable] = variable._replace(length=max(variable.length, sizes[-1]))
+    return [feed._replace(variable=whole.get(feed.variable, feed.variable)) for feed in feeds]
 
 
 def stages_of(source: Input) -> set[str]:
@@ -135,6 +164,7 @@ def match_inputs(
         elif key not in builtins and not is_declared(key, text, by_alias):
             hint = suggest(key, [*by_alias, *builtins] or identifiers(text))
             raise spec.error(f"the shader has no input '{key}'{hint}", "inputs", key)
+    feeds = _as_declared(feeds, code)
     for feed in feeds:
         if problem := _misfit(feed):
             key = next((a for a in aliases(feed.variable, code) if a in spec.inputs), "")

@@ -66,7 +66,7 @@ class InstanceArrays:
     def __init__(self, module: Module, feeds: Sequence[Feed]) -> None:
         self._module = module
         self._feeds = [feed for feed in feeds if _may_vary(feed)]
-        self._lengths = palette_lengths(self._feeds)
+        self._lengths = palette_lengths(self._feeds, module)
         self._feeds = [feed for feed in self._feeds if self._length(feed) > 1]
         position = module.output("gl_Position")
         self._in_position = self._indices([position] if position else [], feeds)

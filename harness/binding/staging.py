@@ -68,7 +68,8 @@ def setup_for(
     _check_complete(spec, sources, given, setup)
     if not skinned:
         return setup
-    bones = min(palette_lengths(f for f in feeds if f.per_bone).values(), default=SMALL_PALETTE)
+    palettes = palette_lengths((feed for feed in feeds if feed.per_bone), module)
+    bones = min(palettes.values(), default=SMALL_PALETTE)
     if bones > _MAX_BONES:
         raise spec.error(
             f"a palette may have at most {_MAX_BONES:,} bones, not {bones:,}", "inputs"

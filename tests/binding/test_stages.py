@@ -42,6 +42,24 @@ def test_an_index_that_cannot_be_followed_raises_no_alarm(checked, write, name):
     assert check.verdict == "pass", check
 
 
+@pytest.mark.parametrize(
+    ("inputs", "read"),
+    [
+        ("uniform mat4 m[12] = instance", "m[0]"),
+        ("uniform vec4 m[48] = columns(instance)", "mat4(m[0], m[1], m[2], m[3])"),
+        ("uniform Item items[12] = instance", "items[0].m"),
+        (f"{SKIN}; uniform mat4 m[12] = bones", "m[0]"),
+        (f"{SKIN}; uniform vec4 m[48] = columns(bones)", "mat4(m[0], m[1], m[2], m[3])"),
+        (f"{SKIN}; uniform Item items[12] = bones", "items[0].m"),
+    ],
+)
+def test_reading_only_the_first_of_an_array_fails(checked, write, inputs, read):
+    text = Twins(inputs, f"gl_Position = {read} * P;", claims='gl_Position = "position in world"')
+    text = text.text().replace("items =", '"items.m" =')
+    text = text.replace("*/", "*/\nstruct Item { mat4 m; };")
+    assert checked(write("first.vert", text), matrices=4).verdict == "fail"
+
+
 def test_weights_are_sorted_only_on_request(checked, write):
     twins = TWINS["sorted weights"]._replace(keys="")
     assert checked(write("unsorted.vert", twins.text()), matrices=4).verdict == "fail"
