@@ -304,3 +304,41 @@ def test_a_lost_pytest_worker_marks_the_record_incomplete(project, write, run, t
     record = load_record(tmp_path / "run.json")
     assert [check.shader for check in record.checks] == ["a.vert"]
     assert not record.complete
+
+
+PLAIN = "uniform mat4 mvp; attribute vec4 position;\nvoid main() { gl_Position = mvp * position; }"
+
+
+def test_only_a_project_with_a_configuration_is_searched(project, write, run):
+    write("shaders/plain_vs.glsl", PLAIN)
+    write("shaders/app.py", f"good = '''{PLAIN}'''\nbad = '''{PLAIN} x'''")
+    write("shaders/old.vert", "broken")
+    assert run("--collect-only").stdout.count("<ShaderItem") == 2
+    write(
+        "glsl-harness.toml",
+        'drivers = ["softpipe"]\nexclude = ["old.vert", "more/"]\n'
+        '[[overrides]]\nfiles = "*.glsl"\ndefines = [{}, {FOG = 1}]',
+    )
+    done = run()
+    assert (done.returncode, done.outcomes) == (
+        0,
+        {
+            "shaders/a.vert::check[softpipe]": "PASSED",
+            "shaders/app.py::check:good[softpipe]": "PASSED",
+            "shaders/app.py::check:bad[softpipe]": "SKIPPED",
+            "shaders/plain_vs.glsl::check[softpipe]": "PASSED",
+            "shaders/plain_vs.glsl::check(FOG)[softpipe]": "PASSED",
+        },
+    )
+    strict = run("--gl-strict", "shaders/app.py::check:bad[softpipe]")
+    assert (strict.returncode, "--gl-strict: it could not be" in strict.stdout) == (1, True)
+
+
+def test_a_configuration_can_decline_the_search_and_its_mistakes_end_the_run(project, write, run):
+    write("shaders/plain.vert", PLAIN)
+    write("glsl-harness.toml", "collect = false")
+    assert run("--collect-only").stdout.count("<ShaderItem") == 2
+    write("glsl-harness.toml", "colect = false")
+    done = run()
+    assert done.returncode == 4
+    assert "glsl-harness.toml:1: unknown key 'colect'; did you mean 'collect'?" in done.stderr

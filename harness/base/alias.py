@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Iterator
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import module_from_spec
@@ -29,20 +30,32 @@ class _SubmoduleAliases:
 
 def resolve_alias() -> ModuleType:
     """The module that `import harness` should give: the user's own, or else this package."""
-    if own := _users_namespace_package():
-        return module_from_spec(own)
+    for spec in _other_modules():
+        sys.modules[_ALIAS] = module = module_from_spec(spec)
+        if spec.origin and spec.loader:
+            spec.loader.exec_module(module)
+        return sys.modules[_ALIAS]
     sys.meta_path.insert(0, _SubmoduleAliases())
     return sys.modules[_PACKAGE]
 
 
-def _users_namespace_package() -> ModuleSpec | None:
-    """Python prefers a package to a folder with no __init__.py, even one earlier on the path."""
+def _other_modules() -> Iterator[ModuleSpec]:
+    """What the name would have meant, were this package not installed.
+
+    Python puts this package before a folder with no __init__.py, and before a project that is
+    installed as editable.
+    """
     for entry in sys.path:
         spec = PathFinder.find_spec(_ALIAS, [entry])
-        if spec and spec.origin:
-            break
-        folder = os.path.join(entry, _ALIAS)
-        if spec and any(name.endswith(".py") for _, _, names in os.walk(folder) for name in names):
-            spec.submodule_search_locations = [os.path.abspath(folder)]
-            return spec
-    return None
+        folder = os.path.abspath(os.path.join(entry, _ALIAS))
+        if not spec or os.path.isdir(os.path.join(entry, _PACKAGE)):
+            continue
+        if spec.origin:
+            yield spec
+        elif any(name.endswith(".py") for _, _, names in os.walk(folder) for name in names):
+            spec.submodule_search_locations = [folder]
+            yield spec
+    for finder in sys.meta_path[sys.meta_path.index(PathFinder) + 1 :]:
+        spec = finder.find_spec(_ALIAS, None)
+        if spec and spec.origin != sys.modules[_PACKAGE].__file__:
+            yield spec

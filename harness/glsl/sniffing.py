@@ -10,7 +10,7 @@ _LATER_STAGE = re.compile(
     r"\b(?:EmitVertex|gl_TessCoord|gl_InvocationID|gl_in|gl_MeshVertices\w+)\b"
     r"|\blayout\s*\(\s*(?:triangles|quads|isolines|vertices)\b"
 )
-_HLSL = re.compile(r"\bcbuffer\s+\w|\bfloat[34]x[34]\s|(?i::\s*(?:SV_\w+|POSITION\d?)\s*[;,){])")
+_HLSL = re.compile(r"\bcbuffer\s+\w|\bfloat[34]x[34]\s|:\s*(?:SV_\w+|POSITION\d?)\s*[;,){]")
 _FRAGMENT = re.compile(r"\bgl_Frag(?:Color|Data|Coord)\b|\bdiscard\s*;")
 
 
@@ -19,16 +19,14 @@ def has_sign(data: bytes) -> bool:
     return b"gl_Position" in data or b"project_vertex" in data
 
 
-def what_else(text: str) -> str | None:
-    """What a file is instead, if it is plain that it was never meant as a whole GLSL shader."""
-    code = strip_comments(text)
-    if "gl_Position" in code:
-        return None
-    if _HLSL.search(code):
-        return "this is HLSL, Cg or Slang; only GLSL can be checked"
-    if code.strip() and not re.search(r"\bmain\b|#\s*(?:include|pragma)", code):
-        return "it has no main(), so it is only a part of a shader"
-    return None
+def is_hlsl(code: str) -> bool:
+    """Whether code that does not compile is in a language of the HLSL family."""
+    return "gl_Position" not in code and bool(_HLSL.search(code))
+
+
+def is_part(code: str) -> bool:
+    """Whether code is meant to be included by a shader, and is none itself."""
+    return not re.search(r"\b(?:main|gl_Position)\b", code)
 
 
 def is_vertex_shader(text: str, named_so: bool = False) -> bool:

@@ -92,7 +92,9 @@ def missing_include(name: str) -> str:
 
 
 def _bare(text: Text) -> Text:
-    return text._replace(code=strip_comments(text.code))
+    # The slashes of a root such as res:// begin no comment.
+    code = re.sub(r"""(include[ \t]*["'<]\w+:)//""", r"\1", text.code)
+    return text._replace(code=strip_comments(code))
 
 
 def _identity(text: Text) -> tuple[Path, int]:

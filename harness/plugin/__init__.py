@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import pytest
 
+from .collection import check_configuration, targets_in
+
 if TYPE_CHECKING:
     from .fixture import DriverFixture
 
@@ -26,6 +28,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    check_configuration(config)
     names = ("driver", "seed", "strict", "json", "html", "baseline", "fail_on_drift")
     if any(config.getoption(f"gl_{n}") for n in names) or config.option.gl_timeout is not None:
         _activate(config)
@@ -34,8 +37,6 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
-    from .collection import targets_in
-
     targets = targets_in(file_path, parent.session)
     if not targets:
         return None

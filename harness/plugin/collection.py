@@ -27,15 +27,22 @@ def configured_drivers(config: pytest.Config, path: Path) -> tuple[str, ...]:
     return configuration.drivers if configuration else ()
 
 
+def check_configuration(config: pytest.Config) -> None:
+    """A mistake in the project's own configuration ends the run, as a bad option does."""
+    with _collection(config, pytest.UsageError) as collection:
+        collection.configurations.of_folder(config.rootpath)
+
+
 @contextmanager
-def _collection(config: pytest.Config) -> Iterator["_Collection"]:
-    """A mistake in a configuration ends the run, as a bad option does."""
+def _collection(
+    config: pytest.Config, refusal: type[Exception] = pytest.Collector.CollectError
+) -> Iterator["_Collection"]:
     try:
         yield config.stash.setdefault(_COLLECTION, _Collection())
     except HarnessError as error:
         from ..report.terminal import printable
 
-        raise pytest.UsageError(printable(str(error))) from None
+        raise refusal(printable(str(error))) from None
 
 
 class _Collection:

@@ -20,7 +20,7 @@ from ..glsl.hosts import LANGUAGES, embedded_shaders
 from ..glsl.layouts import without_slots
 from ..glsl.macros import missing_macro
 from ..glsl.pulling import with_attributes
-from ..glsl.sniffing import is_quoted, what_else
+from ..glsl.sniffing import is_hlsl, is_part, is_quoted
 from ..glsl.source import Source, Text, load_source
 from ..glsl.stages import select_vertex_stage
 from ..model.families import families_in
@@ -41,12 +41,13 @@ _SLOTS_NOTE = "warning: this driver refuses its locations or bindings, so they w
 def open_shader(driver: Driver, target: Target, settings: Settings) -> Shader:
     """The compiled shader, with a note of everything that was done to it."""
     opening = Opening(target, settings)
-    if not opening.spec.lines and (other := what_else(opening.text.code)):
-        raise NoTransformError(f"{shown(opening.spec.shader)}: {other}")
     failure: tuple[Source, HarnessError] | None = None
     for source, notes in opening.attempts():
         if failure and source.lines == failure[0].lines:
             continue
+        if is_part(source.code) and not is_hlsl(source.code) and not source.problems:
+            place = shown(opening.spec.shader)
+            raise NoTransformError(f"{place}: it has no main(), so it is only a part of a shader")
         try:
             shader = compile_shader(driver, opening.spec, source)
         except DriverError:
@@ -57,7 +58,7 @@ def open_shader(driver: Driver, target: Target, settings: Settings) -> Shader:
             shader.notes[:0] = notes
             return opening.completed(shader)
     assert failure
-    raise _explained(*failure)
+    raise _explained(opening.spec.shader, *failure)
 
 
 class Opened(NamedTuple):
@@ -197,8 +198,10 @@ def _with_pulled_vertices(shader: Shader) -> Shader:
     return rewritten
 
 
-def _explained(source: Source, error: HarnessError) -> HarnessError:
+def _explained(path: Path, source: Source, error: HarnessError) -> HarnessError:
     """A compiler's complaint, or what lies behind it if that is clear."""
+    if is_hlsl(source.code):
+        return NoTransformError(f"{shown(path)}: this is HLSL or Slang; only GLSL can be checked")
     if refusal := vulkan.refusal(source, str(error)):
         return UnsupportedError(refusal)
     if missing := missing_macro(source, str(error)):

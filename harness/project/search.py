@@ -1,5 +1,6 @@
 """Searching a folder for vertex shaders, by their suffixes and by their content."""
 
+import codecs
 import os
 import re
 from collections import Counter
@@ -22,14 +23,17 @@ from .walk import Folder, walk
 MAX_SEARCHED_BYTES = 2**20
 
 _HEAD_BYTES = 2**16
-_OWN_SUFFIXES = (*SHADER_SUFFIXES, SIDECAR_SUFFIX)
+_OWN_SUFFIXES = frozenset(SHADER_SUFFIXES)
+_READ_ONLY = os.O_RDONLY | getattr(os, "O_BINARY", 0)
 # Documents and copies may quote a shader, and assets are not worth opening.
 _DOCUMENTS = ".md .mdx .rst .adoc .tex .json .ipynb .map .patch .diff .log .bak .orig .toml .yml"
 _IMAGES = ".png .jpg .jpeg .gif .webp .tga .bmp .dds .ktx .ktx2 .hdr .exr .svg .pdf .ttf .woff2"
 _ASSETS = ".obj .fbx .dae .ply .stl .gltf .glb .blend .wav .ogg .mp3 .mp4 .zip .gz"
 _BUILT = ".o .a .so .dll .lib .exe .pdb .class .jar .pyc .wasm .spv"
 _NEVER_OPENED = frozenset(f"{_DOCUMENTS} {_IMAGES} {_ASSETS} {_BUILT}".split())
-_GLSL_SUFFIXES = (".glsl", ".essl", ".glsles", ".vp", ".shader", ".fx", ".txt")
+_GLSL_SUFFIXES = {".glsl", ".essl", ".glsles", ".vp", ".shader", ".fx", ".txt"}
+_LIKELY_SUFFIXES = {*_GLSL_SUFFIXES, *LANGUAGES}
+_UTF_16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _VERTEX_NAME = re.compile(r"(?i:vert)|(?<![a-z])v[sp]h?(?![a-z])|V[Ss](?![a-z])")
 _PYTHON_TEST = re.compile(r"test_.*\.py|.*_test\.py|conftest\.py")
 
@@ -66,10 +70,8 @@ class Search:
 
     def _in_folder(self, folder: Folder) -> Iterator[Target]:
         for name in folder.files:
-            lower, path = name.lower(), folder.prefix + name
-            suffix = lower[lower.rfind(".") :]
-            is_own = lower.endswith(_OWN_SUFFIXES)
-            if not is_own:
+            path, suffix = folder.prefix + name, name[name.rfind(".") :].lower()
+            if suffix not in _OWN_SUFFIXES and not name.lower().endswith(SIDECAR_SUFFIX):
                 if suffix in _NEVER_OPENED or (folder.git.covers_all and path not in self._tracked):
                     continue
                 # Nearly every file ends here, so nothing slow may come before.
@@ -79,7 +81,7 @@ class Search:
                 continue
             if not folder.git.ignores(path) or path in self._tracked:
                 yield from self._in_file(Path(path))
-            elif lower.endswith(VERTEX_SUFFIXES) or has_spec(Path(path)):
+            elif name.lower().endswith(VERTEX_SUFFIXES) or has_spec(Path(path)):
                 self.ignored.append(Target(Path(path), searched=not has_spec(Path(path))))
 
     def _in_file(self, path: Path) -> list[Target]:
@@ -124,7 +126,7 @@ def _has_vertex_name(name: str, suffix: str) -> bool:
 def _is_worth_reading(path: str, name: str, suffix: str) -> bool:
     """Whether a file may hold a vertex shader, or is one to count among those passed over."""
     try:
-        file = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+        file = os.open(path, _READ_ONLY)
         try:
             data = os.read(file, _HEAD_BYTES)
             if len(data) == _HEAD_BYTES and b"\0" not in data:
@@ -132,11 +134,11 @@ def _is_worth_reading(path: str, name: str, suffix: str) -> bool:
         finally:
             os.close(file)
     except OSError:
-        return suffix in LANGUAGES or suffix in _GLSL_SUFFIXES
+        return suffix in _LIKELY_SUFFIXES
     if has_sign(data) or _has_vertex_name(name, suffix):
         return True
-    is_unsearched = len(data) > MAX_SEARCHED_BYTES or data.startswith((b"\xff\xfe", b"\xfe\xff"))
-    return is_unsearched and (suffix in LANGUAGES or suffix in _GLSL_SUFFIXES)
+    is_unsearched = len(data) > MAX_SEARCHED_BYTES or data[:2] in _UTF_16_MARKS
+    return is_unsearched and suffix in _LIKELY_SUFFIXES
 
 
 def _why_unread(path: Path, is_vertex: bool) -> str:

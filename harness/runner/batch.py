@@ -72,7 +72,7 @@ def run_found(
     """`run`, on the drivers that are requested, or else on those of the configuration."""
     drivers = pool.select(requested or found.drivers)
     record = run(pool, drivers, found.targets, settings, progress, jobs)
-    record.passed_over = dict(found.passed_over)
+    record.passed_over, record.ignored = dict(found.passed_over), found.ignored
     return record
 
 

@@ -50,7 +50,7 @@ class Schedule:
         """
         with self._changed:
             while waiting := {n: b for n, b in self._backlogs.items() if b.waiting}:
-                if name := _neediest(waiting):
+                if name := neediest(waiting):
                     waiting[name].workers += 1
                     return name, waiting[name].workers - 1
                 self._changed.wait()
@@ -79,7 +79,7 @@ class Schedule:
             self._changed.notify_all()
 
 
-def _neediest(backlogs: dict[str, Backlog]) -> str | None:
+def neediest(backlogs: dict[str, Backlog]) -> str | None:
     """A driver with no worker yet, or else the one that a further worker would help most."""
     for name, backlog in backlogs.items():
         if not backlog.workers:

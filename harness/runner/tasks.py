@@ -7,11 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..base.settings import Settings
-
 if TYPE_CHECKING:
-    from ..base.arrays import Array
-    from ..binding.direct import Capture
+    from ..base.settings import Settings
     from ..drivers.interface import Driver
     from ..project.target import Target
     from ..record.results import Check
@@ -20,30 +17,17 @@ Progress = Callable[[float], None]
 
 
 def check_shader(
-    driver: "Driver", progress: Progress, name: str, target: "Target", settings: Settings
+    driver: "Driver", progress: Progress, name: str, target: "Target", settings: "Settings"
 ) -> "Check":
     from . import outcome
 
     return outcome.check_shader(driver, progress, name, target, settings)
 
 
-def write_spec(driver: "Driver", progress: Progress, path: Path, settings: Settings) -> str:
+def write_spec(driver: "Driver", progress: Progress, path: Path, settings: "Settings") -> str:
     from . import outcome
 
     return outcome.write_spec(driver, progress, path, settings)
-
-
-def capture(
-    driver: "Driver",
-    progress: Progress,
-    path: Path,
-    settings: Settings,
-    attributes: "dict[str, Array]",
-    uniforms: "dict[str, Array]",
-) -> "Capture":
-    from ..binding import direct
-
-    return direct.capture(driver, path, settings, attributes, uniforms)
 
 
 def list_devices(driver: "Driver", progress: Progress) -> list[bool]:
