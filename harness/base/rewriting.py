@@ -1,9 +1,10 @@
 """Editing a user's file so that its encoding, its line ends and every untouched byte stay."""
 
 import codecs
+import difflib
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -39,16 +40,26 @@ def position_of(text: str, offset: int) -> tuple[int, int]:
     return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
 
 
+def _least(splice: Splice, text: str) -> Iterator[Splice]:
+    """Only what a splice really changes, so that a comment or a line end inside it stays."""
+    start, end, new = splice
+    matcher = difflib.SequenceMatcher(None, text[start:end], new, autojunk=False)
+    for tag, a, b, c, d in matcher.get_opcodes():
+        if tag != "equal":
+            yield Splice(start + a, start + b, new[c:d])
+
+
 @dataclass(frozen=True)
 class Snapshot:
     """A file as it was when it was read. It is rewritten only if it still has these bytes."""
 
     path: Path
     data: bytes
+    modified: float  # seconds since the epoch
 
     @classmethod
     def of(cls, path: Path) -> "Snapshot":
-        return cls(path, read_bytes(path))
+        return cls(path, read_bytes(path), path.stat().st_mtime)
 
     @property
     def text(self) -> str:
@@ -57,9 +68,10 @@ class Snapshot:
     def edited(self, splices: Iterable[Splice]) -> bytes:
         """The bytes with these splices of `text` made. A new line ends as its neighbour does."""
         splices = sorted(splices)
+        plain = self.text
         encoding, offsets = encoding_of(self.data), self._byte_offsets()
         pieces, done = [], 0
-        for start, end, new in splices:
+        for start, end, new in (part for splice in splices for part in _least(splice, plain)):
             first, last = offsets[start], offsets[end]
             after = _LINE_END.search(self.data[first:].decode(encoding, errors="replace"))
             anywhere = after or _LINE_END.search(self.data.decode(encoding, errors="replace"))
@@ -67,7 +79,7 @@ class Snapshot:
             pieces += [self.data[done:first], text.encode(encoding, errors="replace")]
             done = last
         data = b"".join([*pieces, self.data[done:]])
-        if plain_text(data) != spliced(self.text, splices):
+        if plain_text(data) != spliced(plain, splices):
             raise HarnessError(f"{shown(self.path)}: the edit cannot be saved in its encoding")
         return data
 

@@ -34,6 +34,12 @@ def check(options: Namespace, pool: Pool) -> int:
     return record.exit_status
 
 
+def fix(options: Namespace, pool: Pool) -> int:
+    from . import fix
+
+    return fix.fix(options, pool)
+
+
 def drivers(options: Namespace, pool: Pool) -> int:
     pool.warm(["all"])
     names = [*DRIVERS, *pool.devices()]
@@ -105,6 +111,7 @@ def report(options: Namespace, pool: Pool) -> int:
 
 COMMANDS: dict[str, Callable[[Namespace, Pool], int]] = {
     "check": check,
+    "fix": fix,
     "drivers": drivers,
     "init": init,
     "compare": compare,

@@ -109,19 +109,19 @@ def _parser() -> argparse.ArgumentParser:
         help="shaders, specs, files that embed shaders, or folders (default: the catalogue)",
     )
     _add_shader_options(check)
-    add("--seed", type=int, metavar="N", help="for the random inputs (default: 0)")
-    add("--matrices", type=int, metavar="N", help="for each family (default: 32)")
-    add("--vertices", type=int, metavar="N", help="for each matrix (default: 64)")
-    text = "the matrices that the shaders must be right for, such as rigid or similarity"
-    add("--valid-for", action="append", default=[], metavar="DOMAIN", help=text)
-    text = "exit 2 on a skip, or if anything that bears on the geometry went unchecked"
-    add("--strict", action="store_true", help=text)
+    _add_run_options(check)
     add("--repeat", type=int, metavar="N", help="run each check N times, and mark what varies")
-    add("-j", "--jobs", type=int, metavar="N", help="checks at a time (default: one for each core)")
     add("--json", type=Path, metavar="FILE", help="save the record")
     add("--html", type=Path, metavar="FILE", help="write a report")
     add("--sarif", type=Path, metavar="FILE", help="write the findings as SARIF, for code review")
     add("-v", "--verbose", action="store_true", help="show every validity map")
+
+    fix = command("fix", "apply the fixes that were run and passed; the files are edited in place")
+    add = fix.add_argument
+    add("paths", nargs="+", type=Path, metavar="PATH", help="shaders, specs, host files or folders")
+    add("--diff", action="store_true", help="print the fixes as a patch, and change nothing")
+    _add_shader_options(fix)
+    _add_run_options(fix)
 
     command("drivers", "list the drivers, and for those that do not start, why")
 
@@ -144,6 +144,18 @@ def _parser() -> argparse.ArgumentParser:
     add("records", nargs="+", type=Path, metavar="RUN.json")
     add("--json", type=Path, metavar="FILE", required=True)
     return parser
+
+
+def _add_run_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--seed", type=int, metavar="N", help="for the random inputs (default: 0)")
+    add("--matrices", type=int, metavar="N", help="for each family (default: 32)")
+    add("--vertices", type=int, metavar="N", help="for each matrix (default: 64)")
+    text = "the matrices that the shaders must be right for, such as rigid or similarity"
+    add("--valid-for", action="append", default=[], metavar="DOMAIN", help=text)
+    text = "exit 2 on a skip, or if anything that bears on the geometry went unchecked"
+    add("--strict", action="store_true", help=text)
+    add("-j", "--jobs", type=int, metavar="N", help="checks at a time (default: one for each core)")
 
 
 def _add_shader_options(parser: argparse.ArgumentParser) -> None:

@@ -57,6 +57,8 @@ _ROUNDING = 1e-4
 
 
 class Diagnosis(NamedTuple):
+    """A mistake that gives an output's very values."""
+
     name: str
     suspect: Suspect  # the output, or the part of it that is at fault
     detail: str = ""  # which space or matrix, for the mistakes that say
@@ -72,6 +74,8 @@ def diagnose(
     samples: Sequence[Sample], suspect: Suspect, progress: Callable[[], None]
 ) -> Diagnosis:
     """The first mistake that gives every sample's values. Failing samples should come first."""
+    if suspect.claim.max_error and all(map(_is_within_rounding, samples)):
+        return Diagnosis("jitter", suspect)
     if all(map(_is_only_inaccurate, samples)):
         # A mistake that cancels out would match too, since its bound is wider.
         return Diagnosis("unknown", suspect)
@@ -82,6 +86,12 @@ def diagnose(
         if explains(answers, samples):
             return diagnosis
     return Diagnosis("unknown", suspect)
+
+
+def _is_within_rounding(sample: Sample) -> bool:
+    claim, size = sample.output.claim._replace(max_error=None), sample.output.size
+    verdict = sample.against(lambda world: expect(world, claim, size))
+    return verdict is not None and not verdict.failed.any()
 
 
 def _is_only_inaccurate(sample: Sample) -> bool:
@@ -101,7 +111,7 @@ def _candidates(suspect: Suspect) -> Iterator[tuple[Diagnosis, Answers]]:
             for index, own in enumerate(variants):
                 for diagnosis, answers in own:
                     yield diagnosis._replace(is_part=True), form.given({index: answers})
-            # A frame's two vectors are often carried by the same wrong line.
+            # A frame's two vectors are often transformed by the same wrong line.
             for (diagnosis, first), (_, second) in zip(*variants[:2], strict=False):
                 yield diagnosis._replace(is_part=True), form.given({0: first, 1: second})
     if suspect.claim.kind == suspect.kind == "normal":

@@ -13,7 +13,9 @@ import numpy as np
 
 from ..bounds.algebra import append, cross, normalize
 from ..bounds.bounded import Bounded
+from ..model.conventions import WITHOUT_W
 from ..model.quantities import KINDS, SPACES
+from ..model.stages import STAGES
 from ..reference.formulas import Expected, expect
 from ..reference.world import World
 from . import stand_ins as alter
@@ -22,8 +24,9 @@ from .stand_ins import Answers, Suspect
 
 _NORMALS = ("normal", "face normal")
 _DIRECTIONS = ("direction", "tangent", "bitangent")
-_FROM_POINTS = ("position", "inside", "facing", "plane")
+_FROM_POINTS = ("position", "light position", "shadow coordinate", "inside", "facing", "plane")
 _ANY = tuple(KINDS)
+_SHORT_CHAIN = 4
 
 
 class Named(NamedTuple):
@@ -34,15 +37,31 @@ class Named(NamedTuple):
 
 
 class Mistake(NamedTuple):
-    kinds: tuple[str, ...]  # the claims that it can spoil
+    """One kind of mistake: how the numbers show it, if they do, and what to say about it."""
+
+    kinds: tuple[str, ...]  # the claims in whose numbers it is looked for
     # Each way to make it, as the values that a shader would then give.
     variants: Callable[[Suspect], Iterator[Answers | Named]]
-    # What the shader computes, and what to do. See explain.py for the fields.
+    # What the shader computes, with {kind}, {detail} and {code} filled in, and what to do.
     what: str
     advice: str
     shown_by: str = ""  # the family in which an example is looked for first
     # It leaves the direction right, and spoils only the length or w.
     keeps_direction: bool = False
+    is_shortcut: bool = False  # people make it on purpose, for matrices that allow it
+    needs_inverse: bool = False  # the plain cure inverts a matrix for every vertex
+
+
+def _in_the_text(what: str, advice: str, *, is_shortcut: bool = False) -> Mistake:
+    """A mistake that is found in the data flow, and proved by the edit that mends it."""
+    return Mistake(
+        (),
+        lambda suspect: iter(()),
+        what,
+        advice,
+        is_shortcut=is_shortcut,
+        needs_inverse=is_shortcut,
+    )
 
 
 def _missing_inverse_transpose(s: Suspect) -> Iterator[Answers]:
@@ -95,10 +114,11 @@ def _transposed(s: Suspect) -> Iterator[Answers]:
 
 def _translation_leak(s: Suspect) -> Iterator[Answers]:
     source, target = s.source, s.claim.space
-    if source == "clip" or s.shortcut:
+    if source == "clip" or s.shortcut or target not in SPACES:
         return
     if target == "clip":
-        yield from [_projected_as_point(s)] * (s.claim.kind in _DIRECTIONS)
+        if s.claim.kind in _DIRECTIONS:
+            yield _projected_as_point(s)
         return
     handed = s.setup.handed and s.kind == "tangent"
     first, last = sorted((SPACES.index(source), SPACES.index(target)))
@@ -137,9 +157,9 @@ def _leaked(s: Suspect, spaces: tuple[str, ...], matrix: str, w: float | None) -
     start, then, end = spaces[0], spaces[1], spaces[-1]
 
     def answers(world: World) -> Iterator[Expected]:
-        carry = world.normal if s.claim.kind in _NORMALS else world.direction
+        transform = world.normal if s.claim.kind in _NORMALS else world.direction
         last = world.handedness if w is None else np.full((1, 1), float(w))
-        vector = carry(_given_vector(s, world), s.source, start, False)
+        vector = transform(_given_vector(s, world), s.source, start, False)
         product = {
             "forward": lambda: world.matrix(start, then, 4),
             "normal": lambda: world.comatrix(start, then, 4),
@@ -150,9 +170,9 @@ def _leaked(s: Suspect, spaces: tuple[str, ...], matrix: str, w: float | None) -
             if s.size == 4 and end == s.claim.space:
                 yield Expected(product, "direction", angle=world.precision.error(3))
             if s.claim.length == "unit":
-                yield Expected(carry(normalize(product).xyz, end, s.claim.space, False))
+                yield Expected(transform(normalize(product).xyz, end, s.claim.space, False))
         else:
-            onward = carry(product.xyz, end, s.claim.space, True)
+            onward = transform(product.xyz, end, s.claim.space, True)
             yield Expected(onward, "direction", angle=world.precision.error(3))
 
     return answers
@@ -194,7 +214,7 @@ def _mirrored(s: Suspect, plain: Answers) -> Answers:
 def _not_normalized(s: Suspect) -> Iterator[Answers]:
     if s.claim.kind == "diffuse":
         yield s.answers(claim=s.claim._replace(length="exact"))
-        # In object space, the light is made unit in place of the carried normal.
+        # In object space, the light is made unit in place of the transformed normal.
         yield from (form.given({}) for form in forms(s) if form.parts[0].claim.space == "object")
     elif s.direction_is_right and s.claim.length:
         yield lambda world: expect(world, s.claim._replace(length=""), s.size)
@@ -202,7 +222,9 @@ def _not_normalized(s: Suspect) -> Iterator[Answers]:
 
 def _wrong_space(s: Suspect) -> Iterator[Named]:
     # Nearest first: where the matrices between two spaces are still, the values cannot choose.
-    spaces = KINDS[s.claim.kind].spaces
+    if s.claim.space not in SPACES:
+        return
+    spaces = [space for space in KINDS[s.claim.kind].claim_spaces if space in SPACES]
     for space in sorted(spaces, key=lambda x: abs(SPACES.index(x) - SPACES.index(s.claim.space))):
         needs_more = space == "window" or (
             space == "clip" and s.claim.kind in _NORMALS and s.size < 4
@@ -213,16 +235,31 @@ def _wrong_space(s: Suspect) -> Iterator[Named]:
 
 
 def _wrong_order(s: Suspect) -> Iterator[Answers]:
-    for order in list(permutations(s.crossed))[:0:-1]:
+    for order in _other_orders(s.crossed):
         yield s.both(alter.reordered(s.crossed, order))
+
+
+def _other_orders(names: tuple[str, ...]) -> list[tuple[str, ...]]:
+    """Every one, for a short chain. A long one has too many, so only stretches are reversed."""
+    if len(names) <= _SHORT_CHAIN:
+        return list(permutations(names))[:0:-1]
+    ends = combinations(range(len(names) + 1), 2)
+    return [(*names[:a], *names[a:b][::-1], *names[b:]) for a, b in ends if b - a > 1]
+
+
+def _remap_without_w(s: Suspect) -> Iterator[Answers]:
+    if s.claim.clip:
+        yield s.answers(claim=s.claim._replace(clip=(*s.claim.clip, WITHOUT_W)))
 
 
 def _missing_matrix(s: Suspect) -> Iterator[Named]:
     # Stopping short of the view matrix is the wrong space, unless the projection follows.
-    subjects = [name for name in s.affine if name != "view"]
+    subjects = [name for name in s.affine if not STAGES[name].camera]
     choices = [c for count in range(len(subjects)) for c in combinations(subjects, count + 1)]
-    for names in choices + [("view",)] * ({"view", "projection"} <= set(s.crossed)):
-        detail = " and the ".join(names).replace("bones", "bone")
+    if s.affine != s.crossed:
+        choices += [(name,) for name in s.affine if STAGES[name].camera]
+    for names in choices:
+        detail = " and the ".join(names).replace("bones", "bone").replace("_", " ")
         yield Named(s.both(alter.each(names, alter.identity)), detail)
 
 
@@ -232,39 +269,45 @@ MISTAKES = {
         _ANY,
         _missing_matrix,
         "It leaves out the {detail} matrix",
-        "Apply it",
+        "Apply every matrix that the position goes through",
     ),
     "mirror-sign": Mistake(
         (*_NORMALS, "plane", "diffuse", "facing", "bitangent"),
         _mirror_sign,
         "It has the wrong sign wherever the matrix mirrors",
-        "Mind the sign of the determinant",
+        "Multiply by the sign of the determinant",
+        shown_by="mirror",
+        is_shortcut=True,
     ),
     "missing-inverse-transpose": Mistake(
         (*_NORMALS, "plane", "diffuse"),
         _missing_inverse_transpose,
-        "This is {as_direction}, which carries a {kind} as if it were a direction",
+        "This is {code}, which transforms a {kind} as if it were a direction",
         "Use the inverse transpose",
         shown_by="nonuniform-scale",
+        is_shortcut=True,
+        needs_inverse=True,
     ),
     "normal-matrix-on-tangent": Mistake(
         _DIRECTIONS,
         _normal_matrix_on_tangent,
-        "This is {as_normal}, but a {kind} lies along the surface",
+        "This is {code}, which transforms a {kind} like a normal, though it lies along the surface",
         "Use the matrix itself, not the normal matrix",
         shown_by="nonuniform-scale",
+        is_shortcut=True,
     ),
     "orthogonal-inverse-misused": Mistake(
         ("position", *_DIRECTIONS),
         _orthogonal_inverse_misused,
         "It takes the transpose for the inverse, which only an orthogonal matrix allows",
         "Use the true inverse",
+        is_shortcut=True,
     ),
     "wrong-space": Mistake(
         _ANY,
         _wrong_space,
         "This is the right {kind} in the wrong space: {detail}",
-        "Change the claim, or the matrices",
+        "Use the matrices that lead to the claimed space, or change the claim",
     ),
     "transposed-matrix": Mistake(
         _ANY,
@@ -284,7 +327,7 @@ MISTAKES = {
         _ANY,
         _wrong_order,
         "The matrices are multiplied in the wrong order",
-        "The first to act stands next to the vector",
+        "Put the matrix that acts first next to the vector",
     ),
     "translation-leak": Mistake(
         (*_NORMALS, *_DIRECTIONS),
@@ -298,18 +341,48 @@ MISTAKES = {
         _not_normalized,
         "The direction is right, but the length is not",
         "Give it the length that is claimed",
+        is_shortcut=True,
         keeps_direction=True,
     ),
-    "non-finite": Mistake(
-        (),
-        lambda suspect: iter(()),
-        "It is NaN or infinite, as from a singular inverse, a normalised zero, or no write at all",
+    "through-projection": _in_the_text(
+        "A normal or a direction goes through the projection",
+        "Leave the projection out, and use the normal matrix for a normal",
+    ),
+    "squared-scale": _in_the_text(
+        "It divides by the squared scale of each axis, in place of an inverse transpose",
+        "Use the inverse transpose",
+        is_shortcut=True,
+    ),
+    "length-guard": _in_the_text(
+        "A guard against a zero vector trips on a sound one",
+        "Compare with zero, since the length depends on the scale",
+    ),
+    "applied-twice": _in_the_text("A matrix acts twice", "Apply it once"),
+    "wrong-inverse": _in_the_text("A matrix acts as its inverse", "Take the vector the other way"),
+    "wrong-attribute": _in_the_text("It is made from the wrong attribute", "Read the right one"),
+    "wrong-index": _in_the_text(
+        "It takes the matrix of another bone or instance", "Take the one that the vertex names"
+    ),
+    "lost-handedness": _in_the_text("It ignores the tangent's w", "Use the handedness in w"),
+    "remap-without-w": Mistake(
+        ("position",),
+        _remap_without_w,
+        "It remaps the depth as if w were 1, which it is only after the division",
+        "Multiply the constant by w",
+    ),
+    "jitter": _in_the_text(
+        "The formula is right, but float32 rounds it by more than max-error allows",
+        "Subtract the camera's position on the host, in double precision",
+    ),
+    "never-written": _in_the_text(
+        "It is declared as an output, so whatever reads it gets undefined values",
+        "Assign it, or remove it",
+    ),
+    "non-finite": _in_the_text(
+        "It is NaN or infinite, as from a singular inverse, a normalised zero, or a missed write",
         "Write it on every path, and use cofactors if the matrix can be singular",
     ),
-    "unknown": Mistake(
-        (),
-        lambda suspect: iter(()),
-        "It matches no known mistake",
-        "One right way",
+    "unknown": _in_the_text(
+        "It matches no known mistake", "Compare the expected value with the actual one"
     ),
 }

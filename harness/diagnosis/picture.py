@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
+from ..model.quantities.drawing import with_w
+from ..model.quantities.kind import TANGENT
+from ..model.spaces import is_clip
 from ..record.results import Picture
 from ..reference.formulas import Expected, source_kind
-from ..scenes.scene import Scene, with_w
+from ..scenes.scene import Scene
 from ..scenes.vertices import unit
 from .diagnose import Sample, suspect_of
-from .explain import nearest_answer
+from .examples import nearest_answer
 from .shrink import Case, simple_scene
 
 _POINTS = 24
@@ -27,12 +30,16 @@ _BEFORE_CAMERA = np.array([[1.0, 0, 0], [0, 1, 0], [0, 0, -4], [0, 0, 1]])
 
 
 class _Circle(NamedTuple):
+    """The ring before it is transformed."""
+
     name: str
     axes: Array  # (3, 2): two radii, a quarter turn apart
     centre: Array | float = 0
 
 
 class _Drawn(NamedTuple):
+    """A picture, after the figures by which the best one is chosen."""
+
     alike: bool  # it fails as the case does: with finite values, or without
     fails: bool
     difference: float
@@ -52,7 +59,7 @@ def _plain(case: Case) -> Iterator[_Circle]:
     if {source, case.sample.output.claim.space} & {"ndc", "window"} and not scene.setup.flat:
         # Dividing by w would tear apart a ring that crosses the plane of the eye.
         frame = np.broadcast_to(_BEFORE_CAMERA[:, None], (4, scene.count, 3))
-        frame = scene.carry(frame, "view", _stream_space(source))[:, case.matrix]
+        frame = scene.transform(frame, "view", _stream_space(source))[:, case.matrix]
         if np.isfinite(frame).all():
             yield _Circle(
                 "A circle that faces the camera", frame[:3, :2], frame[:3, 2:] / frame[3, 2]
@@ -91,7 +98,7 @@ def _ring(case: Case, circle: _Circle) -> _Drawn:
     expected, actual = _values(sample, answer)
     arrows, scalar = output.claim.kind != "position", len(expected) == 1
     shape = _shape(sample) if arrows else expected
-    if not np.isfinite(shape).all():  # no inverse carries it there, so it is drawn as given
+    if not np.isfinite(shape).all():  # no inverse takes it there, so it is drawn as given
         shape = scene.streams["position"][..., 0].astype(float)
     shape = _padded(shape)
     if scalar:
@@ -108,7 +115,7 @@ def _ring(case: Case, circle: _Circle) -> _Drawn:
     what = "value" if scalar else output.claim.kind
     caption = (
         f"{circle.name} under this failure's matrices, with the expected and the captured "
-        f"{what} at each point{', drawn outwards if positive' * scalar}."
+        f"{what} at each point{', drawn outwards if positive' if scalar else ''}."
     )
     if not fails:
         caption += " None of these points fails."
@@ -129,7 +136,10 @@ def _scene(case: Case, circle: _Circle) -> Scene:
     radii = circle.axes @ [np.cos(angles), np.sin(angles)]
     points, normal = (circle.centre + radii)[..., None], unit(radii)[..., None]
     along = unit(circle.axes @ [-np.sin(angles), np.cos(angles)])[..., None]
-    matrices = {name: every[case.matrix] for name, every in case.sample.scene.matrices.items()}
+    failing = case.sample.scene.matrices
+    matrices = {
+        name: np.repeat(every[case.matrix, None], _POINTS, 0) for name, every in failing.items()
+    }
     scene = simple_scene(rig, output, matrices, points)
     streams = {name: _failing(case, name)[:, None, None] for name in case.sample.scene.streams}
     tangent = np.cross(along, normal, axis=0) if output.claim.kind == "bitangent" else along
@@ -166,14 +176,13 @@ def _values(sample: Sample, answer: Expected) -> tuple[Array, Array]:
 def _shape(sample: Sample) -> Array:
     """The ring itself, in the claim's space."""
     scene, source = sample.scene, suspect_of(sample).source
-    target = sample.output.claim.space or "world"
+    space = sample.output.claim.space
+    target = "world" if space in ("", TANGENT) else space
     points = with_w(scene.streams["position"].astype(float), 1)
     if scene.setup.bone_count and source == "object":
-        bones = scene.matrices["bones"][0, scene.stream("joints")[:, 0, 0].astype(int)]
-        weights = scene.stream("weights")[:, 0, 0]
-        points = np.einsum("b,bij,j...->i...", weights, bones, points)
-    points = scene.carry(points, _stream_space(source), target)[..., 0]
-    return points if target == "clip" else np.asarray(points[:3] / points[3])
+        points = np.einsum("ij,j...->i...", scene.at_vertex("bones", 0, 0), points)
+    points = scene.transform(points, _stream_space(source), target)[..., 0]
+    return points if is_clip(target) else np.asarray(points[:3] / points[3])
 
 
 def _view(shape: Array, errors: Array) -> tuple[Array, str]:

@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, as_received
+from ..base.arrays import Array
 from ..binding.outputs import Output
 from ..binding.rig import Rig
 from ..model.cameras import simple_projection
 from ..model.families import FAMILIES
-from ..model.matrices import spoken
+from ..model.matrices import scale, spoken
+from ..model.stages import STAGES
 from ..reference.formulas import source_kind
 from ..scenes.cells import Cell, Part, make_scene
 from ..scenes.scene import Scene
+from ..scenes.setup import Setup
 from ..scenes.vertices import unit
 from .diagnose import Diagnosis, Sample, suspect_of
 from .mistakes import MISTAKES
@@ -68,16 +70,35 @@ def shrink(cells: Sequence[Cell], worst: Sample, diagnosis: Diagnosis) -> Case:
     return second_best or original
 
 
+def tripping_scale(like: Sample, subject: str) -> str:
+    """The uniform scale nearest to 1 at which an output fails, as a phrase; or nothing."""
+    rig, output = like.rig, like.output
+    scales = np.array(sorted(10 ** (np.arange(-80, 81) / 20), key=lambda s: abs(np.log(s))))
+    matrices = {subject: scale(scales[:, None]), "projection": simple_projection("symmetric")[1]}
+    vectors = np.broadcast_to(np.array([1.0, 2, 3])[:, None, None], (3, len(scales), 1))
+    sample = Sample(rig, output, partial(simple_scene, rig, output, matrices, vectors))
+    failing = scales[sample.verdict.failed[:, 0]]
+    if not len(failing):
+        return ""
+    way = "above" if failing[0] > 1 else "below"
+    # The last scale that passes lies a twentieth of a decade nearer to 1.
+    edges = (failing[0], failing[0] / 10 ** (np.sign(np.log(failing[0])) / 20))
+    rounded = min((float(f"{edge:.2g}") for edge in edges), key=lambda x: len(f"{x:g}".strip("0.")))
+    return f", once the {subject.replace('bones', 'bone')} matrix has a scale {way} {rounded:g}"
+
+
 def _trials(cells: Sequence[Cell], like: Sample) -> Iterator[tuple[Sample, list[dict[str, str]]]]:
     """Batches of simple cases, with each one's matrices in words. The camera moves last."""
     rig, output = like.rig, like.output
     has_eye = output.claim.kind == "facing" or source_kind(rig.given, output.claim) == "eye"
     cameras = [_VIEWS] if has_eye else [_VIEWS[:1], _VIEWS[1:]]
-    for views, choices in product(cameras, _choices(cells)):
+    for views, choices in product(cameras, _choices(cells, rig.setup)):
         trials = list(product(views, rig.setup.cameras[::3], choices, _VECTORS))
+        if not trials:
+            continue
         names = [{**c, "view": view, "projection": camera} for view, camera, c, _ in trials]
         vectors = np.array([trial[-1] for trial in trials], float).T[..., None]
-        matrices = _spoken_matrices(rig.setup.chain, names)
+        matrices = _spoken_matrices(rig.setup.stages, names)
         yield Sample(rig, output, partial(simple_scene, rig, output, matrices, vectors)), names
 
 
@@ -85,9 +106,6 @@ def simple_scene(rig: Rig, output: Output, given: Mapping[str, Array], vectors: 
     """One vertex for each of `vectors`, which the claim's own input is set to."""
     setup, count = rig.setup, vectors.shape[1]
     blank = make_scene(setup, 0, Cell("", "", ({},)), Part(0, 0, count, 1))
-    matrices = {
-        n: as_received(np.broadcast_to(given[n], m.shape)) for n, m in blank.matrices.items()
-    }
     streams = _streams(source_kind(rig.given, output.claim), vectors)
     if setup.flat:
         streams["position"] = streams["position"] * np.array([1, 1, 0])[:, None, None]
@@ -95,34 +113,34 @@ def simple_scene(rig: Rig, output: Output, given: Mapping[str, Array], vectors: 
         name: np.broadcast_to(data, (len(data), count, 1)).astype(np.float32)
         for name, data in streams.items()
     }
-    return replace(blank, matrices=matrices, streams=streams)
+    return replace(blank.with_matrices(given), streams=streams)
 
 
 def _spoken_matrices(chain: Sequence[str], names: Sequence[Mapping[str, str]]) -> dict[str, Array]:
     matrices = {}
     for name in chain:
-        texts = [chosen.get(name, IDENTITY) for chosen in names]
+        projects = STAGES[name].sample == "projection"
+        texts = [chosen.get("projection" if projects else name, IDENTITY) for chosen in names]
         made = {
-            t: simple_projection(t)[1] if name == "projection" else spoken(t) for t in set(texts)
+            text: simple_projection(text)[1] if projects else spoken(text) for text in set(texts)
         }
-        stacked = np.array([made[text] for text in texts])
-        matrices[name] = stacked[:, None] if name == "bones" else stacked
+        matrices[name] = np.array([made[text] for text in texts])
     return matrices
 
 
-def _choices(cells: Sequence[Cell]) -> Iterator[list[dict[str, str]]]:
+def _choices(cells: Sequence[Cell], setup: Setup) -> Iterator[list[dict[str, str]]]:
     """Sets of spoken matrices to try, simplest first."""
     if any(FAMILIES[cell.family].domain == "rigid" for cell in cells):
         yield [{}]
     for cell in cells:
         for turn in cell.turns:
-            examples = product(*(FAMILIES[family].examples for family in turn.values()))
+            examples = product(*(setup.examples(*pair) for pair in turn.items()))
             yield [dict(zip(turn, texts, strict=True)) for texts in islice(examples, _MAX_CHOICES)]
 
 
 def _streams(kind: str, vectors: Array) -> dict[str, Array]:
     along = unit(vectors)
-    # Square to it: a quarter turn about z, or for z itself the x axis.
+    # Perpendicular to it: a quarter turn about z, or for z itself the x axis.
     across = np.array([-along[1], along[0], np.zeros_like(along[0])])
     across[0] += ~across.any(axis=0)
     across = unit(across)

@@ -10,10 +10,13 @@ from ..base.arrays import Array
 from ..bounds.algebra import inverse
 from ..bounds.bounded import Bounded
 from ..model.quantities import KINDS, Quantity
+from ..model.quantities.kind import TANGENT
+from ..model.spaces import is_clip
+from ..model.stages import STAGES
 from ..reference.chain import Supply
 from ..reference.formulas import Expected, expect, source_kind
 from ..reference.world import Factors, World
-from ..scenes.scene import Setup
+from ..scenes.setup import Setup
 
 Answers = Callable[[World], Iterator[Expected]]
 Change = Callable[[Bounded], Bounded]
@@ -34,11 +37,11 @@ class Suspect:
     setup: Setup
     still: frozenset[str] = frozenset()  # matrices that are the identity in every sample
     direction_is_right: bool = False  # so the fault is in its length or its w
-    shortcut: bool = False  # whatever else it does, it carries normals as directions
+    shortcut: bool = False  # whatever else it does, it transforms normals as directions
 
     @property
     def kind(self) -> str:
-        """Of the input that it is carried from."""
+        """Of the input that it is transformed from."""
         return source_kind(self.given, self.claim)
 
     @property
@@ -47,18 +50,24 @@ class Suspect:
 
     @property
     def backwards(self) -> bool:
-        return bool(self.claim.space and self.setup.between(self.claim.space, self.source))
+        return bool(self.claim.space and self.setup.between(self.target, self.source))
+
+    @property
+    def target(self) -> str:
+        """The space that the input goes to. Tangent space is built in world space."""
+        space = "world" if self.claim.space == TANGENT else self.claim.space
+        return space or ("clip" if self.claim.kind == "inside" else "view")
 
     @property
     def crossed(self) -> tuple[str, ...]:
         """The matrices that act between the input and the claim."""
-        target = self.claim.space or ("clip" if self.claim.kind == "inside" else "view")
-        names = self.setup.between(self.source, target) or self.setup.between(target, self.source)
-        return tuple(name for name in names if name not in self.still)
+        ends = (self.target, self.source) if self.backwards else (self.source, self.target)
+        names = self.setup.crossed(*ends)
+        return tuple(n for n in names if (STAGES[n].moves_with or n) not in self.still)
 
     @property
     def affine(self) -> tuple[str, ...]:
-        return tuple(name for name in self.crossed if name != "projection")
+        return tuple(name for name in self.crossed if STAGES[name].sample != "projection")
 
     def answers(
         self,
@@ -100,7 +109,7 @@ class Suspect:
         return self.answers(stand_ins, stand_ins)
 
     def _loosely(self, world: World, claim: Quantity) -> Iterator[Expected]:
-        homogeneous = claim.space == "clip" or claim.kind == "plane"
+        homogeneous = is_clip(claim.space) or claim.kind in ("plane", "shadow coordinate")
         size = self.size if homogeneous else min(self.size, 3)
         if claim.kind != "position":
             any_length = KINDS[claim.kind].any_length

@@ -21,6 +21,7 @@ _READING_ORDER = ("pass", "fail", "skip", "error", "crash", "timeout", "optional
 
 def summary(record: Record) -> str:
     lines = [*_outcomes(record), *_causes(record), *_coverage(record), *_cases(record)]
+    lines += _reservations(record)
     if not record.complete:
         lines.append("The run was cut short, so these results are incomplete.")
     elif record.checked_nothing:
@@ -78,9 +79,22 @@ def _coverage(record: Record) -> list[str]:
         line += f", {unchecked:,} unchecked"
     fixed = [coverage.held_fixed for coverage in covered if coverage.held_fixed]
     if not fixed:
-        return [f"{line}; no input that bears on the geometry was held fixed."]
+        return [f"{line}; nothing that bears on the geometry was held fixed."]
     where = f" in {plural(len(fixed), 'shader')}" if len(covered) > 1 else ""
     return [f"{line}; held fixed{where}: {some_of(name for names in fixed for name in names)}."]
+
+
+def _reservations(record: Record) -> list[str]:
+    lines = []
+    if counts := [f"{count:,} ({reason})" for reason, count in record.passed_over.items() if count]:
+        lines.append(f"Passed over in the search: {', '.join(counts)}.")
+    if flaky := [check.shader for check in record.checks if check.flaky]:
+        lines.append(f"Flaky over {plural(record.repeat, 'run')}: {some_of(flaky)}.")
+    objections = {c.shader: c.strict_objection for c in record.checks if c.strict_objection}
+    if record.strict and objections:
+        reasons = some_of(f"{shader} ({why})" for shader, why in objections.items())
+        lines.append(f"A strict run does not accept {reasons}.")
+    return lines
 
 
 def _cases(record: Record) -> list[str]:

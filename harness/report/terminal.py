@@ -44,9 +44,7 @@ _NAME_WIDTH = 60
 _TEXT_WIDTH = 100
 
 
-def run_text(
-    record: Record, verbose: bool = False, *, colour: bool = False, footer: Sequence[str] = ()
-) -> str:
+def run_text(record: Record, verbose: bool = False, *, colour: bool = False) -> str:
     """The whole validity map for one shader or if `verbose`, and otherwise a few lines for each."""
     shaders = _grouped(record.checks, lambda check: check.shader)
     if verbose or len(shaders) == 1:
@@ -54,7 +52,7 @@ def run_text(
         blocks = [shader_text(checks) for checks in shaders]
     else:
         blocks = [*brief_findings(record.checks), *problems(record.checks), _listing(shaders)]
-    blocks.append("\n".join([*driver_lines(record), *footer, summary(record)]))
+    blocks.append("\n".join([*driver_lines(record), summary(record)]))
     text = printable("\n\n".join(filter(None, blocks)))
     return painted(text) if colour else text
 

@@ -1,53 +1,41 @@
-"""A failure in words: what the shader computes, how far off it is, and the line that mends it."""
+"""One failing case in words and numbers: how far off the output is, and under what."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from itertools import product
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..model.cameras import simple_projection
 from ..model.quantities import KINDS
+from ..model.stages import STAGES
 from ..reference.formulas import Expected
-from ..scenes.cells import TOGETHER, Cell
 from ..verdict.judge import judge_one
-from .diagnose import Diagnosis, suspect_of
-from .glsl import Writer
-from .glsl_names import CannotWriteError
-from .mistakes import MISTAKES
+from .diagnose import suspect_of
 from .shrink import IDENTITY, Case
 
 # Inputs that are unit vectors are shown as the whole numbers that they point along.
 _UNIT_KINDS = ("normal", "face normal", "tangent", "bitangent", "light")
 
 
-def explain(found: Sequence[Diagnosis], case: Case, cells: Sequence[Cell]) -> str:
-    """`found` is the same mistake, as it was found in each of the failing rows `cells`."""
-    rig, output = case.sample.rig, case.sample.output
-    diagnosis, advice = found[0].name, MISTAKES[found[0].name].advice
+class Example(NamedTuple):
+    """One failing case."""
+
+    verdict: str  # a sentence on how far off it is
+    rows: list[tuple[str, str]]  # its matrices, inputs and values, each with a label
+
+
+def example(case: Case) -> Example:
     answer = nearest_answer(case)
-    mid = _at(answer.value.mid, case)
-    actual = _at(case.sample.actual, case)
+    mid, actual = _at(answer.value.mid, case), _at(case.sample.actual, case)
     error, bound = _error(case, answer, mid, actual)
     matrices = _matrices(case)
     under = f" under {_under(matrices)}" if case.spoken else " here"
-    claim = str(output.claim) + (" value" if output.size == 1 else "")
-    lines = [
-        f"{rig.shader.place_of_write(output.variable.name)}: {output.key} is not "
-        f"the {claim} [{diagnosis}]",
-        f"  {_what(found, case, cells)}.",
-        f"  It is {error if np.isfinite(actual).all() else 'not finite'}{under}.",
-    ]
-    try:
-        lines += [f"  {advice}:", *(f"      {line}" for line in Writer(rig, output).statements())]
-    except CannotWriteError as reason:
-        lines.append(f"  {advice}: {reason}." if diagnosis != "unknown" else f"  Note: {reason}.")
-    rows = [(name.replace("projection", "camera"), text) for name, text in matrices.items()]
+    rows = [("camera" if name == "projection" else name, text) for name, text in matrices.items()]
     rows += [("input", ", ".join(_inputs(case)))]
     rows += [("expected", _expected(answer, mid, actual, case)), ("actual", _numbers(actual))]
-    rows += [("bound", bound), ("fails on", _families(cells, len(rig.subjects) > 1))]
-    return "\n".join(lines + [f"  {label:9} {text}" for label, text in rows])
+    verdict = f"It is {error if np.isfinite(actual).all() else 'not finite'}{under}."
+    return Example(verdict, [*rows, ("bound", bound)])
 
 
 def nearest_answer(case: Case) -> Expected:
@@ -57,7 +45,7 @@ def nearest_answer(case: Case) -> Expected:
         undefined = not np.isfinite(_at(answer.value.mid, case)).all()
         return undefined, float(judge_one(case.sample.actual, answer).ratio[case.matrix].max())
 
-    return min(case.sample.right_answers(), key=distance)
+    return min(case.sample.right_answers(), key=distance).fitted(case.sample.actual)
 
 
 def _at(values: Array | float, case: Case) -> Array:
@@ -72,7 +60,7 @@ def _error(case: Case, answer: Expected, mid: Array, actual: Array) -> tuple[str
     if answer.test == "value":
         rad = _at(answer.value.rad, case)
         worst = int(np.nan_to_num(np.abs(actual - mid) / (rad + 1e-45), nan=np.inf).argmax())
-        where = f" in {'xyzw'[worst]}" * (len(mid) > 1)
+        where = f" in {'xyzw'[worst]}" if len(mid) > 1 else ""
         return f"{_units(abs(actual - mid)[worst])} off{where}", f"{rad[worst]:.2g} units{where}"
     bound = float(_at(judge_one(case.sample.actual, answer).bound, case))
     vector = actual[: len(mid)]
@@ -103,7 +91,7 @@ def _angle(a: Array, b: Array) -> float:
 
 def _units(distance: float) -> str:
     text = f"{distance:.3g}"
-    return f"{text} unit{'s' * (text != '1')}"
+    return "1 unit" if text == "1" else f"{text} units"
 
 
 def _degrees(radians: float) -> str:
@@ -139,28 +127,25 @@ def _matrices(case: Case) -> dict[str, str]:
     scene, rig = case.sample.scene, case.sample.rig
     crossed = suspect_of(case.sample).crossed
     shown = {}
-    for name in scene.setup.chain:
+    for name in scene.setup.stages:
         if case.spoken:
             text = case.spoken.get(name, IDENTITY)
-            text = simple_projection(text)[0] if name == "projection" else text
+            if STAGES[name].sample == "projection":
+                text = simple_projection(case.spoken["projection"])[0]
             if (
                 name in crossed
-                if name == "projection"
+                if STAGES[name].sample == "projection"
                 else text != IDENTITY or name == rig.subjects[0]
             ):
                 shown[name] = text
         elif name in crossed:
-            matrices = {name: scene.matrices[name][case.matrix]}
-            if name == "bones":
-                joints = sorted(map(int, _at(scene.stream("joints"), case)))
-                matrices = {f"bones[{joint}]": matrices[name][joint] for joint in joints}
-            for label, rows in matrices.items():
+            for label, rows in scene.labelled(name, case.matrix, case.vertex).items():
                 shown[label] = f"\n{'':12}".join(_numbers(row, 9) for row in rows)
     return shown
 
 
 def _under(matrices: dict[str, str]) -> str:
-    moved = {n: text for n, text in matrices.items() if text != IDENTITY and n != "projection"}
+    moved = {n: text for n, text in matrices.items() if text != IDENTITY and "projection" not in n}
     if not moved and "projection" in matrices:
         return f"projection = {matrices['projection']}"
     if list(moved) == ["model"]:
@@ -170,13 +155,15 @@ def _under(matrices: dict[str, str]) -> str:
 
 def _inputs(case: Case) -> list[str]:
     rig, claim = case.sample.rig, case.sample.output.claim
-    needed = next(kinds for kinds in KINDS[claim.kind].needs if set(kinds) <= set(rig.given))
-    extra = ["viewport", "depth range"] * (claim.space == "window") + ["eye"] * (
-        claim.kind == "facing"
-    )
-    extra += ["joints", "weights"] * (not case.spoken)
+    needed = list(KINDS[claim.kind].sources(rig.given))
+    if claim.space == "window":
+        needed += ["viewport", "depth range"]
+    if claim.kind == "facing":
+        needed.append("eye")
+    if not case.spoken:
+        needed += ["joints", "weights"]
     texts = []
-    for kind in (kind for kind in (*needed, *extra) if kind in rig.given):
+    for kind in (kind for kind in dict.fromkeys(needed) if kind in rig.given):
         value = _at(case.sample.scene.value(rig.given[kind]), case).astype(float)
         if kind in ("position", "eye") and value[3] == 1:
             value = value[:3]
@@ -186,43 +173,3 @@ def _inputs(case: Case) -> list[str]:
             value = np.append(value, _at(case.sample.scene.stream("handedness"), case))
         texts.append(f"{kind} {_numbers(value, 6 if case.spoken else 9)}")
     return texts
-
-
-def _families(cells: Sequence[Cell], name_subjects: bool) -> str:
-    by_subject: dict[str, list[str]] = {}
-    for cell in cells:
-        by_subject.setdefault(cell.subject, []).append(cell.family)
-    if len(by_subject) > 1:
-        by_subject.pop(TOGETHER, None)
-    if not name_subjects:
-        return ", ".join(*by_subject.values())
-    labels = {TOGETHER: "all matrices together"}
-    return "; ".join(f"{labels.get(s, s)}: {', '.join(names)}" for s, names in by_subject.items())
-
-
-def _what(found: Sequence[Diagnosis], case: Case, cells: Sequence[Cell]) -> str:
-    """The mistake's description, with what it may name filled in."""
-    (name, suspect, detail, is_part), output = found[0], case.sample.output
-    kind = suspect.kind if suspect.kind in ("light", "eye") else suspect.claim.kind
-    kind = "normal" if kind == "diffuse" and name == "missing-inverse-transpose" else kind
-    if name == "missing-matrix":
-        detail = " and the ".join(dict.fromkeys(each.detail for each in found))
-    fields = {
-        "kind": kind,
-        "detail": detail,
-        "as_direction": f"the matrix times the {kind}",
-        "as_normal": f"the normal matrix times the {kind}",
-    }
-    subjects = {cell.subject for cell in cells}
-    writer = Writer(case.sample.rig, output)
-    # A cosine is the same in both spaces, so the one that the shader has matrices for will do.
-    spaces = ("view", "world") if output.claim.kind == "diffuse" else (suspect.claim.space,)
-    for field, space in product(("as_direction", "as_normal"), spaces):
-        with suppress(CannotWriteError):
-            if kind == suspect.kind != "plane" and field in MISTAKES[name].what:
-                as_normal = field == "as_normal"
-                fields[field] = writer.miscarried(kind, space, subjects, as_normal=as_normal)
-    what = MISTAKES[name].what.format(**fields)
-    if suspect.shortcut:
-        what += ". It also lacks the inverse transpose, which matters under non-uniform scale"
-    return f"The fault is in the {kind} that it is made from. {what}" if is_part else what

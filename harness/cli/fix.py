@@ -1,0 +1,96 @@
+"""The fix command: apply the fixes that have been run and have passed, or show them."""
+
+import difflib
+import sys
+import time
+from argparse import Namespace
+from dataclasses import replace
+from itertools import chain
+
+from ..base.errors import HarnessError
+from ..base.files import encoding_of, shown
+from ..base.rewriting import Snapshot
+from ..project.discover import find
+from ..record.results import Finding
+from ..report.colour import painted, wants_colour
+from ..report.progress import ProgressLine
+from ..report.terminal import brief_findings, problems
+from ..report.wording import one_line, plural, printable
+from ..runner import batch
+from ..runner.fixing import Fixing
+from ..runner.pool import Pool
+from .options import settings_of
+
+
+def fix(options: Namespace, pool: Pool) -> int:
+    """The exit status is that of a check of the files as the command leaves them."""
+    settings, found, started = settings_of(options), find(options.paths), time.time()
+    with ProgressLine() as progress:
+        record = batch.run_found(pool, options.driver, found, settings, progress, options.jobs)
+    if not record.complete:
+        raise KeyboardInterrupt
+    drivers = pool.select(options.driver or found.drivers)
+    fixing = Fixing(pool, drivers, settings, found.targets, record, options.jobs)
+    fixing.run()
+    for saved, _ in fixing.files.values():
+        if started < saved.modified <= time.time():
+            raise HarnessError(f"{shown(saved.path)}: it changed meanwhile, so nothing was written")
+    if options.diff:
+        _show("".join(_diff(*pair) for pair in fixing.files.values()), is_diff=True)
+    else:
+        _write(list(fixing.files.values()))
+    after = replace(record, checks=list(chain.from_iterable(fixing.checks.values())))
+    blocks = [*brief_findings(after.checks), *problems(after.checks), "\n".join(fixing.refusals)]
+    verb = "would fix" if options.diff else "fixed"
+    lines = [f"{verb} {finding.text.splitlines()[0]}" for finding in fixing.mended]
+    left = [finding for check in after.checks for finding in check.findings]
+    lines.append(_summary(verb, fixing, left, checked_nothing=record.checked_nothing))
+    text = "\n\n".join(filter(None, [*blocks, "\n".join(lines)]))
+    if options.diff:
+        # Only the diff goes to standard output, so that it can be piped into `patch -p1`.
+        print(printable(text), file=sys.stderr)
+        return record.exit_status
+    _show(text + "\n")
+    return after.exit_status
+
+
+def _write(files: list[tuple[Snapshot, Snapshot]]) -> None:
+    """A fix may span a shader and its include, so every file is vetted before any is written."""
+    for saved, _ in files:
+        saved.check_replaceable()
+    for saved, edited in files:
+        saved.replace(edited.data)
+
+
+def _diff(saved: Snapshot, edited: Snapshot) -> str:
+    def lines(data: bytes) -> list[str]:
+        text = data.decode(encoding_of(saved.data), errors="replace")
+        *whole, last = (text if "\n" in text else text.replace("\r", "\n")).split("\n")
+        ending = [f"{last}\n\\ No newline at end of file\n"] if last else []
+        return [f"{line}\n" for line in whole] + ending
+
+    name = one_line(shown(saved.path)).lstrip("/")
+    # After a name with a space, patch needs a tab to know where it ends.
+    name += "\t" if " " in name else ""
+    old, new = lines(saved.data), lines(edited.data)
+    return "".join(difflib.unified_diff(old, new, f"a/{name}", f"b/{name}"))
+
+
+def _show(text: str, *, is_diff: bool = False) -> None:
+    if is_diff:
+        # Tabs and line ends stay as they are, or the diff would not apply.
+        pieces = (piece.split("\t") for piece in text.split("\r\n"))
+        text = "\r\n".join("\t".join(map(printable, piece)) for piece in pieces)
+    else:
+        text = printable(text)
+    print(painted(text) if wants_colour(sys.stdout) else text, end="", flush=True)
+
+
+def _summary(verb: str, fixing: Fixing, left: list[Finding], *, checked_nothing: bool) -> str:
+    remaining = len({(each.file, each.line, each.output, each.diagnosis) for each in left})
+    if fixing.mended:
+        done = f"{verb.capitalize()} {plural(len(fixing.mended), 'finding')}"
+        done += f" in {plural(len(fixing.files), 'file')}."
+    else:
+        done = "Nothing was checked." if checked_nothing else "Nothing was changed."
+    return f"{done} Left to mend by hand: {remaining:,}." if remaining else done

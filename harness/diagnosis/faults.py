@@ -1,0 +1,135 @@
+"""From a survey's failing rows to faults: the ways in which each output contradicts its claim."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ..binding.outputs import LAW, Output
+from ..model.families import families_in
+from ..scenes.cells import TOGETHER, Cell, Part, make_scene
+from ..verdict.survey import Row
+from .goals import is_unwritten
+from .sides import Side
+
+if TYPE_CHECKING:
+    from .diagnose import Diagnosis, Sample
+
+# Outside these, a wrong formula has no one meaning, or no value at all.
+_AFFINE = families_in(["affine"])
+# Of its own size, so that a small run is no easier to match by chance.
+_DRAWS, _VERTICES = 4, 16
+
+
+@dataclass(eq=False)
+class Fault:
+    """One mistake in one output, and the claimed rows in which it fails."""
+
+    side: Side
+    output: Output
+    mistake: str
+    rows: list[Row]
+    found: "list[Diagnosis]" = field(default_factory=list)  # by the numbers, for each subject
+
+    @property
+    def by_law(self) -> bool:
+        return self.output.claim == LAW
+
+    def rename(self, mistake: str) -> None:
+        """Give it, and the results that had its name, a better one."""
+        for result in self.side.results:
+            if (result.output, result.diagnosis) == (self.output.key, self.mistake):
+                result.diagnosis = mistake
+        self.mistake = mistake
+
+
+def faults_of(side: Side, progress: Callable[[], None]) -> Iterator[Fault]:
+    """This also gives every failing result its diagnosis, whether it is claimed or not."""
+    survey = side.survey
+    for output in survey.outputs:
+        investigation = _Investigation(side, output, progress)
+        names = {row.cell[:2]: investigation.name(row) for row in investigation.failing}
+        for result in side.results:
+            if result.output == output.key:
+                result.diagnosis = names.get((str(result.matrix), str(result.family)))
+        rows = [row for row in investigation.failing if side.claims.holds(row.cell)]
+        # What fails for one matrix alone fails with the others too, which is no news.
+        rows = [row for row in rows if row.cell.subject != TOGETHER] or rows
+        for name in dict.fromkeys(names[row.cell[:2]] for row in rows):
+            own = [row for row in rows if names[row.cell[:2]] == name]
+            found = [investigation.found[row] for row in own if row in investigation.found]
+            yield Fault(side, output, name, own, [each for each in found if each.name == name])
+
+
+def worst_sample(side: Side, output: Output, row: Row) -> "Sample":
+    """The block of a row that holds an output's worst case."""
+    part = row.tallies[output.key].worst
+    assert part
+    return _sample(side, output, row.cell, part)
+
+
+def _sample(side: Side, output: Output, cell: Cell, part: Part) -> "Sample":
+    from .diagnose import Sample
+
+    rig, seed = side.survey.rig, side.survey.settings.seed
+    return Sample(rig, output, partial(make_scene, rig.setup, seed, cell, part))
+
+
+class _Investigation:
+    """Names the mistake in each of one output's failing rows, from the numbers."""
+
+    def __init__(self, side: Side, output: Output, progress: Callable[[], None]) -> None:
+        self.side, self.output, self.progress = side, output, progress
+        self.failing = [r for r in side.survey.rows if r.tallies[output.key].status == "fail"]
+        self.found: dict[Row, Diagnosis] = {}
+        self._is_unwritten = is_unwritten(side.survey.rig.shader.module, output)
+        if output.claim == LAW or self._is_unwritten:
+            return
+        # Each matrix can be mistreated in its own way. Every known mistake shows on an affine one.
+        for subject in dict.fromkeys(row.cell.subject for row in self.failing if _is_affine(row)):
+            self._diagnose(subject)
+
+    def name(self, row: Row) -> str:
+        if self._is_unwritten:
+            return "never-written"
+        mistake = self.found[row].name if row in self.found else "unknown"
+        unexplained = mistake == "unknown" or not _is_affine(row)
+        non_finite = self.output.claim != LAW and row.tallies[self.output.key].non_finite
+        return "non-finite" if non_finite and unexplained else mistake
+
+    def _diagnose(self, subject: str) -> None:
+        from .diagnose import diagnose, suspect_of
+
+        survey = self.side.survey
+        rows = [row for row in survey.rows if row.cell.subject == subject]
+        samples = self._samples(rows)
+        others = () if subject == TOGETHER else survey.rig.subjects
+        suspect = suspect_of(samples[0], frozenset(others) - {subject})
+        found = diagnose(samples, suspect, self.progress)
+        self.found |= dict.fromkeys(rows, found)
+        # Where a shortcut is claimed, all that is wrong with it may be a length or a sign.
+        claimed = [row for row in rows if self.side.claims.holds(row.cell)]
+        is_narrower = sum(map(_is_affine, claimed)) < sum(map(_is_affine, rows))
+        if found.name == "unknown" or self.output.claim.length == "exact" or not is_narrower:
+            return
+        if fewer := self._samples(claimed):
+            nearer = diagnose(fewer, suspect, self.progress)
+            if nearer.suspect.direction_is_right or nearer.name == "mirror-sign":
+                self.found |= dict.fromkeys(claimed, nearer)
+
+    def _samples(self, rows: list[Row]) -> "list[Sample]":
+        """A failing row, which rules most mistakes out quickly, and then all the affine ones."""
+        rows = list(filter(_is_affine, rows))
+        first = next((row for row in rows if row in self.failing), None)
+        if first is None:
+            return []
+        turns = tuple(turn for row in rows for turn in row.cell.turns)
+        cells = (first.cell, first.cell._replace(turns=turns))
+        parts = (Part(0, 0, _DRAWS * len(cell.turns), _VERTICES) for cell in cells)
+        samples = map(partial(_sample, self.side, self.output), cells, parts)
+        # A rare fault may miss the samples, so the mistake must explain the run's own failure too.
+        return [*samples, worst_sample(self.side, self.output, first)]
+
+
+def _is_affine(row: Row) -> bool:
+    return row.cell.family in _AFFINE

@@ -1,0 +1,96 @@
+"""What a fix must achieve: the outputs that fail, and for which matrices."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from ..binding.outputs import LAW, Output
+from ..binding.rig import Rig
+from ..glsl import values
+from ..glsl.module import Module
+from ..glsl.values import Value
+from ..model.quantities import KINDS
+from ..scenes.cells import TOGETHER
+
+Place = tuple[str, str]  # a row of the validity map: its subject and its family
+_EXTREMES = {"tiny", "huge", "ill-conditioned"}
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """An output that fails."""
+
+    output: Output
+    rig: Rig
+    mistakes: frozenset[str]  # as its numbers were diagnosed
+    failing: Collection[Place]  # now
+    failed: Collection[Place]  # before any edit
+
+    @property
+    def subjects(self) -> set[str]:
+        return {subject for subject, _ in self.failing} - {TOGETHER} or set(self.rig.subjects)
+
+    @property
+    def blends_well(self) -> bool:
+        """Whether it was right for a skeleton that only turns."""
+        return ("bones", "rotation") not in self.failed
+
+    def fails_on(self, family: str) -> bool:
+        return any(own == family for _, own in self.failing)
+
+    @property
+    def only_at_extremes(self) -> bool:
+        return {family for _, family in self.failing} <= _EXTREMES
+
+    def starts_in_object(self, kind: str) -> bool:
+        given = self.rig.given.get(kind)
+        return (
+            given.space == "object"
+            if given
+            else kind != "direction" or "light" not in self.rig.given
+        )
+
+    def stages(self) -> list[str] | None:
+        """Those between object space and the claim's; None if the claim names no such space."""
+        claim = self.output.claim
+        if claim == LAW or claim.space in ("", "tangent") or self.rig.spec.geometry.count(" "):
+            return None
+        return list(self.rig.setup.crossed("object", claim.space))
+
+    def is_made_from(self, kind: str) -> bool:
+        """Whether the claim's formula takes this input; for a law, any input will do."""
+        claim = self.output.claim
+        return claim == LAW or any(kind in kinds for kinds in KINDS[claim.kind].needs)
+
+
+def part_name(output: Output) -> str:
+    """An output's variable, with the column if it is one column of a matrix."""
+    column = _column(output)
+    return output.variable.name + ("" if column is None else f"[{column}]")
+
+
+def value_of(module: Module, output: Output) -> Value | None:
+    """An output in the data flow, narrowed to its own column or components where that can be."""
+    whole, kind = module.output(output.variable.name), output.variable.type
+    if whole is None or output.variable.length > 1:
+        return whole
+    if kind.columns == 1:
+        letters = "".join("xyzw"[component] for component in output.components)
+        return values.swizzle(whole, letters) if kind.rows > 1 else whole
+    while whole.op == "narrow":
+        whole = whole.operands[0]
+    column, rows = _column(output), {component % kind.rows for component in output.components}
+    if column is None and len(rows) == 1 and whole.name == "transpose":
+        whole, column = whole.operands[0], rows.pop()
+    return whole if column is None else values.element(whole, values.constant(column))
+
+
+def is_unwritten(module: Module, output: Output) -> bool:
+    """Whether no statement ever gives the output a value."""
+    return not module.problem and not module.writes_to(part_name(output))
+
+
+def _column(output: Output) -> int | None:
+    kind = output.variable.type
+    columns = {component // kind.rows for component in output.components}
+    is_column = kind.columns > 1 and len(columns) == 1 and output.variable.length == 1
+    return columns.pop() if is_column else None

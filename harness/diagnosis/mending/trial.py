@@ -1,0 +1,189 @@
+"""Running an edited shader: does it pass, and does it still do what it did where it was right?"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...binding.compiler import Shader
+from ...binding.defaults import random_feeds
+from ...binding.inputs import Feed
+from ...binding.rig import Rig
+from ...model.families import families_in
+from ...model.stage_inputs import RANDOM
+from ...scenes.cells import TOGETHER, Cell, Part, make_scene
+from ...scenes.scene import Scene
+from ...spec.model import Constant
+from ...verdict.claims import Claims
+from ...verdict.judge import Judgement
+from ...verdict.law import batches
+from ...verdict.survey import Survey
+from ..goals import Place
+
+_DRAWS, _VERTICES = 3, 24  # for each claimed family of each subject
+_MAX_BLOCKS = 3
+# Here a vector's length has one meaning. Far from the origin, rounding would hide a change.
+_KEEP_LENGTHS = set(families_in(["orthogonal"])) - {"far"}
+# Of a value's size: far above rounding, and far below what any lost term does.
+_TOLERANCE, _MEDIUMP_TOLERANCE = 1e-3, 5e-2
+# A case at the very edge of a branch or of a texel may fall either way.
+_STRAYS = 0.005
+
+Failure = tuple[str, Place]  # an output's key, and where it fails
+
+
+class _Block(NamedTuple):
+    """Some draws, and the row of the validity map that each stands for."""
+
+    cell: Cell
+    part: Part
+    places: Sequence[Place | None]
+
+
+class Trial:
+    """The claims of one side of a check, sampled in as few draws as will cover them all."""
+
+    def __init__(self, survey: Survey, claims: Claims, held: set[str]) -> None:
+        """`held` names the constants that choose this side."""
+        self.survey, self._held = survey, held
+        rows = [row for row in survey.rows if claims.holds(row.cell)]
+        self.failed = {
+            (key, row.cell[:2])
+            for row in rows
+            for key, tally in row.tallies.items()
+            if tally.status == "fail"
+        }
+        cells = [row.cell for row in rows if row.cell.family != "singular"]
+        turns: list[Mapping[str, str]] = [{}, *(turn for cell in cells for turn in cell.turns)]
+        places = [None, *(cell[:2] for cell in cells for _ in cell.turns)]
+        mixed, part = (
+            Cell(TOGETHER, "pose", tuple(turns)),
+            Part(0, 0, _DRAWS * len(turns), _VERTICES),
+        )
+        self._blocks = [_Block(mixed, part, places * _DRAWS)]
+        self._blocks += [
+            _Block(row.cell, part._replace(matrices=6), [row.cell[:2]] * 6)
+            for row in rows
+            if row.cell.family == "singular"
+        ]
+        self._verdicts = survey.judge(mixed, part)
+        # A rare fault may miss so small a sample, so the block that showed it is run again.
+        self.before = set(self._failures(self._blocks[0], self._verdicts))
+        unseen = [
+            _Block(row.cell, tally.worst, [row.cell[:2]] * tally.worst.matrices)
+            for row in rows
+            for key, tally in row.tallies.items()
+            if tally.worst and (key, row.cell[:2]) not in self.before
+        ]
+        self._blocks += list({block.cell[:2]: block for block in unseen}.values())[:_MAX_BLOCKS]
+        covered = {place for block in self._blocks[1:] for place in block.places}
+        self.before |= {failure for failure in self.failed if failure[1] in covered}
+
+    def failures(self, shader: Shader) -> set[Failure]:
+        """Where an edited shader fails."""
+        survey = self.survey.on(shader)
+        return {
+            failure
+            for block in self._blocks
+            for failure in self._failures(block, survey.judge(block.cell, block.part))
+        }
+
+    @staticmethod
+    def _failures(block: _Block, verdicts: Mapping[str, Judgement]) -> Iterator[Failure]:
+        for key, verdict in verdicts.items():
+            for draw in np.flatnonzero(verdict.failed.any(axis=1)):
+                if place := block.places[draw]:
+                    yield key, place
+
+    def is_unharmed(self, shader: Shader, *, at_rest_too: bool) -> bool:
+        """Whether every output is what it was wherever it was right, with other inputs random."""
+        original, scenes = self.survey.rig.shader, self._scenes[: 1 + at_rest_too]
+        if shader.outputs != original.outputs:
+            return False
+        after = self._capture(shader, scenes)
+        tolerance = _MEDIUMP_TOLERANCE if original.stages.version.es else _TOLERANCE
+        for name, variable in original.outputs.items():
+            if name not in after[0]:
+                continue
+            old, new = (runs[0][name].astype(float) for runs in (self._original, after))
+            right = self._right(name, old.shape[2])
+            if _differs(old, new, right & self._in(_KEEP_LENGTHS), tolerance):
+                return False
+            # Under a uniform scale, a normal's length is a matter of convention; nothing else is.
+            kinds = {o.claim.kind for o in self.survey.rig.outputs if o.variable.name == name}
+            if name != "gl_Position" and not kinds and variable.type.rows >= 3:
+                old, new = (_directions(values, variable.type.rows) for values in (old, new))
+            scaled = self._all_right[:, None] & self._in({"uniform-scale"})
+            if kinds <= {"position"} and _differs(old, new, scaled, tolerance):
+                return False
+            if at_rest_too and _differs(self._original[1][name], after[1][name], True, tolerance):
+                return False
+        return True
+
+    def _in(self, families: set[str]) -> Array:
+        """The draws whose matrices are all of these families or rigid; of shape (draw, 1)."""
+        turns = self._blocks[0].cell.turns * _DRAWS
+        return np.array([[set(turn.values()) <= families | _KEEP_LENGTHS] for turn in turns])
+
+    @cached_property
+    def _all_right(self) -> Array:
+        return np.all([~verdict.failed.any(axis=1) for verdict in self._verdicts.values()], axis=0)
+
+    def _right(self, name: str, size: int) -> Array:
+        """For each draw and component: whether it was right. An unclaimed one goes by the rest."""
+        right = np.repeat(self._all_right[:, None], size, axis=1)
+        for output in self.survey.outputs:
+            if output.variable.name == name:
+                verdict = self._verdicts[output.key]
+                passed = ~verdict.failed.any(axis=1) & verdict.conclusive.any(axis=1)
+                right[:, list(output.components)] |= passed[:, None]
+        return right
+
+    @cached_property
+    def _scenes(self) -> list[Scene]:
+        """The mixed sample, and a few draws in which every matrix is the identity."""
+        cell, part, _ = self._blocks[0]
+        setup, seed = self.survey.rig.setup, self.survey.settings.seed
+        at_rest = make_scene(setup, seed, cell._replace(turns=({},)), part._replace(matrices=4))
+        return [make_scene(setup, seed, cell, part), at_rest.with_matrices({})]
+
+    @cached_property
+    def _original(self) -> list[dict[str, Array]]:
+        return self._capture(self.survey.rig.shader, self._scenes)
+
+    def _capture(self, shader: Shader, scenes: list[Scene]) -> list[dict[str, Array]]:
+        spec = (self.survey.law or self.survey.rig).spec
+        spec = replace(spec, outputs={}, geometry="")
+        captured: list[dict[str, Array]] = [{} for _ in scenes]
+        for batch in batches(shader):
+            rig = Rig(spec, shader, batch)
+            free = [
+                feed._replace(source=RANDOM) for feed in rig.feeds if self._is_free(feed, shader)
+            ]
+            for own, scene in zip(captured, scenes, strict=True):
+                own |= rig.run(scene, [*random_feeds(rig), *free])
+        return captured
+
+    def _is_free(self, feed: Feed, shader: Shader) -> bool:
+        """A constant in the spec is one more input that a fix must not lose."""
+        is_number = isinstance(feed.source, Constant) and feed.variable.type.base == "float"
+        return is_number and shader.module.key(feed.variable.name) not in self._held
+
+
+def _directions(values: Array, rows: int) -> Array:
+    """Each vector's first three components at unit length."""
+    vectors = values.reshape(*values.shape[:2], -1, rows).copy()
+    vectors[..., :3] /= np.linalg.norm(vectors[..., :3], axis=-1, keepdims=True)
+    return vectors.reshape(values.shape)
+
+
+def _differs(old: Array, new: Array, where: Array | bool, tolerance: float) -> bool:
+    """`old` and `new` are of shape (draw, vertex, component), and `where` of (draw, component)."""
+    compared = np.isfinite(old) & np.broadcast_to(where, old.shape[::2])[:, None, :]
+    size = np.where(np.isfinite(old), np.abs(old), 0).max(axis=2, keepdims=True)
+    size = size + size.mean(axis=1, keepdims=True)
+    apart = compared & ~(np.abs(new - old) <= tolerance * size)
+    return bool(apart.any(axis=2).sum() > _STRAYS * compared.any(axis=2).sum())

@@ -1,0 +1,172 @@
+"""Repeating for a normal what the shader does for its position, statement by statement."""
+
+from itertools import chain, groupby
+
+from ...glsl.syntax import Declaration, Expression, Statement
+from .code import LOOSE, PRODUCT, Code, Helper, product
+from .draft import Draft, subject_of
+from .outline import CannotEditError, factors_of
+from .patch import Change
+
+_POSITION_WORDS = ("Position", "Pos", "_position", "_pos")
+
+
+class Twin:
+    """The counterpart of an expression. Each local that it reads gets a counterpart too."""
+
+    kind = ""  # the type of every counterpart
+
+    def __init__(self, draft: Draft, role: str, until: Expression) -> None:
+        """Only the statements before `until` are repeated."""
+        self.draft, self.role, self._until = draft, role, until
+        self.changes: list[Change] = []
+        self.helpers: set[Helper] = set()
+        self.needs: list[Statement] = []  # that the new statements follow
+        self._names: dict[Declaration, str] = {}
+
+    def of(self, node: Expression) -> Code:
+        draft = self.draft
+        if draft.value(node).type.is_scalar:
+            return draft.code(node)
+        if leaf := self.leaf(node):
+            return leaf
+        kind, text, operands = node.kind, node.text, node.operands
+        if kind == "name":
+            return self._variable(node)
+        if kind == "group":
+            return self.of(operands[0])
+        if (kind, text) == ("binary", "*"):
+            return self.of_product(factors_of(node))
+        if kind == "binary" and text in "+-/":
+            left, right = map(self.of, operands)
+            joined = (
+                f"{left.within(PRODUCT if text == '/' else LOOSE)} {text} {right.within(PRODUCT)}"
+            )
+            return Code(joined, 3, LOOSE, left.helpers | right.helpers)
+        if kind == "ternary":
+            left, right = map(self.of, operands[1:])
+            joined = f"{draft.code(operands[0]).text} ? {left.text} : {right.text}"
+            return Code(joined, 3, LOOSE, left.helpers | right.helpers)
+        if kind == "call" and draft.value(operands[0]).type.is_scalar and len(operands) == 1:
+            return draft.code(operands[0]).inside(f"{self.kind}(", ")", 3)
+        if (kind == "call" and text[:3] in ("mat", "vec")) or (kind, text) == ("member", "xyz"):
+            return self.of(operands[0])
+        raise CannotEditError
+
+    def of_product(self, nodes: list[Expression]) -> Code:
+        return product(map(self.of, nodes))
+
+    def leaf(self, node: Expression) -> Code | None:
+        """The counterpart of an expression that need not be taken apart."""
+        raise NotImplementedError
+
+    def _variable(self, node: Expression) -> Code:
+        outline = self.draft.outline
+        variable = outline.local(node.text, node)
+        if variable is None or not any(variable in s.declarations for s in outline.functions):
+            raise CannotEditError
+        if variable not in self._names:
+            self._names[variable] = name = self._new_name(variable.name)
+            for statement in outline.writing(variable):
+                if statement.last < self._until.first:
+                    self._repeat(statement, variable, name)
+        return Code(self._names[variable], 3)
+
+    def _repeat(self, statement: Statement, variable: Declaration, name: str) -> None:
+        if variable in statement.declarations:
+            target, operator, value = f"{self.kind} {name}", "=", variable.initializer
+        else:
+            [write] = statement.roots if statement.kind == "expression" else [None]
+            if write is None or write.kind != "assignment" or write.operands[0].kind != "name":
+                raise CannotEditError
+            target, operator, value = name, write.text, write.operands[1]
+        text = f"{target};"
+        if value:
+            code = self.of(value)
+            self.helpers |= code.helpers
+            text = f"{target} {operator} {code.text};"
+        self.changes += self.draft.outline.after(statement, text)
+        self.needs.append(statement)
+
+    def _new_name(self, name: str) -> str:
+        suffix = f"_{self.role}" if "_" in name.strip("_") else self.role.capitalize()
+        stem = next((name.removesuffix(end) for end in _POSITION_WORDS if name.endswith(end)), "")
+        taken = self.draft.module.identifiers | set(self._names.values())
+        name = (stem or name).rstrip("_") + suffix
+        while name in taken:
+            name += "2"
+        return name
+
+
+class BlendTwin(Twin):
+    """A blend of bone matrices, made again from each bone's inverse transpose.
+
+    The inverse transpose of the blend would do too, but it would turn the normals at every joint
+    of a rigid skeleton, where the shader is right as it is.
+    """
+
+    kind = "mat3"
+
+    def of_product(self, nodes: list[Expression]) -> Code:
+        """A bone and its inverse bind matrix are inverted as one, since their scales may cancel."""
+
+        def is_plain(node: Expression) -> bool:
+            return self._is_leaf(node) and not any(f.transposed for f in self.draft.form(node))
+
+        runs = [(plain, list(run)) for plain, run in groupby(nodes, is_plain)]
+        codes = ([self._for_normals(run)] if plain else map(self.of, run) for plain, run in runs)
+        return product(chain.from_iterable(codes))
+
+    def leaf(self, node: Expression) -> Code | None:
+        return self._for_normals([node]) if self._is_leaf(node) else None
+
+    def _is_leaf(self, node: Expression) -> bool:
+        draft = self.draft
+        is_mixed = len({factor.transposed for factor in draft.form(node)}) > 1
+        is_blended = any(map(draft.meaning.is_blended, draft.module.flow.values[node]))
+        is_diagonal = node.kind == "call" and len(node.operands) == 1
+        is_diagonal = is_diagonal and draft.value(node.operands[0]).type.is_scalar
+        return draft.value(node).type.is_matrix and not (is_mixed or is_blended or is_diagonal)
+
+    def _for_normals(self, nodes: list[Expression]) -> Code:
+        draft = self.draft
+        failing = {subject for goal in draft.goals for subject in goal.subjects}
+        factors = (factor for node in nodes for factor in draft.form(node))
+        is_wrong = any(subject_of(f.stage) in failing and not f.transposed for f in factors)
+        matrix = draft.dialect.joined([draft.code(node) for node in nodes])
+        return draft.dialect.linear(matrix, is_wrong, is_wrong)
+
+
+class PointTwin(Twin):
+    """The way of the position through some stages, taken by another vector."""
+
+    kind = "vec3"
+
+    def __init__(self, draft: Draft, role: str, until: Expression, vector: Code) -> None:
+        super().__init__(draft, role, until)
+        self._vector = vector
+
+    def leaf(self, node: Expression) -> Code | None:
+        draft, is_normal = self.draft, self.role == "normal"
+        if draft.value(node).type.is_matrix:
+            return draft.dialect.linear(draft.code(node), is_normal, is_normal)
+        met = [draft.meaning.met[value] for value in draft.module.flow.values[node]]
+        if all(own.get("position") == frozenset() and "weights" not in own for own in met):
+            return self._vector
+        if any("position" in own for own in met):
+            return self._through_function(node)
+        return None if node.kind in ("name", "call") else Code("vec3(0.0)", 3)
+
+    def _through_function(self, node: Expression) -> Code | None:
+        """The shader's own rotation, such as by a quaternion, turns any vector."""
+        draft = self.draft
+        if node.kind != "call" or all(f.name != node.text for f in draft.module.functions):
+            return None
+        arguments = [
+            self.of(each)
+            if draft.meaning.role(draft.value(each)) == "position"
+            else draft.code(each)
+            for each in node.operands
+        ]
+        helpers = frozenset(helper for argument in arguments for helper in argument.helpers)
+        return Code(f"{node.text}({', '.join(a.text for a in arguments)})", 3, helpers=helpers)

@@ -1,0 +1,168 @@
+"""A finding in words. Its first paragraph says what is wrong and what to do; an example follows."""
+
+import difflib
+from collections.abc import Sequence
+from textwrap import dedent
+
+from ..base.files import read_text, shown
+from ..base.rewriting import Splice, spliced
+from ..record.results import Finding, Picture
+from ..scenes.cells import TOGETHER
+from ..verdict.survey import Row
+from .causes import Blame
+from .diagnose import Diagnosis, suspect_of
+from .examples import Example, example
+from .faults import Fault, worst_sample
+from .mending.draft import Cause
+from .mending.patch import Change, as_edit
+from .mistakes import MISTAKES
+from .picture import draw
+from .shortcuts import shortcut_lines
+from .shrink import shrink, tripping_scale
+from .sides import Side
+
+_CHEAPER = "Cheaper than inverse() for each vertex: a normal matrix from the host, or cofactors."
+_MAX_LINE = 240
+
+
+def tell(blame: Blame, sides: Sequence[Side]) -> Finding:
+    fault, mistake = blame.faults[0], MISTAKES[blame.mistake]
+    keys = list(dict.fromkeys(each.output.key for each in blame.faults))
+    for key in (key for cause in blame.causes for key in cause.outputs if key not in keys):
+        keys.append(key)
+    place = shown(blame.file) + (f":{blame.line}" if blame.line else "")
+    if blame.mistake == "never-written":
+        lines = [f"{place}: {fault.output.variable.name} is never written [never-written]"]
+        lines += [f"  {mistake.what}. {mistake.advice}."]
+        return _finding(blame, "\n".join(lines), None, keys)
+    (verdict, rows), picture = _example(fault, _families_showing(blame))
+    lines = [f"{_what(blame)}.", " ".join(filter(None, [verdict, *_extent(blame, keys, sides)]))]
+    lines += [f"Also: {cause.what}." for cause in _other_kinds(blame)]
+    if blame.fix:
+        lines += [f"{mistake.advice} (this fix was run, and passes):", *_difference(blame.fix)]
+    else:
+        lines += [f"{mistake.advice}. No edit was found that passes and keeps the rest as it is."]
+    if mistake.needs_inverse and (not blame.fix or _adds_inverse(blame.fix)):
+        lines.append(_CHEAPER)
+    lines += shortcut_lines(blame.faults, sides) if mistake.is_shortcut else []
+    table = [f"{label:9} {text}" for label, text in (*rows, ("fails on", _families(blame)))]
+    body = [f"  {line}" if line else "" for line in (*filter(None, lines), "", *table)]
+    heading = f"{place}: {_heading(fault)} [{blame.mistake}]"
+    return _finding(blame, "\n".join([heading, *body]), picture, keys)
+
+
+def _finding(blame: Blame, text: str, picture: Picture | None, keys: list[str]) -> Finding:
+    fix = [as_edit(change) for change in blame.fix]
+    return Finding(keys[0], blame.mistake, text, picture, shown(blame.file), blame.line, fix, keys)
+
+
+def _heading(fault: Fault) -> str:
+    output = fault.output
+    if fault.by_law:
+        return f"{output.key.removesuffix(' (baking law)')} breaks the baking law"
+    return f"{output.key} is not the {output.claim}" + (" value" if output.size == 1 else "")
+
+
+def _families_showing(blame: Blame) -> list[Row]:
+    """The rows for an example. An output with two causes shows each in rows of its own."""
+    rows, family = blame.faults[0].rows, MISTAKES[blame.mistake].shown_by
+    own = [row for row in rows if row.cell.family == family]
+    return own if own and blame.faults[0].mistake != blame.mistake else rows
+
+
+def _example(fault: Fault, rows: list[Row]) -> tuple[Example, Picture | None]:
+    side, output = fault.side, fault.output
+    if fault.by_law:
+        from .trace import law_example
+
+        verdict = "It changes when the transform is moved from the matrix into the mesh."
+        return Example(verdict, law_example(side.survey, output, rows)), None
+    worst = worst_sample(side, output, rows[0])
+    found = fault.found[0] if fault.found else Diagnosis(fault.mistake, suspect_of(worst))
+    case = shrink([row.cell for row in rows], worst, found)
+    return example(case), draw(case)
+
+
+def _what(blame: Blame) -> str:
+    """What the shader computes: as the numbers tell it if they do, and else as the text does."""
+    fault, mistake = blame.faults[0], MISTAKES[blame.mistake]
+    found = [each for each in fault.found if each.name == blame.mistake != "unknown"]
+    if not found:
+        plain = mistake.what if not mistake.kinds else "It matches no formula"
+        what = blame.causes[0].what if blame.causes else blame.trace or plain
+        if blame.mistake == "length-guard" and not fault.by_law:
+            worst = worst_sample(fault.side, fault.output, fault.rows[0])
+            what += tripping_scale(worst, fault.rows[0].cell.subject)
+        return what
+    name, suspect, _, is_part = found[0]
+    kind = suspect.kind if suspect.kind in ("light", "eye") else suspect.claim.kind
+    kind = "normal" if kind == "diffuse" and name == "missing-inverse-transpose" else kind
+    details = dict.fromkeys(
+        each.detail for each in found[: None if name == "missing-matrix" else 1]
+    )
+    code = blame.causes[0].code if blame.causes else f"a matrix times the {kind}"
+    what = mistake.what.format(kind=kind, detail=" and the ".join(details), code=code)
+    if suspect.shortcut:
+        what += ". It also lacks the inverse transpose, which matters under non-uniform scale"
+    return f"The fault is in the {kind} that it is made from. {what}" if is_part else what
+
+
+def _other_kinds(blame: Blame) -> list[Cause]:
+    """The causes that the fix mends besides the one that is named."""
+    said = {blame.mistake, *(cause.mistake for cause in blame.causes[:1])}
+    if any(found.suspect.shortcut for found in blame.faults[0].found):
+        said.add("missing-inverse-transpose")
+    return list({c.mistake: c for c in blame.causes if c.mistake not in said}.values())
+
+
+def _extent(blame: Blame, keys: list[str], sides: Sequence[Side]) -> list[str]:
+    sentences = []
+    labels = list(dict.fromkeys(fault.side.label for fault in blame.faults))
+    if len(sides) > 1 and len(labels) < len(sides) and all(labels):
+        sentences.append(f"It fails with {', and with '.join(labels)}.")
+    if keys[1:]:
+        sentences.append(f"The same cause reaches {', '.join(keys[1:])}.")
+    return sentences
+
+
+def _families(blame: Blame) -> str:
+    first = blame.faults[0]
+    by_subject: dict[str, dict[str, None]] = {}
+    for row in (row for f in blame.faults if f.output.key == first.output.key for row in f.rows):
+        by_subject.setdefault(row.cell.subject, {})[row.cell.family] = None
+    if len(first.side.survey.rig.subjects) == 1:
+        return ", ".join(family for families in by_subject.values() for family in families)
+    labels = {TOGETHER: "all matrices together"}
+    return "; ".join(f"{labels.get(s, s)}: {', '.join(names)}" for s, names in by_subject.items())
+
+
+def _difference(changes: list[Change]) -> list[str]:
+    """The lines that a fix takes out and puts in."""
+    lines = []
+    for file in dict.fromkeys(change.file for change in changes):
+        old = read_text(file)
+        new = spliced(old, (Splice(*change[1:]) for change in changes if change.file == file))
+        sides = old.split("\n"), new.split("\n")
+        for tag, a, b, c, d in difflib.SequenceMatcher(None, *sides, autojunk=False).get_opcodes():
+            if tag != "equal":
+                texts = dedent("\n".join([*sides[0][a:b], *sides[1][c:d]])).split("\n")
+                signs = "-" * (b - a) + "+" * (d - c)
+                lines += [f"  {s} {t}" for s, t in zip(signs, _clipped(texts), strict=True) if t]
+    return lines
+
+
+def _clipped(texts: list[str]) -> list[str]:
+    """Of very long lines, as in minified code, only the part in which they differ."""
+    texts = [text.expandtabs(4).rstrip() for text in texts]
+    if max(map(len, texts)) <= _MAX_LINE:
+        return texts
+    columns = enumerate(zip(*texts, strict=False))
+    first = next((index for index, column in columns if len(set(column)) > 1), 0)
+    start = max(0, first - _MAX_LINE // 4)
+    end = start + _MAX_LINE
+    return ["..." * bool(start) + text[start:end] + "..." * (len(text) > end) for text in texts]
+
+
+def _adds_inverse(changes: list[Change]) -> bool:
+    edits = list(map(as_edit, changes))
+    return sum(e.new.count("inverse(") - e.old.count("inverse(") for e in edits) > 0
