@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..model.names import words
 from ..spec.model import Constant
-from ..spec.parse import parse_input
 from .conventions import read_conventions
 from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
 from .outcome import Outcome
@@ -15,7 +13,6 @@ from .readings import Reading
 Alternatives = Iterator[tuple[Reading, Question | None]]
 
 _MAX_NEUTRAL = 8
-_SIGN_WORDS = {"sign", "odd", "negative", "mirror", "mirrored", "det", "determinant", "handedness"}
 
 
 def _memory_order(best: Outcome) -> Alternatives:
@@ -120,18 +117,7 @@ def _neutral_values(best: Outcome) -> Alternatives:
         for key in read[:_MAX_NEUTRAL]
         if defaults[key].variable.type.columns == 1 and key not in best.unexplained
     }
-    frames = [output for output in best.outputs if output.claim.kind in ("bitangent", "tangent")]
     for key in flips:
-        _, kind, _, is_attribute, _ = defaults[key].variable
-        is_sign = kind.size == 1 and not is_attribute and frames
-        if is_sign and all(o in frames for o in best.outputs if key in best.trial.defaults_read(o)):
-            doubt = f"{key} multiplies the bitangent, and may be the sign of the determinant"
-            question = Question("inputs", key, doubt, (*quoted("mirror sign"), "1"))
-            is_named = _SIGN_WORDS & set(words(key))
-            yield (
-                best.reading.binding({key: parse_input("mirror sign")}),
-                None if is_named else question,
-            )
         yield best.reading.binding({key: flips[key]}), None
     if len(flips) > 1:
         yield best.reading.binding(flips), None

@@ -15,7 +15,7 @@ from ..binding.outputs import Output
 from ..binding.rig import select
 from ..glsl.values import inputs_of, upstream
 from ..spec.model import UNCHECKED, Input
-from .matrix_names import MODEL, PROJECTION, VIEW
+from .matrix_names import BONES, MODEL, PROJECTION, VIEW
 from .outcome import Attempt, Outcome
 from .questions import Question, quoted
 
@@ -44,7 +44,12 @@ def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Out
 def on_own_geometry(best: Outcome, attempt: Attempt, geometry: str) -> Outcome | None:
     """None if that does not explain the positions. Outputs that disagree are asked about."""
     stage = _GEOMETRIES[geometry]
-    if not _has_plain_chain(best) or (stage > MODEL and not best.reading.covers(stage)):
+    # A mesh that is taken after the skin would have the skin's mistakes in it.
+    is_too_late = stage > MODEL and (best.reading.covers(BONES) or not best.reading.covers(stage))
+    # With no position to say so, only the spec's geometry can put the mesh in the world.
+    is_placeless = "position" not in best.reading.inventory.kinds
+    is_too_early = stage == MODEL and is_placeless and best.reading.first_space == "world"
+    if is_too_late or is_too_early or not _has_plain_chain(best):
         return None
     reading = replace(best.reading, geometry=geometry).binding(_acting_later(best, stage))
     other = attempt(reading, best.doubts)
@@ -61,7 +66,9 @@ def _needs_own_geometry(best: Outcome) -> bool:
     is_stated = bool(best.trial.rig.outputs)  # a stated claim keeps its meaning
     if spec.geometry or is_stated or is_certain or best.unexplained:
         return False
-    return bool(proposals.lacking) or any(o.key not in proposals.known for o in proposals.misfits)
+    # Beside a right normal and tangent, a bitangent has nothing left to decode.
+    misfits = (output for output in proposals.misfits if output.claim.kind != "bitangent")
+    return bool(proposals.lacking) or any(o.key not in proposals.known for o in misfits)
 
 
 def _has_plain_chain(best: Outcome) -> bool:
@@ -105,7 +112,8 @@ def _acting_later(best: Outcome, stage: int) -> dict[str, Input]:
             later.add(each)
             # What a matrix is applied to is the mesh. Whatever else meets the result comes later.
             applies = each.op == "*" and any(part.type.is_matrix for part in each.operands)
-            keys.update(() if applies else inputs_of(p for p in each.operands if p not in later))
+            parts = each.operands[1:] if each.op == "choice" else each.operands
+            keys.update(() if applies else inputs_of(p for p in parts if p not in later))
     defaults = {module.key(feed.variable.name): feed.source for feed in best.trial.rig.defaults}
     return {key: source for key, source in defaults.items() if key in keys}
 

@@ -21,7 +21,7 @@ class Outcome:
     proposals: Proposals
     doubts: tuple[Question, ...] = ()  # about the reading itself
 
-    @cached_property
+    @property
     def outputs(self) -> list[Output]:
         proposals = self.proposals
         return [*self.trial.rig.outputs, *proposals.claimed.values(), *proposals.doubted]

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..binding.outputs import Output
-from ..glsl.values import inputs_of
+from ..glsl.values import Value, inputs_of
 from ..model.quantities import KINDS, Quantity
 from ..spec.model import UNCHECKED
+from .matrix_names import branch_of
 from .output_names import FRAME, Role
 from .questions import Question, quoted
 from .readings import Reading
@@ -77,6 +78,8 @@ class Proposals:
         """A letter or a loose name counts as plain if the output is made of that quantity alone."""
         module = self.trial.rig.shader.module
         value = module.output(output.variable.name)
+        if value and role.kind == "position" and not role.space and self._leaves_the_chain(value):
+            return Role("", plain=False, is_other=True)
         if role.plain or role.is_other or value is None:
             return role
         keys = (key for key in inputs_of([value]) if not self.reading.stretch_of(key))
@@ -84,6 +87,19 @@ class Proposals:
         if role.kind in _MADE_OF and kinds and kinds <= _MADE_OF[role.kind]:
             return role._replace(plain=True)
         return role._replace(is_normal=kinds == {"normal"})
+
+    def _leaves_the_chain(self, value: Value) -> bool:
+        """Whether a position is taken to a light's space, last frame's or tangent space."""
+        reading, module = self.reading, self.trial.rig.shader.module
+        drawn = inputs_of(filter(None, [module.output("gl_Position")]))
+        own = inputs_of([value])
+        is_position = any(reading.kind_of(key) == "position" for key in own)
+        return is_position and any(
+            reading.kind_of(key) == "tangent"
+            or (key in reading.inventory.unnamed and branch_of(key))
+            for key in own.keys() - drawn.keys()
+            if drawn
+        )
 
     def _is_transformed(self, output: Output) -> bool:
         module = self.trial.rig.shader.module
@@ -256,7 +272,9 @@ class Proposals:
             if claim.kind == "bitangent" and self._has_other_convention(output):
                 self.excuses[key] = "it is cross(tangent, normal), and no input says which is meant"
                 return
-            known = trial.is_known_mistake(output, claim)
+            # A convention is read even where it forgets w, which is a mistake.
+            forgets_w = key == "gl_Position" and bool(self.reading.clip)
+            known = forgets_w or trial.is_known_mistake(output, claim)
             # Like tangentViewDir, a name can mean "in tangent space".
             is_other = claim.kind == "tangent" and trial.reads("position", output)
             is_made_up = claim.kind not in self._given and claim.kind != "position"

@@ -10,6 +10,7 @@ from .deformation import try_own_geometry
 from .derived import with_derived_claims
 from .inventory import Inventory
 from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
+from .mirror_sign import with_mirror_sign
 from .ordering import NESTED, PLACING, PROJECTING, guesses
 from .outcome import Outcome
 from .output_names import Role
@@ -38,6 +39,7 @@ class Search:
         best = self._improved(self._name_matrices(self.attempt(self._first_reading(inventory))))
         best = with_stages(best, self.attempt, self._improved)
         best = try_own_geometry(best, self.attempt, is_variation)
+        best = with_mirror_sign(best, self.attempt)
         inputs, questions = branch_inputs(best.reading, self.shader.module)
         if inputs:
             best = self.attempt(best.reading.binding(inputs), (*best.doubts, *questions))
@@ -85,7 +87,10 @@ class Search:
             if not is_nested and guess.keys() & first.reading.inventory.chain:
                 deformed = deformed or other
         if deformed:
-            settled = try_own_geometry(deformed, self.attempt, is_variation=False)
+            settled = self._improved(deformed)
+            if not settled.wrong_positions:
+                return settled
+            settled = try_own_geometry(settled, self.attempt, is_variation=False)
             if not settled.wrong_positions:
                 return settled
         return first
