@@ -18,10 +18,11 @@ from mutation import Mutant, mutants
 from harness.base.errors import HarnessError
 from harness.base.files import write_text
 from harness.base.settings import Settings
-from harness.binding.compiler import open_shader
 from harness.binding.rig import Rig
 from harness.drivers.interface import Driver
 from harness.project.discover import catalogue, discover
+from harness.project.opening import open_shader
+from harness.project.target import Target
 from harness.runner.pool import Pool
 from harness.runner.process import Worker
 from harness.scenes.cells import cells
@@ -51,7 +52,7 @@ def fails(
     This is `check` without the diagnosis, and stopping at the first failure.
     """
     try:
-        shader = open_shader(driver, path, settings)
+        shader = open_shader(driver, Target(path), settings)
     except HarnessError:
         return None
     with np.errstate(all="ignore"), shader:

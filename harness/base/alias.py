@@ -50,6 +50,8 @@ def _other_modules() -> Iterator[ModuleSpec]:
         folder = os.path.abspath(os.path.join(entry, _ALIAS))
         if not spec or os.path.isdir(os.path.join(entry, _PACKAGE)):
             continue
+        if os.path.isfile(os.path.join(folder, "base", "alias.py")):
+            continue  # a second copy of this package, which would come straight back here
         if spec.origin:
             yield spec
         elif any(name.endswith(".py") for _, _, names in os.walk(folder) for name in names):

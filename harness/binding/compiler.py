@@ -5,11 +5,9 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 
 from ..base.errors import CompileError, HarnessError, UnsupportedError
 from ..base.files import shown
-from ..base.settings import Settings
 from ..drivers import logs
 from ..drivers.interface import Driver, Program, Stages, Type, Variable
 from ..glsl.module import Module
@@ -59,10 +57,6 @@ class Shader:
     @cached_property
     def module(self) -> Module:
         return Module(self.lines)
-
-    @cached_property
-    def code(self) -> str:
-        return "\n".join(line.code for line in self.lines)
 
     @cached_property
     def outputs(self) -> dict[str, Variable]:
@@ -150,16 +144,6 @@ class Shader:
             return self._linkable(names[:half]) + self._linkable(names[half:]) if half else []
         program.release()
         return list(program.captured)
-
-
-def open_shader(driver: Driver, path: Path, settings: Settings) -> Shader:
-    from ..project.opening import open_target
-    from ..project.target import Target
-
-    opened = open_target(Target(path), settings)
-    shader = compile_shader(driver, opened.spec, opened.source)
-    shader.notes[:0] = opened.notes
-    return shader
 
 
 def compile_shader(driver: Driver, spec: Spec, source: Source) -> Shader:

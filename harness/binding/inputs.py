@@ -7,7 +7,6 @@ from typing import NamedTuple
 from ..base.errors import HarnessError, suggest
 from ..drivers.interface import BUILTIN_ATTRIBUTES, Type, Variable
 from ..glsl.module import Module
-from ..glsl.text import block_prefixes
 from ..glsl.tokens import identifiers
 from ..model.expressions import MatrixExpression
 from ..model.packing import MATRICES_IN_TEXTURE
@@ -107,33 +106,16 @@ def stages_of(source: Input) -> set[str]:
     return set()
 
 
-def glsl_name(name: str, code: Module | str) -> str:
-    """GL names a block's member after the block. The shader uses the block's instance name."""
-    if isinstance(code, Module):
-        return code.shader_name(name)
-    block, dot, member = name.partition(".")
-    instance = block_prefixes(code).get(block) if dot else None
-    return f"{instance}.{member}" if instance else name
-
-
-def short_name(variable: Variable, code: Module | str) -> str:
-    """The key that names a variable in a spec, in every element of an array of structs."""
-    return re.sub(r"\[\d+\]", "", glsl_name(variable.name, code))
-
-
-def aliases(variable: Variable, code: Module | str) -> list[str]:
+def aliases(variable: Variable, module: Module) -> list[str]:
     """The keys by which a spec can name a variable."""
-    names = [variable.name, glsl_name(variable.name, code)]
+    names = [variable.name, module.shader_name(variable.name)]
     if variable.layout:
         block = variable.layout.block.name.partition("[")[0]
         names.append(f"{block}.{variable.name.removeprefix(block + '.')}")
-    elif isinstance(code, Module):
-        declaration = code.declarations.get(variable.name)
+    else:
+        declaration = module.declarations.get(variable.name)
         if declaration and declaration.storage == "out" and declaration.block:
             names.append(f"{declaration.block}.{variable.name}")
-    elif "." not in variable.name and not variable.attribute:
-        blocks = re.findall(rf"\bout\s+(\w+)\s*\{{[^{{}}]*\b{re.escape(variable.name)}\b", code)
-        names += [f"{block}.{variable.name}" for block in blocks]
     # Without indices, a key names that member in every element of an array of structs.
     return list(dict.fromkeys(names + [re.sub(r"\[\d+\]", "", name) for name in names]))
 
@@ -188,12 +170,6 @@ def builtin_variable(name: str) -> Variable:
     if name in BUILTIN_ATTRIBUTES:
         return Variable(name, BUILTIN_ATTRIBUTES[name], attribute=True)
     return Variable(name, Type("float", 4, 4))
-
-
-def is_idle_member(variable: Variable, code: str) -> bool:
-    """A driver calls every member of a block active, even one that is only declared."""
-    member = re.escape(variable.name.rpartition(".")[2].partition("[")[0])
-    return bool(variable.layout) and len(re.findall(rf"\b{member}\b", code)) <= 1
 
 
 def is_declared(key: str, text: str, active: Iterable[str]) -> bool:

@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from ..base.errors import DriverError, HarnessError, NoTransformError, UnsupportedError
 from ..base.files import read_text, shown
@@ -23,6 +22,7 @@ from ..glsl.pulling import with_attributes
 from ..glsl.sniffing import is_hlsl, is_part, is_quoted
 from ..glsl.source import Source, Text, load_source
 from ..glsl.stages import select_vertex_stage
+from ..glsl.tokens import Line
 from ..model.families import families_in
 from ..spec.document import is_sidecar
 from ..spec.model import EVERY, Spec
@@ -61,15 +61,10 @@ def open_shader(driver: Driver, target: Target, settings: Settings) -> Shader:
     raise _explained(opening.spec.shader, *failure)
 
 
-class Opened(NamedTuple):
-    spec: Spec
-    source: Source
-    notes: list[str]
-
-
-def open_target(target: Target, settings: Settings) -> Opened:
+def written_lines(target: Target, settings: Settings) -> list[Line]:
+    """The lines that a target takes from each file. No driver is asked."""
     opening = Opening(target, settings)
-    return Opened(opening.spec, *next(opening.attempts()))
+    return select_vertex_stage(opening.spec, opening.load(opening.include_search()))[0].lines
 
 
 def open_library(path: Path, settings: Settings) -> tuple[Spec, Source]:

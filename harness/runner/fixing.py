@@ -10,7 +10,7 @@ from ..base.errors import HarnessError
 from ..base.files import shown, unsaved
 from ..base.rewriting import Snapshot, Splice, offset_of
 from ..base.settings import Settings
-from ..project.opening import open_target
+from ..project.opening import written_lines
 from ..project.target import Target
 from ..record.results import Check, Edit, Finding, Record
 from ..report.wording import one_line, some_of
@@ -107,7 +107,7 @@ class Fixing:
 
     def _lines(self, target: Target, files: Files) -> set[tuple[Path, int]]:
         with suppress(HarnessError), unsaved(_texts(files)):
-            lines = open_target(target, self._settings).source.lines
+            lines = written_lines(target, self._settings)
             real = {file: _real(file) for file in {line.file for line in lines}}
             return {(real[line.file], line.number) for line in lines}
         return set()

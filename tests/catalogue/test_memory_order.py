@@ -8,9 +8,10 @@ import pytest
 import harness
 from harness.api import shared_pool
 from harness.base.settings import Settings
-from harness.binding.compiler import open_shader
 from harness.binding.upload import pack
 from harness.project.discover import catalogue
+from harness.project.opening import open_shader
+from harness.project.target import Target
 
 MEMORY = catalogue() / "memory"
 BY_ROWS = [5, 0, 0, 2, 0, 5, 0, 2, 0, 0, 5, 2, 0, 0, 0, 1]
@@ -25,7 +26,7 @@ def send(driver, progress, path):
     matrices = {"model": np.reshape(BY_ROWS, (4, 4)), "view": np.eye(4), "projection": np.eye(4)}
     values = {name: matrix[None, None] for name, matrix in matrices.items()}
     values["point"] = POINTS[None, :, :, None]
-    with open_shader(driver, path, Settings()) as shader:
+    with open_shader(driver, Target(path), Settings()) as shader:
         program = shader.link(["gl_Position"])
         feeds = {program.inputs[name]: value for name, value in values.items()}
         draws = pack(1, len(POINTS), feeds, program.blocks, shader.spec.upload)

@@ -3,18 +3,16 @@
 import numpy as np
 
 from harness.base.settings import Settings
-from harness.binding.compiler import compile_shader
 from harness.binding.defaults import held_fixed, supply_defaults
 from harness.binding.rig import Rig
-from harness.project.opening import open_target
+from harness.project.opening import open_shader
 from harness.project.target import Target
 from harness.verdict.behaviour import classify
 from harness.verdict.drift import sample_outputs
 
 
 def _opened(driver, path):
-    opened = open_target(Target(path), Settings())
-    return compile_shader(driver, opened.spec, opened.source)
+    return open_shader(driver, Target(path), Settings())
 
 
 def behaviours(driver, progress, path):
