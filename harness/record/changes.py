@@ -51,7 +51,7 @@ class CheckPair:
         self.changes: list[Change] = []
         self.compared = self.sampled = self.added = 0
         self.resampled = self.reread = False
-        digests = [_shader_digest(check) for check in (old, new)]
+        digests = [check and check.digest for check in (old, new)]
         self._edited = digests[0] != digests[1] if all(digests) else None
         self._only_release = not alike.same_release and self._edited is False
         # The cells of an output whose claim changed need not be the same ones.
@@ -99,6 +99,8 @@ class CheckPair:
         if self._only_release and self._alike.same_inputs and other_inputs:
             self.resampled = True
             kind = None if kind == "drift" else kind
+        elif self._only_release and kind in ("drift", "fix") and old.digests == new.digests:
+            self.reread, kind = True, None  # the bits are the same, so only their judge has changed
         elif not kind and self._drifted(old, new):
             kind = "drift"
         if kind:
@@ -141,13 +143,11 @@ class CheckPair:
         }
         if changed := [name for name, differs in differ.items() if differs]:
             cause = f"the {' and the '.join(changed)} changed"
+        elif not self._alike.same_release:
+            cause = "the release changed"
         else:
             cause = "same driver" if self._edited is None else "same shader, same driver"
         return f"{cause}; it is flaky" if any(each.flaky for each in measured) else cause
-
-
-def _shader_digest(check: Check | None) -> str | None:
-    return check.results[0].digests.get("shader") if check and check.results else None
 
 
 def _place(check: Check, output: str | None) -> Result:

@@ -53,9 +53,8 @@ def compare(old: Record, new: Record, drivers: tuple[str, str] | None = None) ->
     ignored: set[str] = set()
     if not comparison.same_release:
         # Release 0.1 could name a shader from another folder, and searched what git ignores.
-        names = {check.shader for check in new.checks}
-        ignored = set(new.ignored) - names
-        renamed = paired_names((check.shader for check in old.checks), names | ignored)
+        ignored = set(new.ignored) - {check.shader for check in new.checks}
+        renamed = _renamed(old, new)
         ignored &= {renamed.get(check.shader, check.shader) for check in old.checks}
     pairs = []
     for old_name, new_name in comparison.pairs:
@@ -80,6 +79,15 @@ def _driver_pairs(old: Record, new: Record) -> list[tuple[str, str]]:
     if len(old.drivers) == len(new.drivers) == 1:
         return list(zip(old.drivers, new.drivers, strict=True))
     return [(name, name) for name in old.drivers | new.drivers]
+
+
+def _renamed(old: Record, new: Record) -> dict[str, str]:
+    before, after = ({c.shader: c.digest for c in run.checks if c.digest} for run in (old, new))
+    return paired_names(
+        (check.shader for check in old.checks),
+        [*(check.shader for check in new.checks), *new.ignored],
+        lambda was, now: was in before and before[was] == after.get(now),
+    )
 
 
 def _checks_on(record: Record, driver: str) -> list[Check]:

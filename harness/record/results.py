@@ -112,6 +112,7 @@ class Terms:
     promises: list[str] = field(default_factory=list)  # to lose one weakens the claim
     assumptions: list[str] = field(default_factory=list)  # to gain one weakens it
     max_error: dict[str, float] = field(default_factory=dict)  # by output
+    matrices: list[str] = field(default_factory=list)  # the stages that the shader was given
 
 
 @dataclass
@@ -133,6 +134,11 @@ class Check:
     optional: bool = False
     terms: Terms | None = None
     samples: list[Sample] = field(default_factory=list)
+
+    @property
+    def digest(self) -> str | None:
+        """Of the shader and its spec, if the check got as far as a validity map."""
+        return self.results[0].digests.get("shader") if self.results else None
 
     @property
     def flaky(self) -> bool:
