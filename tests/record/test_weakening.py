@@ -13,30 +13,7 @@ from harness.record.names import paired_names
 from harness.record.results import Check, Coverage, Terms
 from harness.report.changes import comparison_text
 from harness.runner import batch
-
-CODE = """
-uniform mat4 model, view, projection;
-in vec3 position, normal;
-out vec3 n;
-void main() {
-    n = normalize(transpose(inverse(mat3(model))) * normal);
-    gl_Position = projection * view * model * vec4(position, 1.0);
-}
-"""
-STATED = f"""#version 330 core
-/* harness
-valid-for = "affine"
-[inputs]
-model = "model"
-view = "view"
-projection = "projection"
-position = "position"
-normal = "normal"
-[outputs]
-gl_Position = "position in clip"
-n = "unit normal in world"
-*/{CODE}"""
-INFERRED = f"#version 330 core{CODE}"
+from tests.record.weakened import STATED, WEAKENINGS
 
 
 @pytest.fixture(scope="module")
@@ -59,33 +36,15 @@ def as_of_0_1(record):
     return replace(record, harness="0.1.0", checks=checks)
 
 
-@pytest.mark.parametrize(
-    ("text", "old", "new", "said"),
-    [
-        (STATED, '"affine"', '"translation"', "no longer claimed for gl_Position, n in"),
-        (STATED, "unit normal", "normal", "from unit normal in world to normal in world"),
-        (STATED, "valid-for", 'camera = "symmetric"\nvalid-for', "cameras"),
-        (STATED, 'n = "unit normal in world"', "", "n was claimed as unit normal in world"),
-        (INFERRED, "transpose(inverse(mat3(model))) *", "", "normal in world"),
-    ],
-    ids=["valid-for", "unit", "camera", "output", "inferred"],
-)
-def test_a_weaker_claim_is_a_regression_and_a_stronger_one_is_not(run, text, old, new, said):
-    strong, weak = run(text), run(text.replace(old, new))
-    assert strong.exit_status == 0
-    assert weak.exit_status == 0 or text == INFERRED
+@pytest.mark.parametrize("edit", WEAKENINGS.values(), ids=WEAKENINGS)
+def test_a_weaker_claim_is_a_regression_and_a_stronger_one_is_not(run, edit):
+    strong, weak = run(edit.strong), run(edit.weak)
+    assert strong.exit_status == weak.exit_status == 0
     for baseline in (lambda record: record), as_of_0_1:
         comparison = compare(baseline(strong), weak)
         assert comparison.exit_status() == 1
-        assert said in comparison_text(comparison).partition("Regressions:")[2]
+        assert edit.said in comparison_text(comparison).partition("Regressions:")[2]
         assert compare(baseline(weak), strong).exit_status() == 0
-
-
-def test_another_space_is_a_regression(run):
-    moved = STATED.replace("in world", "in object").replace("transpose(inverse(mat3(model))) *", "")
-    assert run(moved).exit_status == 0
-    assert compare(as_of_0_1(run(STATED)), run(moved)).exit_status() == 1
-    assert compare(run(moved), run(STATED)).exit_status() == 0, "a copy meets the old claim"
 
 
 def edited(record, **changes):
@@ -172,7 +131,24 @@ def test_a_shader_that_0_1_named_without_its_folders_still_matches(run):
     for part in (*new.checks, *new.results):
         part.shader = "assets/shaders/a.vert"
     assert not compare(old, new).changes
+    new.checks.append(replace(edited(run(STATED)).checks[0], shader="tools/a.vert"))
+    assert {change.kind for change in compare(old, new).changes} == {"new"}
     assert compare(run(STATED), new).exit_status() == 1, "within a release, that is another shader"
-    assert paired_names(["x/a", "b", "c", "ad"], ["a", "x/b", "y/b", "c", "x/c", "d"]) == {
-        "x/a": "a"
-    }
+
+
+def test_names_are_paired_only_where_there_is_no_doubt():
+    old, new = ["x/a", "b", "c", "ad"], ["a", "x/b", "y/b", "c", "x/c", "d"]
+    assert paired_names(old, new) == {"x/a": "a"}
+    assert paired_names(old, new, lambda _, name: name == "y/b") == {"x/a": "a", "b": "y/b"}
+    assert paired_names(old, new, lambda *_: True) == {"x/a": "a"}
+
+
+@pytest.mark.parametrize(("expected", "status"), [("pass", "fail"), (None, "inconclusive")])
+def test_the_same_bits_that_an_old_release_judged_worse_are_no_change(run, expected, status):
+    old, new = run(STATED), run(STATED)
+    old.results[0].expected = new.results[0].expected = expected
+    old.results[0].status = status
+    comparison = compare(as_of_0_1(old), new)
+    assert not comparison.changes
+    assert "unchanged, but checked in another way by this release: a.vert" in comparison.notes
+    assert compare(old, new).changes
