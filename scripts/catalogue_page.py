@@ -1,11 +1,10 @@
 """Redo the tables at the end of docs/catalogue.md, from a real run of the catalogue."""
 
-import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from exact_glsl import body_of
+from bodies import body_of, module_of
 
 import harness
 from harness.base.files import read_text, write_text
@@ -49,7 +48,7 @@ def page(old: str, results: Iterable[Result]) -> str:
 def _row(name: str, results: list[Result]) -> str:
     path = catalogue() / name
     source, spec = read_text(path), load_spec(path)
-    types = {variable: kind for kind, variable in re.findall(r"(mat\d) (\w+);", source)}
+    types = {key.rpartition(".")[2]: each.type for key, each in module_of(source).members.items()}
     matrices = [
         f"`{types[variable]} {variable} = {value}`"
         for key, value in spec.inputs.items()

@@ -1,172 +1,187 @@
-"""Whether two bodies of one shader mean the same under its claims, without asking the harness.
+"""Whether a mutant means the same as its original, found by running the two side by side.
 
-Both run in 80-digit arithmetic on random inputs that meet the claimed domain to as many digits.
-Two different algebraic formulas agree at a random point with negligible probability. Signs and
-comparisons agree far more often, so they get more trials.
+This uses a driver, but none of the harness's scenes, inference, reference, bounds or laws.
 """
 
-import re
-from decimal import Decimal, localcontext
-from functools import cache
-from itertools import product
+import sys
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from random import Random
 
 import numpy as np
-from exact_glsl import (
-    ONE,
-    Assignment,
-    Lookup,
-    Value,
-    body_of,
-    construct,
-    cross,
-    evaluate,
-    execute,
-    expression,
-    inverse,
-    normalize,
-    parse,
-)
+from trials import STRENGTH, SWITCH, Trial
 
+from harness.base.arrays import Array
+from harness.base.errors import HarnessError
+from harness.binding import direct
+from harness.binding.compiler import Shader
+from harness.binding.given import Given, read_given
+from harness.glsl.types import Type, builtin_variable_type
 from harness.model.cameras import CAMERAS
-from harness.model.families import FAMILIES
+from harness.model.families import families_in
 from harness.model.quantities import Quantity
-from harness.spec.builtins import builtin_inputs, derived_value
-from harness.spec.model import EVERY
-from harness.spec.parse import load_spec
+from harness.spec.builtins import builtin_inputs
+from harness.spec.model import EVERY, Input
+from harness.spec.parse import parse_input
 
-# A round is one trial for each claimed family and camera.
-_ROUNDS, _ROUNDS_FOR_DECISIONS = 2, 10
-_DIGITS = 80
-_AGREEMENT = Decimal("1e-40")
-_BUILTIN_TYPES = {"gl_Vertex": "vec4", "gl_Normal": "vec3", "gl_NormalMatrix": "mat3"}
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
+MEANINGS = "meanings.toml"
+DIRECTIONS = ("direction", "normal", "tangent")
+# Signs and comparisons often agree by chance, so they get more trials.
+_ROUNDS_FOR_DECISIONS = 12
+# Outputs differ if one value is grossly off, or if a quarter of a draw's values are slightly off.
+# The least mutation is 5e-5, and float32 itself makes about 3e-7.
+_GROSS, _SLIGHT = 1e-2, 5e-6
+_VALUES = ("position", "diffuse", "inside", "shadow coordinate", "encoded", "octahedral")
+_SUBJECTS = ("model", "instance", "bones")
+
+Outputs = dict[str, Array]  # by the last part of each name, with a row for each vertex
 
 
 class Original:
-    """A shader, to which other bodies for its main() are compared."""
+    """A correct shader, with what its inputs and outputs mean, and its outputs in some trials."""
 
-    def __init__(self, path: Path) -> None:
-        self.spec, self.source = load_spec(path), path.read_text(encoding="utf-8")
-        self.program = parse(body_of(self.source))
-        declared = re.findall(r"\b((?:vec|mat)\d) (\w+);", self.source)
-        self._types = _BUILTIN_TYPES | {name: kind for kind, name in declared}
-        decides = any(claim.kind in ("facing", "inside") for claim in self.spec.outputs.values())
-        cases = list(product(self.spec.valid_for[EVERY], self.spec.cameras or CAMERAS))
-        self._cases = cases * (_ROUNDS_FOR_DECISIONS if decides else _ROUNDS)
-        self._trials: list[tuple[Lookup, Lookup]] = []
-
-    def trial(self, index: int) -> tuple[Lookup, Lookup]:
-        """The inputs, and the values after the original has run on them."""
-        with localcontext() as context:
-            context.prec = _DIGITS
-            for seed in range(len(self._trials), index + 1):
-                inputs = self._inputs(Random(seed), *self._cases[seed])
-                self._trials.append((inputs, execute(self.program, inputs)))
-        return self._trials[index]
-
-    def is_equivalent(self, other: list[Assignment]) -> bool:
-        with localcontext() as context:
-            context.prec = _DIGITS
-            for inputs, right in map(self.trial, range(len(self._cases))):
-                try:
-                    values = execute(other, inputs)
-                    claims = self.spec.outputs.items()
-                    if not all(_same(claim, right(name), values(name)) for name, claim in claims):
-                        return False
-                except ArithmeticError:  # undefined where the original is not
-                    return False
-        return True
-
-    def _inputs(self, rng: Random, family: str, camera: str) -> Lookup:
-        spec = self.spec
-        matrices = {
-            "model": _model(rng, family),
-            "view": _model(rng, "pose"),
-            "projection": _projection(rng, camera),
+    def __init__(self, shader: Shader) -> None:
+        self.shader, spec = shader, shader.spec
+        inputs, roles = _from_table(spec.shader) if spec.infer else _from_spec(shader)
+        members = {k: m for k, m in shader.module.members.items() if k in shader.module.used_inputs}
+        self._variables = {
+            key: (member.type, shader.module.storage(key) == "in")
+            for key, member in members.items()
         }
-        quantities = _quantities(rng, matrices["view"])
-        sources = {name.rpartition(".")[2]: source for name, source in spec.inputs.items()}
-        sources |= builtin_inputs(spec, "gl_Vertex gl_Normal")
-        by_rows = spec.upload.order == "row-major" and not spec.upload.transpose
+        self._sources = {key: _lookup(inputs, key, spec.shader) for key in members}
+        self.roles = {_last(name): roles.get(_last(name), "") for name in shader.outputs}
+        if spec.infer and not all(self.roles.values()):
+            raise HarnessError(f"{spec.shader}: {MEANINGS} must list all of {list(self.roles)}")
+        self._builtins = builtin_inputs(spec, shader.module)
+        self.trials = list(self._trials())
+        self._known: dict[int, tuple[Given, Outputs]] = {}  # by the trial's seed
 
-        @cache
-        def lookup(name: str) -> Value:
-            source = sources.get(name) or derived_value(name, {})
-            if isinstance(source, Quantity):
-                value = quantities[source.kind]
-                if source[:2] == ("position", "clip"):
-                    value = matrices["projection"] @ value
-                return construct(self._types[name], value)
-            matrix = evaluate(expression(str(source)), matrices.__getitem__)
-            matrix = construct(self._types.get(name, "mat4"), matrix)
-            if name.startswith("gl_Texture"):
-                return np.array([matrix] * 8)
-            return matrix.T if by_rows and name in spec.inputs else matrix
+    def changed(self, mutant: Shader, stop_at_first: bool = False) -> set[str]:
+        """The outputs that mean something else in the mutant."""
+        names: set[str] = set()
+        for trial in self.trials:
+            if trial.seed not in self._known:
+                given = self._given(self.shader, trial)
+                self._known[trial.seed] = given, _outputs(self.shader, given)
+            given, right = self._known[trial.seed]
+            if builtin_inputs(mutant.spec, mutant.module) != self._builtins:
+                given = self._given(mutant, trial)
+            names |= self.differing(right, _outputs(mutant, given))
+            if names and stop_at_first:
+                break
+        return names
 
-        return lookup
+    def differing(self, right: Outputs, other: Outputs) -> set[str]:
+        roles = self.roles.items()
+        return {name for name, role in roles if role and differs(role, right[name], other[name])}
+
+    def run(self, shader: Shader, trial: Trial) -> Outputs:
+        return _outputs(shader, self._given(shader, trial))
+
+    def _given(self, shader: Shader, trial: Trial) -> Given:
+        attributes: dict[str, Array] = {}
+        uniforms: dict[str, Array] = {}
+        for key, (kind, is_attribute) in self._variables.items():
+            value = trial.value(key, self._sources[key], kind, is_attribute)
+            if str(self._sources[key]) == "weights":
+                value = value / value.sum(axis=1, keepdims=True)
+            if kind.columns > 1 and self._arrives_transposed(key):
+                value = value.swapaxes(-1, -2)
+            (attributes if is_attribute else uniforms)[key] = value
+        for name, source in builtin_inputs(shader.spec, shader.module).items():
+            kind = Type(builtin_variable_type(name.partition("[")[0]).name)
+            is_attribute = isinstance(source, Quantity)
+            value = trial.value(name, source, kind, is_attribute)
+            (attributes if is_attribute else uniforms)[name] = value
+        return read_given(attributes, uniforms, self._instances())
+
+    def _arrives_transposed(self, key: str) -> bool:
+        """Whether the host's memory order is not the one in which the shader reads."""
+        upload, member = self.shader.spec.upload, self.shader.module.members.get(key)
+        reads_rows = upload.transpose or bool(member and member.block and upload.order)
+        return upload.order == "row-major" and not reads_rows
+
+    def _instances(self) -> int | None:
+        if "gl_InstanceID" not in self.shader.module.identifiers:
+            return None
+        return self._length("instance")
+
+    def _length(self, stage: str) -> int:
+        """How many bones or instances the shader has room for."""
+        lengths = [64]
+        for key, (kind, _) in self._variables.items():
+            if kind.dimensions and stage in str(self._sources[key]):
+                packing = getattr(self._sources[key], "packing", None)
+                lengths.append((kind.dimensions[0] or 1) // (packing.vectors if packing else 1))
+        return min(lengths)
+
+    def _trials(self) -> Iterator[Trial]:
+        """Each claimed family and each camera has at least one."""
+        spec = self.shader.spec
+        default = spec.valid_for.get(EVERY, families_in(["affine"]))
+        valid = {subject: spec.valid_for.get(subject, default) for subject in _SUBJECTS}
+        cameras = spec.cameras or CAMERAS
+        count = max(len(cameras), *map(len, valid.values()))
+        rounds = _ROUNDS_FOR_DECISIONS if {"sign", "decision"} & {*self.roles.values()} else 1
+        for seed in range(count * rounds):
+            families = {subject: names[-1 - seed % len(names)] for subject, names in valid.items()}
+            camera = cameras[(seed + seed // count) % len(cameras)]
+            yield Trial(seed, families, camera, self._length("bones"))
 
 
-def _same(claim: Quantity, right: Value, value: Value) -> bool:
-    if claim.kind == "facing":
-        return bool(right * value > 0)
-    if claim.kind not in ("position", "diffuse", "inside") and not claim.length:
-        right, value = normalize(right), normalize(value)
-    error, size = (max(map(abs, np.ravel(x).tolist())) for x in (right - value, right))
-    return bool(error <= _AGREEMENT * size)
+def _outputs(shader: Shader, given: Given) -> Outputs:
+    outputs = direct.capture(shader, given).outputs
+    return {_last(name): a.reshape(len(a), -1).astype(float) for name, a in outputs.items()}
 
 
-def _numbers(rng: Random, count: int, low: float = -2, high: float = 2) -> Value:
-    return np.array([Decimal(rng.uniform(low, high)) for _ in range(count)])
+def differs(role: str, right: Array, other: Array) -> bool:
+    """Where the original has no value, the mutant may have any."""
+    if role == "sign":
+        right, other = np.sign(right), np.sign(other)
+    if role in DIRECTIONS:
+        right, other = (a / np.linalg.norm(a, axis=1, keepdims=True) for a in (right, other))
+    defined = np.isfinite(right).all(axis=1)
+    if not defined.any():
+        return False
+    right, other = right[defined], other[defined]
+    sizes = np.maximum(np.abs(right), np.maximum(np.median(np.abs(right), axis=0), 0.25))
+    errors = np.fmin(np.abs(right - other) / sizes, 1).max(axis=1)
+    return bool(errors.max() > _GROSS or np.quantile(errors, 0.75) > _SLIGHT)
 
 
-def _quantities(rng: Random, view: Value) -> dict[str, Value]:
-    normal = normalize(_numbers(rng, 3))
-    tangent = normalize(cross(normal, _numbers(rng, 3)))
-    return {
-        "position": np.append(_numbers(rng, 3), 1),
-        "direction": np.append(_numbers(rng, 3), 0),
-        "normal": np.append(normal, 0),
-        "tangent": np.append(tangent, rng.choice([-1, 1])),
-        "bitangent": cross(normal, tangent),
-        "plane": _numbers(rng, 4),
-        "eye": inverse(view)[:, 3],
-        "light": normalize(_numbers(rng, 3)),
-        "viewport": _numbers(rng, 4, 1, 999),
-        "depth range": _numbers(rng, 2, 0, 1),
+def _from_spec(shader: Shader) -> tuple[Mapping[str, Input], dict[str, str]]:
+    def role(claim: Quantity) -> str:
+        if claim.kind in ("facing", "inside"):
+            return "sign" if claim.kind == "facing" else "decision"
+        return "value" if claim.length or claim.kind.startswith(_VALUES) else "direction"
+
+    spec = shader.spec
+    inputs = {_last(key): source for key, source in spec.inputs.items()}
+    return inputs, {_last(key): role(claim) for key, claim in spec.outputs.items()}
+
+
+def _from_table(path: Path) -> tuple[Mapping[str, Input], dict[str, str]]:
+    if not path.with_name(MEANINGS).is_file():
+        raise HarnessError(f"{path}: it has no spec, and there is no {MEANINGS} beside it")
+    table = tomllib.loads(path.with_name(MEANINGS).read_text(encoding="utf-8"))
+    own = {str(source): source for source in (SWITCH, STRENGTH)}
+    inputs = {
+        name: own.get(text) or parse_input(text)
+        for text, names in table["inputs"].items()
+        for name in names
     }
+    return inputs, {name: role for role, names in table["outputs"].items() for name in names}
 
 
-def _model(rng: Random, family: str) -> Value:
-    """Any matrix of the family's kind, whatever the scenes choose to draw."""
-    x = normalize(_numbers(rng, 3))
-    y = normalize(cross(x, _numbers(rng, 3)))
-    axes, domain = np.array([x, y, cross(x, y)]), FAMILIES[family].domain
-    if family == "nonuniform-scale":
-        axes *= _numbers(rng, 3)
-    elif domain == "orthogonal":
-        axes *= -1
-    elif domain == "similarity":
-        axes *= _numbers(rng, 1)
-    elif domain != "rigid":
-        axes = _numbers(rng, 9).reshape(3, 3)
-    if family == "singular":
-        axes[:, rng.randrange(3)] *= 0
-    matrix = np.eye(4, dtype=object) * ONE
-    matrix[:3, :3], matrix[:3, 3] = axes, _numbers(rng, 3)
-    if domain == "projective":
-        matrix[3, :3] = _numbers(rng, 3, -0.05, 0.05)
-    return matrix
+def _lookup(inputs: Mapping[str, Input], key: str, path: Path) -> Input:
+    if _last(key) not in inputs:
+        raise HarnessError(f"{path}: neither a spec nor {MEANINGS} says what '{key}' is")
+    return inputs[_last(key)]
 
 
-def _projection(rng: Random, camera: str) -> Value:
-    x, y, near = _numbers(rng, 3, 0.2, 1)
-    far = near + _numbers(rng, 1, 1, 4)[0]
-    u, v = _numbers(rng, 2, -0.5, 0.5) * (camera != "symmetric")
-    depth = [(near + far) / (near - far), 2 * near * far / (near - far)]
-    rows = [[x, 0, u, 0], [0, y, v, 0], [0, 0, *depth], [0, 0, -1, 0]]
-    if camera == "infinite":
-        rows[2] = [0, 0, -1, -2 * near]
-    if camera == "orthographic":
-        rows = [[x, 0, 0, u], [0, y, 0, v], [0, 0, 2 / (near - far), depth[0]], [0, 0, 0, 1]]
-    return np.array(rows, object) * ONE
+def _last(name: str) -> str:
+    return name.rpartition(".")[2]

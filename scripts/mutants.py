@@ -1,136 +1,111 @@
-"""Mutate each catalogue shader, and count how many mutants the harness catches.
+"""Mutate correct shaders, and count how many mutants the harness catches.
 
-The harness and exact arithmetic each judge every mutant. The run fails where they disagree.
+The harness and a run side by side each judge every mutant. The run fails where they disagree.
 """
 
-import argparse
+import random
 import sys
-import tempfile
+from argparse import Namespace
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-from equivalence import Original
-from exact_glsl import with_body
-from mutation import Mutant, mutants
+import verdicts
+from crew import SETS, Crew, chosen_sets, common_options
+from mutation import Mutant
+from verdicts import ASKED, CAUGHT, EQUIVALENT, FALSE_ALARM, LAWFUL, NOT_RUN, SURVIVED
 
-from harness.base.errors import HarnessError
-from harness.base.files import write_text
+from harness.base.errors import DriverError, HarnessError
 from harness.base.settings import Settings
-from harness.binding.rig import Rig
-from harness.drivers.interface import Driver
-from harness.project.discover import catalogue, discover
-from harness.project.opening import open_shader
+from harness.project.discover import discover
 from harness.project.target import Target
 from harness.runner.pool import Pool
-from harness.runner.process import Worker
-from harness.scenes.cells import cells
-from harness.verdict.claims import Claims
-from harness.verdict.survey import Survey
 
-# By whether the harness failed it, and whether it is equivalent.
-OUTCOMES = {
-    (True, False): "caught",
-    (False, True): "equivalent",
-    (False, False): "survived",
-    (True, True): "false alarm",
-}
-NOT_COMPILED = "not compiled"
-COLUMNS = (*OUTCOMES.values(), NOT_COMPILED)
-FAULTS = ("survived", "false alarm")
+COLUMNS = (CAUGHT, ASKED, EQUIVALENT, LAWFUL, SURVIVED, FALSE_ALARM, NOT_RUN)
+FAULTS = (SURVIVED, FALSE_ALARM)
 # Equal on paper, yet rightly failed. With w = 1 on the light, the camera's translation enters the
 # product and cancels again, at a cost in accuracy. A bound wide enough for that misses a skew.
 LESS_ACCURATE = {"lighting/clip.vert": "dot(clip_normal, camera * vec4(light, 1.0));"}
 
 
-def fails(
-    driver: Driver, progress: Callable[[float], None], path: Path, settings: Settings
-) -> bool | None:
-    """Whether a claimed family fails; None if it does not compile. Runs in the driver's process.
+class Judged(NamedTuple):
+    """One mutant, and what became of it."""
 
-    This is `check` without the diagnosis, and stopping at the first failure.
-    """
+    name: str  # of the shader
+    mutant: Mutant
+    outcome: str
+    remark: str
+
+    def __str__(self) -> str:
+        outcome = f"{self.outcome} ({self.remark})" if self.remark else self.outcome
+        return f"{outcome}: {self.name}:{self.mutant.line}: {self.mutant.kind}: {self.mutant.code}"
+
+
+def judge_all(crew: Crew, path: Path, options: Namespace) -> Iterator[Judged]:
+    """The mutants of the shaders at a path, or a sample of them."""
+    targets, rng, sample = discover([path]), random.Random(options.seed), options.sample
+    if sample is not None:
+        # Finding a shader's mutants costs as much as judging a few, so a sample has few shaders.
+        targets = rng.sample(targets, min(len(targets), -(-sample // 4)))
+    listed = crew.map(
+        lambda target: crew.call(verdicts.list_mutants, target, options.every), targets
+    )
+    chosen = [(target, each) for target, own in zip(targets, listed, strict=True) for each in own]
+    if sample is not None and sample < len(chosen):
+        chosen = [chosen[index] for index in sorted(rng.sample(range(len(chosen)), sample))]
+    list(crew.map(lambda target: crew.call(verdicts.require_pass, target), targets))
+    return crew.map(lambda pair: _judge(crew, *pair), chosen)
+
+
+def _judge(crew: Crew, target: Target, mutant: Mutant) -> Judged:
     try:
-        shader = open_shader(driver, Target(path), settings)
-    except HarnessError:
-        return None
-    with np.errstate(all="ignore"), shader:
-        survey = Survey(Rig(shader.spec, shader), settings)
-        claims = Claims(shader.spec, survey.rig.subjects)
-        for cell in filter(claims.holds, cells(claims.valid)):
-            survey.run([cell], progress)
-            if any(tally.status == "fail" for tally in survey.rows[-1].tallies.values()):
-                return True
-    return False
+        outcome, remark = crew.call(verdicts.judge, target, mutant)
+    except DriverError as error:  # an index out of range, or an endless loop
+        outcome, remark = NOT_RUN, str(error)
+    if outcome != CAUGHT and mutant.code.endswith(LESS_ACCURATE.get(target.name, "\n")):
+        outcome, remark = CAUGHT if outcome == FALSE_ALARM else outcome, "equal, but less accurate"
+    return Judged(target.name, mutant, outcome, remark)
 
 
-def outcomes(worker: Worker, path: Path, settings: Settings) -> Iterator[tuple[Mutant, str]]:
-    try:
-        original = Original(path)
-        changed = mutants(original.program, original.trial(0)[1])
-    except (SyntaxError, ValueError, LookupError, NotImplementedError) as error:
-        raise HarnessError(f"{path}: exact arithmetic cannot follow it: {error}") from None
-    with tempfile.TemporaryDirectory() as folder:
-
-        def failed(mutant: Mutant) -> bool | None:
-            copy = Path(folder, path.name)
-            write_text(copy, with_body(original.source, mutant.body))
-            return worker.call(fails, copy, settings, timeout=settings.timeout)
-
-        if failed(Mutant("", original.program)) is not False:
-            raise HarnessError(f"{path}: it does not pass unchanged, so its mutants prove nothing")
-        for mutant in changed:
-            if (result := failed(mutant)) is None:
-                yield mutant, NOT_COMPILED
-            else:
-                yield mutant, OUTCOMES[result, original.is_equivalent(mutant.program)]
-
-
-def table(counts: Counter[tuple[str, str]]) -> str:
+def table(title: str, judged: Sequence[Judged]) -> str:
+    counts = Counter((each.mutant.kind, each.outcome) for each in judged)
     kinds = sorted({kind for kind, _ in counts})
-    rows: dict[str, Sequence[object]] = {"mutation": COLUMNS}
+    rows: dict[str, Sequence[object]] = {title: COLUMNS}
     rows |= {kind: [counts[kind, column] for column in COLUMNS] for kind in kinds}
     rows["all"] = [sum(counts[kind, column] for kind in kinds) for column in COLUMNS]
-    return "\n".join(
-        f"{label:30}" + "".join(f"{cell:>14}" for cell in row) for label, row in rows.items()
-    )
+    lines = [f"{name:30}" + "".join(f"{cell:>12}" for cell in row) for name, row in rows.items()]
+    if rules := Counter(each.remark for each in judged if each.outcome == LAWFUL):
+        lines.append("lawful: " + ", ".join(f"{n} {rule}" for rule, n in rules.most_common()))
+    return "\n".join(lines)
 
 
-def _is_less_accurate(name: str, mutant: Mutant) -> bool:
-    return name in LESS_ACCURATE and mutant.body.endswith(LESS_ACCURATE[name])
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("paths", nargs="*", type=Path, help="default: the catalogue")
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = common_options(__doc__, SETS)
     parser.add_argument("--driver", help="default: the best one that starts")
-    parser.add_argument("--matrices", type=int, default=Settings.matrices)
-    parser.add_argument("--vertices", type=int, default=Settings.vertices)
-    parser.add_argument("--list", action="store_true", help="show the equivalent mutants too")
-    options = parser.parse_args()
-    counts: Counter[tuple[str, str]] = Counter()
+    parser.add_argument("--every", action="store_true", help="with no spec, not just one a kind")
+    parser.add_argument("--list", action="store_true", help="show every mutant's outcome")
+    options = parser.parse_args(arguments)
+    seen = set()
     try:
-        settings = Settings(matrices=options.matrices, vertices=options.vertices)
+        settings = Settings(options.seed, options.matrices, options.vertices)
         with Pool() as pool:
-            worker = pool.worker(pool.select(filter(None, [options.driver])).present[0])
-            for target in discover(options.paths or [catalogue()]):
-                for mutant, outcome in outcomes(worker, target.path, settings):
-                    if outcome == "false alarm" and _is_less_accurate(target.name, mutant):
-                        print(f"equivalent, but less accurate: {target.name}: {mutant.body}")
-                        outcome = "caught"
-                    counts[mutant.kind, outcome] += 1
-                    if outcome in FAULTS or (options.list and outcome != "caught"):
-                        print(f"{outcome}: {target.name}: {mutant.body}", flush=True)
+            driver = pool.select(filter(None, [options.driver])).present[0]
+            crew = Crew(pool, driver, options.jobs, settings)
+            for title, path in chosen_sets(options, SETS).items():
+                judged = []
+                for each in judge_all(crew, path, options):
+                    judged.append(each)
+                    is_exception = each.outcome == CAUGHT and each.remark
+                    if options.list or each.outcome in FAULTS or is_exception:
+                        print(each, flush=True)
+                print(table(Path(title).name, judged), flush=True)
+                seen |= {each.outcome for each in judged}
     except HarnessError as error:
         print(error, file=sys.stderr)
         return 2
-    print(table(counts))
-    seen = {outcome for _, outcome in counts}
-    return 1 if seen & set(FAULTS) else 0 if "caught" in seen else 2
+    return 1 if seen & set(FAULTS) else 0 if CAUGHT in seen else 2
 
 
 if __name__ == "__main__":
-    import mutants as importable  # a worker finds `fails` by its module's name
-
-    sys.exit(importable.main())
+    sys.exit(main())

@@ -1,12 +1,13 @@
 """Other correct ways to write the catalogue's transforms, as shaders made from rewrites.toml."""
 
 import json
-import re
 import sys
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from harness.base.files import write_text
+from harness.glsl.tokens import Line, tokenize
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -27,7 +28,8 @@ class Rewrite(NamedTuple):
 
     @property
     def source(self) -> str:
-        used = set(re.findall(r"(?<![.\w])\w+", self.code))
+        words = [token.text for token in tokenize(Line(self.code, Path(), 1))]
+        used = {word for before, word in pairwise(["", *words]) if before != "."}
         functions = [text for name, text in _TABLE["functions"].items() if name in used]
         inputs = {name: entry for name, entry in _TABLE["inputs"].items() if name in used}
         statements, end, value = self.code.strip().rpartition(";")

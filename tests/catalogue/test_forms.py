@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from exact_glsl import body_of
+from bodies import body_of
 
 import harness
 from harness.model.families import DOMAINS, FAMILIES, families_in

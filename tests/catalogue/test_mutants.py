@@ -1,72 +1,127 @@
-"""scripts/mutants.py, and the exact arithmetic that tells an equivalent mutant from a miss."""
-
-import subprocess
-import sys
+"""scripts/mutants.py, its judges, and the sample of the mutants that CI runs."""
 
 import mutants
 import pytest
-from equivalence import Original
-from exact_glsl import parse
+import verdicts
+from bodies import module_of, with_body
+from crew import SETS
+from mutation import ANOTHER_ATTRIBUTE, Mutant
+from mutation import mutants as mutants_of
 
+import harness
+from harness.api import shared_pool
+from harness.base.settings import Settings
 from harness.project.discover import catalogue
 
-
-def run(*arguments):
-    command = [sys.executable, mutants.__file__, "--driver=llvmpipe", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8")
-    assert "Traceback" not in done.stderr
-    return done
+SMALL = Settings(matrices=8, vertices=32)
 
 
-def totals(done):
-    return dict(zip(mutants.COLUMNS, map(int, done.stdout.split()[-5:]), strict=True))
+@pytest.fixture
+def run(capsys):
+    """The script's exit status, its output, and the last row of its table."""
+
+    def run(*arguments):
+        status = mutants.main(["--driver=llvmpipe", "--jobs=1", *map(str, arguments)])
+        said = "".join(capsys.readouterr())
+        rows = [line.split()[1:] for line in said.splitlines() if line.startswith("all ")]
+        totals = [dict(zip(mutants.COLUMNS, map(int, row), strict=True)) for row in rows]
+        return status, said, totals[-1] if totals else {}
+
+    return run
 
 
-def test_every_mutant_is_caught_or_equivalent():
-    done = run(catalogue() / "normals/orthogonal-exact.vert", "--list")
-    assert done.returncode == 0
-    assert totals(done)["caught"] >= 10
-    assert totals(done)["survived"] == totals(done)["false alarm"] == 0
-    assert "not compiled: normals/orthogonal-exact.vert: world_normal = matrix / n" in done.stdout
+def outcome(path, text, kind="by hand"):
+    assert text != path.read_text(encoding="utf-8")
+    worker, mutant = shared_pool().worker("llvmpipe"), Mutant(kind, 0, "", text)
+    return worker.call(verdicts.judge, path, SMALL, mutant, timeout=SMALL.timeout)
 
 
-def test_a_hole_in_the_scenes_fails_the_run():
-    # A single matrix has a single camera, and so few points cannot try every side of the frustum.
-    done = run(catalogue() / "pipeline/inside.vert", "--matrices=1", "--vertices=1")
-    assert done.returncode == 1
-    assert done.stdout.count("survived: pipeline/inside.vert") == totals(done)["survived"] > 0
+@pytest.mark.parametrize(("name", "count"), [("catalogue", 100), ("realistic", 32)])
+def test_no_mutant_of_a_seeded_sample_survives(run, name, count):
+    status, said, totals = run(f"--only={name}", f"--sample={count}")
+    assert status == 0, said
+    assert sum(totals.values()) == count
+    assert totals["caught"] + totals["asked"] > count / 2
 
 
-def test_a_shader_that_fails_unchanged_is_refused(write):
-    text = (catalogue() / "points/matrix.vert").read_text(encoding="utf-8")
-    done = run(write("wrong.vert", text.replace("matrix * point", "point * matrix")))
-    assert done.returncode == 2
-    assert "does not pass unchanged" in done.stderr
-
-
-@pytest.mark.parametrize("code", ["true ? matrix * point : point", "floor(matrix * point)"])
-def test_glsl_beyond_the_exact_evaluator_is_refused(write, code):
-    text = (catalogue() / "points/matrix.vert").read_text(encoding="utf-8")
-    done = run(write("beyond.vert", text.replace("matrix * point", code)))
-    assert done.returncode == 2
-    assert "beyond.vert: exact arithmetic cannot follow it" in done.stderr
+def test_there_are_enough_realistic_shaders_and_none_has_a_spec():
+    texts = [path.read_text(encoding="utf-8") for path in SETS["realistic"].glob("*.vert")]
+    assert len(texts) >= 30
+    assert not any("harness" in text for text in texts)
 
 
 @pytest.mark.parametrize(
-    ("name", "body", "equivalent"),
+    ("kind", "code"),
     [
-        ("normals/orthogonal-exact", "world_normal = normal * inverse(matrix);", True),
-        ("normals/orthogonal-exact", "world_normal = 2.0 * matrix * normal;", False),
-        ("normals/orthogonal", "world_normal = 2.0 * mat3(matrix) * normal;", True),
-        ("normals/orthogonal", "world_normal = -mat3(matrix) * normal;", False),
-        ("normals/in-shader", "world_normal = normal * inverse(mat3(matrix));", True),
-        ("normals/in-shader", "world_normal = mat3(matrix) * normal;", False),
-        ("normals/cofactor", "world_normal = normal * inverse(matrix);", False),
-        ("points/matrix", "world_point = vec4(vec3(matrix * point), 1.0);", False),
-        ("points/matrix", "world_point = matrix * point * 1.000000000001;", False),
-        ("backface/view", "facing = 3.0 * dot(plane, inverse_model_view[3]);", True),
-        ("backface/view", "facing = (plane * inverse_model_view).z;", False),
+        ("drop a matrix", "viewProjection * vec4(aPos, 1.0)"),
+        ("swap operands", "(skin * model)"),
+        ("use another matrix", "model * viewProjection"),
+        ("change a swizzle", "aWeights.x * bones[aJoints.y]"),
+        ("change an index", "aWeights.x * bones[0]"),
+        (ANOTHER_ATTRIBUTE, "vec4(aNormal, 1.0)"),
     ],
 )
-def test_equivalence_follows_the_claim_and_its_domain(name, body, equivalent):
-    assert Original(catalogue() / f"{name}.vert").is_equivalent(parse(body)) == equivalent
+def test_the_usual_slips_are_among_the_mutations(kind, code):
+    text = (SETS["realistic"] / "skin-matrix.vert").read_text(encoding="utf-8")
+    assert any(m.kind == kind and code in m.code for m in mutants_of(module_of(text), text))
+
+
+def test_a_hole_in_the_scenes_fails_the_run(run):
+    # A single matrix has a single camera, and so few points cannot try every side of the frustum.
+    status, said, totals = run(catalogue() / "pipeline/inside.vert", "--matrices=1", "--vertices=1")
+    assert status == 1
+    assert said.count("survived: pipeline/inside.vert") == totals["survived"] > 0
+
+
+def test_a_shader_that_fails_unchanged_is_refused(run, write):
+    text = (catalogue() / "points/matrix.vert").read_text(encoding="utf-8")
+    status, said, _ = run(write("wrong.vert", text.replace("matrix * point", "point * matrix")))
+    assert status == 2
+    assert "does not pass unchanged" in said
+
+
+@pytest.mark.parametrize(
+    ("name", "body", "expected"),
+    [
+        ("normals/orthogonal-exact", "world_normal = normal * inverse(matrix);", "equivalent"),
+        ("normals/orthogonal-exact", "world_normal = 2.0 * matrix * normal;", "caught"),
+        ("normals/orthogonal", "world_normal = 2.0 * mat3(matrix) * normal;", "equivalent"),
+        ("normals/orthogonal", "world_normal = -mat3(matrix) * normal;", "caught"),
+        ("normals/in-shader", "world_normal = normal * inverse(mat3(matrix));", "equivalent"),
+        ("normals/in-shader", "world_normal = mat3(matrix) * normal;", "caught"),
+        ("normals/cofactor", "world_normal = normal * inverse(matrix);", "caught"),
+        ("points/matrix", "world_point = vec4(vec3(matrix * point), 1.0);", "caught"),
+        ("points/matrix", "world_point = matrix * point * 1.00005;", "caught"),
+        ("points/matrix", "world_point = matrix / point;", "not run"),
+        ("backface/view", "facing = 3.0 * dot(plane, inverse_model_view[3]);", "equivalent"),
+        ("backface/view", "facing = (plane * inverse_model_view).z;", "caught"),
+    ],
+)
+def test_equivalence_follows_the_claim_and_its_domain(name, body, expected):
+    path = catalogue() / f"{name}.vert"
+    assert outcome(path, with_body(path.read_text(encoding="utf-8"), body)) == (expected, "")
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "expected", "status"),
+    [
+        ("lit-world", "view * vec4", "view * model * vec4", ("asked", ""), 2),
+        ("lit-world", "= aTexCoords", "= aTexCoords.yx", ("lawful", "surface"), 0),
+        ("light-diffuse", "0.1 +", "1.0 +", ("lawful", "shading"), 0),
+        ("light-diffuse", "transpose(inverse(mat3(model)))", "mat3(model)", ("caught", ""), 1),
+        ("wave-flag", "sin(", "cos(", ("lawful", "mesh"), 0),
+        (
+            "block-camera",
+            "projection * seen",
+            "seen * transpose(projection)",
+            ("equivalent", ""),
+            0,
+        ),
+    ],
+)
+def test_an_outcome_with_no_spec_is_that_of_a_whole_check(write, name, old, new, expected, status):
+    path = SETS["realistic"] / f"{name}.vert"
+    text = path.read_text(encoding="utf-8").replace(old, new)
+    assert outcome(path, text) == expected
+    results = harness.check(write(path.name, text), driver="llvmpipe", matrices=8, vertices=32)
+    assert results.exit_status == status

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-import soak
 from rewrites import rewrites
+from totals import HARD
 
 import harness
 from harness.project.discover import catalogue
@@ -22,7 +22,7 @@ def test_the_catalogue_passes(results):
 
 
 def test_at_most_one_case_in_a_hundred_is_inconclusive(results):
-    claimed = [r for r in results if r.expected == "pass" and r.family not in soak.HARD]
+    claimed = [r for r in results if r.expected == "pass" and r.family not in HARD]
     assert share(claimed) <= 0.01
     # That holds shader by shader and family by family too, but for one: docs/bounds.md says why.
     assert {r.shader for r in claimed if share([r]) > 0.01} <= {"builtins/mvp-inverse.vert"}
@@ -47,7 +47,7 @@ def test_half_precision_is_conclusive_where_it_is_claimed(need):
     need("gles")
     results = harness.check(MEDIUMP, driver="gles")
     assert results.ok, results
-    assert share([r for r in results if r.expected == "pass" and r.family not in soak.HARD]) <= 0.01
+    assert share([r for r in results if r.expected == "pass" and r.family not in HARD]) <= 0.01
 
 
 @pytest.mark.parametrize(("scale", "kept"), [(1e-4, False), (0.1, True), (10, True), (1e4, False)])
@@ -56,18 +56,3 @@ def test_half_precision_really_loses_the_scales_that_it_does_not_claim(need, sca
     normal, uniforms = [[0.6, 0.8, 0]], {"normal_matrix": np.eye(3) / scale}
     output = harness.run(MEDIUMP, {"normal": normal}, uniforms, driver="gles")["world_normal"]
     assert np.allclose(output, normal, atol=0.01) == kept
-
-
-def test_a_soak_reports_its_worst_case(capsys):
-    assert soak.soak({"planes": catalogue() / "planes"}, ["llvmpipe"], 2) == 0
-    # Three shaders, which claim 12, 5 and 13 families.
-    cases = 2 * 30 * 32 * 64
-    summary = f"planes on llvmpipe: 3 shaders, {cases:,} cases; worst ratio 0."
-    assert summary in capsys.readouterr().out
-
-
-def test_a_soak_fails_on_a_wrong_shader(write, capsys):
-    text = (catalogue() / "points/matrix.vert").read_text(encoding="utf-8")
-    wrong = write("wrong.vert", text.replace("matrix * point", "point * matrix"))
-    assert soak.soak({"wrong": wrong}, ["llvmpipe"], 1) == 1
-    assert "wrong.vert on llvmpipe: fail: pose" in capsys.readouterr().out

@@ -1,7 +1,7 @@
 """Catalogue shaders, spoiled a little, fail. scripts/mutants.py tries far more ways."""
 
 import pytest
-from exact_glsl import body_of, with_body
+from bodies import body_of, with_body
 from rewrites import rewrites
 
 import harness

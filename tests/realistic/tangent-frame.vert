@@ -6,6 +6,7 @@ out vec3 worldNormal, worldTangent, worldBitangent;
 void main() {
     worldNormal = normalize(transpose(inverse(mat3(model))) * normal);
     worldTangent = normalize(mat3(model) * tangent.xyz);
-    worldBitangent = cross(worldNormal, worldTangent) * tangent.w;
+    float mirror = sign(determinant(mat3(model)));
+    worldBitangent = cross(worldNormal, worldTangent) * tangent.w * mirror;
     gl_Position = viewProjection * model * vec4(position, 1.0);
 }

@@ -1,0 +1,80 @@
+"""Mutants of a shader with no spec that someone could have meant. docs/mutants.md has the rules."""
+
+from dataclasses import replace
+
+import numpy as np
+from equivalence import Original, Outputs, differs
+from mutation import ANOTHER_ATTRIBUTE, Mutant
+from trials import VERTICES, Trial
+
+from harness.base.arrays import Array
+from harness.binding.compiler import Shader
+from harness.model.quantities import Quantity
+
+_SMALL_BIAS = 1e-3
+
+
+def excuse(original: Original, mutant: Mutant, shader: Shader, changed: set[str]) -> str | None:
+    """The last rule that is needed to account for the changed outputs; None if they are wrong."""
+    left = {name for name in changed if original.roles[name] != "surface"}
+    if not left:
+        return "surface"
+    left -= {name for name in left if _is_other_shading(original, shader, name)}
+    if not left:
+        return "shading"
+    if left == {"gl_Position"} and _is_depth_bias(original, shader):
+        return "depth bias"
+    if mutant.kind != ANOTHER_ATTRIBUTE and _is_other_mesh(original, shader, left):
+        return "mesh"
+    return None
+
+
+def _is_other_shading(original: Original, shader: Shader, name: str) -> bool:
+    """Whether it is the same for a transformed mesh as for one that the shader transforms."""
+    return original.roles[name] == "shading" and not any(
+        differs("value", original.run(shader, _baked(t))[name], original.run(shader, t)[name])
+        for t in original.trials
+    )
+
+
+def _is_depth_bias(original: Original, shader: Shader) -> bool:
+    """Whether only the depth moves, and that by little."""
+    for trial in original.trials:
+        right, other = (original.run(s, trial)["gl_Position"] for s in (original.shader, shader))
+        if differs("value", right[:, [0, 1, 3]], other[:, [0, 1, 3]]):
+            return False
+        if not np.allclose(other[:, 2], right[:, 2], rtol=_SMALL_BIAS, atol=_SMALL_BIAS):
+            return False
+    return True
+
+
+def _baked(trial: Trial) -> Trial:
+    model = trial.matrices("model")[0]
+    normals = trial.quantity(Quantity("normal"))[:, :3] @ np.linalg.inv(model[:3, :3])
+    fixed = {"position": trial.quantity(Quantity("position")) @ model.T, "normal": _unit(normals)}
+    return replace(trial, fixed=fixed | {"model": np.eye(4)})
+
+
+def _is_other_mesh(original: Original, shader: Shader, names: set[str]) -> bool:
+    """Whether the original does the same, given the mesh that the mutant makes at rest."""
+    for trial in original.trials:
+        mesh = _mesh(original, trial, original.run(shader, replace(trial, neutral=True)))
+        if not np.allclose(mesh["position"][:, 3], 1):
+            return False
+        right = original.run(original.shader, replace(trial, fixed=mesh, undeformed=True))
+        if original.differing(right, original.run(shader, trial)) & names:
+            return False
+    return True
+
+
+def _mesh(original: Original, trial: Trial, outputs: Outputs) -> dict[str, Array]:
+    mesh = {"position": outputs["gl_Position"][:VERTICES]}
+    for name, role in original.roles.items():
+        if role in ("normal", "tangent"):
+            w = trial.quantity(Quantity(role))[:, 3:]
+            mesh[role] = np.hstack([outputs[name][:VERTICES], w])
+    return mesh
+
+
+def _unit(vectors: Array) -> Array:
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))

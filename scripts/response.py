@@ -1,0 +1,83 @@
+"""What `glsl-harness check` says of a shader, without the work that cannot change its verdict."""
+
+from collections.abc import Iterator
+
+from harness.base.errors import DriverError, HarnessError
+from harness.base.settings import Settings
+from harness.binding.compiler import Shader
+from harness.binding.defaults import supply_defaults
+from harness.binding.plan import Plan, stated_plans
+from harness.binding.rig import Rig
+from harness.inference.sides import infer_sides
+from harness.runner.tasks import Progress
+from harness.scenes.cells import TOGETHER, Cell, cells
+from harness.spec.model import EVERY
+from harness.verdict.claims import Claims
+from harness.verdict.survey import Row, Survey
+
+PASSES, FAILS, ASKS = "passes", "fails", "asks"
+
+
+class Side:
+    """One side of a shader's switches, ready to run any row of its check with any seed."""
+
+    def __init__(self, plan: Plan, progress: Progress) -> None:
+        self._rig, self._progress = Rig(plan.spec, plan.shader), progress
+        self._claims = Claims(plan.spec, self._rig.subjects, self._rig.setup)
+        self._cells = sorted(cells(self._claims.valid, self._rig.setup), key=_mildness)
+        supply_defaults(self._rig)
+
+    def claimed_rows(self, settings: Settings) -> Iterator[Row]:
+        return self._rows(settings, filter(self._claims.holds, self._cells))
+
+    def missing_breaks(self, settings: Settings) -> Iterator[str]:
+        """The families in which the spec says that the shader fails, and it does not."""
+        for subject, family in self._claims.breaks:
+            own = (c for c in self._cells if c.family == family and c.subject != TOGETHER)
+            rows = self._rows(settings, (c for c in own if subject in (EVERY, c.subject)))
+            if not any(t.status == "fail" for row in rows for t in row.tallies.values()):
+                yield family
+
+    def _rows(self, settings: Settings, chosen: Iterator[Cell]) -> Iterator[Row]:
+        survey = Survey(self._rig, settings)
+        for cell in chosen:
+            survey.run([cell], self._progress)
+            yield survey.rows[-1]
+
+
+def prepare(shader: Shader, progress: Progress) -> tuple[list[Side], list[str]]:
+    """The sides that can be run, and the questions. Neither depends on the seed."""
+    if shader.spec.infer:
+        plans = [inference.plan() for inference in infer_sides(shader, lambda: progress(0))]
+    else:
+        plans = stated_plans(shader)
+    questions = [question for plan in plans for question in plan.questions]
+    runnable = [plan for plan in plans if plan.spec.outputs or plan.spec.laws]
+    if not runnable or runnable[0] is not plans[0]:
+        raise HarnessError("\n".join(questions))
+    return [Side(plan, progress) for plan in runnable], questions
+
+
+def respond(shader: Shader, settings: Settings, progress: Progress) -> str:
+    """The claimed rows are run as far as the first that fails.
+
+    A declared break that no longer happens is no failure here: it shows nothing of the mutation.
+    """
+    statuses: dict[str, set[str]] = {}  # by output
+    try:
+        sides, questions = prepare(shader, progress)
+        for row in (row for side in sides for row in side.claimed_rows(settings)):
+            for key, tally in row.tallies.items():
+                if tally.status == "fail":
+                    return FAILS
+                statuses.setdefault(key, set()).add(tally.status)
+    except DriverError:
+        raise
+    except HarnessError:
+        return ASKS
+    return ASKS if questions or {"inconclusive"} in statuses.values() else PASSES
+
+
+def _mildness(cell: Cell) -> tuple[bool, ...]:
+    """Most mistakes show under a shear or a pose, with all the matrices moving."""
+    return cell.family != "shear", cell.family != "pose", cell.subject != TOGETHER
