@@ -69,8 +69,8 @@ class InstanceArrays:
         self._lengths = palette_lengths(self._feeds, module)
         self._feeds = [feed for feed in self._feeds if self._length(feed) > 1]
         position = module.output("gl_Position")
-        self._in_position = self._indices([position] if position else [], feeds)
         self._anywhere = self._indices(module.flow.outputs.values(), feeds)
+        self._in_position = self._indices([position], feeds) if position else self._anywhere
 
     def instancing(self, feeds: Sequence[Feed]) -> Instancing:
         """The plan for one run. An index may depend on what the other inputs are fed."""

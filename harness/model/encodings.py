@@ -150,6 +150,8 @@ def _part(
         # q and -q are one rotation, and a host may send either. A stage at rest is left alone,
         # so that a mistake in this is charged to the stage that has it.
         signs = scene.random(f"{source.stage} signs").choice([-1, 1], rotation.shape[1:])
+        # The first of each draw has w of either sign in turn, so that even a short run sees both.
+        signs[:, 0] = np.where(rotation[3, :, 0] < 0, -1, 1) * (-1) ** np.arange(scene.count)
         rotation *= np.where((matrices == np.eye(4)[..., None, None]).all(axis=(0, 1)), 1, signs)
         picked = np.array(pick(translation, rotation, scale))
         return np.roll(picked, int(w_first), axis=1).transpose(2, 3, 1, 0)

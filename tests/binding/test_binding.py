@@ -71,10 +71,10 @@ def test_a_sampler_takes_a_colour(run, red, verdict):
     assert check.verdict == verdict, check
 
 
-def test_defaults_and_unchecked_outputs_are_reported(run):
+def test_defaults_and_unclaimed_outputs_are_reported(run):
     check = run(value=f"{MOVED} + vec3(uv, 0.0)")
     assert "defaults: uv = 0" in check.text
-    assert "unchecked: spare, forgotten" in check.text
+    assert "1 of 3 outputs checked" in check.text
 
 
 def test_an_input_that_was_optimised_away_is_no_error(run):
