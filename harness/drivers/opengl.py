@@ -26,6 +26,8 @@ class OpenGLDriver:
         self._no_compatibility = "it has no compatibility profile"
         names = {"renderer": gl.RENDERER, "version": gl.VERSION, "vendor": gl.VENDOR}
         self.info = {key: self._main.call.GetString(name).decode() for key, name in names.items()}
+        if self.info["renderer"].startswith("llvmpipe") and not self._main.es:
+            _warm_up(self._main.call)
 
     def lacks(self, version: Version, compatibility: bool) -> str | None:
         if self._main.es and not version.es:
@@ -95,6 +97,22 @@ def newest(
         with suppress(Exception):  # glcontext raises plain Exception
             return create(*version)
     return create(*versions[-1])
+
+
+def _warm_up(call: gl.Functions) -> None:
+    """Have llvmpipe do now what every first draw needs, while Python may still be importing.
+
+    A triangle with one corner makes it start LLVM and compile its fixed stages, but no shader.
+    """
+    program = _link(call, "#version 330\nvoid main() { gl_Position = vec4(sin(1.0)); }", None, [])
+    vertex_array = gl.integer(call.GenVertexArrays, 1)
+    call.UseProgram(program)
+    call.BindVertexArray(vertex_array)
+    call.DrawArrays(gl.TRIANGLES, 0, 1)
+    call.UseProgram(0)
+    call.DeleteProgram(program)
+    gl.delete(call.DeleteVertexArrays, vertex_array)
+    call.check("starting")
 
 
 def _compile(call: gl.Functions, stage: int, text: str) -> int:
