@@ -17,7 +17,7 @@ from harness.runner.pool import Pool
 from harness.runner.tasks import Progress
 
 # The floor replays the draws in runs of about this many vertices.
-_RUN = 2**20
+_RUN = 2**18
 
 
 class Load(NamedTuple):
@@ -57,16 +57,11 @@ def _rates(load: Load) -> tuple[float, float]:
     with Pool() as pool:
         call = partial(pool.worker("llvmpipe").call, timeout=600)
         # A worker's first check pays for the imports.
-        call(time_check, load.shader, Settings(matrices=2))
-        timers = (partial(call, task, load.shader, settings) for task in (time_check, time_floor))
-        checked, floor = best_in_turn(load.rounds, *timers)
+        call(timed_check, load.shader, Settings(matrices=2))
+        [(checked, floor)] = best_in_turn(
+            load.rounds, partial(call, time_with_floor, load.shader, settings)
+        )
     return 1 / checked, 1 / floor
-
-
-def time_check(driver: Driver, progress: Progress, path: Path, settings: Settings) -> float:
-    """Runs in the worker: the processor time of a whole check, for each vertex that it judged."""
-    seconds, vertices = timed_check(driver, progress, path, settings)
-    return seconds / vertices
 
 
 def timed_check(
@@ -81,11 +76,16 @@ def timed_check(
     return seconds, sum(r.cases for r in check.results if r.output == check.results[0].output)
 
 
-def time_floor(driver: Driver, progress: Progress, path: Path, settings: Settings) -> float:
-    """Runs in the worker: the time of upload, drawing and readback, for each vertex of a check."""
+def time_with_floor(
+    driver: Driver, progress: Progress, path: Path, settings: Settings
+) -> tuple[float, float]:
+    """Runs in the worker: for each vertex, the time of a check, and of its draws alone.
+
+    The two alternate all through, so that a busy spell hits them alike.
+    """
     replay = _Replay(driver)
-    timed_check(replay, progress, path, settings)
-    return replay.seconds / replay.vertices
+    seconds, vertices = timed_check(replay, progress, path, settings)
+    return (seconds - replay.seconds) / vertices, replay.seconds / replay.vertices
 
 
 class _Replay:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..base.arrays import Array
 from ..base.errors import suggest
 from ..bounds.precision import HIGHP, MEDIUMP, PRECISIONS, Precision
 from ..drivers.interface import Type, Variable
@@ -35,6 +36,12 @@ class Output(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.components)
+
+    def view(self, captured: Mapping[str, Array]) -> Array:
+        """Its values as captured, of shape (component, matrix, vertex). Seldom a copy."""
+        values, first = captured[self.variable.name].transpose(2, 0, 1), self.components[0]
+        in_a_row = self.components == tuple(range(first, first + self.size))
+        return values[first : first + self.size] if in_a_row else values[list(self.components)]
 
 
 def match_outputs(spec: Spec, shader: Shader) -> list[Output]:

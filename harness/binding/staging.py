@@ -50,7 +50,7 @@ def setup_for(
             v.type.rows == 4 and q.kind == "tangent" and q.space != "clip" for v, q in quantities
         ),
         flat=rows.get("position") == 2,
-        light_claims=all(
+        cheap_claims=all(
             QUANTITIES[c.kind].cheap and c.space != "tangent" for c in spec.outputs.values()
         ),
         aim_from=_aim_from(given, spec.outputs.values()),

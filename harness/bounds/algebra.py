@@ -12,7 +12,7 @@ from .bounded import Bounded, Operand, stack
 from .precision import DIVIDE, NORMALIZE, SQRT
 
 # Roundings that one term of an n×n determinant may go through: n - 1 products, n! - 1 sums.
-_DETERMINANT_ROUNDINGS = {1: 0, 2: 2, 3: 7, 4: 26}
+DETERMINANT_ROUNDINGS = {1: 0, 2: 2, 3: 7, 4: 26}
 # Under an affine matrix's last row, 18 of a 4×4 determinant's 24 terms are exact zeros.
 _AFFINE_DETERMINANT_ROUNDINGS = 8
 # Lifts an operand that has no Bounded beside it to take a precision from.
@@ -58,16 +58,20 @@ def normalize(v: Operand) -> Bounded:
 
 def cofactors(m: Bounded) -> Bounded:
     size = _square(m)
-    return _expand(m, _minor_terms(size), m.precision.error(_DETERMINANT_ROUNDINGS[size - 1]))
+    return _expand(m, _minor_terms(size), m.precision.error(DETERMINANT_ROUNDINGS[size - 1]))
 
 
 def determinant(m: Bounded) -> Bounded:
-    size = _square(m)
-    error: Array | float = m.precision.error(_DETERMINANT_ROUNDINGS[size])
-    if size == 4:
-        affine = ~m.mid[3, :3].any(axis=0)
-        error = np.where(affine, m.precision.error(_AFFINE_DETERMINANT_ROUNDINGS), error)
-    return _expand(m, _determinant_terms(size), error)
+    return _expand(m, _determinant_terms(_square(m)), determinant_error(m))
+
+
+def determinant_error(m: Bounded) -> Array | float:
+    """The relative error of each term."""
+    error = m.precision.error(DETERMINANT_ROUNDINGS[len(m)])
+    if len(m) < 4:
+        return error
+    affine = ~m.mid[3, :3].any(axis=0)
+    return np.where(affine, m.precision.error(_AFFINE_DETERMINANT_ROUNDINGS), error)
 
 
 def inverse(m: Operand) -> Bounded:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
-from .algebra import adjugate_over, cofactors, determinant
+from .algebra import adjugate_over
 from .bounded import Bounded, contract
+from .minors import cofactors_and_determinant
 from .precision import DIVIDE, HIGHP
 
 # A product of a few float32 rotations is this close to orthogonal; no family is, by accident.
@@ -28,8 +29,9 @@ class _Axes(NamedTuple):
 def invert(m: Bounded, *, any_scale: bool, eliminated: bool) -> Bounded:
     """The inverse by cofactors, by transposing where that is right, or else by elimination."""
     axes = _axes(m)
+    minors, det = cofactors_and_determinant(m)
     # An orthogonal inverse may stand in for a unit vector as it is, so there its scale counts.
-    result = adjugate_over(cofactors(m).T, determinant(m), axes.orthogonal | (not any_scale))
+    result = adjugate_over(minors.T, det, axes.orthogonal | (not any_scale))
     rad = result.rad
     if axes.perpendicular.any():
         rad = np.where(axes.perpendicular, np.maximum(rad, _transposed(m, result, axes)), rad)
@@ -46,6 +48,21 @@ def or_inverse_transpose(m: Bounded) -> Bounded:
     other = invert(m, any_scale=True, eliminated=False).T
     rad = np.where(axes.similar, np.maximum(m.rad, other.rad * axes.squares[0]), m.rad)
     return m.with_rad(rad)
+
+
+def divided_by_w(point: Bounded) -> Bounded:
+    """point.xyz / point.w, at a fraction of the cost where w is 1 but for its rounding."""
+    precision, doubt = point.precision, point.rad[3]
+    if precision.narrow or not (doubt.max() < 0.5 and (point.mid[3] == 1).all()):
+        return point[:3] / point[3]
+    xyz, error = point[:3], precision.error(DIVIDE)
+    rad = np.abs(xyz.mid, dtype=doubt.dtype, casting="same_kind")
+    rad *= doubt
+    rad += xyz.rad
+    rad += error * xyz.reach
+    rad /= 1 - doubt
+    rad += precision.tiny
+    return xyz.with_rad(rad)
 
 
 def _axes(m: Bounded) -> _Axes:
@@ -65,7 +82,7 @@ def _axes(m: Bounded) -> _Axes:
 
 
 def _transposed(m: Bounded, inverse: Bounded, axes: _Axes) -> Array:
-    """How far Aᵀ over its squared axis lengths is from A⁻¹: float32 axes are never square."""
+    """How far Aᵀ over its squared axis lengths is from A⁻¹: float32 axes are a little skew."""
     linear = m[:3, :3].T
     shortcut = linear.mid / axes.squares[:, None]
     relative = axes.unevenness + m.precision.error(_SHORTCUT_ROUNDINGS)

@@ -1,11 +1,13 @@
 """One right answer for an output, and how a captured value is compared with it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array
-from ..bounds.bounded import Bounded
+from ..bounds.bounded import Bounded, contract
+from ..bounds.precision import HIGHP
 
 
 class Unknown(NamedTuple):
@@ -34,6 +36,44 @@ class Expected(NamedTuple):
         for unknown in self.unknowns:
             value = value + unknown.term * _factor(unknown, value, actual)
         return self._replace(value=value, unknowns=()) if self.unknowns else self
+
+
+class Linear(NamedTuple):
+    """An answer that is one matrix for each draw, times each vertex's exact float32 vector.
+
+    All of its error analysis is done on the matrices, which leaves two products for a vertex.
+    """
+
+    mid: Array  # of shape (row, column, draw, 1)
+    rad: Array  # the same, to multiply the vector's magnitudes
+    vectors: Array
+    test: Callable[[Bounded], Expected] | None = None  # None compares the values
+    share: Array | None = None  # of the product's own magnitude, which the radius has too
+
+    @classmethod
+    def product(cls, matrix: Bounded, vectors: Array) -> "Linear":
+        """With the radius that `matrix @ vectors` has."""
+        return cls(matrix.mid, matrix.rad + HIGHP.error(len(vectors)) * matrix.reach, vectors)
+
+    def of(self, draws: slice) -> "Linear":
+        share = None if self.share is None else self.share[draws]
+        mid, rad, vectors = self.mid[:, :, draws], self.rad[:, :, draws], self.vectors[:, draws]
+        return Linear(mid, rad, vectors, self.test, share)
+
+    def products(self) -> tuple[Array, Array]:
+        """Each vertex's value in float64, and its radius in float32."""
+        mid = contract(self.mid, self.vectors.astype(np.float64))
+        rad = contract(self.rad, np.abs(self.vectors))
+        if self.share is not None:
+            size = mid.astype(np.float32)
+            np.abs(size, out=size)
+            size *= self.share.astype(np.float32)
+            rad += size
+        rad += 2 * len(self.vectors) * HIGHP.tiny  # each product and each sum may be flushed
+        return mid, rad
+
+    def expected(self) -> Expected:
+        return (self.test or Expected)(Bounded(*self.products()))
 
 
 def _factor(unknown: Unknown, rest: Bounded, actual: Array) -> Bounded:

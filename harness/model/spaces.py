@@ -12,6 +12,8 @@ from typing import NamedTuple
 from .stages import BRANCHES, STAGES
 
 BRANCH_SPACES = ("light view", "light clip", "previous world", "previous view", "previous clip")
+# Where the bones have been blended. No spec names it.
+SKINNED = "skinned"
 
 
 class Crossing(NamedTuple):
@@ -29,6 +31,9 @@ class Graph:
         self._parents: dict[int, tuple[int, str]] = {}
         self._nodes = {"object": 0}
         world = chain.index("view")
+        self._nodes[SKINNED] = max(
+            (i + 1 for i, n in enumerate(chain) if STAGES[n].blended), default=0
+        )
         for branch in ("", *BRANCHES):
             own = {
                 STAGES[name].replaces: name for name in branches if STAGES[name].branch == branch

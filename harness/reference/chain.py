@@ -1,6 +1,7 @@
 """The matrix from one space to another, bounded over every route that the spec's matrices open."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from functools import cache, reduce
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from ..base.arrays import Array
 from ..bounds.algebra import cofactors, determinant, envelope, inverse
 from ..bounds.bounded import Bounded, contract
 from ..bounds.shortcuts import invert, or_inverse_transpose
-from ..model.spaces import Graph
+from ..model.spaces import SKINNED, Graph
 from ..model.stages import STAGES
 from ..scenes.setup import Setup
 
@@ -75,12 +76,17 @@ def routes(
 class Chain:
     """The bounded matrices between any two spaces, for one set of the stages' matrices."""
 
-    def __init__(
-        self, setup: Setup, factors: Mapping[str, Bounded], supply: Supply, turn: str | None = None
-    ) -> None:
-        """With `turn`, every way passes through that space, even if it must then come back."""
-        self.setup, self.factors, self.supply, self.turn = setup, factors, supply, turn
+    def __init__(self, setup: Setup, factors: Mapping[str, Bounded], supply: Supply) -> None:
+        self.setup, self.factors, self.supply = setup, factors, supply
+        self.turn: str | None = None
         self._maps: dict[tuple[str, str, int, bool], Bounded] = {}
+        self._inverses: dict[tuple[Route, int, bool], Bounded] = {}
+
+    def through(self, turn: str | None) -> "Chain":
+        """With every way passing through that space, even if it must then come back."""
+        other = copy(self)
+        other.turn = turn
+        return other
 
     def routes(self, source: str, target: str) -> tuple[Route, ...]:
         node = self.setup.node
@@ -103,6 +109,16 @@ class Chain:
                 ways.append(invert(recovered, any_scale=any_scale, eliminated=False))
             return envelope(ways)
         return self._direct(source, target, size, any_scale)
+
+    def splits_after_skin(self, target: str) -> bool:
+        """Whether the one way from object space goes through the skin and then further."""
+        skin, ways = self.setup.node(SKINNED), self.routes("object", target)
+        # At a narrow precision, the whole product must be seen to find what may overflow.
+        if not skin or self.turn or len(ways) != 1 or self.factors["view"].precision.narrow:
+            return False
+        return any(step.edge.upper == skin for step in ways[0][:-1]) and not any(
+            step.needs_inverse for step in ways[0]
+        )
 
     def _is_recovered(self, lower: str, upper: str) -> bool:
         """Whether the shader gets this matrix only from a longer one, as inverse(V) * MV."""
@@ -178,10 +194,12 @@ class Chain:
             return
         matrices = [self._matrix(step.edge, size) for step in route]
 
-        @cache
         def inverted(start: int, end: int) -> Bounded:
-            product = _product(matrices[start:end][::-1])
-            return invert(product, any_scale=any_scale, eliminated=self.supply.eliminated)
+            key = (route[start:end], size, any_scale)
+            if key not in self._inverses:
+                product, eliminated = _product(matrices[start:end][::-1]), self.supply.eliminated
+                self._inverses[key] = invert(product, any_scale=any_scale, eliminated=eliminated)
+            return self._inverses[key]
 
         def rest(start: int) -> Iterator[list[Bounded]]:
             if start == len(route):

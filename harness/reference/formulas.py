@@ -2,12 +2,12 @@
 
 from collections.abc import Container, Iterator
 
-from ..model.expected import Expected
+from ..model.expected import Expected, Linear
 from ..model.quantities import KINDS, Quantity
 from ..model.quantities.kind import TANGENT
 from .world import World
 
-__all__ = ["Expected", "expect", "source_kind"]
+__all__ = ["Expected", "expect", "expect_per_draw", "source_kind"]
 
 
 def expect(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
@@ -20,6 +20,17 @@ def expect(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     if claim.space:
         for trip in world.round_trips("world" if claim.space == TANGENT else claim.space):
             yield from _skinned_either_way(trip, claim, size)
+
+
+def expect_per_draw(world: World, claim: Quantity, size: int) -> Linear | None:
+    """The first of those answers, if it is no more than one matrix for each draw."""
+    setup = world.scene.setup
+    has_options = claim.clip or claim.max_error or claim.space == TANGENT
+    # A subclass takes its vertices from somewhere other than the scene.
+    is_exact = type(world) is World and not (world.precision.narrow or setup.deformations)
+    if has_options or setup.bone_count or not is_exact:
+        return None
+    return KINDS[claim.kind].per_draw(world, claim, size)
 
 
 def _skinned_either_way(world: World, claim: Quantity, size: int) -> Iterator[Expected]:

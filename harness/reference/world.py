@@ -1,7 +1,7 @@
 """A scene as the reference sees it: bounded inputs, and ways to transform them between spaces."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,12 +12,23 @@ from ..bounds.bounded import Bounded
 from ..bounds.precision import NORMALIZE, Precision
 from ..model.encodings import blend_dual
 from ..model.quantities import Quantity
-from ..model.spaces import is_clip
+from ..model.spaces import SKINNED, is_clip
 from ..model.stages import STAGES
 from ..scenes.scene import Scene
+from .blending import Influences
 from .chain import Chain, Supply
 
 Factors = Mapping[str, Bounded]
+
+
+@dataclass
+class _Kept:
+    """What a world has worked out, which its outputs and its other ways to get them all share."""
+
+    inputs: dict[Quantity, Bounded] = field(default_factory=dict)
+    chains: dict[tuple[str, bool], Chain] = field(default_factory=dict)
+    skinned_points: dict[Bounded, Bounded] = field(default_factory=dict)
+    influences: Influences | None = None
 
 
 @dataclass(frozen=True)
@@ -47,12 +58,16 @@ class World:
 
     @cached_property
     def vectors(self) -> Chain:
-        return self._chain(self.vector_factors)
+        return self._chain("vectors", self.vector_factors)
 
     @cached_property
     def normals(self) -> Chain:
         same = self.normal_factors is self.vector_factors
-        return self.vectors if same else self._chain(self.normal_factors)
+        return self.vectors if same else self._chain("normals", self.normal_factors)
+
+    @cached_property
+    def _kept(self) -> _Kept:
+        return _Kept()
 
     @property
     def keeps_frames(self) -> bool:
@@ -64,7 +79,7 @@ class World:
         yield self
         setup = self.scene.setup
         if setup.bone_count and not any(encoding.dual for encoding in setup.encodings.values()):
-            yield replace(self, per_bone=True)
+            yield self._another_way(True, self.turn)
 
     def round_trips(self, target: str) -> Iterator["World"]:
         """This world for each space to which the spec's inputs open a way and back."""
@@ -75,14 +90,14 @@ class World:
         by_clip = any(edge.inverted and edge.upper == clip for edge in edges)
         for turn, possible in (("view", by_view), ("clip", by_clip)):
             if possible and node(target) < node(turn):
-                yield replace(self, turn=turn)
+                yield self._another_way(self.per_bone, turn)
         # A world position that was recovered from view space may be taken forward again.
         recovered = any(
             len(way) > 1 and any(step.edge.upper == view for step in way)
             for way in self.vectors.routes("object", "world")
         )
         if recovered and node(target) >= view:
-            yield replace(self, turn="world")
+            yield self._another_way(self.per_bone, "world")
 
     def input(self, kind: str, space: str | None = None) -> Bounded:
         """A quantity as the shader is given it, or as the scene has it in another space.
@@ -90,19 +105,35 @@ class World:
         It is morphed, if the spec has targets for it.
         """
         quantity = self.given[kind] if space is None else Quantity(kind, space)
+        if quantity not in self._kept.inputs:
+            self._kept.inputs[quantity] = self._read(quantity, kind.removeprefix("face "))
+        return self._kept.inputs[quantity]
+
+    def _read(self, quantity: Quantity, kind: str) -> Bounded:
         value = self.scene.value(quantity)
         if self.precision.narrow:
             bounded = Bounded.given(value, self.precision)
         else:
             # No scene holds a denormal. Magnitudes stay float32, in which radii take half the time.
             bounded = Bounded(value.astype(np.float64), mag=np.abs(value))
-        for deform in self.scene.setup.deformations.get(kind.removeprefix("face "), ()):
-            bounded = deform(self.scene, kind.removeprefix("face "), bounded)
+        for deform in self.scene.setup.deformations.get(kind, ()):
+            bounded = deform(self.scene, kind, bounded)
         return bounded
 
     def matrix(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
         """What transforms points and directions."""
         return self._skinned(self.vectors.map(source, target, size, any_scale))
+
+    def point(self, value: Bounded, source: str, target: str) -> Bounded:
+        """A homogeneous point, transformed."""
+        if self.per_bone or source != "object" or not self.vectors.splits_after_skin(target):
+            return self.matrix(source, target, 4) @ value
+        # A bound holds for every grouping. In this one only the skin differs by vertex, and all
+        # outputs share it.
+        skinned = self._kept.skinned_points
+        if value not in skinned:
+            skinned[value] = self.matrix(source, SKINNED, 4) @ value
+        return self.matrix(SKINNED, target, 4) @ skinned[value]
 
     def comatrix(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
         """What transforms normals and planes: the transpose of the way back."""
@@ -174,11 +205,19 @@ class World:
         near, far = self.input("depth range", "") if "depth range" in self.given else (0, 1)
         return append(viewport.xy, near), append(viewport.zw, viewport.lift(far) - near)
 
-    def _chain(self, stand_ins: Factors | None) -> Chain:
-        factors = dict(stand_ins or self.factors)
-        if not self.per_bone:
-            factors |= self._blended(factors)
-        return Chain(self.scene.setup, factors, self.supply, self.turn)
+    def _another_way(self, per_bone: bool, turn: str | None) -> "World":
+        other = replace(self, per_bone=per_bone, turn=turn)
+        vars(other)["_kept"] = self._kept
+        return other
+
+    def _chain(self, role: str, stand_ins: Factors | None) -> Chain:
+        chains, key = self._kept.chains, (role, self.per_bone)
+        if key not in chains:
+            factors = dict(stand_ins or self.factors)
+            if not self.per_bone:
+                factors |= self._blended(factors)
+            chains[key] = Chain(self.scene.setup, factors, self.supply)
+        return chains[key].through(self.turn)
 
     def _blended(self, factors: Factors) -> Factors:
         """The per-bone stages, as one matrix for each vertex in the stage that blends them."""
@@ -190,11 +229,13 @@ class World:
                 palette = palette @ factors[earlier]
             dual = name in setup.encodings and setup.encodings[name].dual
             if dual and palette.mid.shape[-1] > 1:
-                joints = self.scene.stream("joints").astype(np.intp)
-                blended[name] = blend_dual(palette, joints, self.scene.stream("weights"))
+                influences = self._influences
+                blended[name] = blend_dual(palette, influences.joints, influences.weights)
             else:
                 blended[name] = self._blend(palette)
-        return blended
+        # Stand-ins for a wrong order put the bones in the place of another stage.
+        others = (name for name in setup.stages if not STAGES[name].per_bone)
+        return blended | {name: self._blend(factors[name]) for name in others}
 
     def _skinned(self, value: Bounded) -> Bounded:
         return self._blend(value) if self.per_bone else value
@@ -203,18 +244,14 @@ class World:
         """Values with one entry for each bone, blended into one for each vertex."""
         if per_bone.mid.shape[-1] == 1:
             return per_bone
-        draws = np.arange(self.scene.count)[:, None]
-        joints = self.scene.stream("joints").astype(np.intp)
-        weights = self.scene.stream("weights")
+        return self._influences.blend(per_bone)
 
-        def blend(array: Array) -> Array:
-            return np.asarray((array[..., draws, joints] * weights).sum(axis=-3))
-
-        blended = Bounded(
-            blend(per_bone.mid), blend(per_bone.rad), self.precision, blend(per_bone.mag)
-        )
-        # One more for a supplied product or inverse of the bones, which is rounded itself.
-        return blended.rounded(len(weights) + 1)
+    @property
+    def _influences(self) -> Influences:
+        if self._kept.influences is None:
+            joints, weights = self.scene.stream("joints"), self.scene.stream("weights")
+            self._kept.influences = Influences(joints, weights, self.scene.setup.bone_count)
+        return self._kept.influences
 
 
 def _apply(matrix: Bounded, vector: Bounded, any_scale: bool) -> Bounded:

@@ -77,7 +77,7 @@ def cells(claimed: Mapping[str, tuple[str, ...]], setup: Setup | None = None) ->
 
 def parts(setup: Setup, settings: Settings) -> Iterator[tuple[Part, float]]:
     """Each block of a row, and the share of the row that is done with it."""
-    limit = _BLOCK_VERTICES_LIGHT if setup.light_claims else _BLOCK_VERTICES
+    limit = _BLOCK_VERTICES_LIGHT if setup.cheap_claims else _BLOCK_VERTICES
     limit = _BLOCK_VERTICES_SKINNED if setup.bone_count else limit
     matrices, vertices = settings.matrices, settings.vertices
     step = max(1, min(_BLOCK_MATRICES, limit // vertices, _BLOCK_BONES // (setup.bone_count or 1)))

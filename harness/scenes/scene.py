@@ -117,8 +117,6 @@ class Scene:
                 vectors = _apply(matrices if forwards else invert(matrices), vectors)
         return vectors
 
-    carry = transform
-
     def _term(self, term: Term) -> Array:
         matrices = self.matrices[term.matrix].reshape(self.count, -1, 4, 4)
         for function in term.functions:

@@ -29,7 +29,7 @@ class Setup:
     flat: bool = False  # positions have no z
     aim_from: str | None = None  # put half of the positions, given in this space, near the frustum
     shared: frozenset[str] = frozenset()  # streams that feed a uniform, so are constant in a draw
-    light_claims: bool = False  # their reference needs little memory, so blocks can be large
+    cheap_claims: bool = False  # their reference needs little memory, so blocks can be large
     branches: tuple[str, ...] = ()  # the stages that are not on the main chain
     sorted_weights: bool = False
     # How many components each has.

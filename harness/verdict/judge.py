@@ -10,7 +10,7 @@ from ..bounds.algebra import norm
 from ..model.expected import Expected
 
 # Above this ratio, a pass may be a near miss of another convention, so the rest are tried too.
-_COMFORTABLE = 0.5
+COMFORTABLE = 0.5
 
 
 class Judgement(NamedTuple):
@@ -41,7 +41,7 @@ def judge(actual: Array, answers: Iterable[Expected]) -> Judgement:
             pairs = zip(verdict, best, strict=True)
             verdict = Judgement(*(np.where(better[:, None], new, old) for new, old in pairs))
         best = verdict
-        if best.ratio.max() <= _COMFORTABLE:
+        if best.ratio.max() <= COMFORTABLE:
             break
     assert best is not None
     return best
@@ -79,8 +79,8 @@ def _value(actual: Array, expected: Expected) -> tuple[Array, Array]:
     np.subtract(actual[: len(value)], value.mid, out=errors, casting="same_kind")
     np.abs(errors, out=errors)
     errors /= value.rad + value.precision.tiny
-    size_squared = expected.scale**2 or _dot(value.mid, value.mid)
-    return errors.max(axis=0), _root(_dot(value.rad, value.rad) / size_squared)
+    size_squared = expected.scale**2 or dot(value.mid, value.mid)
+    return errors.max(axis=0), _root(dot(value.rad, value.rad) / size_squared)
 
 
 def _sign(actual: Array, expected: Expected) -> tuple[Array, Array]:
@@ -92,8 +92,8 @@ def _sign(actual: Array, expected: Expected) -> tuple[Array, Array]:
 def _direction(actual: Array, expected: Expected) -> tuple[Array, Array]:
     mid, rad = expected.value.mid, expected.value.rad
     vector = actual[: len(mid)]
-    size_squared, length_squared, along = _dot(mid, mid), _dot(vector, vector), _dot(vector, mid)
-    bound = _root(_dot(rad, rad) / size_squared)
+    size_squared, length_squared, along = dot(mid, mid), dot(vector, vector), dot(vector, mid)
+    bound = _root(dot(rad, rad) / size_squared)
     bound += expected.angle
     if expected.max_error:
         bound = np.fmin(bound, expected.max_error)
@@ -109,7 +109,7 @@ def _direction(actual: Array, expected: Expected) -> tuple[Array, Array]:
     if expected.length is not None:
         spatial, turn = length_squared, bound
         if len(mid) == 4:
-            spatial, turn = _dot(vector[:3], vector[:3]), norm(rad[:3]) / norm(mid[:3])
+            spatial, turn = dot(vector[:3], vector[:3]), norm(rad[:3]) / norm(mid[:3])
         excess = np.abs((spatial - 1).astype(np.float32))
         excess /= 1 + _root(spatial)  # x - 1 is (x² - 1) / (x + 1)
         excess /= turn + expected.length
@@ -120,7 +120,7 @@ def _direction(actual: Array, expected: Expected) -> tuple[Array, Array]:
     return ratio, bound
 
 
-def _dot(a: Array, b: Array) -> Array:
+def dot(a: Array, b: Array) -> Array:
     return np.asarray(np.einsum("i...,i...->...", a, b))
 
 

@@ -14,18 +14,20 @@ from ..binding.defaults import supply_defaults
 from ..binding.outputs import Output
 from ..binding.rig import Rig, select
 from ..model.quantities import Quantity
-from ..reference.formulas import expect
+from ..reference.formulas import expect, expect_per_draw
+from ..reference.world import World
 from ..scenes.cells import Cell, Part, make_scene, parts
 from ..scenes.scene import Scene
 from ..spec.model import Spec
-from .judge import Judgement, judge
+from .folding import folded
+from .judge import Judgement, judge, judge_one
+from .screen import CACHED_VERTICES, Passed, screen
 
 if TYPE_CHECKING:
     from .law import Law
 
 _CONDITIONING_FAMILIES = ("pose", "nonuniform-scale", "shear", "ill-conditioned")
 _CONDITIONING_MATRICES = 128
-_FOLD_BYTES = 2**15
 
 
 @dataclass
@@ -57,6 +59,11 @@ class Tally:
         self.ratio = max(self.ratio, ratio)
         self.cases += settled.size
         self.inconclusive += settled.size - int(np.count_nonzero(settled))
+
+    def add_passed(self, cases: int, passed: Passed) -> None:
+        self.ratio = max(self.ratio, passed.ratio)
+        self.cases += cases
+        self.inconclusive += passed.inconclusive
 
 
 @dataclass(eq=False)
@@ -98,7 +105,8 @@ class Survey:
         """The verdict on each output in one block, which is not counted."""
         seed = self.settings.seed
         scene = make_scene(self.rig.setup, seed, cell, part)
-        judged = [*self._by_formula(scene, self.rig.run(scene))] if self.rig.outputs else []
+        captured = self.rig.run(scene) if self.rig.outputs else {}
+        judged = [_by_formula(captured, *each) for each in self._worlds(scene)]
         judged += self.law.judge(seed, cell, part) if self.law else ()
         return {output.key: verdict for output, _, verdict in judged}
 
@@ -107,33 +115,31 @@ class Survey:
         scene = make_scene(rig.setup, self.settings.seed, row.cell, part)
         captured = rig.run(scene) if rig.outputs else {}
         for matrices in scene.matrices.values():
-            row.inputs.update(_folded(matrices.astype(np.float32)))
+            row.inputs.update(folded(matrices.astype(np.float32)))
         for source in rig.sources.values():
             if isinstance(source, Quantity):
-                row.inputs.update(_folded(scene.value(source)))
-        for output, actual, verdict in self._by_formula(scene, captured):
+                row.inputs.update(folded(scene.value(source)))
+        is_charted = part[:2] == (0, 0) and row.cell.family in _CONDITIONING_FAMILIES
+        for output, world in self._worlds(scene):
             tally = row.tallies[output.key]
-            tally.add(part, actual, verdict)
-            tally.digest.update(_folded(captured[output.variable.name]))
-            if part[:2] == (0, 0) and row.cell.family in _CONDITIONING_FAMILIES:
-                self._note_conditioning(row.cell, scene, output, verdict)
+            verdict = _count(tally, part, captured, output, world)
+            tally.digest.update(folded(captured[output.variable.name]))
+            if is_charted:
+                self._note_conditioning(row.cell, scene, output, verdict())
         if self.law:
             for output, actual, verdict in self.law.judge(self.settings.seed, row.cell, part):
                 tally = row.tallies[output.key]
                 tally.add(part, actual, verdict)
-                tally.digest.update(_folded(actual.astype(np.float32)))
+                tally.digest.update(folded(actual.astype(np.float32)))
 
-    def _by_formula(
-        self, scene: Scene, captured: dict[str, Array]
-    ) -> Iterator[tuple[Output, Array, Judgement]]:
+    def _worlds(self, scene: Scene) -> Iterator[tuple[Output, World]]:
         worlds = {}
         for output in self.rig.outputs:
             # Outputs share a world, and so its matrices, unless each has a mesh of its own.
             key = output.key if self.rig.spec.geometry else output.precision
             if key not in worlds:
                 worlds[key] = self.rig.world(scene, output)
-            actual = select(captured, output)
-            yield output, actual, judge(actual, expect(worlds[key], output.claim, output.size))
+            yield output, worlds[key]
 
     def _note_conditioning(
         self, cell: Cell, scene: Scene, output: Output, verdict: Judgement
@@ -154,6 +160,29 @@ class Survey:
                 bins[key] = [float(f"{x:.3g}") for x in (condition, ratio * bound, bound)]
 
 
+def _by_formula(
+    captured: dict[str, Array], output: Output, world: World
+) -> tuple[Output, Array, Judgement]:
+    actual = select(captured, output)
+    return output, actual, judge(actual, expect(world, output.claim, output.size))
+
+
+def _count(
+    tally: Tally, part: Part, captured: dict[str, Array], output: Output, world: World
+) -> Callable[[], Judgement]:
+    """Add a block to the tally. The result gives the verdict on at least its first matrices."""
+    cases = part.matrices * part.vertices
+    linear = expect_per_draw(world, output.claim, output.size) if cases > CACHED_VERTICES else None
+    if linear and (passed := screen(output.view(captured), linear)):
+        tally.add_passed(cases, passed)
+        first = slice(_CONDITIONING_MATRICES)
+        actual = output.view(captured)[:, first]
+        return lambda: judge_one(actual.astype(np.float64, order="C"), linear.of(first).expected())
+    _, actual, verdict = _by_formula(captured, output, world)
+    tally.add(part, actual, verdict)
+    return lambda: verdict
+
+
 def law_of(spec: Spec, shader: Shader) -> "Law | None":
     """None if the spec holds nothing to the baking law. Such a check need not import it."""
     if not spec.laws and spec.geometry in ("", "own"):
@@ -161,13 +190,3 @@ def law_of(spec: Spec, shader: Shader) -> "Law | None":
     from .law import Law
 
     return Law(spec, shader)
-
-
-def _folded(values: Array) -> bytes:
-    """A large block's words, added up in rows: hashing them all would outlast the check."""
-    data = np.ascontiguousarray(values).reshape(-1).view(np.uint8)
-    whole = len(data) - len(data) % _FOLD_BYTES
-    if not whole:
-        return data.tobytes()
-    sums = data[:whole].view(np.uint64).reshape(-1, _FOLD_BYTES // 8).sum(axis=0)
-    return bytes(sums.tobytes() + data[whole:].tobytes())

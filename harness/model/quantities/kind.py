@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...base.arrays import Array
-from ..expected import Expected
+from ..expected import Expected, Linear
 
 if TYPE_CHECKING:
     from ...reference.world import World
@@ -68,6 +68,8 @@ class Kind:
     output_sizes_in: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # by space
     output_spaces: tuple[str, ...] = ()  # where it can be claimed, besides `spaces`
     linear: bool = False  # in the matrices, so that all ways to blend bones agree
+    # The formula's first answer, where that is one matrix for each draw. It is only for speed.
+    per_draw: Callable[["World", Quantity, int], Linear | None] = lambda world, claim, size: None
     cheap: bool = False  # the formula needs little memory, so blocks of cases can be large
     # For the diagnosis. Takes the claim, the spec's inputs by kind, and the output's size.
     assemblies: Assemblies = lambda claim, given, size: ()

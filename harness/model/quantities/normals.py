@@ -1,6 +1,7 @@
 """Normals and planes, which the inverse transpose transforms."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,9 +9,9 @@ import numpy as np
 from ...base.arrays import Array, as_received
 from ...bounds.algebra import append, cross, envelope
 from ...bounds.bounded import Bounded
-from ..expected import Expected
+from ..expected import Expected, Linear
 from .drawing import of_mesh, with_w
-from .kind import LINEAR_SPACES, SPACES, Assembly, Kind, Quantity
+from .kind import LINEAR_SPACES, METRIC_SPACES, SPACES, Assembly, Kind, Quantity
 from .pointing import any_length, pointing
 
 if TYPE_CHECKING:
@@ -40,6 +41,21 @@ def normal_answers(world: "World", claim: Quantity, size: int) -> Iterator[Expec
         bitangent = cross(given, world.input("tangent")).settled()
         crossed = _or_crossed_tangents(world, claim, value, source, bitangent)
         yield pointing(world, claim, size, crossed)
+
+
+def _linear_normal(world: "World", claim: Quantity, size: int) -> Linear | None:
+    given = world.given.get("normal")
+    if not given or claim.kind != "normal" or claim.length == "exact" or "bitangent" in world.given:
+        return None
+    ends, chain = (given.space, claim.space), world.normals
+    if (
+        not set(ends) <= set(METRIC_SPACES)
+        or chain.is_singular(*ends)
+        or chain.is_projective(*ends)
+    ):
+        return None
+    normal = Linear.product(world.comatrix(*ends, 3, True).rounded(1), world.scene.value(given))
+    return normal._replace(test=partial(pointing, world, claim, size))
 
 
 def _or_crossed_tangents(
@@ -108,6 +124,7 @@ _NORMAL = Kind(
     formula=normal_answers,
     needs=NORMAL_FROM,
     output_sizes=(3, 4),
+    per_draw=_linear_normal,
     cheap=True,
 )
 

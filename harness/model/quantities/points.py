@@ -9,8 +9,9 @@ from ...base.arrays import Array
 from ...bounds.algebra import append, envelope
 from ...bounds.bounded import Bounded
 from ...bounds.precision import DIVIDE
+from ...bounds.shortcuts import divided_by_w
 from ..conventions import under_conventions
-from ..expected import Expected
+from ..expected import Expected, Linear
 from ..spaces import BRANCH_SPACES
 from .drawing import from_stream, of_mesh, with_w
 from .kind import LINEAR_SPACES, METRIC_SPACES, SPACES, TANGENT, Kind, Quantity
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
     from ...reference.world import World
     from ...scenes.scene import Scene
 
+# A radius this small is only the allowance for a denormal that is flushed.
+_NEGLIGIBLE = 2**-100
+
 
 def vertex_in(world: "World", space: str, kind: str = "position") -> Bounded:
     """The given point in another space, with its w."""
@@ -27,13 +31,13 @@ def vertex_in(world: "World", space: str, kind: str = "position") -> Bounded:
     if source == "window":
         origin, extent = world.window()
         point = append((point.xyz - origin) / extent * 2 - 1, 1)
-    return world.matrix(source, space, 4) @ point
+    return world.point(point, source, space)
 
 
 def point_in(world: "World", kind: str, space: str) -> Bounded:
     """The x, y and z of the vertex, the eye or the light, wherever the shader gets it from."""
     point = vertex_in(world, space) if kind == "position" else _any_copy(world, kind, space)
-    return point.xyz / point.w
+    return divided_by_w(point)
 
 
 def _any_copy(world: "World", kind: str, space: str) -> Bounded:
@@ -65,11 +69,29 @@ def _homogeneous(world: "World", claim: Quantity, size: int, kind: str) -> Itera
         yield Expected(point)
         if source != "clip" or claim.space == "clip":
             return
-    divided = point.xyz / point.w
+    divided = divided_by_w(point)
     if claim.space == "window":
         origin, extent = world.window()
         divided = (divided * 0.5 + 0.5) * extent + origin
     yield Expected(append(divided, point.lift(1).rounded(DIVIDE)) if size == 4 else divided[:size])
+
+
+def _linear_position(world: "World", claim: Quantity, size: int) -> Linear | None:
+    source = world.given["position"].space if "position" in world.given else ""
+    if source not in METRIC_SPACES or claim.space in ("ndc", "window"):
+        return None
+    matrix = world.matrix(source, claim.space, 4)
+    point = Linear.product(matrix, world.scene.value(world.given["position"]))
+    if size == 4:
+        return point
+    if matrix.mid[3, :3].any() or (matrix.mid[3, 3] != 1).any():
+        return None
+    # As divided_by_w does it, for a w that is 1 to within a radius that no vertex changes.
+    doubt, error = point.rad[3, 3], world.precision.error(DIVIDE)
+    if not (doubt.max() < 0.5 and point.rad[3, :3].max() < _NEGLIGIBLE):
+        return None
+    rad = (point.rad[:3] * (1 + error) + error * matrix.mag[:3]) / (1 - doubt)
+    return point._replace(mid=point.mid[:3], rad=rad, share=doubt / (1 - doubt))
 
 
 def _scene_point(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
@@ -109,6 +131,7 @@ KINDS = {
         output_sizes_in={"ndc": (2, 3, 4), "window": (2, 3)},
         output_spaces=(TANGENT, *BRANCH_SPACES),
         linear=True,
+        per_draw=_linear_position,
         cheap=True,
         assemblies=point_assemblies,
     ),
