@@ -9,6 +9,7 @@ _DOUBLE = r'"(?P<double>(?:[^"\\\n]|\\.)*)"'
 _SINGLE = r"'(?P<single>(?:[^'\\\n]|\\.)*)'"
 _CHARACTER = r"'(?:[^'\\\n]|\\.)'"
 _TRIPLE = r'"""(?P<triple>(?:[^\\]|\\.)*?)"""'
+_LONG_DOUBLE = r'"(?P<double>(?:[^"\\]|\\.)*)"'
 _REGULAR_EXPRESSION = r"(?<=[(,=:!&|?]) ?/(?![/*>])(?:[^/\\\n]|\\.){1,300}/"
 
 # In each pattern, a named group is the inside of a literal, and the rest is passed over.
@@ -16,21 +17,23 @@ _REGULAR_EXPRESSION = r"(?<=[(,=:!&|?]) ?/(?![/*>])(?:[^/\\\n]|\\.){1,300}/"
 _SYNTAX = {
     "javascript": (_SLASH_COMMENT, _REGULAR_EXPRESSION, _DOUBLE, _SINGLE, r"`(?P<template>)"),
     "python": (r"#[^\n]*", _TRIPLE, r"'''(?P<ticks>(?:[^\\]|\\.)*?)'''", _DOUBLE, _SINGLE),
-    "c": (_SLASH_COMMENT, r'R"(\w{0,16})\((?P<raw>.*?)(?:\)\1"|\Z)', _DOUBLE, _CHARACTER),
+    "c": (_SLASH_COMMENT, r'R"([^\s()\\]{0,16})\((?P<raw>.*?)(?:\)\1"|\Z)', _DOUBLE, _CHARACTER),
     "java": (_SLASH_COMMENT, _TRIPLE, r'@"(?P<raw>[^"]*)"', _DOUBLE, _SINGLE),
     "go": (_SLASH_COMMENT, r"`(?P<raw>[^`]*)`", _DOUBLE, _CHARACTER),
-    "rust": (
-        _SLASH_COMMENT,
-        r'r(#{0,8})"(?P<raw>.*?)(?:"\1|\Z)',
-        r'"(?P<double>(?:[^"\\]|\\.)*)"',
-        _CHARACTER,
-    ),
+    "rust": (_SLASH_COMMENT, r'r(#{0,8})"(?P<raw>.*?)(?:"\1|\Z)', _LONG_DOUBLE, _CHARACTER),
+    "lua": (r"--(?!\[=*\[)[^\n]*", r"\[(=*)\[(?P<raw>.*?)(?:\]\1\]|\Z)", _DOUBLE, _SINGLE),
+    "zig": (_SLASH_COMMENT, r"\\\\(?P<raw>[^\n]*\n)", _DOUBLE, _CHARACTER),
+    "other": (_TRIPLE, r"`(?P<raw>[^`]*)`", _LONG_DOUBLE, _CHARACTER),
 }
 _ESCAPE = r"\\(?P<escaped>.)"
 _ESCAPES = {"n": "\n", "t": "\t", "r": "", "0": "", "\n": ""}
 _TEMPLATE_MARK = re.compile(r"\\.|`|\$\{|[{}]", re.DOTALL)
 _BRACES = r"(?P<doubled>\{\{|\}\})|\{(?P<hole>[^{}\n]*)\}"
 _PERCENTS = r"(?P<doubled>%%)|%(?:\((?P<hole>\w+)\))?[\d.]*[sdif]"
+# Neither is valid GLSL, so in any language they are a template's.
+_DOLLARS = r"\$(?P<dollar>\{[^{}\n]*\}|\w+)"
+_PRINTF = r"(?<![\w)\]])(?<![\w)\]] )(?P<printf>%(?:\(\w+\))?[\d.]*[sdif])\b"
+_DOUBLED_MAIN = re.compile(r"main\s*\([\w\s]*\)\s*(?:\\n\s*)?\{\{")
 _PYTHON_PREFIX = re.compile(r"\b[rRfFbBuU]{1,2}$")
 _PYTHON_FORMAT = re.compile(r"\s*(?:(\.format\b)|%)")
 
@@ -60,22 +63,28 @@ def literals(text: str, language: str, start: int = 0, end: int | None = None) -
         if kind == "template":
             pieces, start = _template(text, start, end)
             yield Literal(found.start(), start, tuple(pieces))
-        elif kind and language == "python":
-            yield _python_literal(text, found, kind)
         elif kind:
-            marks = [] if kind == "raw" else [_ESCAPE]
-            yield Literal(found.start(), start, tuple(_pieces(text, *found.span(kind), marks)))
+            yield _literal(text, found, kind, language)
 
 
-def _python_literal(text: str, found: re.Match[str], kind: str) -> Literal:
-    before = _PYTHON_PREFIX.search(text, max(found.start() - 2, 0), found.start())
-    prefix = before[0].lower() if before else ""
-    formatted = _PYTHON_FORMAT.match(text, found.end())
-    marks = [] if "r" in prefix else [_ESCAPE]
-    if "f" in prefix or (formatted and formatted[1]):
+def unescaped(text: str, start: int, end: int) -> Iterator[Piece]:
+    """The value that a stretch of text would have between quotes."""
+    return _pieces(text, start, end, [_ESCAPE])
+
+
+def _literal(text: str, found: re.Match[str], kind: str, language: str) -> Literal:
+    prefix, formatted = "", None
+    if language == "python":
+        before = _PYTHON_PREFIX.search(text, max(found.start() - 2, 0), found.start())
+        prefix = before[0].lower() if before else ""
+        formatted = _PYTHON_FORMAT.match(text, found.end())
+    marks = [] if kind == "raw" or "r" in prefix else [_ESCAPE]
+    if "f" in prefix or (formatted and formatted[1]) or _DOUBLED_MAIN.search(found[kind]):
         marks.append(_BRACES)
     elif formatted:
         marks.append(_PERCENTS)
+    elif "$" in found[kind] or "%" in found[kind]:
+        marks += [_DOLLARS, _PRINTF]
     pieces = tuple(_pieces(text, *found.span(kind), marks))
     return Literal(found.start() - len(prefix), found.end(), pieces)
 
@@ -90,7 +99,8 @@ def _pieces(text: str, start: int, end: int, marks: list[str]) -> Iterator[Piece
         elif special.lastgroup == "doubled":
             yield Piece(special.start(), special[0][0])
         else:
-            yield Piece(special.start(), special["hole"] or special[0], is_hole=True)
+            expression = special[special.lastgroup or 0] or special[0]
+            yield Piece(special.start(), expression.strip("{}") or expression, is_hole=True)
         start = special.end()
     yield Piece(start, text[start:end])
 

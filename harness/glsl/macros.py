@@ -1,26 +1,39 @@
-"""Telling from a failed compilation that a shader wants a macro from its program."""
+"""Telling from a failed compilation that a shader wants something from its program."""
 
 import re
+from itertools import pairwise
 
+from .outline import declared_names
 from .source import Source
+from .tokens import tokenize
 
-_MACRO = re.compile(r"(?<![.\w])_*[A-Z][A-Z0-9]*_[A-Z0-9_]+\b|(?<![.\w])[A-Z][A-Z0-9]+\b")
-_NO_TYPE = "return|else|case|if|elif|in|out|uniform|const|attribute|varying"
-_UNKNOWN = re.compile(r"undeclared|undefined|syntax error|unknown|invalid type", re.IGNORECASE)
+_UNKNOWN = re.compile(
+    r"undeclared|undefined|syntax error|unknown|invalid type|no function with name"
+    r"|no matching overloaded",
+    re.IGNORECASE,
+)
 
 
-def missing_macro(source: Source, message: str) -> tuple[str, str] | None:
-    """The place and the name of a macro that the first error in a compiler's message is about."""
+def missing_names(source: Source, message: str) -> tuple[str, list[str]]:
+    """The place of the first error in a compiler's message, and the names that it may lack."""
     first = message.partition("\n")[0]
     lines = [line for line in source.lines if first.startswith(f"{line.place}:")]
     if not lines or not _UNKNOWN.search(first):
-        return None
+        return "", []
     cause = first.removeprefix(lines[0].place)
-    quoted = re.findall(r"""[`'"](\w+)['"]|macro (\w+)""", cause)
-    # A syntax error names no word, so then any on its line may be the one.
-    names = [a or b for a, b in quoted] or [n for line in lines for n in _MACRO.findall(line.code)]
-    for name in filter(_MACRO.fullmatch, names):
-        declared = rf"\b(?!(?:{_NO_TYPE})\b)\w+[ \t]+{name}\b"
-        if not name.startswith("GL_") and not re.search(declared, source.code):
-            return lines[0].place, name
-    return None
+    names = [a or b for a, b in re.findall(r"""[`'"](\w+)['"]|macro (\w+)""", cause)]
+    if not names:
+        # A syntax error names no word. A type or a macro begins with a capital, as a rule.
+        words = ["", *(token.text for line in lines for token in tokenize(line))]
+        names = [
+            word
+            for before, word in pairwise(words)
+            if word.lstrip("_")[:1].isupper() and not _is_type_or_dot(before)
+        ]
+    declared = declared_names(source.lines)
+    return lines[0].place, [n for n in names if n not in declared and not n.startswith("gl_")]
+
+
+def _is_type_or_dot(word: str) -> bool:
+    """What follows one of these is a new name or a member, and so is not missing."""
+    return bool(re.fullmatch(r"\.|float|u?int|bool|[iub]?vec\d|mat[\dx]+", word))

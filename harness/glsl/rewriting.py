@@ -38,6 +38,12 @@ class Rewriter:
             index += 1
         return index
 
+    def end_of_directive(self, index: int) -> int:
+        index = self.end_of_line(index)
+        while self.line(index).code.endswith("\\") and index + 1 < len(self.words):
+            index = self.end_of_line(index + 1)
+        return index
+
     def closing(self, index: int) -> int:
         """The bracket that closes the one at `index`, or else the last token."""
         opening, depth = self.words[index], 0

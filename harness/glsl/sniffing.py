@@ -11,12 +11,21 @@ _LATER_STAGE = re.compile(
     r"|\blayout\s*\(\s*(?:triangles|quads|isolines|vertices)\b"
 )
 _HLSL = re.compile(r"\bcbuffer\s+\w|\bfloat[34]x[34]\s|:\s*(?:SV_\w+|POSITION\d?)\s*[;,){]")
+_VERTEX_NAME = re.compile(r"(?i:vert)|(?<![a-z])v[sp]h?(?![a-z])|V[Ss](?![a-z])")
 _FRAGMENT = re.compile(r"\bgl_Frag(?:Color|Data|Coord)\b|\bdiscard\s*;")
 
 
 def has_sign(data: bytes) -> bool:
     """Whether a file names gl_Position, or the chunk in which three.js writes it."""
     return b"gl_Position" in data or b"project_vertex" in data
+
+
+def has_vertex_name(name: str) -> bool:
+    return bool(_VERTEX_NAME.search(name))
+
+
+def is_macro_name(name: str) -> bool:
+    return bool(re.fullmatch(r"_*[A-Z][A-Z0-9_]+", name)) and not name.startswith("GL_")
 
 
 def is_hlsl(code: str) -> bool:
@@ -29,21 +38,35 @@ def is_part(code: str) -> bool:
     return not re.search(r"\b(?:main|gl_Position)\b", code)
 
 
+def is_header(code: str) -> bool:
+    """Whether code could go before a vertex shader."""
+    return not count_mains(code) and not _FRAGMENT.search(code) and not is_quoted(code)
+
+
+def count_mains(code: str) -> int:
+    return len(_MAIN.findall(code))
+
+
+def has_later_stage(code: str) -> bool:
+    """Whether code is of a stage that writes gl_Position after the vertex shader has."""
+    return bool(_LATER_STAGE.search(code))
+
+
 def is_vertex_shader(text: str, named_so: bool = False) -> bool:
     """Whether GLSL text is a whole vertex shader, or holds one among other stages.
 
     One that is named as a vertex shader may leave gl_Position to an include.
     """
     code = strip_comments(text)
-    mains = len(_MAIN.findall(code))
-    if mains == 0 or (mains == 1 and _LATER_STAGE.search(code)):
+    mains = count_mains(code)
+    if mains == 0 or (mains == 1 and has_later_stage(code)):
         return False
     return bool(_POSITION.search(code)) or (named_so and not _FRAGMENT.search(code))
 
 
 def is_quoted(text: str) -> bool:
     """Whether the shader in a text stands in the strings or the markup of some other language."""
-    code = re.sub(r"(?m)^[ \t]*#.*", "", strip_comments(text))
+    code = re.sub(r"(?m)^[ \t]*#.*|debugPrintfEXT.*", "", strip_comments(text))
     return bool(re.search(r"[\"`]|'''|</\w+>", code))
 
 

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..base.errors import HarnessError
 from ..base.files import read_text, shown
 from .glslify import Modules, required
-from .hosts import HOLE
+from .holes import HOLE, HOLES, name_in
+from .sections import vertex_sections
 from .tokens import DIRECTIVE, Line, strip_comments
 
 if TYPE_CHECKING:
@@ -29,7 +30,6 @@ PROBLEM_MARK = "harness_problem_"
 _INCLUDE = re.compile(r"""[ \t]*#[ \t]*(?:pragma[ \t]+|[a-z]+_)?(?:include|import)\b[ \t]*(.*)""")
 _INCLUDED_NAME = re.compile(r"""\(?(?:"([^"]+)"|<([^>]+)>|('[^']+'|[^\s"<>]+))\)?""")
 _GUARD = re.compile(r"\s*#\s*(?:ifndef\s+|if\s*!\s*defined[\s(]+)(\w+)[\s)]*#\s*define\s+\1\b")
-_HOLE = re.compile(f"{HOLE}([^{HOLE}]*){HOLE}")
 
 
 class Text(NamedTuple):
@@ -56,6 +56,7 @@ class Source:
     lines: list[Line] = field(default_factory=list)  # without comments or #version
     versions: list[tuple[int, str]] = field(default_factory=list)  # index in `lines`, and text
     problems: list[str] = field(default_factory=list)  # the message of each #error put in
+    original: str = ""  # the code as it compiled before, if it was rewritten all the same
 
     @property
     def code(self) -> str:
@@ -71,8 +72,9 @@ def load_source(
     shader: Text | None = None,
     prelude: Text | None = None,
     search: Search | None = None,
+    headers: Sequence[Text] = (),
 ) -> Source:
-    """A spec's defines, prelude and shader. A Text stands in for one that lies elsewhere."""
+    """A spec's defines and prelude, any headers, and the shader. A Text may lie elsewhere."""
     expander = _Expander(spec, search)
     source = expander.source
     for name, value in spec.defines.items():
@@ -81,6 +83,8 @@ def load_source(
     if spec.prelude:
         first_line = spec.lines.get(("prelude",), 0) + 1
         expander.expand(_bare(prelude or Text.of_file(spec.origin, spec.prelude, first_line)))
+    for header in headers:
+        expander.include(_bare(header))
     expander.include(_bare(shader or Text.of_file(spec.shader)))
     return source
 
@@ -94,7 +98,8 @@ def missing_include(name: str) -> str:
 def _bare(text: Text) -> Text:
     # The slashes of a root such as res:// begin no comment.
     code = re.sub(r"""(include[ \t]*["'<]\w+:)//""", r"\1", text.code)
-    return text._replace(code=strip_comments(code))
+    sections = vertex_sections(code)
+    return text._replace(code=strip_comments(sections[0].code if sections else code))
 
 
 def _identity(text: Text) -> tuple[Path, int]:
@@ -180,9 +185,10 @@ class _Expander:
 
     def fill_holes(self, line: Line) -> None:
         """What a host program puts into a string as it runs must come from a macro here."""
-        code = re.sub(rf"(?<=\bprecision )\s*{_HOLE.pattern}", "highp", line.code)
-        for hole in _HOLE.finditer(code):
-            macro = (re.findall(r"[A-Za-z_]\w*", hole[1]) or [""])[-1]
+        code = re.sub(rf"(?<=\bprecision )\s*{HOLES.pattern}", "highp", line.code)
+        code = re.sub(rf"(?i){HOLE}[\w.]*precision{HOLE}(?=\s+(?:float|vec|mat))", "highp", code)
+        for hole in HOLES.finditer(code):
+            macro = name_in(hole[1])
             if macro not in self.spec.defines:
                 hint = f"; give it with -D {macro}=VALUE or defines" if macro else ""
                 problem = f"'{hole[1][:60]}' is put into the shader as the program runs{hint}"

@@ -1,20 +1,23 @@
 """Finding the vertex stage in a file, and recognising GLSL that is something else."""
 
 import re
-from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ..base.errors import HarnessError
 from ..base.files import shown
-from ..spec.model import Spec
+from .sniffing import count_mains, has_later_stage
 from .source import Source
-from .tokens import Line, identifiers
+from .tokens import DIRECTIVE, Line, identifiers
 
-_SECTION = re.compile(r"\s*#\s*(?:type|shader|pragma\s+stage\s*:?)\s+(\w+)")
+if TYPE_CHECKING:
+    from ..spec.model import Spec
+
 _TESTED = re.compile(r"(?m)^[ \t]*#[ \t]*(?:el)?if(?:def\s+|\s*\(?\s*defined[\s(]*)(\w+)")
 _STAGE_MACRO = re.compile(
     r"_*((COMPIL(E|ING)|BUILD|IS|SHADER|STAGE|TYPE)_?)*(VERTEX|VERT|VS)(_?(SHADER|STAGE|PROGRAM))?_*",
     re.IGNORECASE,
 )
+_VERTEX_WORD = re.compile(r"\w*(?:VERT|VTX|VS|VP)\w*", re.IGNORECASE)
 _FRAGMENT = "a fragment shader; only vertex shaders can be checked"
 _FOREIGN = {
     r"\bgl_Frag(Color|Data|Coord|Depth)\b|\bgl_(FrontFacing|PointCoord)\b|\bdiscard\s*;"
@@ -25,15 +28,15 @@ _FOREIGN = {
 }
 
 
-def select_vertex_stage(spec: Spec, source: Source) -> tuple[Source, list[str]]:
+def select_vertex_stage(spec: "Spec", source: Source) -> tuple[Source, list[str]]:
     """The source with its vertex stage switched on, and a note of anything done to that end."""
     code = source.code
     if not code.strip():
         raise HarnessError(f"{shown(spec.shader)}: the file holds no GLSL")
-    source = replace(source, lines=_vertex_section(source.lines))
     tested = dict.fromkeys(_TESTED.findall(code))
     defined = set(re.findall(r"#\s*define\s+(\w+)", code))
     stage = [macro for macro in tested if _STAGE_MACRO.fullmatch(macro)]
+    stage = stage or _macros_round_main(source.lines)
     if stage and not defined & set(stage):
         switch = Line(f"#define {stage[0]} 1", spec.shader, 1)
         return source.preceded_by([switch]), [f"defined {stage[0]}, to select the vertex stage"]
@@ -65,11 +68,25 @@ def draw_parameters(source: Source) -> list[Line]:
     return [Line(text, source.lines[-1].file, 0) for text in texts]
 
 
-def _vertex_section(lines: list[Line]) -> list[Line]:
-    """For files that an engine splits at lines like `#type vertex`."""
-    kept, wanted = [], True
-    for line in lines:
-        if section := _SECTION.match(line.code):
-            wanted = section[1].lower().startswith("vert")
-        kept.append(line if wanted and not section else line._replace(code=""))
-    return kept
+def _macros_round_main(lines: list[Line]) -> list[str]:
+    """Those with a word for "vertex" in them, without which no main() writes gl_Position."""
+    opened: list[tuple[int, str]] = []  # the row and the condition of each open branch
+    for row, line in enumerate(lines):
+        directive = DIRECTIVE.match(line.code)
+        name = directive[1] if directive else ""
+        if name.startswith(("el", "endif")) and opened:
+            start, condition = opened.pop()
+            macros = _VERTEX_WORD.findall(condition)
+            if macros and _holds_the_shader(lines, start, row):
+                return macros
+        if directive and name.startswith(("if", "el")):
+            is_plain = name != "ifndef" and not re.search("[!=<>]", directive[2])
+            opened.append((row, directive[2] if is_plain else ""))
+    return []
+
+
+def _holds_the_shader(lines: list[Line], start: int, end: int) -> bool:
+    inside = "\n".join(line.code for line in lines[start:end])
+    outside = "\n".join(line.code for line in lines[:start] + lines[end:])
+    is_alone = "gl_Position" not in outside or has_later_stage(outside)
+    return bool(count_mains(inside)) and "gl_Position" in inside and is_alone

@@ -37,6 +37,46 @@ _COUNT = re.compile(r"(?:NUM|UNION)_\w*(?:LIGHT|CLIPPING)\w*|MAX_\w+_LIGHTS")
 # A shader that defines one of these was written for WebGL 1, and is not valid GLSL ES 3.00.
 _NEWER_BUILTINS = {"inverse", "transpose", "determinant", "round", "trunc", "sinh", "cosh", "tanh"}
 
+# What the usual chunks come to in a material with no fog, skin, morph or other feature.
+_IDLE_CHUNK = re.compile(
+    r"(?:uv2?|color|fog|logdepthbuf|clipping_planes|shadowmap|envmap|displacementmap|batching"
+    r"|worldpos|morph(?:target|normal|color|instance)|skin(?:base|normal|ning))_(?:pars_)?vertex"
+)
+_COMMON_CHUNK = """\
+#define PI 3.141592653589793
+#define PI2 (2.0 * PI)
+#define PI_HALF (0.5 * PI)
+#define RECIPROCAL_PI (1.0 / PI)
+#define EPSILON 1e-6
+#define saturate(x) clamp(x, 0.0, 1.0)
+float pow2(float x) { return x * x; }
+bool isPerspectiveMatrix(mat4 m) { return m[2][3] == -1.0; }
+vec3 transformDirection(vec3 d, mat4 m) { return normalize((m * vec4(d, 0.0)).xyz); }
+vec3 inverseTransformDirection(vec3 d, mat4 m) { return normalize((vec4(d, 0.0) * m).xyz); }"""
+_PLAIN_CHUNKS = {
+    "common": _COMMON_CHUNK,
+    "begin_vertex": "vec3 transformed = position;",
+    "beginnormal_vertex": "vec3 objectNormal = normal;",
+    "defaultnormal_vertex": "vec3 transformedNormal = normalMatrix * objectNormal;",
+    "normal_pars_vertex": "varying vec3 vNormal;",
+    "normal_vertex": "vNormal = normalize(transformedNormal);",
+    "project_vertex": "vec4 mvPosition = modelViewMatrix * vec4(transformed, 1.0);\n"
+    "gl_Position = projectionMatrix * mvPosition;",
+}
+
+
+def takes_stand_ins(code: str) -> bool:
+    """Whether a shader is one of three.js's, and counts on no feature of its chunks."""
+    if "#version" in code or re.search(r"define\s+USE_(?:SKIN|INSTANC|MORPH|DISPLACE|BATCH)", code):
+        return False
+    if "project_vertex" in code:
+        return "instanceMatrix" not in code or "USE_INSTANCING" in code
+    return "projectionMatrix" in code
+
+
+def stand_in(chunk: str) -> str | None:
+    return "" if _IDLE_CHUNK.fullmatch(chunk) else _PLAIN_CHUNKS.get(chunk)
+
 
 def with_usual_prefix(source: Source) -> tuple[Source, list[str]]:
     """For a shader with no #version that uses three.js's names and declares none of them.

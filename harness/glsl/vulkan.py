@@ -1,10 +1,12 @@
 """Vulkan's GLSL, rewritten so that OpenGL compiles it. Every line and every name is kept."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
 from .layouts import drop_vulkan_layouts
+from .outline import outline
 from .references import as_buffers
 from .rewriting import Rewriter
 from .source import Source
@@ -13,6 +15,7 @@ from .tokens import DIRECTIVE, Line
 _SIGN = re.compile(
     r"\b(?:push_constant|constant_id|buffer_reference|gl_(?:Vertex|Instance|View)Index"
     r"|GL_KHR_vulkan_glsl|GL_EXT_(?:scalar_block_layout|nonuniform_qualifier|debug_printf))\b"
+    r"|\b(?:readonly|restrict)\s+uniform\s+\w+\s*\{|GL_EXT_shader_(?:explicit|16bit|8bit)"
     r"|[(,]\s*set\s*=|\buniform\s+(?:\w+p\s+)?(?:[iu]?texture(?:\dD|Cube)\w*|sampler)\s"
 )
 _RENAMED = {
@@ -42,6 +45,9 @@ _REFUSED = {
     r"\bgl_DeviceIndex\b": "device groups",
     r"\bgl_PrimitiveShadingRate": "shading rates",
 }
+_ANY_REFUSED = re.compile("|".join(_REFUSED))
+_SIZED_TYPE = re.compile(r"(?:float|u?int)(?:8|16|64)_t|[fiu](?:8|16|64)(?:vec|mat)[\dx]+")
+_MEMORY_QUALIFIERS = ("readonly", "restrict", "coherent")
 
 
 def is_vulkan(source: Source) -> bool:
@@ -50,7 +56,7 @@ def is_vulkan(source: Source) -> bool:
 
 def for_opengl(source: Source, defines: Mapping[str, str]) -> Source:
     """The rewritten source. A define gives its value to the specialisation constant of its name."""
-    rewriter = Rewriter(as_buffers(source.lines))
+    rewriter = Rewriter(_without_idle_features(as_buffers(source.lines)))
     constants = _specialise(rewriter, defines)
     _plain_words(rewriter)
     drop_vulkan_layouts(rewriter)
@@ -68,6 +74,33 @@ def refusal(source: Source, failed: str) -> str | None:
             if re.search(pattern, line.code[:1000]) and f"{line.place}:" in failed:
                 return f"{line.place}: OpenGL cannot run this Vulkan feature: {feature}"
     return None
+
+
+def _without_idle_features(lines: list[Line]) -> list[Line]:
+    """A shared header often declares what OpenGL lacks, for the sake of some other stage."""
+    if not any(_ANY_REFUSED.search(line.code[:1000]) for line in lines):
+        return lines
+    rewriter = Rewriter(lines)
+    words, items = rewriter.words, list(outline(rewriter))
+    needed, idle = {"main"}, items
+    while reached := [item for item in idle if item.names & needed]:
+        needed |= {word for item in reached for word in words[item.first : item.last + 1]}
+        idle = [item for item in idle if item not in reached]
+    # What is declared with a name that goes must go too.
+    gone: set[str] = set()
+    for first, last, names in idle:
+        own = words[first : last + 1]
+        if "#" not in own and (_ANY_REFUSED.search(" ".join(own)) or gone.intersection(own)):
+            gone |= names
+            rewriter.replace(first, last)
+    rewriter = Rewriter(rewriter.lines())
+    uses = Counter(rewriter.words)
+    for index, word in enumerate(rewriter.words):
+        # The driver says where each member lies, so the size of one that is never read is free.
+        is_idle = uses[rewriter.word(index + 1)] == 1 and rewriter.word(index + 2) in (";", "[")
+        if is_idle and _SIZED_TYPE.fullmatch(word):
+            rewriter.replace(index, index, "float")
+    return rewriter.lines()
 
 
 def _is_dropped(line: Line, constants: set[str]) -> bool:
@@ -107,8 +140,16 @@ def _plain_words(rewriter: Rewriter) -> None:
             rewriter.replace(index, rewriter.closing(index))
         elif word == "debugPrintfEXT" and following == "(":
             rewriter.replace(index, rewriter.closing(index + 1))
+        elif word in _MEMORY_QUALIFIERS and not _qualifies_memory(rewriter, index):
+            rewriter.replace(index, index)
         elif word in ("uniform", "buffer"):
             _size_descriptors(rewriter, index)
+
+
+def _qualifies_memory(rewriter: Rewriter, index: int) -> bool:
+    """OpenGL allows such a word on a buffer or an image alone."""
+    rest = rewriter.words[index : rewriter.next(index, "{", ";", "=", ")")]
+    return any(word == "buffer" or "image" in word for word in rest)
 
 
 def _size_descriptors(rewriter: Rewriter, start: int) -> None:

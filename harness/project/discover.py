@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..base.errors import HarnessError, suggest
 from ..base.files import read_text, shown
-from ..glsl.hosts import LANGUAGES, Embedded, embedded_shaders
+from ..glsl.hosts import Embedded, embedded_shaders
 from ..spec.document import is_sidecar, spec_comments
 from .configuration import Configurations
 from .roots import catalogue, shader_names
@@ -124,8 +124,7 @@ def _part_of_file(path: Path, configurations: Configurations) -> list[Target]:
 
 def _embedded(path: Path) -> list[Embedded]:
     with suppress(HarnessError):  # opening the file gives that error again, as its check's own
-        if path.suffix.lower() in LANGUAGES:
-            return embedded_shaders(read_text(path), path.suffix)
+        return embedded_shaders(read_text(path), path.suffix)
     return []
 
 

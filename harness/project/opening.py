@@ -1,76 +1,49 @@
-"""Opening a target: its spec and its source, as the project and the run's settings have them.
-
-A shader is first compiled as it is written. Only if that fails is it adapted, a step at a time.
-"""
+"""Opening a target: its spec and its text, as the project and the run's settings have them."""
 
 import os
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ..base.errors import DriverError, HarnessError, NoTransformError, UnsupportedError
+from ..base.errors import HarnessError
 from ..base.files import read_text, shown
 from ..base.settings import Settings
-from ..binding.compiler import Shader, compile_shader
+from ..binding.compiler import Shader
 from ..drivers.interface import Driver
-from ..glsl import three, vulkan
 from ..glsl.hosts import LANGUAGES, embedded_shaders
-from ..glsl.layouts import without_slots
-from ..glsl.macros import missing_macro
 from ..glsl.pulling import with_attributes
-from ..glsl.sniffing import is_hlsl, is_part, is_quoted
-from ..glsl.source import Source, Text, load_source
-from ..glsl.stages import select_vertex_stage
+from ..glsl.sniffing import is_quoted
+from ..glsl.source import Source, Text
 from ..glsl.tokens import Line
 from ..model.families import families_in
 from ..spec.document import is_sidecar
 from ..spec.model import EVERY, Spec
 from ..spec.parse import load_spec
+from .assembly import Assembly
+from .attempts import Attempts
 from .configuration import Configurations
 from .discover import missing_file
-from .includes import IncludeSearch
 from .layers import Layer, with_defaults, with_names
+from .listing import Listing
 from .roots import project_root
 from .target import Target
-
-_VULKAN_NOTE = "this is Vulkan GLSL, and it ran on OpenGL, with its bindings rewritten"
-_SLOTS_NOTE = "warning: this driver refuses its locations or bindings, so they were left out"
 
 
 def open_shader(driver: Driver, target: Target, settings: Settings) -> Shader:
     """The compiled shader, with a note of everything that was done to it."""
     opening = Opening(target, settings)
-    failure: tuple[Source, HarnessError] | None = None
-    for source, notes in opening.attempts():
-        if failure and source.lines == failure[0].lines:
-            continue
-        if is_part(source.code) and not is_hlsl(source.code) and not source.problems:
-            place = shown(opening.spec.shader)
-            raise NoTransformError(f"{place}: it has no main(), so it is only a part of a shader")
-        try:
-            shader = compile_shader(driver, opening.spec, source)
-        except DriverError:
-            raise
-        except HarnessError as error:
-            failure = source, error
-        else:
-            shader.notes[:0] = notes
-            return opening.completed(shader)
-    assert failure
-    raise _explained(opening.spec.shader, *failure)
+    return opening.completed(Attempts(driver, opening.assembly()).compiled())
 
 
 def written_lines(target: Target, settings: Settings) -> list[Line]:
     """The lines that a target takes from each file. No driver is asked."""
-    opening = Opening(target, settings)
-    return select_vertex_stage(opening.spec, opening.load(opening.include_search()))[0].lines
+    return Opening(target, settings).assembly().completed()[0].lines
 
 
 def open_library(path: Path, settings: Settings) -> tuple[Spec, Source]:
     """A file of functions with no main, under the project's defines and include folders."""
     opening = Opening(Target(path), settings, Spec(path, path))
-    return opening.spec, opening.load(opening.include_search())
+    return opening.spec, opening.assembly().completed()[0]
 
 
 class Opening:
@@ -96,34 +69,13 @@ class Opening:
             valid_for=claimed or spec.valid_for,
         )
 
-    def load(self, search: IncludeSearch | None = None) -> Source:
-        return load_source(self.spec, self.text, self.prelude, search)
-
-    def include_search(self) -> IncludeSearch:
+    def assembly(self) -> Assembly:
         folder = Path(os.path.abspath(self.target.path)).parent
         root = project_root(folder) or self.target.folder or folder
         given = [Path(os.path.abspath(each)) for each in self.spec.include_dirs]
         outside = [each for each in given if root not in (each, *each.parents)]
-        return IncludeSearch(self.spec.shader, [root, *outside], self.target.search)
-
-    def attempts(self) -> Iterator[tuple[Source, list[str]]]:
-        """Each source to try, with its notes."""
-        try:
-            source, notes = select_vertex_stage(self.spec, self.load())
-        except HarnessError:
-            pass  # the next attempt either finds what is missing, or says the same
-        else:
-            yield _noted(three.with_usual_prefix(source), notes)
-        search = self.include_search()
-        source, notes = select_vertex_stage(self.spec, self.load(search))
-        notes = search.notes + notes
-        yield _noted(three.with_usual_prefix(source), notes)
-        if vulkan.is_vulkan(source):
-            yield vulkan.for_opengl(source, self.spec.defines), [*notes, _VULKAN_NOTE]
-        elif (whole := three.with_whole_prefix(source))[1]:
-            yield _noted(whole, notes)
-        elif not self.spec.lines and not self.settings.strict:
-            yield without_slots(source), [*notes, _SLOTS_NOTE]
+        listing = Listing([root, *outside], self.target.search)
+        return Assembly(self.spec, self.text, self.prelude, listing, self.settings.strict)
 
     def completed(self, shader: Shader) -> Shader:
         """What can be done only once it is known which lines the preprocessor keeps."""
@@ -157,10 +109,6 @@ def _declares(shader: Shader, name: str, storages: tuple[str, ...]) -> bool:
     return key in module.members and module.storage(key) in storages
 
 
-def _noted(adapted: tuple[Source, list[str]], notes: list[str]) -> tuple[Source, list[str]]:
-    return adapted[0], notes + adapted[1]
-
-
 def _shader_text(path: Path, label: str) -> Text:
     code = read_text(path)
     shaders = embedded_shaders(code, path.suffix)
@@ -188,18 +136,7 @@ def _with_pulled_vertices(shader: Shader) -> Shader:
     if not pulled:
         return shader
     rewritten = shader.rewritten(lines)
+    rewritten.source = replace(rewritten.source, original=shader.source.code)
     note = f"the vertices that it pulls from {', '.join(pulled)} were fed as attributes"
     rewritten.notes = [*shader.notes, note]
     return rewritten
-
-
-def _explained(path: Path, source: Source, error: HarnessError) -> HarnessError:
-    """A compiler's complaint, or what lies behind it if that is clear."""
-    if is_hlsl(source.code):
-        return NoTransformError(f"{shown(path)}: this is HLSL or Slang; only GLSL can be checked")
-    if refusal := vulkan.refusal(source, str(error)):
-        return UnsupportedError(refusal)
-    if missing := missing_macro(source, str(error)):
-        place, name = missing
-        return HarnessError(f"{place}: the macro {name} is not defined; give it with -D or defines")
-    return error

@@ -11,7 +11,14 @@ from pathlib import Path
 from ..base.errors import HarnessError
 from ..base.files import MAX_SOURCE_BYTES, read_text
 from ..glsl.hosts import LANGUAGES, embedded_shaders
-from ..glsl.sniffing import has_sign, is_minified, is_quoted, is_three_js, is_vertex_shader
+from ..glsl.sniffing import (
+    has_sign,
+    has_vertex_name,
+    is_minified,
+    is_quoted,
+    is_three_js,
+    is_vertex_shader,
+)
 from ..spec.document import SIDECAR_SUFFIX, is_sidecar
 from .configuration import Configurations
 from .ignores import tracked_files
@@ -34,7 +41,6 @@ _NEVER_OPENED = frozenset(f"{_DOCUMENTS} {_IMAGES} {_ASSETS} {_BUILT}".split())
 _GLSL_SUFFIXES = {".glsl", ".essl", ".glsles", ".vp", ".shader", ".fx", ".txt"}
 _LIKELY_SUFFIXES = {*_GLSL_SUFFIXES, *LANGUAGES}
 _UTF_16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-_VERTEX_NAME = re.compile(r"(?i:vert)|(?<![a-z])v[sp]h?(?![a-z])|V[Ss](?![a-z])")
 _PYTHON_TEST = re.compile(r"test_.*\.py|.*_test\.py|conftest\.py")
 
 
@@ -90,7 +96,8 @@ class Search:
         is_vertex = path.name.lower().endswith(VERTEX_SUFFIXES)
         text = self._text(path, MAX_SOURCE_BYTES if is_vertex else MAX_SEARCHED_BYTES)
         if is_vertex and (text is not None or not os.access(path, os.R_OK)):
-            return [Target(path, searched=True)]
+            labels = [shader.label for shader in embedded_shaders(text or "", path.suffix)]
+            return [Target(path, searched=True, label=label) for label in labels or [""]]
         if text is None:
             return self._pass_over(_why_unread(path, is_vertex))
         suffix = path.suffix.lower()
@@ -102,10 +109,9 @@ class Search:
             return self._pass_over("copy of three.js")
         labels = [shader.label for shader in embedded_shaders(text, suffix)]
         if not labels and is_vertex_shader(text, _has_vertex_name(path.name, suffix)):
-            if not is_quoted(text):
-                labels = [""]
-            elif suffix not in LANGUAGES:
-                return self._pass_over("file in an unknown host language")
+            if is_quoted(text):
+                return self._pass_over("file whose strings hold only parts of a shader")
+            labels = [""]
         return [Target(path, searched=True, optional=True, label=label) for label in labels]
 
     def _text(self, path: Path, limit: int) -> str | None:
@@ -120,7 +126,7 @@ class Search:
 
 
 def _has_vertex_name(name: str, suffix: str) -> bool:
-    return suffix in _GLSL_SUFFIXES and bool(_VERTEX_NAME.search(name))
+    return suffix in _GLSL_SUFFIXES and has_vertex_name(name)
 
 
 def _is_worth_reading(path: str, name: str, suffix: str) -> bool:

@@ -9,7 +9,7 @@ from harness.drivers.interface import Type, Variable
 from harness.glsl.module import Module
 from harness.inference.staged_inputs import recognise
 from harness.project.discover import discover
-from harness.project.opening import Opening
+from harness.project.opening import written_lines
 from tests.binding.staged_shaders import ROTATE
 
 PLACED = {"position", "normal", "model", "viewProj", "bones"}
@@ -32,7 +32,7 @@ def candidates(write):
             p = (model * vec4(p, 1)).xyz; {after} gl_Position = viewProj * vec4(p, 1);
         }}"""
         [target] = discover([write("a.vert", text)])
-        module, free = Module(Opening(target, Settings()).load().lines), {}
+        module, free = Module(written_lines(target, Settings())), {}
         for key in module.used_inputs.keys() & module.members.keys() - PLACED:
             kind, is_attribute = module.members[key].type, module.storage(key) == "in"
             own = Type(kind.base or kind.name, kind.rows, kind.columns)

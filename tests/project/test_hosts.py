@@ -18,6 +18,10 @@ def whole(text):
     return text
 
 
+def doubled(text):
+    return re.sub("[{}]", r"\g<0>\g<0>", text)
+
+
 # The file, with @ for the shader; how the shader is written there; and its label.
 HOSTS = {
     "page.html": (
@@ -44,7 +48,7 @@ HOSTS = {
         whole,
         "vertex_shader",
     ),
-    "format.py": ('LIT = f"""@"""', lambda text: re.sub("[{}]", r"\g<0>\g<0>", text), "LIT"),
+    "format.py": ('LIT = f"""@"""', doubled, "LIT"),
     "raw.cpp": ('char q = \'"\';\nconst std::string lit = R"glsl(@)glsl";', whole, "lit"),
     "lines.c": ("static const char lit[] =\n@;", each_line('    "{}\\n" // next'), "lit"),
     "macro.cpp": ("auto lit = GLSL(330 core,\n@);", lambda text: text[18:], "lit"),
@@ -52,6 +56,15 @@ HOSTS = {
     "App.cs": ('const string Lit = \0"@";', whole, "Lit"),
     "main.rs": ('const LIT: &\'static str = r#"@"#;', whole, "LIT"),
     "main.go": ("var lit = `@`", whole, "lit"),
+    "added.cpp": ("std::string lit;\n@", each_line('lit += "{}\\n";'), "shader"),
+    "stream.cpp": ("out\n@;", each_line('  << "{}" << std::endl'), "shader"),
+    "pushed.js": ("const src = [];\n@", each_line('src.push("{}");'), "shader"),
+    "quoted.h": ("auto lit = QUOTE(@);", lambda text: text.replace("core\n", "core\\n "), "lit"),
+    "format.rs": ('let lit = format!("@");', doubled, "shader"),
+    "main.lua": ("-- it's\nlocal lit = [[@]]", whole, "lit"),
+    "main.zig": ("const lit =\n@;", each_line("    \\\\{}"), "lit"),
+    "main.nim": ('const lit = """@"""', whole, "lit"),
+    "listing.txt": ('const char *lit = R"(@)";', whole, "lit"),
     "material.xml": ("<shader>\n<vertex><![CDATA[@]]></vertex>\n</shader>", whole, "vertex"),
 }
 
@@ -144,3 +157,47 @@ def test_a_string_may_hold_its_own_spec(project, run, glsl_texts):
 def test_a_program_with_no_shader_says_so(project, run):
     project({"a.js": 'console.log("gl_Position");'})
     assert "none of its strings is a whole vertex shader" in run("a.js").text
+
+
+def test_a_shader_file_may_be_wrapped_as_a_raw_string(project, run, glsl_texts):
+    project({"a.vert": f'R"({glsl_texts.wrong})"', "b.glsl": f'R""({glsl_texts.plain})""'})
+    found = run()
+    assert found.verdicts == {"a.vert": "fail", "b.glsl": "pass"}
+    assert "a.vert:8:" in found.text
+
+
+def test_a_docstring_that_quotes_a_shader_is_none(project, names, glsl_texts):
+    quoted = f'"""For example:\n{glsl_texts.plain}"""\n'
+    project({"a.py": f"{quoted}class A:\n {quoted} def f(self):\n  {quoted}", "a.vert": ""})
+    assert names() == ["a.vert"]
+
+
+SIZED = "uniform mat4 mvp; in vec3 position;\\nconst int N = @;\\nvoid main() {"
+SIZED += "gl_Position = mvp * vec4(position, N - 1); }"
+NUMBERS = {
+    "a.js": "const N = 2;\nvs = `" + SIZED.replace("@", "${N}") + "`",
+    "a.ts": "import { MAX_N } from './limits';\nvs = `" + SIZED.replace("@", "${MAX_N}") + "`",
+    "a.cpp": 'int N = 2;\nauto vs = "' + SIZED.replace("@", '" + std::to_string(N) + "') + '";',
+    "a.c": '#define TWO "2"\nchar *vs = "' + SIZED.replace("@", '" TWO "') + '";',
+    "a.kt": 'val N = 2\nval vs = """' + SIZED.replace("@", "$N") + '"""',
+}
+
+
+@pytest.mark.parametrize("name", NUMBERS)
+def test_a_number_that_the_program_spells_out_is_put_in(name, project, run):
+    project({name: NUMBERS[name], "limits.ts": "export const MAX_N: number = 2;"})
+    assert run().verdicts == {f"{name}:vs": "pass"}
+
+
+def test_a_header_that_the_shader_can_do_without_is_left_out(project, run, glsl_texts):
+    body = glsl_texts.wrong.replace("uniform mat4 model;", "${defines()}\nuniform mat4 model;")
+    project({"a.js": f"vs = `{body}`"})
+    found = run()
+    assert (found.status, "left out 'defines()'" in found.text) == (1, True)
+    assert run(strict=True).status == 2
+
+
+@pytest.mark.parametrize(("old", "new"), [("in vec3", "${IN} vec3"), ("gl_P", "${move}\ngl_P")])
+def test_a_qualifier_or_a_statement_is_never_left_out(old, new, project, run, glsl_texts):
+    project({"a.js": f"vs = `{glsl_texts.plain.replace(old, new)}`"})
+    assert "is put into the shader as the program runs" in run().checks["a.js:vs"].message

@@ -72,13 +72,6 @@ def test_a_mistyped_name_is_not_taken_for_a_macro(project, run, glsl_texts):
     assert "`postion' undeclared" in run().text
 
 
-def test_slots_that_only_a_lenient_driver_accepts_are_left_out(project, run, glsl_texts):
-    project({"a.vert": glsl_texts.wrong.replace("in vec3 n", "layout(location = SLOT) in vec3 n")})
-    lenient = run()
-    assert (lenient.status, "warning: this driver refuses" in lenient.text) == (1, True)
-    assert run(strict=True).verdicts == {"a.vert": "error"}
-
-
 @pytest.mark.parametrize(
     "files",
     [
@@ -97,10 +90,30 @@ def test_slots_that_only_a_lenient_driver_accepts_are_left_out(project, run, gls
 def test_three_js_chunks_come_from_the_projects_own_copy(files, project, run):
     shader = "void main() {\n#include <begin_vertex>\n${THREE.ShaderChunk.project_vertex}\n}"
     project({"src/a.js": f"vs = `{shader}`", "package.json": "{}"})
-    assert "'begin_vertex'; add its folder" in run().text
-    assert "install the project's npm packages" in run().text
+    missing = run(strict=True).text
+    assert "'begin_vertex'; add its folder" in missing
+    assert "install the project's npm packages" in missing
     project(files)
-    assert run().verdicts == {"src/a.js:vs": "pass"}
+    found = run()
+    assert found.verdicts == {"src/a.js:vs": "pass"}
+    assert "took three.js's chunks from" in found.text
+
+
+def test_without_three_js_its_usual_chunks_have_every_feature_off(project, run):
+    def shader(turn, chunk="fog_vertex"):
+        return (
+            "#include <common>\nvarying vec3 vWorldNormal;\nvoid main() {\n"
+            f"#include <begin_vertex>\n#include <project_vertex>\n#include <{chunk}>\n"
+            f"vWorldNormal = {turn};\n}}"
+        )
+
+    right = "inverseTransformDirection(normalMatrix * normal, viewMatrix)"
+    project({"right.vert": shader(right), "other.vert": shader(right, "own_chunk")})
+    project({"wrong.vert": shader("transformDirection(normal, modelMatrix)")})
+    found = run()
+    assert found.verdicts == {"other.vert": "error", "right.vert": "pass", "wrong.vert": "fail"}
+    assert "three.js is not installed" in found.text
+    assert run("right.vert", defines=(("USE_SKINNING", "1"),)).status == 2
 
 
 THREE = {

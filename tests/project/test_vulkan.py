@@ -34,6 +34,13 @@ FEATURES = {
         "layout(std430, set = 0) readonly buffer Objects { mat4 models[]; };",
         "mat4 model = models[gl_InstanceIndex];",
     ),
+    "a shared header with what OpenGL lacks": (
+        "#extension GL_EXT_ray_query : require\n"
+        f"{ATTRIBUTES}{PUSHED}layout(set = 2) uniform accelerationStructureEXT scene;\n"
+        "struct Packed { float16_t x; }; layout(set = 3) buffer Unread { Packed all[]; };\n"
+        "layout(set = 0) readonly uniform Camera { uint64_t id; mat4 viewProjection; };",
+        "",
+    ),
     "separate samplers": (
         f"#extension GL_EXT_nonuniform_qualifier : require\n{ATTRIBUTES}{CAMERA}{PUSHED}"
         "layout(set = 2) uniform texture2D images[]; layout(set = 2) uniform sampler filtering;\n"
@@ -88,7 +95,7 @@ REFUSED = {
     "multiview": ("#extension GL_EXT_multiview : require\n", "int eye = gl_ViewIndex;"),
     "8-bit and 16-bit types": (
         "#extension GL_EXT_shader_explicit_arithmetic_types : require\n",
-        "float16_t half_size;",
+        "float16_t half_size; half_size += 1.0;",
     ),
     "buffer_reference": (
         "#extension GL_EXT_buffer_reference : require\n"

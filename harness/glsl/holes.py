@@ -1,0 +1,62 @@
+"""The places in an embedded shader that its program fills in as it runs."""
+
+import re
+from collections.abc import Callable
+
+from .tokens import strip_comments
+
+# In a shader's text, this brackets the expression for a part that could not be filled in.
+HOLE = "\0"
+HOLES = re.compile(f"{HOLE}([^{HOLE}]*){HOLE}")
+
+_STARTS_AFRESH = re.compile(
+    rf"[ \t]*(?:$|[\n#{HOLE}]|(?:uniform|attribute|varying|layout|precision|struct|void)\b)"
+)
+_NUMBER_AS_TEXT = re.compile(r"(?:[\w:.]*(?:to_?[sS]tring|str|String|valueOf)\()?([\w$.:]+?)\)?")
+_METHOD = re.compile(r"\.(?:to_?[sS]tring\(\)|toFixed\((\d*)\))$")
+
+
+def name_in(expression: str) -> str:
+    """The name of the macro that stands for a hole."""
+    names = re.findall(r"[A-Za-z_]\w*", _METHOD.sub("", expression))
+    return str(names[-1]) if names else ""
+
+
+def constant_in(expression: str) -> str:
+    """The variable whose value a hole spells out, as `str(N)` does; nothing if it computes more."""
+    found = _NUMBER_AS_TEXT.fullmatch(_METHOD.sub("", expression))
+    return found[1] if found else ""
+
+
+def spelled(number: str, expression: str) -> str:
+    """A number as the hole writes it, which decides whether it is a float."""
+    method = _METHOD.search(expression)
+    return f"{float(number):.{method[1][:2]}f}" if method and method[1] else number
+
+
+def with_values(code: str, value_of: Callable[[str], str | None]) -> str:
+    def filled(hole: re.Match[str]) -> str:
+        value = value_of(hole[1])
+        return hole[0] if value is None else value
+
+    return HOLES.sub(filled, code)
+
+
+def between_declarations(code: str) -> set[str]:
+    """The holes that only ever stand where a header would.
+
+    Such a hole adds declarations or macros. If the shader compiles without it, then leaving it
+    out is like leaving out a -D.
+    """
+    code = strip_comments(code)
+    apart: set[str] = set()
+    inside: set[str] = set()
+    before, end = "", 0  # the code so far, without directives and holes
+    for hole in HOLES.finditer(code):
+        before, end = before + code[end : hole.start()], hole.end()
+        in_directive = before.rpartition("\n")[2].lstrip().startswith("#")
+        plain = re.sub(r"(?m)^[ \t]*#.*", "", before).rstrip()
+        is_between = plain[-1:] in ("", ";", "}") and plain.count("{") == plain.count("}")
+        stands_apart = is_between and not in_directive and _STARTS_AFRESH.match(code, end)
+        (apart if stands_apart else inside).add(hole[1])
+    return apart - inside

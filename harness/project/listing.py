@@ -1,0 +1,72 @@
+"""The files of the project round a shader, for what the shader needs and does not say where."""
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
+from pathlib import Path
+
+from ..base.errors import HarnessError
+from ..base.files import read_text
+from ..glsl.hosts import LANGUAGES
+from .ignores import GitIgnore
+from .specs import SHADER_SUFFIXES
+from .walk import walk
+
+MAX_LISTED_FOLDERS = 50_000
+MAX_READ_FILES = 20_000
+MAX_READ_BYTES = 2**20
+INCLUDE_SUFFIXES = (".glsl", ".inc", ".glslinc", ".glsli", ".glh", ".h", ".fx")
+
+_CODE_SUFFIXES = (*SHADER_SUFFIXES, *INCLUDE_SUFFIXES, *LANGUAGES, ".frag", ".fs")
+_MAX_MENTIONS = 100
+
+
+class Listing:
+    """The files below some roots. They are listed only when asked for, and once in a search."""
+
+    def __init__(self, roots: Sequence[Path], search: int) -> None:
+        self._roots = roots
+        self._search = search or int.from_bytes(os.urandom(8), "big")
+
+    def called(self, name: str) -> list[Path]:
+        """The files of that name. Those that git ignores count if there is no other."""
+        found = [f for root in self._roots for f in _files(root, self._search)[name.lower()]]
+        kept = [path for path, git in found if not git.ignores(path)]
+        return [Path(path) for path in dict.fromkeys(kept or [path for path, _ in found])]
+
+    def mentioning(self, word: str, near: Path) -> Iterable[tuple[Path, str]]:
+        """The path and the text of the code files that hold a word, nearest first."""
+        paths = [path for root in self._roots for path in _mentions(root, self._search, word)]
+        for path in sorted(paths, key=lambda path: -closeness(path, near))[:_MAX_MENTIONS]:
+            with suppress(HarnessError):
+                yield path, read_text(path, MAX_READ_BYTES)
+
+
+def closeness(path: Path, other: Path) -> int:
+    """How many steps two absolute paths have in common."""
+    return len({path, *path.parents} & {other, *other.parents})
+
+
+@lru_cache(maxsize=8)
+def _files(root: Path, search: int) -> dict[str, list[tuple[str, GitIgnore]]]:
+    """A project's files by lower-case name. `search` keeps a later run from an earlier's list."""
+    files: dict[str, list[tuple[str, GitIgnore]]] = defaultdict(list)
+    for folder in islice(walk(root, root, Counter()), MAX_LISTED_FOLDERS):
+        for name in folder.files:
+            files[name.lower()].append((folder.prefix + name, folder.git))
+    return files
+
+
+@lru_cache(maxsize=256)
+def _mentions(root: Path, search: int, word: str) -> list[Path]:
+    named = _files(root, search).items()
+    code = (each for name, found in named if name.endswith(_CODE_SUFFIXES) for each in found)
+    paths = []
+    for path, git in islice(code, MAX_READ_FILES):
+        with suppress(OSError), open(path, "rb") as file:
+            if word.encode() in file.read(MAX_READ_BYTES) and not git.ignores(path):
+                paths.append(Path(path))
+    return paths
