@@ -43,12 +43,16 @@ def main(name: str, scratch: str) -> None:
             reported = time.monotonic()
             send("progress", share)
 
+    # A driver starts in C, without the interpreter's lock, so another core can import meanwhile.
+    importer = threading.Thread(target=_import_checking, daemon=True)
+    importer.start()
     try:
         driver = table.start(name)
     except HarnessError as error:
         send("raise", error)
         listener.join()  # the parent ends this process, and whatever it has started
     send("return", driver.info)
+    importer.join()
     while True:
         folder, module, function, arguments = requests.get()
         try:
@@ -63,6 +67,11 @@ def main(name: str, scratch: str) -> None:
             detail = traceback.format_exc() if debug else repr(error)
             send("raise", HarnessError(f"a fault in glsl-harness itself: {detail}"))
         _collect_from_now_on()
+
+
+def _import_checking() -> None:
+    with suppress(Exception):  # the task that needs it imports it again, and reports the fault
+        import_module(".outcome", __package__)
 
 
 def _collect_from_now_on() -> None:
