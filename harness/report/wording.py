@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from ..record.results import Check, Finding, OutputSummary, Result
+from ..record.results import Check, Coverage, Finding, OutputSummary, Result
 
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _MAX_LISTED = 6
@@ -66,13 +66,17 @@ def holds_text(check: Check, output: OutputSummary) -> str:
     return f"{text} (inconclusive: {', '.join(undecided)})" if undecided else text
 
 
+def checked_count(coverage: Coverage) -> str:
+    total = len(coverage.checked) + len(coverage.independent) + len(coverage.unchecked)
+    return f"{len(coverage.checked)} of {plural(total, 'output')} checked"
+
+
 def coverage_text(check: Check) -> str:
     """How many outputs a check covered, which it left out, and which inputs it held fixed."""
     coverage = check.coverage
     if coverage is None:
         return ""
-    total = len(coverage.checked) + len(coverage.independent) + len(coverage.unchecked)
-    parts = [f"{len(coverage.checked)} of {plural(total, 'output')} checked"]
+    parts = [checked_count(coverage)]
     if coverage.independent:
         parts[0] += f", {len(coverage.independent)} independent of the geometry"
     if coverage.unchecked:

@@ -251,11 +251,12 @@ def test_coverage_places_and_fixes_are_shown(show, record):
         check.results[0].flaky = True
     wrong = card(show(record), "wrong")
     assert texts(wrong, ".coverage li") == [
-        "checked place",
-        "independent of the geometry uv",
-        f"unchecked spare: {MARKUP}",
-        "held fixed time: 0",
+        "checked: place",
+        "independent of the geometry: uv",
+        f"unchecked: spare ({MARKUP})",
+        "held fixed: time (0)",
     ]
+    assert texts(wrong, "summary .count") == ["1 of 3 outputs checked"]
     assert texts(wrong, "summary .gaps, summary .flaky") == ["flaky", "1 unchecked, 1 held fixed"]
     assert texts(wrong, ".finding h4 small")[0].startswith("at wrong.vert:20,")
     assert texts(wrong, ".edits")[0].endswith(f"wrong.vert:20mat3(m){MARKUP}")

@@ -11,7 +11,7 @@ def coverage_list(alike: list[Check], filters: Filters) -> Html | None:
     if coverage is None:
         return None
     rows = [
-        tag("li", tag("b", title), " ", tag("code", ", ".join(names)))
+        tag("li", tag("b", f"{title}:"), " ", tag("code", ", ".join(names)))
         for title, names in (
             ("checked", coverage.checked),
             ("independent of the geometry", coverage.independent),
@@ -19,7 +19,7 @@ def coverage_list(alike: list[Check], filters: Filters) -> Html | None:
         if names
     ]
     rows += [
-        tag("li", tag("b", title), " ", tag("code", name), f": {why}" if why else "", class_="gap")
+        tag("li", tag("b", f"{title}:"), " ", tag("code", name), why and f" ({why})", class_="gap")
         for title, reasons in (
             ("unchecked", coverage.unchecked),
             ("held fixed", coverage.held_fixed),

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from ...record.compare import Comparison
 from ...record.results import Check, Record
-from ..wording import distinct_findings, holds_text, status_word
+from ..wording import checked_count, distinct_findings, holds_text, status_word
 from .chart import chart
 from .coverage import coverage_list, gaps
 from .filters import Filters
@@ -42,18 +42,20 @@ def _card(checks: list[Check], filters: Filters, opened: bool) -> Html:
     runs = sorted(_grouped(checks, _appearance), key=_rank)
     name, verdict = checks[0].shader, worst(check.verdict for check in checks)
     split = [badge(v, f"{n} {v}") for v in ORDER if (n := sum(c.verdict == v for c in checks))]
+    first = runs[0][0]
     summary = tag(
         "summary",
         badge(verdict),
         tag("h3", name),
-        tag("span", _gist(runs[0][0]), class_="gist"),
+        tag("span", _gist(first), class_="gist"),
+        tag("small", checked_count(first.coverage), class_="count") if first.coverage else None,
         badge("flaky") if any(check.flaky for check in checks) else None,
-        badge("gaps", left_out) if (left_out := gaps(runs[0][0])) else None,
+        badge("gaps", left_out) if (left_out := gaps(first)) else None,
         tag("span", *split, class_="tally") if len(split) > 1 else None,
     )
     maps = tag("div", *(_run(alike, filters) for alike in runs), class_="maps")
     notes = [
-        tag("li", note, data_keys=filters.keys(c for c in checks if note in c.notes))
+        tag("li", _unwrapped(note), data_keys=filters.keys(c for c in checks if note in c.notes))
         for note in dict.fromkeys(note for check in checks for note in check.notes)
     ]
     evidence = [
@@ -63,7 +65,7 @@ def _card(checks: list[Check], filters: Filters, opened: bool) -> Html:
         *(source_listing(same, filters) for same in _grouped(checks, lambda c: c.source)),
         _charts(checks, filters),
     ]
-    beside = any(evidence) and not any(map(is_wide, checks))
+    beside = any(evidence) and not any(check.message or is_wide(check) for check in checks)
     body = tag("div", *evidence, class_="evidence") if any(evidence) else None
     return tag(
         "details",
@@ -115,6 +117,11 @@ def _gist(check: Check) -> str:
     if len(set(holds.values())) == 1:
         return f"holds for {next(iter(holds.values()))}"
     return "; ".join(f"{name} holds for {text}" for name, text in holds.items())
+
+
+def _unwrapped(note: str) -> str:
+    """Long notes come wrapped for a terminal, and a browser does that better."""
+    return note.replace("\n  ", " ")
 
 
 def _searchable(checks: list[Check]) -> str:
