@@ -142,6 +142,13 @@ def test_every_link_leads_to_a_file_and_a_heading():
     assert not broken, "\n".join(broken)
 
 
+def test_every_file_of_the_project_that_is_named_exists():
+    named = r"\b(?<![/.-])(?:harness|scripts|tests|benchmarks|examples)/[\w/*.-]*\w"
+    paths = [(page.name, path) for page, text in PAGES.items() for path in re.findall(named, text)]
+    assert len(paths) > 20
+    assert [(page, path) for page, path in paths if not any(ROOT.glob(path))] == []
+
+
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\]\((docs/\S+\.md)\)", README.partition("## Manual")[2]))
     assert listed == {f"docs/{page.name}" for page in ROOT.glob("docs/*.md")}
