@@ -138,6 +138,15 @@ class OwnGeometry:
         is_fixed = (at_rest == moved).all(axis=0)
         return np.asarray(is_fixed | ~at_rest.any(axis=0) | ~moved.any(axis=0))
 
+    def _kept_eye(self, scene: Scene) -> dict[Quantity, Array]:
+        """A grid that the shader makes itself may follow the eye.
+
+        With a position input, the eye goes to the origin with the view. Otherwise a shader that
+        takes it away twice would pass.
+        """
+        eye = self.inputs.get("eye")
+        return {eye: scene.value(eye)} if eye and "position" not in self.inputs else {}
+
     def _values(self, scene: Scene, output: Output, axis: int | None) -> Array:
         """At rest, with a projection that turns `axis` to x; or, for None, on the scene itself."""
         if axis not in self._runs:
@@ -150,7 +159,7 @@ class OwnGeometry:
                 }
                 turn = np.eye(4)[[*np.roll(range(3), -axis), 3]]
                 matrices["projection"] = np.broadcast_to(turn, (scene.count, 4, 4))
-                scene = scene.altered(matrices=matrices)
+                scene = scene.altered(matrices=matrices, values=self._kept_eye(scene))
             self._runs[axis] = self.rig.run(scene)
         values = self._runs[axis][output.variable.name]
         return values[:, :, list(output.components)].transpose(2, 0, 1).astype(np.float64)

@@ -59,7 +59,10 @@ def trace(rig: Rig, scene: Scene, output: Output, space: str = "world") -> Trace
         named = name_mistake(*tap, is_vector=True) if tap else Named("unknown")
         if not named.kind:
             named = name_mistake(twins, output, failed)
-        node = tracer.nodes[value] if value else tracer.first_use(named)
+        node = tracer.nodes[value] if value else None
+        # A normal that is never transformed is wrong before any value that can be tapped.
+        if node is None or named.kind != "position":
+            node = tracer.first_use(named) or node
         kinds = tracer.kinds_in(value) if value else set()
     return Trace(
         named.mistake, named.kind or (kinds.pop() if len(kinds) == 1 else ""), named.what, node
@@ -111,16 +114,17 @@ class _Tracer:
         if named.mistake != "missing-matrix":
             return None
         for value in self._mixed:
-            operands = (inputs_of([operand]) for operand in value.operands)
-            is_bare = any(
-                inputs and all(self.mesh.get(key) == named.kind for key in inputs)
-                for inputs in operands
-            )
-            if is_bare and value in self._vectors:
+            bare = [part for part in value.operands if self._is_made_of(named.kind, part)]
+            if bare and value in self._vectors:
                 self._tap(value)
-            if is_bare and value not in self._moved:
-                return self.nodes[value]
+            if bare and value not in self._moved:
+                # The matrix belongs where the normal is normalised, but where the point is used.
+                is_finished = bare[0].name == "normalize" and bare[0] in self.nodes
+                return self.nodes[bare[0] if is_finished else value]
         return None
+
+    def _is_made_of(self, kind: str, value: Value) -> bool:
+        return {self.mesh.get(key) for key in inputs_of([value])} == {kind}
 
     def kinds_in(self, value: Value) -> set[str]:
         return {self.mesh[key] for key in inputs_of([value]) if key in self.mesh}

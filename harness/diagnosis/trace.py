@@ -1,4 +1,4 @@
-"""From the rows in which an output breaks the baking law to a finding with a place and a name."""
+"""From the rows in which an output breaks the baking law to a place, a name and an example."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -6,28 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array, as_received
-from ..base.files import shown
-from ..binding.compiler import Shader
 from ..binding.outputs import Output
 from ..binding.rig import Rig, select
 from ..glsl.tokens import Span
 from ..model.matrices import spoken
-from ..record.results import Finding
-from ..scenes.cells import TOGETHER, Cell, Part, make_scene
+from ..scenes.cells import TOGETHER, make_scene
 from ..scenes.scene import Scene
-from ..spec.model import Spec
 from ..verdict.claims import Claims
-from ..verdict.law import Law, bakeable, judge_by_law
+from ..verdict.law import bakeable
 from ..verdict.survey import Row, Survey
 from ..verdict.twins import Twins
-from .mistakes import MISTAKES
 from .taps import Trace, trace
 
 # A mistake is named where it is gross and the arithmetic is easy; under a pose if it shows there.
 _TELLING = ("pose", "shear", "nonuniform-scale", "rotation", "translation", "uniform-scale")
-_SAMPLE = Part(0, 0, 16, 16)
 _MAX_SHOWN = 4
-_MAX_CODE = 70
 
 
 class Traced(NamedTuple):
@@ -44,9 +37,7 @@ class LawInvestigation:
     def __init__(
         self, survey: Survey, output: Output, claims: Claims, progress: Callable[[], None]
     ) -> None:
-        assert survey.law
-        self.survey, self.law, self.output, self._claims = survey, survey.law, output, claims
-        self.rig = survey.law.rigs[output.variable.name]
+        self._claims = claims
         failing = [row for row in survey.rows if row.tallies[output.key].status == "fail"]
         # What fails for one matrix alone fails with the others too, which is no news.
         alone = [row for row in failing if row.cell.subject != TOGETHER] or failing
@@ -57,12 +48,6 @@ class LawInvestigation:
             claimed = [row for row in rows if claims.holds(row.cell)]
             self._traced[subject] = trace_rows(survey, output, claimed or rows)._replace(rows=rows)
 
-    def diagnosis(self, row: Row) -> str | None:
-        if row.tallies[self.output.key].status != "fail":
-            return None
-        traced = self._traced.get(row.cell.subject) or next(iter(self._traced.values()))
-        return traced.trace.mistake
-
     def traces(self) -> list[Traced]:
         """One for each finding, with the rows in which the law is claimed."""
         merged: dict[object, Traced] = {}
@@ -72,33 +57,6 @@ class LawInvestigation:
                     claimed
                 )
         return list(merged.values())
-
-    def findings(self) -> list[Finding]:
-        return [self._finding(traced) for traced in self.traces()]
-
-    def _finding(self, traced: Traced) -> Finding:
-        (mistake, kind, what, node), span, rows = traced
-        shader, key = self.rig.shader, self.output.key
-        file = shown(span.file if span else shader.spec.shader)
-        name = key.removesuffix(" (baking law)")
-        lines = [f"{span.place if span else file}: {name} breaks the baking law [{mistake}]"]
-        lines.append("  It changes when the transform is moved from the matrix into the mesh.")
-        if node:
-            code = shader.module.text(node)
-            code = code if len(code) <= _MAX_CODE else code[: _MAX_CODE - 3] + "..."
-            cause = f": {what}" if what else ""
-            lines.append(f"  The {kind or 'vector'} first goes wrong in `{code}`{cause}.")
-        elif what:
-            lines.append(f"  Its values show that {what}.")
-        advice = MISTAKES[mistake].advice
-        lines.append(f"  {MISTAKES[mistake].what if mistake == 'unknown' else advice}.")
-        table = [
-            *law_example(self.survey, self.output, rows),
-            ("fails on", _families(rows, len(self.rig.subjects) > 1)),
-        ]
-        text = "\n".join([*lines, "", *(f"  {label:9} {value}" for label, value in table)])
-        line = span.line if span else None
-        return Finding(key, mistake, text, file=file, line=line, outputs=[key])
 
 
 def trace_rows(survey: Survey, output: Output, rows: Sequence[Row]) -> Traced:
@@ -124,19 +82,6 @@ def law_example(survey: Survey, output: Output, rows: Sequence[Row]) -> list[tup
             return [(subject, text), *case]
     case = _case(Twins(rig, worst, survey.law.space), output)
     return [(subject, f"of the family {family}"), *case]
-
-
-def trace_under_pose(spec: Spec, shader: Shader) -> Trace | None:
-    """For inference: why the spec's one law claim breaks under a pose; None if it does not."""
-    law = Law(spec, shader)
-    output = law.outputs[0]
-    rig = law.rigs[output.variable.name]
-    for subject in rig.subjects:
-        scene = make_scene(rig.setup, 0, Cell(subject, "pose", ({subject: "pose"},)), _SAMPLE)
-        [judged] = judge_by_law(rig, scene, [output], law.space)
-        if judged.verdict.failed.any():
-            return trace(rig, scene, output, law.space)
-    return None
 
 
 def _rank(row: Row) -> int:
@@ -168,15 +113,6 @@ def _case(twins: Twins, output: Output) -> list[tuple[str, str]]:
     label = f"[{output.components[first] // size}] " if len(actual) > size else ""
     values = (label + _numbers(v[first : first + size, draw, vertex]) for v in (baked, actual))
     return [("input", ", ".join(given)), *zip(("baked", "actual"), values, strict=True)]
-
-
-def _families(rows: Sequence[Row], name_subjects: bool) -> str:
-    by_subject: dict[str, list[str]] = {}
-    for row in rows:
-        label = "all matrices together" if row.cell.subject == TOGETHER else row.cell.subject
-        by_subject.setdefault(label, []).append(row.cell.family)
-    lists = ((f"{s}: " if name_subjects else "") + ", ".join(f) for s, f in by_subject.items())
-    return "; ".join(lists)
 
 
 def _numbers(values: Array) -> str:

@@ -1,49 +1,95 @@
 """Accounting for the outputs that no formula covers: by the baking law, or else by saying so."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 from ..binding.compiler import Shader
-from ..glsl.values import Value, upstream
+from ..binding.dependence import value_of
+from ..glsl.switches import switches
+from ..glsl.values import Value, inputs_of
+from ..model.names import words
 from ..model.quantities import Quantity
-from ..spec.model import BAKING_LAW, UNCHECKED, Spec
+from ..spec.model import BAKING_LAW, UNCHECKED, Constant, Input, Spec
 from ..verdict.behaviour import Behaviour, classify
-from .matrix_names import MODEL, PROJECTION
+from ..verdict.mesh_use import MeshUse
+from .matrix_names import INSTANCE, MODEL, PROJECTION
 from .questions import Question, quoted
 from .readings import Reading
-from .spaces import meets_an_outside_vector, mesh_paths, mixed_spaces
+from .spaces import meets_an_outside_vector, mixed_spaces
+
+_MAX_SWITCH_TRIALS = 0
+_MAX_CODE = 60
+_OBJECT_WORDS = {"object", "model"}
+_REMEDY = "harness.verify() can hold it to a formula of yours"
 
 
 @dataclass
 class Leftovers:
-    """Each output, or part of one, by key."""
+    """What became of each output that has no formula, or part of one, by key."""
 
     independent: list[str] = field(default_factory=list)
     laws: list[str] = field(default_factory=list)
     copies: dict[str, Quantity] = field(default_factory=dict)
     unchecked: dict[str, str] = field(default_factory=dict)  # each with the reason
     questions: list[Question] = field(default_factory=list)
+    switches: dict[str, Input] = field(default_factory=dict)  # set so that the law applies
+
+    def added_to(self, spec: Spec) -> Spec:
+        return replace(
+            spec,
+            inputs={**spec.inputs, **self.switches},
+            outputs={**spec.outputs, **self.copies},
+            laws=(*spec.laws, *self.laws),
+        )
 
 
-def account_for(names: Iterable[str], spec: Spec, shader: Shader, reading: Reading) -> Leftovers:
+def account_for(names: Sequence[str], spec: Spec, shader: Shader, reading: Reading) -> Leftovers:
     """`names` are GL's. An output is failed or asked about only where the data flow agrees."""
+    behaviours = classify(spec, shader, names)
+    found = _sorted(behaviours, spec, shader, reading)
+    excused = [each for each in behaviours if each.kind == "differs" and each.key not in found.laws]
+    for key, number in list(_settings(excused, spec, shader))[:_MAX_SWITCH_TRIALS]:
+        setting: dict[str, Input] = {key: Constant((float(number),))}
+        own = replace(spec, inputs={**spec.inputs, **setting})
+        side = shader.on_side(own, own.inputs)
+        other = _sorted(classify(own, side, names), own, side, reading)
+        if set(other.laws) > set(found.laws):
+            partly = f"it is held to the baking law only with {key} = {number:g}"
+            gained = {name: partly for name in other.laws if name not in found.laws}
+            return replace(other, switches=setting, unchecked=other.unchecked | gained)
+    return found
+
+
+def _settings(
+    behaviours: list[Behaviour], spec: Spec, shader: Shader
+) -> Iterator[tuple[str, float]]:
+    """The sides of the switches of these outputs: on one, a sky box may stay in object space."""
+    module = shader.module
+    values = [value for each in behaviours if (value := module.output(each.variable.name))]
+    placing = inputs_of(filter(None, [module.output("gl_Position")]))
+    for key, numbers in switches(module, values).items():
+        if key not in spec.inputs and key not in placing:
+            yield from ((key, number) for number in numbers)
+
+
+def _sorted(behaviours: list[Behaviour], spec: Spec, shader: Shader, reading: Reading) -> Leftovers:
     found = Leftovers()
-    for behaviour in classify(spec, shader, names):
-        if behaviour.kind == "independent":
-            found.independent.append(behaviour.key)
+    for behaviour in behaviours:
+        key, kind = behaviour.key, behaviour.kind
+        if kind == "independent":
+            found.independent.append(key)
             continue
-        key, value = behaviour.key, shader.module.output(behaviour.variable.name)
-        if value and (doubt := _doubt(behaviour, value, shader, reading)):
-            answers = quoted(UNCHECKED, BAKING_LAW)
-            found.questions.append(Question("outputs", key, f"{key} {doubt}", answers))
-        elif behaviour.kind == "lawful" or (
-            value and _must_obey(behaviour, value, shader, reading)
-        ):
+        use = MeshUse(spec, shader.module, behaviour.variable, behaviour.components)
+        if kind in ("differs", "object") and use.is_mistaken:
+            found.laws.append(key)
+        elif question := _question(behaviour, use, spec, reading):
+            found.questions.append(question)
+        elif kind == "lawful":
             found.laws.append(key)
         elif claim := _copied(behaviour, spec):
             found.copies[key] = claim
         else:
-            found.unchecked[key] = behaviour.reason
+            found.unchecked[key] = f"{behaviour.reason}; {_REMEDY}"
     return found
 
 
@@ -53,53 +99,44 @@ def _copied(behaviour: Behaviour, spec: Spec) -> Quantity | None:
     return source if is_vector and isinstance(source, Quantity) and source.space else None
 
 
-def _doubt(behaviour: Behaviour, value: Value, shader: Shader, reading: Reading) -> str | None:
-    module = shader.module
-    if mixed := mixed_spaces(module, value, reading):
-        return mixed
-    if reading.first_space != "object":
-        return None
-    mesh = mesh_paths(module.paths.to(value), reading)
-    if behaviour.kind == "object":
-        if any(reading.stretch_of(key) for path in mesh for key in path.matrices[:1]):
-            return "goes through the camera's matrices, but leaves out the model"
-        # With nothing but a whole chain at hand, the host must be working in object space.
-        can_leave = any(s.covers(MODEL) and s.last < PROJECTION for s in reading.stretches.values())
-        if can_leave and (other := meets_an_outside_vector(module, value, reading)):
-            return f"compares the mesh in object space with {other}"
-    is_odd = behaviour.kind == "differs" and "normal" not in behaviour.reads
-    if is_odd and module.paths.meetings(value) and _is_only_transformed(value, shader, reading):
-        return "is not what it would be if the mesh were transformed beforehand"
+def _question(behaviour: Behaviour, use: MeshUse, spec: Spec, reading: Reading) -> Question | None:
+    key, module = behaviour.key, use.module
+    value = value_of(module, behaviour.variable, behaviour.components)
+    if value and (doubt := _doubt(behaviour, value, use, reading)):
+        return Question("outputs", key, f"{key} {doubt}", quoted(UNCHECKED, BAKING_LAW))
+    if behaviour.kind != "lawful" and not spec.valid_for:
+        product = use.normal_as_direction()
+        if product and product.node:
+            code = module.text(product.node)[:_MAX_CODE]
+            doubt = f"{key} takes its normal from `{code}`, which is wrong under uneven scale"
+            return Question("", "valid-for", doubt, quoted("similarity"))
     return None
 
 
-def _must_obey(behaviour: Behaviour, value: Value, shader: Shader, reading: Reading) -> bool:
-    """Whether a normal that breaks the law even under a pose can have no good reason to."""
-    is_lit = behaviour.kind == "differs" and "normal" in behaviour.reads
-    return is_lit and _is_only_transformed(value, shader, reading)
-
-
-def _is_only_transformed(value: Value, shader: Shader, reading: Reading) -> bool:
-    """Whether the mesh is used only after its matrices, and the model matrix for nothing else.
-
-    A deformation, a light that is attached to the object, or a use of the object's origin or
-    axes would each break the law for a good reason.
-    """
-    paths = shader.module.paths.to(value)
-    mesh = mesh_paths(paths, reading)
-
-    def places(key: str) -> bool:
-        stretch = reading.stretch_of(key)
-        return stretch is not None and stretch.first <= MODEL
-
-    return (
-        not reading.geometry
-        and all(any(map(places, path.matrices)) for path in mesh)
-        and all(reading.stretch_of(step.key) for path in mesh for step in path.steps[:1])
-        and not any(places(key) for path in paths if path not in mesh for key in path.matrices)
-        and not any(_takes_apart(each) for each in upstream(value))
+def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -> str | None:
+    if mixed := mixed_spaces(use.module, value, reading):
+        return mixed
+    if reading.first_space != "object":
+        return None
+    if behaviour.kind == "differs" and (matrix := use.matrix_before_model()):
+        return f"applies {matrix} before the model matrix, which gl_Position does not"
+    # With nothing but a whole chain at hand, the host must be working in object space.
+    can_leave = any(
+        (stretch.covers(MODEL) or stretch.covers(INSTANCE)) and stretch.last < PROJECTION
+        for stretch in reading.stretches.values()
     )
+    if behaviour.kind == "object" and can_leave:
+        other = meets_an_outside_vector(use.module, value, reading) or _plane(use, value)
+        return other and f"compares the mesh in object space with {other}"
+    return None
 
 
-def _takes_apart(value: Value) -> bool:
-    return value.op == "index" and value.operands[0].type.is_matrix
+def _plane(use: MeshUse, value: Value) -> str | None:
+    """A clip plane that is not named for object space."""
+    planes = (
+        key
+        for key, given in inputs_of([value]).items()
+        if given.type.name == "vec4" and use.module.storage(key) == "uniform"
+        if not _OBJECT_WORDS & set(words(key))
+    )
+    return next(planes, None) if use.is_clip_distance else None

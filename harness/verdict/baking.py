@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array, as_received, components_first
+from ..binding.own_geometry import starting_space
 from ..binding.rig import Rig
 from ..model.quantities import Quantity
-from ..model.stages import STAGES
+from ..model.stages import STAGES, SUBJECTS
 from ..scenes.scene import Scene
 from ..scenes.vertices import unit
+from ..spec.model import Spec
 
 # Vectors of shape (3, draw, vertex) by kind: position, normal, tangent, bitangent, direction.
 Mesh = Mapping[str, Array]
@@ -30,6 +32,15 @@ _MADE_FROM = {
 _TETRAHEDRON = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) * [1, 0.83, 0.71]
 
 
+def baked_space(spec: Spec) -> str:
+    """The law bakes the view too where the shader's own geometry starts after it."""
+    return "view" if starting_space(spec) == "view" else "world"
+
+
+def baked_stages(space: str) -> set[str]:
+    return {*SUBJECTS, "view"} if space == "view" else set(SUBJECTS)
+
+
 class Baking:
     """One scene, and its twins in which the matrices from object space to `space` are baked in."""
 
@@ -37,7 +48,8 @@ class Baking:
         self.names, self.space = scene.setup.between("object", space), space
         self.scene = scene = _without_blending(scene)
         self.scene = self.with_matrices({name: scene.matrices[name] for name in self.names})
-        self.given = {kind for kind, q in rig.given.items() if q.space == "object"}
+        earlier = ("object", "world") if space == "view" else ("object",)
+        self.given = {kind for kind, q in rig.given.items() if q.space in earlier}
         self.kinds = {made for kind in self.given for made in _MADE_FROM.get(kind, ())}
         matrix = self._matrix()
         self.linear, self.translation = matrix[:3, :3], matrix[:3, 3]

@@ -9,20 +9,21 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..binding.compiler import Shader
-from ..binding.dependence import inputs_read, is_independent, is_written, mesh_inputs
+from ..binding.dependence import inputs_read, is_written, mesh_inputs
 from ..binding.outputs import Output, match_laws
-from ..binding.own_geometry import starting_space
 from ..binding.rig import Rig, select
 from ..drivers.interface import Variable
 from ..model.quantities import Quantity
 from ..scenes.cells import TOGETHER, Cell, Part, make_scene
 from ..scenes.scene import Scene
 from ..spec.model import Spec
-from .law import has_transform, varied_rigs
+from .baking import baked_space, baked_stages
+from .law import bakeable, has_transform, varied_rigs
+from .mesh_use import MeshUse
 from .twins import Twins, typical_size
 
 # Many draws, since each has other lights and switches.
-_PROBE = Part(0, 0, 16, 16)
+_PROBE = Part(0, 0, 32, 32)
 # Far above rounding, and far below what another mesh or matrix does.
 _NOTICEABLE = {False: 2**-12, True: 2**-6}
 _FRAME = frozenset({"normal", "tangent"})
@@ -46,7 +47,7 @@ class Behaviour(NamedTuple):
     kind: str
     reason: str
     copy_of: str = ""  # the input, if it is a plain copy of a position, a normal or the like
-    reads: frozenset[str] = frozenset()  # of position, normal, tangent, direction, model and view
+    reads: frozenset[str] = frozenset()  # of position, normal, tangent, direction and model
 
 
 def classify(spec: Spec, shader: Shader, names: Iterable[str]) -> list[Behaviour]:
@@ -54,10 +55,9 @@ def classify(spec: Spec, shader: Shader, names: Iterable[str]) -> list[Behaviour
     module = shader.module
     found: list[Behaviour] = []
     variables = [shader.outputs[name] for name in names]
-    doubtful = [v.name for v in variables if not is_independent(spec, module, v)]
+    doubtful = [v.name for v in variables if not MeshUse(spec, module, v).is_independent]
     rigs = varied_rigs(spec, shader, doubtful)
-    space = "view" if starting_space(spec) == "view" else "world"
-    probes = {rig: _Probe(rig, space) for rig in rigs.values()}
+    probes = {rig: _Probe(rig, baked_space(spec)) for rig in rigs.values()}
     for variable in variables:
         key = module.shader_name(variable.name)
         whole = tuple(range(variable.type.size * variable.length))
@@ -91,24 +91,28 @@ class _Probe:
     def _kinds(self, output: Output, reads: dict[str, Array]) -> Iterator[tuple[str, str]]:
         """The kind and the reason for each component."""
         actual = select(self.posed.captured, output)
-        breaks = _breaks(self.posed, output) if reads["model"].any() else reads["model"]
+        is_placed = has_transform(self.rig, self.space)
+        breaks = _breaks(self.posed, output)
         for index in output.components:
             read = {name for name, which in reads.items() if which[index]}
-            mesh = read - {"model", "view"}
+            mesh = read - {"model"}
+            use = MeshUse(self.rig.spec, self.rig.shader.module, output.variable, [index])
+            # A light with a short reach may be dark under both of the matrices that were tried.
+            is_moved = "model" in read or (is_placed and not breaks[index] and not use.excuse)
             if True not in is_written(self.rig.shader.module, output.variable, index):
                 yield _INDEPENDENT
             elif not np.isfinite(actual[index]).any():
                 yield "dead", "it was never finite"
             elif not mesh and "model" not in read:
                 yield self._unmoved(output, index, actual[index])
-            elif "model" not in read:
-                cause = "it ignores the" if has_transform(self.rig) else "there is no"
+            elif not is_moved:
+                cause = "it ignores the" if is_placed else "there is no"
                 yield "object", f"{cause} model matrix"
             elif not mesh:
                 yield "dead", "it follows the model matrix, but no position or normal input"
             elif breaks[index]:
-                yield "differs", "it changes when a pose is moved from the matrix into the mesh"
-            elif reason := self._excuse(output, index, mesh):
+                yield "differs", use.excuse or "it breaks the baking law under a pose"
+            elif reason := self._excuse(output, index, mesh, use):
                 yield "dead", reason
             else:
                 yield "lawful", "it obeys the baking law under a pose"
@@ -125,24 +129,15 @@ class _Probe:
     def _moves(self, output: Output) -> bool:
         return any(which.any() for which in self._reads(output).values())
 
-    def _excuse(self, output: Output, index: int, mesh: set[str]) -> str:
-        """Why a difference under scale would not show that a normal or a tangent is wrong."""
-        if mesh & _FRAME and not ("position" in mesh and self._is_extruded):
-            return ""
-        if not self._fails_stretched(output._replace(components=(index,))):
-            return ""
+    def _excuse(self, output: Output, index: int, mesh: set[str], use: MeshUse) -> str:
+        """Why a break that the probe did not see would not show a mistake."""
+        if use.has_threshold:
+            return "it tests a coordinate in object space"
+        reason = "it measures the model matrix's scale, or a length in object space"
         if mesh & _FRAME:
-            return "the shader moves the vertex along its normal before the model matrix"
-        return "it measures the model matrix's scale, or a length in object space"
-
-    @cached_property
-    def _is_extruded(self) -> bool:
-        """Whether gl_Position, which has no excuse of its own, reads the normal."""
-        variable = self.rig.shader.outputs.get("gl_Position")
-        if variable is None or variable.name not in self.posed.captured:
-            return False
-        [output] = match_laws(replace(self.rig.spec, laws=(variable.name,)), self.rig.shader)
-        return self._fails_stretched(output)
+            reason = use.excuse_under_scale
+        is_seen = reason and self._fails_stretched(output._replace(components=(index,)))
+        return reason if is_seen else ""
 
     def _fails_stretched(self, output: Output) -> bool:
         return self._stretched is not None and bool(self._stretched.judge(output).failed.any())
@@ -159,7 +154,7 @@ class _Probe:
         if not turns:
             return None
         scene = make_scene(self.rig.setup, 0, Cell(TOGETHER, "shear", turns), _PROBE)
-        return Twins(self.rig, scene, self.space)
+        return Twins(self.rig, bakeable(self.rig, scene)[0], self.space)
 
     def _reads(self, output: Output) -> dict[str, Array]:
         """For each thing that was changed, which components changed with it."""
@@ -185,8 +180,8 @@ class _Probe:
             for kind in sorted(kinds)
         }
         moved = self._scene("shear", seed=1).matrices
-        scenes["model"] = baking.with_matrices({n: moved[n] for n in self.rig.subjects})
-        scenes["view"] = scene.altered(matrices={"view": other.matrices["view"]})
+        names = baked_stages(self.space) & moved.keys()
+        scenes["model"] = baking.with_matrices({name: moved[name] for name in names})
         return {name: self.rig.run(changed) for name, changed in scenes.items()}
 
     def _has(self, kind: str) -> bool:
@@ -211,7 +206,7 @@ class _Probe:
 
     def _scene(self, family: str, seed: int = 0) -> Scene:
         cell = Cell(TOGETHER, family, (dict.fromkeys(self.rig.subjects, family),))
-        return make_scene(self.rig.setup, seed, cell, _PROBE)
+        return bakeable(self.rig, make_scene(self.rig.setup, seed, cell, _PROBE))[0]
 
 
 def _breaks(twins: Twins, output: Output) -> Array:

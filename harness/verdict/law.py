@@ -16,15 +16,18 @@ from ..binding.own_geometry import starting_space
 from ..binding.rig import Rig, select
 from ..drivers.interface import COMPONENTS_AT_ONCE
 from ..model.stage_inputs import RANDOM
-from ..model.stages import SUBJECTS
 from ..scenes.cells import Cell, Part, make_scene
 from ..scenes.scene import Scene
-from ..spec.model import Spec
+from ..spec.builtins import builtin_inputs
+from ..spec.model import Input, Spec
+from .baking import baked_space, baked_stages
 from .judge import Judgement
 from .twins import Twins
 
 # The spaces that lie at or beyond each place where a shader's own geometry can start.
 _ONWARD = {"world": ("world", "view", "clip", "ndc"), "view": ("view", "clip", "ndc")}
+# Powers of two, so that the numbers stay float32. A large scene would overflow mediump.
+_SIZES, _SIZES_ON_ES = (1, 1 / 8, 32, 1 / 8), (1, 1 / 8)
 
 
 class Judged(NamedTuple):
@@ -43,15 +46,18 @@ class Law:
 
     def __init__(self, spec: Spec, shader: Shader) -> None:
         self.spec, self.shader = spec, shader
-        self.space = "view" if starting_space(spec) == "view" else "world"
+        self.space = baked_space(spec)
         self.outputs = [_written(shader, output) for output in _held_to_the_law(spec, shader)]
         names = [output.variable.name for output in self.outputs]
         self.rigs = varied_rigs(spec, shader, names)
         for output in self.outputs:
             rig = self.rigs[output.variable.name]
-            if output.key in spec.laws and not has_transform(rig):
+            if not has_transform(rig, self.space):
                 message = "the baking law needs a model, instance or bone matrix in [inputs]"
                 raise spec.error(f"{output.key}: {message}", "outputs", output.key)
+            if output.key not in spec.laws and "position" not in rig.given:
+                message = f'geometry = "{spec.geometry}" needs an input that is "position"'
+                raise spec.error(message, "geometry")
             if not spec.infer and not spec.geometry:
                 refuse_unbound_geometry(rig, output)
 
@@ -92,7 +98,7 @@ def bakeable(rig: Rig, scene: Scene) -> tuple[Scene, Array]:
 
     A projective matrix would give the mesh a w, and a singular one leaves it no normals.
     """
-    usable, matrices = np.ones(scene.count, bool), {}
+    scene, usable, matrices = _resized(rig, scene), np.ones(scene.count, bool), {}
     for name in rig.subjects:
         stacked = scene.matrices[name].reshape(scene.count, -1, 4, 4)
         is_projective = stacked[..., 3, :3].any(axis=(1, 2))
@@ -102,6 +108,18 @@ def bakeable(rig: Rig, scene: Scene) -> tuple[Scene, Array]:
             matrices[name] = mended.reshape(scene.matrices[name].shape)
         usable &= fit
     return scene.altered(matrices=matrices) if matrices else scene, usable[:, None]
+
+
+def _resized(rig: Rig, scene: Scene) -> Scene:
+    """With some draws smaller and some larger, to be within a lamp's reach or out in the fog."""
+    if "position" not in rig.given or rig.given["position"].space != "object":
+        return scene
+    factors = np.resize(_SIZES_ON_ES if rig.shader.stages.version.es else _SIZES, scene.count)
+    matrices = {}
+    for name in (*rig.subjects, "view"):
+        matrices[name] = scene.matrices[name].copy()
+        matrices[name][..., :3, 3] *= factors.reshape(-1, *[1] * (matrices[name].ndim - 2))
+    return scene.altered(matrices, {"position": scene.stream("position") * factors[:, None]})
 
 
 def varied_rigs(spec: Spec, shader: Shader, names: Iterable[str]) -> dict[str, Rig]:
@@ -135,9 +153,13 @@ def batches(shader: Shader) -> list[list[str]]:
     return groups
 
 
-def has_transform(rig: Rig) -> bool:
-    """Whether the shader is given anything that the families vary."""
-    return any(stages_of(source) & set(SUBJECTS) for source in rig.sources.values())
+def has_transform(rig: Rig, space: str) -> bool:
+    """Whether the shader is given any matrix that is baked on the way to a space."""
+    return _holds_any(rig.sources.values(), space)
+
+
+def _holds_any(sources: Iterable[Input], space: str) -> bool:
+    return any(stages_of(source) & baked_stages(space) for source in sources)
 
 
 def _written(shader: Shader, output: Output) -> Output:
@@ -149,7 +171,9 @@ def _written(shader: Shader, output: Output) -> Output:
 
 def _held_to_the_law(spec: Spec, shader: Shader) -> list[Output]:
     """Own geometry that starts after a matrix leaves that matrix to the law."""
-    onward = _ONWARD.get(starting_space(spec), ())
+    sources = [*spec.inputs.values(), *builtin_inputs(spec, shader.module).values()]
+    is_needed = _holds_any(sources, baked_space(spec))
+    onward = _ONWARD.get(starting_space(spec), ()) if is_needed else ()
     return match_laws(spec, shader) + [
         output._replace(key=f"{output.key} (baking law)", claim=LAW)
         for output in match_outputs(spec, shader)

@@ -32,6 +32,7 @@ _MARGIN = 8
 _SPILL = 2**-8
 # Where so many of a draw's cases jump, as in a hash, the others stayed put only by chance.
 _NOISY_SHARE = 0.25
+_UNCLEAR_SHARE = 1 / 16
 # Beyond this scale or its reciprocal, the squared length of a cofactor normal leaves mediump.
 _MEDIUMP_SCALE = 8
 
@@ -55,7 +56,10 @@ class Twin:
         finite = np.isfinite(expected)
         alive = np.expand_dims(varies, along) & finite
         share = np.where(finite, bound, 0).max(axis=0) / size.max(axis=0)
-        return Judgement(ratio.max(axis=0), alive.any(axis=0) & (share < widest), share)
+        is_tight = share < widest
+        # Where many cases differ and cannot be judged, the rest may agree only by being dark.
+        is_clear = (~is_tight & alive.any(axis=0)).mean(axis=1, keepdims=True) <= _UNCLEAR_SHARE
+        return Judgement(ratio.max(axis=0), alive.any(axis=0) & is_tight & is_clear, share)
 
     def compare(self, actual: Array, output: Output) -> tuple[Array, Array, Array]:
         """For each component: error over bound, or 0 where that tells nothing; bound; and size."""

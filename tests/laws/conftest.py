@@ -2,6 +2,8 @@
 
 import pytest
 
+from harness.api import shared_pool
+
 TEMPLATE = """\
 #version 330 core
 /* harness
@@ -43,3 +45,12 @@ def lit(write):
         return write("lit.vert", TEMPLATE.format(**parts, keys=keys, inputs=inputs))
 
     return lit
+
+
+@pytest.fixture
+def call(need):
+    def call(task, *arguments, driver="llvmpipe"):
+        need(driver)
+        return shared_pool().worker(driver).call(task, *arguments, timeout=60)
+
+    return call

@@ -1,20 +1,8 @@
 """How outputs are classified, which inputs are held fixed, and the samples that measure drift."""
 
-import pytest
-
-from harness.api import shared_pool
 from tests.laws import in_worker
 
 CLIP = 'gl_Position = "position in clip"'
-
-
-@pytest.fixture
-def call(need):
-    def call(task, *arguments, driver="llvmpipe"):
-        need(driver)
-        return shared_pool().worker(driver).call(task, *arguments, timeout=60)
-
-    return call
 
 
 def test_each_output_is_put_in_its_row(lit, call):
@@ -59,6 +47,13 @@ def test_an_outline_in_object_space_is_not_taken_for_a_wrong_normal(lit, call):
         gl_Position = projection * view * p;
         fog = distance(p.xyz, lightPos);"""
     assert call(in_worker.behaviours, lit("out float fog;", body, CLIP))["fog"].kind == "dead"
+
+
+def test_texture_coordinates_and_colours_cost_no_link(lit, call):
+    declarations = """in vec2 vertexUv; in vec4 vertexColor; uniform mat3 uvTransform;
+        out vec2 coords; out vec4 tint;"""
+    body = "coords = (uvTransform * vec3(vertexUv, 1.0)).xy; tint = vertexColor;"
+    assert call(in_worker.links, lit(declarations, body, CLIP)) == ({"independent"}, 0)
 
 
 def test_only_inputs_that_bear_on_a_claim_are_held_fixed(lit, call):
