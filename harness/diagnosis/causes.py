@@ -17,7 +17,7 @@ from .sides import Side
 
 _UNNAMED = ("unknown", "non-finite")
 # The data flow shows these for certain, even where no edit can prove them.
-_PLAIN_TO_SEE = ("through-projection", "squared-scale", "remap-without-w")
+_PLAIN_TO_SEE = ("through-projection", "squared-scale", "remap-without-w", "applied-twice")
 
 
 @dataclass(eq=False)

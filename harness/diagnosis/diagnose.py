@@ -1,8 +1,9 @@
 """Naming a mistake from the numbers alone."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import replace
 from functools import cached_property, reduce
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..base.arrays import Array
 from ..binding.outputs import Output
 from ..binding.rig import Rig
 from ..reference.formulas import Expected, expect
+from ..reference.world import World
 from ..scenes.scene import Scene
 from ..verdict.judge import Judgement, judge
 from .mistakes import MISTAKES, Named
@@ -37,14 +39,22 @@ class Sample:
     def verdict(self) -> Judgement:
         return judge(self.actual, self.right_answers())
 
+    @cached_property
+    def world(self) -> World:
+        return self.rig.world(self.scene, self.output)
+
     def right_answers(self) -> Iterator[Expected]:
-        return expect(self.rig.world(self.scene, self.output), self.output.claim, self.output.size)
+        return expect(self.world, self.output.claim, self.output.size)
 
     def against(self, answers: Answers) -> Judgement | None:
         """The verdict if these were the right answers; None if there are none."""
-        possible = list(answers(self.rig.world(self.scene, self.output)))
-        if not possible:
+        remaining = answers(self.world)
+        first = next(remaining, None)
+        if first is None:
             return None
+        if np.isfinite(self.actual).all():
+            return judge(self.actual, chain([first], remaining))
+        possible = [first, *remaining]
         # A wrong formula may divide by zero, and then NaN or infinity is just what it gives.
         undefined = reduce(np.logical_or, (~np.isfinite(e.value.mid).all(axis=0) for e in possible))
         excused = undefined & ~np.isfinite(self.actual).all(axis=0)
@@ -71,9 +81,15 @@ def suspect_of(sample: Sample, still: frozenset[str] = frozenset()) -> Suspect:
 
 
 def diagnose(
-    samples: Sequence[Sample], suspect: Suspect, progress: Callable[[], None]
+    samples: Sequence[Sample],
+    suspect: Suspect,
+    progress: Callable[[], None],
+    passed: Set[str] = frozenset(),
 ) -> Diagnosis:
-    """The first mistake that gives every sample's values. Failing samples should come first."""
+    """The first mistake that gives every sample's values. Failing samples should come first.
+
+    `passed` names the families in which the output is right, which rule many mistakes out.
+    """
     if suspect.claim.max_error and all(map(_is_within_rounding, samples)):
         return Diagnosis("jitter", suspect)
     if all(map(_is_only_inaccurate, samples)):
@@ -81,7 +97,7 @@ def diagnose(
         return Diagnosis("unknown", suspect)
     if explains(suspect.answers(), samples):
         suspect = replace(suspect, direction_is_right=True)
-    for diagnosis, answers in _candidates(suspect):
+    for diagnosis, answers in _candidates(suspect, _possible(passed)):
         progress()
         if explains(answers, samples):
             return diagnosis
@@ -99,13 +115,22 @@ def _is_only_inaccurate(sample: Sample) -> bool:
     return bool(((ratio <= 1) | (ratio * bound < _ROUNDING)).all())
 
 
-def _candidates(suspect: Suspect) -> Iterator[tuple[Diagnosis, Answers]]:
+def _possible(passed: Set[str]) -> list[str]:
+    is_rigid = passed >= {"translation", "rotation", "pose"}
+    return [
+        name
+        for name, mistake in MISTAKES.items()
+        if mistake.shown_by not in passed and (mistake.is_shortcut or not is_rigid)
+    ]
+
+
+def _candidates(suspect: Suspect, names: list[str]) -> Iterator[tuple[Diagnosis, Answers]]:
     """Simplest first: one mistake in the whole, one in a part, and one on top of A n."""
-    for name in MISTAKES:
+    for name in names:
         yield from _variants(name, suspect)
     if suspect.direction_is_right:
         return
-    for name in MISTAKES:
+    for name in names:
         for form in forms(suspect):
             variants = [list(_variants(name, part)) for part in form.parts]
             for index, own in enumerate(variants):
@@ -115,7 +140,7 @@ def _candidates(suspect: Suspect) -> Iterator[tuple[Diagnosis, Answers]]:
             for (diagnosis, first), (_, second) in zip(*variants[:2], strict=False):
                 yield diagnosis._replace(is_part=True), form.given({0: first, 1: second})
     if suspect.claim.kind == suspect.kind == "normal":
-        for name in MISTAKES:
+        for name in names:
             yield from _variants(name, replace(suspect, shortcut=True))
 
 

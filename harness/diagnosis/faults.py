@@ -2,21 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from ..binding.outputs import LAW, Output
-from ..model.families import families_in
 from ..scenes.cells import TOGETHER, Cell, Part, make_scene
 from ..verdict.survey import Row
 from .goals import is_unwritten
-from .sides import Side
+from .sides import AFFINE, Side, plain_name
 
 if TYPE_CHECKING:
     from .diagnose import Diagnosis, Sample
 
-# Outside these, a wrong formula has no one meaning, or no value at all.
-_AFFINE = families_in(["affine"])
 # Of its own size, so that a small run is no easier to match by chance.
 _DRAWS, _VERTICES = 4, 16
 
@@ -29,6 +26,7 @@ class Fault:
     output: Output
     mistake: str
     rows: list[Row]
+    sample: "Callable[[Row], Sample]"  # of one of those rows, in which it fails
     found: "list[Diagnosis]" = field(default_factory=list)  # by the numbers, for each subject
 
     @property
@@ -45,27 +43,30 @@ class Fault:
 
 def faults_of(side: Side, progress: Callable[[], None]) -> Iterator[Fault]:
     """This also gives every failing result its diagnosis, whether it is claimed or not."""
-    survey = side.survey
-    for output in survey.outputs:
+    for output in side.survey.outputs:
         investigation = _Investigation(side, output, progress)
-        names = {row.cell[:2]: investigation.name(row) for row in investigation.failing}
-        for result in side.results:
-            if result.output == output.key:
-                result.diagnosis = names.get((str(result.matrix), str(result.family)))
+        names = {row: investigation.name(row) for row in investigation.failing}
+        side.name_results(output, names)
         rows = [row for row in investigation.failing if side.claims.holds(row.cell)]
         # What fails for one matrix alone fails with the others too, which is no news.
         rows = [row for row in rows if row.cell.subject != TOGETHER] or rows
-        for name in dict.fromkeys(names[row.cell[:2]] for row in rows):
-            own = [row for row in rows if names[row.cell[:2]] == name]
+        for name in dict.fromkeys(names[row] for row in rows):
+            own = [row for row in rows if names[row] == name]
             found = [investigation.found[row] for row in own if row in investigation.found]
-            yield Fault(side, output, name, own, [each for each in found if each.name == name])
+            found = [each for each in found if each.name == name]
+            yield Fault(side, output, name, own, investigation.sample, found)
 
 
-def worst_sample(side: Side, output: Output, row: Row) -> "Sample":
-    """The block of a row that holds an output's worst case."""
-    part = row.tallies[output.key].worst
-    assert part
-    return _sample(side, output, row.cell, part)
+def _failing_sample(side: Side, output: Output, row: Row) -> "Sample":
+    """A few draws of a failing row. If a rare fault misses them, the block that showed it."""
+    small = _sample(side, output, row.cell, _small_part(row.cell))
+    worst = row.tallies[output.key].worst
+    assert worst
+    return small if small.verdict.failed.any() else _sample(side, output, row.cell, worst)
+
+
+def _small_part(cell: Cell) -> Part:
+    return Part(0, 0, _DRAWS * len(cell.turns), _VERTICES)
 
 
 def _sample(side: Side, output: Output, cell: Cell, part: Part) -> "Sample":
@@ -80,8 +81,9 @@ class _Investigation:
 
     def __init__(self, side: Side, output: Output, progress: Callable[[], None]) -> None:
         self.side, self.output, self.progress = side, output, progress
-        self.failing = [r for r in side.survey.rows if r.tallies[output.key].status == "fail"]
+        self.failing = side.failing(output)
         self.found: dict[Row, Diagnosis] = {}
+        self.sample = cache(partial(_failing_sample, side, output))
         self._is_unwritten = is_unwritten(side.survey.rig.shader.module, output)
         if output.claim == LAW or self._is_unwritten:
             return
@@ -92,20 +94,25 @@ class _Investigation:
     def name(self, row: Row) -> str:
         if self._is_unwritten:
             return "never-written"
-        mistake = self.found[row].name if row in self.found else "unknown"
-        unexplained = mistake == "unknown" or not _is_affine(row)
-        non_finite = self.output.claim != LAW and row.tallies[self.output.key].non_finite
-        return "non-finite" if non_finite and unexplained else mistake
+        mistake, plain = "unknown", plain_name(self.output, row)
+        if row in self.found:
+            mistake = self.found[row].name
+        is_explained = mistake != "unknown" and (_is_affine(row) or plain == "unknown")
+        return mistake if is_explained else plain
 
     def _diagnose(self, subject: str) -> None:
         from .diagnose import diagnose, suspect_of
 
         survey = self.side.survey
         rows = [row for row in survey.rows if row.cell.subject == subject]
+        if subject == TOGETHER and (shared := self._shared_diagnosis()):
+            self.found |= dict.fromkeys(rows, shared)
+            return
         samples = self._samples(rows)
+        passed = {r.cell.family for r in rows if r.tallies[self.output.key].status == "pass"}
         others = () if subject == TOGETHER else survey.rig.subjects
         suspect = suspect_of(samples[0], frozenset(others) - {subject})
-        found = diagnose(samples, suspect, self.progress)
+        found = diagnose(samples, suspect, self.progress, passed)
         self.found |= dict.fromkeys(rows, found)
         # Where a shortcut is claimed, all that is wrong with it may be a length or a sign.
         claimed = [row for row in rows if self.side.claims.holds(row.cell)]
@@ -113,9 +120,14 @@ class _Investigation:
         if found.name == "unknown" or self.output.claim.length == "exact" or not is_narrower:
             return
         if fewer := self._samples(claimed):
-            nearer = diagnose(fewer, suspect, self.progress)
+            nearer = diagnose(fewer, suspect, self.progress, passed)
             if nearer.suspect.direction_is_right or nearer.name == "mirror-sign":
                 self.found |= dict.fromkeys(claimed, nearer)
+
+    def _shared_diagnosis(self) -> "Diagnosis | None":
+        """That of each matrix alone, if they agree. Together they then show nothing new."""
+        found = [self.found[row] for row in self.failing if row in self.found]
+        return found[0] if len({each.name for each in found}) == 1 else None
 
     def _samples(self, rows: list[Row]) -> "list[Sample]":
         """A failing row, which rules most mistakes out quickly, and then all the affine ones."""
@@ -124,12 +136,9 @@ class _Investigation:
         if first is None:
             return []
         turns = tuple(turn for row in rows for turn in row.cell.turns)
-        cells = (first.cell, first.cell._replace(turns=turns))
-        parts = (Part(0, 0, _DRAWS * len(cell.turns), _VERTICES) for cell in cells)
-        samples = map(partial(_sample, self.side, self.output), cells, parts)
-        # A rare fault may miss the samples, so the mistake must explain the run's own failure too.
-        return [*samples, worst_sample(self.side, self.output, first)]
+        mixed = first.cell._replace(turns=turns)
+        return [self.sample(first), _sample(self.side, self.output, mixed, _small_part(mixed))]
 
 
 def _is_affine(row: Row) -> bool:
-    return row.cell.family in _AFFINE
+    return row.cell.family in AFFINE

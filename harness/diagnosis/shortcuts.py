@@ -35,8 +35,9 @@ def shortcut_lines(faults: Sequence[Fault], sides: Sequence[Side]) -> list[str]:
     setting = f"valid-for = {_narrowed(sides, every if is_rigid else own)}"
     has_spec = bool(sides[0].survey.rig.shader.spec.lines)
     matrix = " or ".join(subject.replace("bones", "bone") for subject in own)
+    either = " or ".join(filter(None, [", ".join(doings[:-1]), doings[-1]]))
     return [
-        f"It is a shortcut, which is right unless the {matrix} matrix {' or '.join(doings)}.",
+        f"It is a shortcut, which is right unless the {matrix} matrix {either}.",
         f"If yours never does, say so in the spec: {setting}"
         if has_spec
         else f"If yours never does, add this line instead: /* harness {setting} */",

@@ -12,11 +12,10 @@ from ..verdict.survey import Row
 from .causes import Blame
 from .diagnose import Diagnosis, suspect_of
 from .examples import Example, example
-from .faults import Fault, worst_sample
+from .faults import Fault
 from .mending.draft import Cause
 from .mending.patch import Change, as_edit
 from .mistakes import MISTAKES
-from .picture import draw
 from .shortcuts import shortcut_lines
 from .shrink import shrink, tripping_scale
 from .sides import Side
@@ -77,9 +76,13 @@ def _example(fault: Fault, rows: list[Row]) -> tuple[Example, Picture | None]:
 
         verdict = "It changes when the transform is moved from the matrix into the mesh."
         return Example(verdict, law_example(side.survey, output, rows)), None
-    worst = worst_sample(side, output, rows[0])
+    worst = fault.sample(rows[0])
     found = fault.found[0] if fault.found else Diagnosis(fault.mistake, suspect_of(worst))
     case = shrink([row.cell for row in rows], worst, found)
+    if not side.survey.settings.recording:
+        return example(case), None
+    from .picture import draw  # only the report shows it
+
     return example(case), draw(case)
 
 
@@ -91,8 +94,7 @@ def _what(blame: Blame) -> str:
         plain = mistake.what if not mistake.kinds else "It matches no formula"
         what = blame.causes[0].what if blame.causes else blame.trace or plain
         if blame.mistake == "length-guard" and not fault.by_law:
-            worst = worst_sample(fault.side, fault.output, fault.rows[0])
-            what += tripping_scale(worst, fault.rows[0].cell.subject)
+            what += tripping_scale(fault.sample(fault.rows[0]), fault.rows[0].cell.subject)
         return what
     name, suspect, _, is_part = found[0]
     kind = suspect.kind if suspect.kind in ("light", "eye") else suspect.claim.kind

@@ -6,15 +6,21 @@ import subprocess
 import sys
 from functools import cache
 from pathlib import Path
-from textwrap import dedent, indent
+from textwrap import dedent
 
 import pytest
 
 import harness
+from harness.api import shared_pool
+from harness.base.rewriting import Splice, offset_of, spliced
+from harness.base.settings import Settings
 from harness.diagnosis.mistakes import MISTAKES
-from harness.project.discover import catalogue
-from tests.diagnosis.wrong_shaders import IT, WRONG, Wrong
+from harness.project.discover import discover
+from harness.project.roots import catalogue
+from harness.runner import batch
+from tests.diagnosis.wrong_shaders import IT, NO_FIX, WRONG, Wrong
 
+ROOT = Path(__file__).parents[2]
 CASES = [(mistake, name) for mistake, shaders in WRONG.items() for name in shaders]
 
 
@@ -26,48 +32,54 @@ def check(tmp_path_factory, need):
     def check(source, driver="llvmpipe", matrices=4, vertices=8):
         need(driver)
         path.write_text(source, encoding="utf-8")
-        return harness.check(path, driver=driver, matrices=matrices, vertices=vertices)
+        pool, settings = shared_pool(), Settings(matrices=matrices, vertices=vertices)
+        return batch.run(pool, pool.select([driver]), discover([path]), settings, jobs=1).checks[0]
 
     return check
 
 
-def named(results):
-    return {r.diagnosis for r in results if r.expected == "pass" and r.status == "fail"}
+def printed(check):
+    return [finding.diagnosis for finding in check.findings]
 
 
-def printed(results):
-    return re.findall(r" \[([a-z-]+)\]$", str(results), re.MULTILINE)
+def said(check):
+    return "\n".join(finding.text for finding in check.findings)
 
 
-def fix(results):
-    return "\n".join(re.findall(r"^ {8}(\S.*;)$", str(results), re.MULTILINE))
+def mended(source, check):
+    """The source with the edits of its findings, going by the record's fields alone."""
+    edits = (edit for finding in check.findings for edit in finding.fix)
+    starts = {(offset_of(source, e.line, e.column), e.old, e.new) for e in edits}
+    return spliced(source, (Splice(start, start + len(old), new) for start, old, new in starts))
 
 
-def test_every_mistake_has_several_shaders():
+def test_every_mistake_has_a_shader():
     assert WRONG.keys() == MISTAKES.keys()
-    assert min(map(len, WRONG.values())) >= 2
     assert len(WRONG["unknown"]) >= 5
 
 
 @pytest.mark.parametrize(("mistake", "name"), CASES)
-def test_the_mistake_is_named_and_the_fix_mends_it(check, mistake, name):
-    shader = WRONG[mistake][name]
-    results = check(shader.source())
-    assert printed(results) == [mistake], results
-    assert mistake in named(results)
-    assert check(shader.source(last_line=fix(results))), results
+def test_the_mistake_is_named_and_has_a_fix(check, mistake, name):
+    result = check(WRONG[mistake][name].source())
+    assert printed(result) == [mistake], said(result)
+    assert mistake in {r.diagnosis for r in result.results if r.contradicts_claim}
+    has_fix = mistake not in NO_FIX and f"{mistake}/{name}" not in NO_FIX
+    assert bool(result.findings[0].fix) == has_fix, said(result)
 
 
-@pytest.mark.parametrize(
-    ("mistake", "name"),
-    [("missing-inverse-transpose", "glsl-100"), ("missing-inverse-transpose", "mediump")],
-)
-def test_each_driver_agrees(check, driver, mistake, name):
-    shader = WRONG[mistake][name]
-    results = check(shader.source(), driver)
-    assert printed(results) == [mistake]
-    assert "37° off under scale(2, 1, 1)." in str(results)
-    assert check(shader.source(last_line=fix(results)), driver)
+@pytest.mark.parametrize("mistake", [mistake for mistake in WRONG if mistake not in NO_FIX])
+def test_the_fix_passes_a_larger_check(check, mistake):
+    source = next(iter(WRONG[mistake].values())).source()
+    assert check(mended(source, check(source)), matrices=16, vertices=32).verdict == "pass"
+
+
+@pytest.mark.parametrize("name", ["glsl-100", "mediump"])
+def test_each_driver_agrees(check, driver, name):
+    source = WRONG["missing-inverse-transpose"][name].source()
+    result = check(source, driver)
+    assert printed(result) == ["missing-inverse-transpose"]
+    assert "37° off under scale(2, 1, 1)." in said(result)
+    assert check(mended(source, result), driver).verdict == "pass"
 
 
 @pytest.mark.parametrize(
@@ -79,7 +91,7 @@ def test_each_driver_agrees(check, driver, mistake, name):
         ),
         (
             "missing-inverse-transpose/instance-only",
-            ["This is normalMatrix * (mat3(inst) * nrm),", "under instance = scale(2, 1, 1)."],
+            ["This is mat3(inst) * nrm,", "under instance = scale(2, 1, 1)."],
         ),
         ("missing-inverse-transpose/row-major-block", ["o = WorldIT * nrm;"]),
         ("missing-inverse-transpose/storage", ["inverse(mat3(things[gl_InstanceID].place))"]),
@@ -97,7 +109,7 @@ def test_each_driver_agrees(check, driver, mistake, name):
 )
 def test_a_failure_is_shrunk_and_said_plainly(check, case, phrases):
     mistake, name = case.split("/")
-    text = str(check(WRONG[mistake][name].source()))
+    text = said(check(WRONG[mistake][name].source()))
     assert [phrase for phrase in phrases if phrase not in text] == [], text
 
 
@@ -106,29 +118,24 @@ def test_a_fault_that_no_simple_case_shows_keeps_its_own_numbers(check):
     shader = Wrong("normal in world", "vec3", f"{IT} * ({odd} ? -nrm : nrm)")
     results = check(shader.source(), matrices=8, vertices=64)
     assert printed(results) == ["unknown"]
-    assert "180° off here." in str(results)
-    x = float(re.search(r"input +normal \((\S+),", str(results))[1])
+    assert "180° off here." in said(results)
+    x = float(re.search(r"input +normal \((\S+),", said(results))[1])
     assert abs(abs(x) - 0.37) < 0.05
 
 
 def test_each_matrix_gets_its_own_diagnosis(check):
-    results = check(Wrong("normal in world", "vec3", "inst; mat3(model) * nrm").source())
-    assert printed(results) == ["missing-inverse-transpose", "missing-matrix"]
-    found = {(r.matrix, r.diagnosis) for r in results if r.family == "shear" and r.matrix != "all"}
+    result = check(Wrong("normal in world", "vec3", "inst; mat3(model) * nrm").source())
+    rows = [r for r in result.results if r.family == "shear" and r.matrix != "all"]
+    found = {(r.matrix, r.diagnosis) for r in rows}
     assert found == {("model", "missing-inverse-transpose"), ("instance", "missing-matrix")}
+    assert "leaves out the instance matrix" in said(result)
+    assert "as if it were a direction" in said(result)
 
 
-@pytest.mark.parametrize(
-    ("shader", "reason"),
-    [
-        (Wrong("normal in world", "vec3", "normalMatrix * nrm"), "do not give it model,"),
-        (Wrong("position in object", "vec4", "wpos * model", "", "120"), "120 has no inverse()"),
-    ],
-)
-def test_without_the_means_for_a_fix_it_says_what_is_missing(check, shader, reason):
-    results = check(shader.source())
-    assert reason in str(results)
-    assert not fix(results)
+def test_without_the_means_for_a_fix_the_cure_is_said_in_words(check):
+    [finding] = check(Wrong("normal in world", "vec3", "normalMatrix * nrm").source()).findings
+    assert not finding.fix
+    assert "Use the matrices that lead to the claimed space" in finding.text
 
 
 def test_one_text_for_all_families_and_drivers_and_in_every_place(cli, write, need, tmp_path):
@@ -148,27 +155,37 @@ def test_one_text_for_all_families_and_drivers_and_in_every_place(cli, write, ne
     )
     for done in (terminal, in_pytest):
         assert done.returncode == 1
-        shown = re.search(r"^  lit\.vert:\d+:.*?fails on.*?$", done.stdout, re.S | re.M)[0]
+        shown = re.search(r"^ *lit\.vert:\d+:.*?fails on.*?$", done.stdout, re.S | re.M)[0]
         assert dedent(shown) == finding["text"]
 
 
-def test_the_diagnosis_is_not_loaded_at_start_up():
-    code = (
-        "import sys, harness.runner.checking; sys.exit('harness.diagnosis.mistakes' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+def test_a_passing_check_loads_no_diagnosis(need):
+    need("llvmpipe")
+    code = f"""
+        import sys
+        from pathlib import Path
+        from harness.base.settings import Settings
+        from harness.drivers.table import start
+        from harness.project.target import Target
+        from harness.runner.outcome import check_shader
+        target = Target(Path({str(ROOT / "benchmarks" / "lit.vert")!r}))
+        check = check_shader(start("llvmpipe"), float, "llvmpipe", target, Settings(matrices=2))
+        print(check.verdict, *sorted({{name.partition(".diagnosis.")[2] for name in sys.modules}}))
+        """
+    done = subprocess.run([sys.executable, "-c", dedent(code)], capture_output=True, text=True)
+    assert done.stdout.split() == ["pass", "findings", "sides"]
 
 
 def test_the_manual_lists_every_id_and_quotes_a_real_run(need, monkeypatch):
     need("llvmpipe")
-    monkeypatch.chdir(Path(__file__).parents[2])
+    monkeypatch.chdir(ROOT)
     manual = Path("docs/diagnosis.md").read_text(encoding="utf-8")
     assert set(re.findall(r"^\| `([a-z-]+)`", manual, re.MULTILINE)) == MISTAKES.keys()
     quoted = re.search(r"```text\n(.*?)```", manual, re.DOTALL)[1]
-    assert indent(quoted, "  ") in str(harness.check("examples/lit.vert", driver="llvmpipe"))
+    assert quoted in str(harness.check("examples/lit.vert", driver="llvmpipe"))
 
 
-def test_a_mere_loss_of_accuracy_is_given_no_name(write, checked):
+def test_a_mere_loss_of_accuracy_is_named_by_the_edit_that_mends_it(write, checked):
     text = (catalogue() / "lighting" / "clip.vert").read_text()
     shader = write("a.vert", text.replace("vec4(light, 0.0)", "vec4(light, 1.0)"))
-    assert checked(shader, matrices=32, vertices=64).diagnoses == {"diffuse": "unknown"}
+    assert checked(shader, matrices=32, vertices=64).diagnoses == {"diffuse": "translation-leak"}

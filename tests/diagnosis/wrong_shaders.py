@@ -97,7 +97,7 @@ class Wrong(NamedTuple):
     def key(self):
         return self.type.partition("|")[2] or "o"
 
-    def source(self, last_line=""):
+    def source(self):
         used = set(re.findall(r"(?<![.\w])\w+", self.code))
         declarations, inputs = [], {}
         for name, (declared, meaning) in INPUTS.items():
@@ -109,7 +109,7 @@ class Wrong(NamedTuple):
         if self.version in ("100", "110", "120"):
             text = re.sub(r"\bout\b", "varying", re.sub(r"\bin\b", "attribute", text))
         statements, end, value = self.code.rpartition(";")
-        body = [statements + end, value.strip() and f"o = {value.strip()};", last_line]
+        body = [statements + end, value.strip() and f"o = {value.strip()};"]
         if self.version != "330 core":
             body.insert(0, "gl_Position = vec4(0.0);")
         spec, _, tables = self.spec.partition("[upload]")
@@ -298,6 +298,42 @@ WRONG = {
         "shortcut": W("normal in world", "vec3", "inst; model3 * nrm", 'valid-for = "similarity"'),
         "diffuse": W("diffuse", "float", "model; dot(nrm, sun)"),
     },
+    "through-projection": {
+        "mvp": W("normal in view", "vec3", "modelView; (mvp * vec4(nrm, 0.0)).xyz"),
+    },
+    "squared-scale": {
+        "columns": W("normal in world", "vec3", "mat3 m = model3; m * (nrm / vec3(dot(m[0], m[0]), dot(m[1], m[1]), dot(m[2], m[2])))"),
+    },
+    "length-guard": {
+        "ternary": W("unit tangent in world", "vec3", "vec3 t = model3 * tng; dot(t, t) > 0.001 ? normalize(t) : tng"),
+    },
+    "applied-twice": {
+        "in-one-product": W("position in world", "vec4", "model * model * pos4"),
+        "in-two": W("position in view", "vec3", "vec4 p = modelView * pos4; vec3(modelView * p)"),
+    },
+    "wrong-inverse": {
+        "point": W("position in world", "vec4", "inverse(model) * pos4"),
+    },
+    "wrong-attribute": {
+        "normal-for-tangent": W("tangent in world", "vec3", "tng; model3 * nrm"),
+    },
+    "wrong-index": {
+        "first-instance": W("position in world", "vec4", "each[0] * pos4"),
+        "one-joint-twice": W("position in world", "vec4", SKIN.replace("joints.w", "joints.z") + "skin * pos4"),
+    },
+    "lost-handedness": {
+        "bitangent": W("bitangent in world", "vec3", "model3 * cross(nrm, tng4.xyz)"),
+        "tangent": W("tangent in world", "vec4", "vec4(model3 * tng4.xyz, 1.0)"),
+    },
+    "remap-without-w": {
+        "half": W(*CLIP, "vec4 p = mvp * pos4; p.z = 0.5 * p.z + 0.5; gl_Position = p;", 'clip = ["depth 0 to 1"]'),
+    },
+    "jitter": {
+        "far": W("position in view", "vec3", "(view * (model * pos4)).xyz", 'max-error = 0.0001\ncamera = "following"\nvalid-for = "rigid"'),
+    },
+    "never-written": {
+        "forgotten": W("normal in world", "vec3", "gl_Position = model * vec4(nrm, 1.0);"),
+    },
     "non-finite": {
         "singular": W("face normal in world", "vec3", f"{IT} * nrm * determinant(mat3(model))", 'valid-for = ["affine", "singular"]'),
         "zero": W("unit normal in world", "vec3", f"normalize({IT} * nrm * step(0.0, nrm.x))"),
@@ -308,12 +344,7 @@ WRONG = {
         "negated": W("normal in view", "vec3", "-normalMatrix * nrm"),
         "offset": W("position in world", "vec3", "(model * pos4).xyz + vec3(0.0, 0.01, 0.0)"),
         "nudged": W(*CLIP, "gl_Position = mvp * pos4; gl_Position.x *= 1.0001;"),
-        "twice": W("position in world", "vec4", "model * model * pos4"),
         "almost-shortcut": W("normal in world", "vec3", "model3 * nrm * vec3(1.0, 1.0, 1.001)"),
-        "half-shortcut": W("normal in world", "vec3", f"nrm.x > 0.0 ? mat3(model) * nrm : {IT} * nrm"),
-        "inverse": W("position in world", "vec4", "inverse(model) * pos4"),
-        "no-handedness": W("bitangent in world", "vec3", "model3 * cross(nrm, tng4.xyz)"),
-        "lost-handedness": W("tangent in world", "vec4", "vec4(model3 * tng4.xyz, 1.0)"),
         "flipped-y": W(*CLIP, "gl_Position = mvp * pos4 * vec4(1, -1, 1, 1);"),
         "clamped": W("diffuse", "float", f"max(dot(normalize({IT} * nrm), sun), 0.0)"),
         "inside": W("inside", "float", "vec4 p = mvp * pos4; float(all(lessThan(p.xyz, p.www)))"),
@@ -321,3 +352,12 @@ WRONG = {
         "window": W("position in window", "vec3", "vec4 p = mvp * pos4; vec3(p.xy / p.w * port.zw + port.xy, p.z / p.w)"),
     },
 }  # fmt: skip
+
+# The mistakes, and the single shaders, whose cure is only described.
+NO_FIX = {
+    *("unknown", "non-finite", "jitter", "never-written"),
+    *("mirror-sign/glsl-120", "normal-matrix-on-tangent/cofactor", "not-normalized/object-light"),
+    *("missing-translation/backwards", "missing-translation/plane"),
+    *("orthogonal-inverse-misused/diffuse", "wrong-space/world-normal"),
+    *(f"wrong-space/{name}" for name in ("diffuse", "divided", "facing", "undivided", "window")),
+}

@@ -11,8 +11,8 @@ from .code import Code, product
 from .draft import VECTORS, Draft, Move, Product, rank
 from .forms import form_for, peeled, substitutions
 from .meaning import ROLES
-from .outline import CannotEditError, stretch
-from .patch import Change
+from .outline import stretch
+from .patch import CannotEditError, Change
 from .pool import Pool
 from .twins import PointTwin
 
@@ -133,6 +133,9 @@ class _Chain:
         spelled = self.pool.spell(form_for(self.role, self.missing), node, linear=is_vector)
         if old.size == 3:
             new = dialect.applied(spelled.code, old, "0.0" if is_vector else "1.0")
+        elif is_vector:  # its w may hold the handedness
+            three, w = draft.split(node)
+            new = dialect.applied(spelled.code, three, "0.0").inside("vec4(", f", {w})", 4)
         else:
             new = product([dialect.sized(spelled.code, 4), old])
         return self._move(node, new, draft.after(spelled.needs, node, draft.put(node, new)), node)
@@ -180,6 +183,10 @@ class _Chain:
         else:
             mistake, what = "wrong-order", "{it} multiplies the matrices in the wrong order"
         cause = draft.cause(mistake, self.role, each.node, what.replace("{role}", self.role))
+        if not stages and len(matrices) + 1 == len(each.operands):
+            vector = draft.code(each.operands[each.vector])
+            yield Move(cause, each.node, (draft.put(each.node, vector),), evident=not extra)
+            return
         form = form_for(self.role, stages)
         if matrices[0] > each.vector:
             form = tuple(f._replace(transposed=not f.transposed) for f in reversed(form))

@@ -1,23 +1,26 @@
 """A shader on its way to being mended, and the moves that can be made on it."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from ...base.files import read_text
 from ...base.rewriting import Splice, offset_of, spliced
 from ...binding.compiler import Shader
 from ...glsl.syntax import Expression, Statement
+from ...glsl.tokens import strip_comments
 from ...glsl.values import Value, upstream
 from ...glsl.versions import parse_version
 from ...model.stages import STAGES
 from ...spec.model import Input
 from ..goals import Goal, part_name, value_of
-from .code import Code, Dialect, Helper, binding_of
+from .code import PRIMARY, Code, Dialect, Helper, binding_of
 from .meaning import Form, Meaning, turned
-from .outline import CannotEditError, Outline, bare, factors_of, multiplies
-from .patch import Change, Patch
+from .outline import Outline, bare, factors_of, multiplies
+from .patch import CannotEditError, Change, Patch
 
 VECTORS = ("normal", "tangent", "bitangent", "direction")
 
@@ -51,6 +54,8 @@ class Move:
     variant: int = 0
     # It corrects an output even under identity matrices, so that cannot be compared.
     changes_rest: bool = False
+    # It changes no value, and only makes room for the next move.
+    prepares: bool = False
 
 
 class Product(NamedTuple):
@@ -194,6 +199,8 @@ class Draft:
 
     def put(self, node: Expression, code: Code) -> Change:
         """Other code for an expression, in parentheses if its place needs them."""
+        if code.binding == PRIMARY != binding_of(node):
+            node = self.outline.grouped(node)  # its parentheses have nothing left to do
         parent = self.outline.parents.get(node)
         is_free = parent is None or parent.kind in ("group", "call", "array", "assignment")
         if is_free or (parent and parent.kind == "index" and parent.operands[1] is node):
@@ -205,14 +212,27 @@ class Draft:
         as_factor |= multiplies(parent) and self.value(parent.operands[0]).type.is_matrix
         return self.outline.replace(node, code.within(max(binding_of(node), int(as_factor))))
 
+    def new_name(self, stem: str, words: list[str], taken: Iterable[str] = ()) -> str:
+        """An unused name, in the style of the one that it is made from."""
+        is_snake_case = "_" in stem.strip("_")
+        suffix = "".join(f"_{word}" if is_snake_case else word.capitalize() for word in words)
+        name, used = stem.rstrip("_") + suffix, self.module.identifiers | set(taken)
+        while name in used:
+            name += "2"
+        return name
+
     def cause(self, mistake: str, role: str, node: Expression, what: str) -> Cause:
         """`what` may name the expression as {it}."""
         span = self.module.origin(node)
         offset = offset_of(self.outline.file_text(span.file), span.line, span.column + 1)
         saved = self.patch.saved_offset(span.file, offset)
         outputs = tuple(goal.output.key for goal in self.reached(node))
-        code = _shortened(self.module.text(node))
-        sentence = what.replace("{it}", code)
+        code = self.module.text(node)
+        with suppress(CannotEditError):
+            code = " ".join(strip_comments(self.outline.text(node)).split())
+        code = _shortened(code)
+        is_edited = bool(self.patch.hunks) and code not in " ".join(read_text(span.file).split())
+        sentence = what.replace("{it}", "it" if is_edited else code)
         cause = Cause(
             mistake, role, code, sentence, span.file, saved, outputs, bool(self.patch.hunks)
         )

@@ -6,17 +6,17 @@ from itertools import groupby
 
 from ...glsl.syntax import Expression
 from ...model.stages import STAGES
-from .code import Code, product
+from .code import PRIMARY, Code, product
 from .draft import VECTORS, Cause, Draft, Move, Product, subject_of
 from .meaning import Factor, turned
-from .outline import CannotEditError, bare, stretch
-from .patch import Change
+from .outline import bare, stretch
+from .patch import CannotEditError, Change
 from .pool import Pool
 from .twins import BlendTwin
 
 Turn = tuple[bool, bool]  # whether to invert, and whether to transpose
 _BOTH, _TRANSPOSE, _INVERT = (True, True), (False, True), (True, False)
-_WHAT = {
+WHAT = {
     "missing-inverse-transpose": "{it} transforms a {role} as if it were a direction",
     "normal-matrix-on-tangent": "{it} takes a {role} through a normal matrix, but a {role} lies "
     "along the surface",
@@ -38,6 +38,31 @@ def reform(draft: Draft, pool: Pool) -> Iterator[Move]:
                 if turn == needed or _is_plausible(draft, each, turn):
                     with suppress(CannotEditError):
                         yield from _Rewrite(draft, pool, each, run, turn).moves(turn == needed)
+    for node in draft.suspects:
+        with suppress(CannotEditError):
+            yield from _argument(draft, pool, node)
+
+
+def _argument(draft: Draft, pool: Pool, call: Expression) -> Iterator[Move]:
+    """A function that transforms vectors of every kind stays as it is, and gets another matrix."""
+    function = draft.outline.called(call)
+    if function is None:
+        return
+    values = {node: draft.value(node) for node in call.operands}
+    roles = {draft.meaning.role(value) for value in values.values() if value.type.is_vector}
+    matrices = [node for node, value in values.items() if value.type.is_matrix and draft.form(node)]
+    if len(matrices) != 1 or len(roles) != 1 or not roles <= set(VECTORS):
+        return
+    [node], [role] = matrices, roles
+    form, old = draft.form(node), draft.code(node)
+    if any(factor.transposed == (role == "normal") for factor in form):
+        return
+    mistake = "missing-inverse-transpose" if role == "normal" else "normal-matrix-on-tangent"
+    cause = draft.cause(mistake, role, call, WHAT[mistake].replace("{role}", role))
+    inner = (each for each in draft.products if draft.outline.function(each.node) is function)
+    is_shared = any(each.role == "several" for each in inner)
+    code = draft.dialect.sized(pool.spell(turned(form, *_BOTH), call, linear=True).code, old.size)
+    yield Move(cause, call, (draft.put(node, code),), code.helpers, evident=is_shared)
 
 
 def _runs(draft: Draft, each: Product) -> Iterator[list[int]]:
@@ -110,7 +135,7 @@ class _Rewrite:
             mistake, role = "missing-inverse-transpose", "plane" if role == "plane" else "normal"
         else:
             mistake = "normal-matrix-on-tangent" if first.inverted else "orthogonal-inverse-misused"
-        what = _WHAT[mistake].replace("{role}", role or "direction")
+        what = WHAT[mistake].replace("{role}", role or "direction")
         return self.draft.cause(mistake, role, self.each.node, what)
 
     def _ways(self) -> Iterator[tuple[tuple[Change, ...], Code]]:
@@ -207,7 +232,8 @@ def substitutions(
     assert each.vector is not None
     dialect, old = draft.dialect, stretch([each.operands[index] for index in run])
     vector, size = each.operands[each.vector], draft.value(each.operands[run[-1]]).type.columns
-    if matrix.size >= size or run[-1] + 1 != each.vector:
+    is_row = each.vector + 1 == run[0] and len(run) + 1 == len(each.operands)
+    if matrix.size >= size or not (run[-1] + 1 == each.vector or is_row):
         code = dialect.sized(matrix, size)
         if not dialect.converts and matrix.size > size and run[-1] + 1 == each.vector:
             code = dialect.applied(matrix, draft.code(vector), "0.0")
@@ -215,39 +241,51 @@ def substitutions(
         yield (draft.outline.replace(old, code.within(1)),), code
         return
     three, w = draft.split(vector)
-    code, whole = product([matrix, three]), len(run) + 1 == len(each.operands)
+    code = product([three, matrix] if is_row else [matrix, three])
+    whole, parent = len(run) + 1 == len(each.operands), draft.outline.parent(each.node)
     if whole and (narrowed := draft.narrowed(each.node)):
         yield (draft.put(narrowed, code),), code
         return
-    old = stretch([*(each.operands[index] for index in run), vector])
+    if whole and parent and parent.text == "normalize" and (narrowed := draft.narrowed(parent)):
+        yield (draft.put(narrowed, code.inside("normalize(", ")")),), code
+        return
+    old = stretch([each.operands[index] for index in sorted([*run, each.vector])])
     if draft.value(each.operands[run[0]]).type.rows == 3:
         yield (draft.outline.replace(old, code.within(int(whole))),), code
         return
     # A w of 0 keeps later translations out. The old w is next best, if something reads it.
     for last in dict.fromkeys((w if w in ("0", "0.", "0.0f") else "0.0", w)):
         widened = code.inside("vec4(", f", {last})", 4)
-        yield (draft.outline.replace(old, widened.text),), widened
+        change = (
+            draft.put(each.node, widened) if whole else draft.outline.replace(old, widened.text)
+        )
+        yield (change,), widened
 
 
 def _frame(draft: Draft, pool: Pool, each: Product) -> Iterator[Move]:
     """M * mat3(t, b, n) cannot be right for all three, so each column gets its own product."""
     frame = bare(each.operands[-1])
-    if each.vector != len(each.operands) - 1 or frame.text != "mat3" or len(frame.operands) != 3:
+    value = draft.value(frame)
+    if each.vector != len(each.operands) - 1 or (value.op, len(value.operands)) != ("construct", 3):
         return
-    roles = [draft.meaning.role(draft.value(column)) for column in frame.operands]
-    if "normal" not in roles or not set(roles) <= set(VECTORS):
+    roles = list(map(draft.meaning.role, value.operands))
+    if value.type.name != "mat3" or "normal" not in roles or not set(roles) <= set(VECTORS):
         return
+    if frame.text == "mat3":
+        codes = list(map(draft.code, frame.operands))
+    else:
+        codes = [Code(f"{draft.code(frame).within(PRIMARY)}[{index}]", 3) for index in range(3)]
     form = tuple(factor for node in each.operands[:-1] for factor in draft.form(node))
     given, is_for_normals = product(map(draft.code, each.operands[:-1])), form[-1].transposed
     other = pool.spell(turned(form, *_BOTH), each.node, linear=True).code
     columns = [
         draft.dialect.applied(given if (role == "normal") == is_for_normals else other, code, "0.0")
-        for role, code in zip(roles, map(draft.code, frame.operands), strict=True)
+        for role, code in zip(roles, codes, strict=True)
     ]
     code = Code(f"mat3({', '.join(column.text for column in columns)})", 3, helpers=other.helpers)
     role = "tangent" if is_for_normals else "normal"
     mistake = "normal-matrix-on-tangent" if is_for_normals else "missing-inverse-transpose"
-    cause = draft.cause(mistake, role, each.node, _WHAT[mistake].replace("{role}", role))
+    cause = draft.cause(mistake, role, each.node, WHAT[mistake].replace("{role}", role))
     yield Move(cause, each.node, (draft.put(each.node, code),), code.helpers, evident=True)
 
 

@@ -1,20 +1,19 @@
 """Where each part of a shader stands: in the syntax tree, in scope, and in the user's files."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from textwrap import dedent, indent
 
-from ...base.rewriting import offset_of
+from ...base.rewriting import Splice, spliced
 from ...glsl.module import Module
 from ...glsl.syntax import Declaration, Expression, Function, Statement
 from ...glsl.tokens import strip_comments
-from .patch import Change
+from .locating import locate
+from .patch import CannotEditError, Change
 
 Node = Expression | Statement
 _BEFORE_A_STATEMENT = {";", "{", "}", ")", "else", ":", "do"}
-
-
-class CannotEditError(Exception):
-    """An edit cannot be written: a macro holds the text, or the shader lacks the means."""
+_INDENT = "    "
 
 
 class Outline:
@@ -49,6 +48,12 @@ class Outline:
 
     def function(self, node: Expression) -> Function | None:
         return self.functions[self.statements[node]] if node in self.statements else None
+
+    def called(self, node: Expression) -> Function | None:
+        """The shader's own function, if the expression is a call of one."""
+        named = (each for each in self.module.functions if each.name == node.text)
+        fitting = (each for each in named if len(each.parameters) == len(node.operands))
+        return next(fitting, None) if node.kind == "call" else None
 
     def enclosing(self, node: Node) -> Iterator[Statement]:
         """The statements that hold a node, innermost first."""
@@ -87,18 +92,14 @@ class Outline:
             self._texts[file] = self._text_of(file)
         return self._texts[file]
 
-    def extent(self, node: Node) -> Change:
+    def extent(self, node: Node | Function) -> Change:
         """A node's place and text in the user's file, with its comments and layout."""
         node = self._whole(node)
         span = self.module.span(node)
         if span is None:
             raise CannotEditError
         text = self.file_text(span.file)
-        start = offset_of(text, span.line, span.column + 1)
-        end = offset_of(text, span.end_line, span.end_column + 1)
-        # A dialect's rewriting or a host language's escapes can part the code from the file.
-        if _squeezed(strip_comments(text[start:end])) != _squeezed(self.module.text(node)):
-            raise CannotEditError
+        start, end = locate(self.module, node, span, text)
         return Change(span.file, start, end, text[start:end])
 
     def text(self, node: Node) -> str:
@@ -107,16 +108,42 @@ class Outline:
     def replace(self, node: Node, text: str) -> Change:
         return self.extent(node)._replace(new=text)
 
+    def copy(self, function: Function, name: str, changes: Iterable[Change] = ()) -> str:
+        """A function's text under another name, with these changes to its body."""
+        file, start, _, text = self.extent(function)
+        text = spliced(text, (Splice(c.start - start, c.end - start, c.new) for c in changes))
+        line = self.file_text(file)[:start].rpartition("\n")[2]
+        return dedent((line if line.isspace() else "") + text.replace(function.name, name, 1))
+
     def after(self, statement: Statement, text: str) -> list[Change]:
         """Another statement after this one, in braces with it if it had none."""
-        file, start, end, own = self.extent(statement)
+        file, _, end, _ = self.extent(statement)
         outer = self.outer[statement]
         if outer.kind not in ("block", "case") or self.module.tokens[outer.first].text == "else":
-            return [Change(file, start, end, f"{{ {own} {text} }}")]
+            return [self._braced(statement, text)]
         lines = self._lines(statement)
         if lines is None:
-            return [Change(file, end, end, f" {text}")]
-        return [Change(file, lines.end, lines.end, f"{self._indent(lines)}{text}\n")]
+            return [Change(file, end, end, f" {_on_one_line(text)}")]
+        return [Change(file, lines.end, lines.end, indent(f"{text}\n", self._indent(lines)))]
+
+    def instead(self, statement: Statement, text: str) -> Change:
+        """Another statement in this one's place."""
+        lines = self._lines(statement)
+        laid_out = indent(text, self._indent(lines)).lstrip() if lines else _on_one_line(text)
+        return self.replace(statement, laid_out)
+
+    def _braced(self, statement: Statement, text: str) -> Change:
+        """The lone body of a loop or of a branch, as a block with one more statement."""
+        file, start, end, own = self.extent(statement)
+        whole, lines = self.file_text(file), self._lines(statement)
+        line = whole[whole.rfind("\n", 0, start) + 1 : start]
+        outer = self._lines(self.outer[statement])
+        head = len(whole[:start].rstrip())
+        if outer is None or "//" in whole[outer.start : start] or whole[end : outer.end].strip():
+            return Change(file, start, end, f"{{ {own} {_on_one_line(text)} }}")
+        margin = self._indent(outer)
+        inner = line if lines else margin + ("\t" if "\t" in margin else _INDENT)
+        return Change(file, head, end, f" {{\n{inner}{own}\n{indent(text, inner)}\n{margin}}}")
 
     def before(self, node: Statement | Function, text: str) -> Change:
         """Whole lines before a statement or a function, and before the comment above it."""
@@ -125,14 +152,13 @@ class Outline:
         whole = self.file_text(file)
         line = whole.rfind("\n", 0, start) + 1
         if whole[line:start].strip():
-            return Change(file, start, start, " ".join(strip_comments(text).split()) + " ")
-        indent = whole[line:start]
+            return Change(file, start, start, f"{_on_one_line(text)} ")
+        margin = whole[line:start]
         while (
             whole[(above := whole.rfind("\n", 0, max(line - 1, 0)) + 1) : line].lstrip()[:2] == "//"
         ):
             line = above
-        lines = "".join(f"{indent}{each}".rstrip() + "\n" for each in text.split("\n"))
-        return Change(file, line, line, lines)
+        return Change(file, line, line, indent(f"{text}\n", margin))
 
     def remove(self, statement: Statement) -> tuple[Change, str]:
         """Its removal, and its text. A statement alone on its lines takes its comment with it."""
@@ -153,14 +179,14 @@ class Outline:
     def _indent(lines: Change) -> str:
         return lines.new[: len(lines.new) - len(lines.new.lstrip())]
 
-    def _whole(self, node: Node) -> Node:
+    def _whole(self, node: Node | Function) -> Node:
         """A statement with its qualifiers and its semicolon, which the parser leaves out."""
         if isinstance(node, Expression):
             return node
         tokens, last = self.module.tokens, node.last
         if tokens[last].text not in ";}" and tokens[last + 1].text == ";":
             last += 1
-        return Statement(node.kind, self._first_token(node.first), last)
+        return Statement("block", self._first_token(node.first), last)
 
     def _first_token(self, index: int) -> int:
         while index and self.module.tokens[index - 1].text not in _BEFORE_A_STATEMENT:
@@ -195,5 +221,5 @@ def stretch(nodes: list[Expression]) -> Expression:
     return Expression("binary", "*", tuple(nodes), nodes[0].first, nodes[-1].last)
 
 
-def _squeezed(text: str) -> str:
-    return "".join(text.split())
+def _on_one_line(text: str) -> str:
+    return " ".join(strip_comments(text).split())

@@ -10,6 +10,10 @@ from ...base.rewriting import Splice, position_of, spliced
 from ...record.results import Edit
 
 
+class CannotEditError(Exception):
+    """An edit cannot be written: a macro holds the text, or the shader lacks the means."""
+
+
 class Change(NamedTuple):
     """New text for a stretch of a file. Offsets count characters."""
 

@@ -12,7 +12,7 @@ from ...model.stages import STAGES
 from .code import Code
 from .draft import Draft
 from .meaning import Factor, Form, turned
-from .outline import CannotEditError
+from .patch import CannotEditError
 
 # The compatibility profile keeps these up to date whether or not a shader reads them.
 _ALWAYS_SET = {"gl_ModelViewMatrix": 4, "gl_NormalMatrix": 3, "gl_ProjectionMatrix": 4}
@@ -24,7 +24,6 @@ class Matrix(NamedTuple):
 
     code: Code
     form: Form
-    is_read: bool = True  # else nothing shows that the host program sets it
     variable: Declaration | None = None  # if it is a local
 
 
@@ -33,7 +32,7 @@ class Spelling(NamedTuple):
 
     code: Code
     needs: list[Statement]  # which must have run first
-    is_plain: bool  # it takes no inverse, no transpose and no unread input
+    is_plain: bool  # it takes no inverse and no transpose
 
 
 class Pool:
@@ -63,7 +62,7 @@ class Pool:
             parts.append(turn_it(dialect.joined(codes), invert, transpose))
         variables = (matrix.variable for matrix, _, _ in steps if matrix.variable)
         needs = [each for variable in variables for each in self.draft.outline.writing(variable)]
-        is_plain = all(matrix.is_read and not any(turn) for matrix, *turn in steps)
+        is_plain = not any(invert or transpose for _, invert, transpose in steps)
         return Spelling(dialect.joined(parts), needs, is_plain)
 
     def any_form(self, wanted: Form, at: Expression) -> Code:
@@ -79,7 +78,7 @@ class Pool:
 
     def _cost(self, matrix: Matrix, at: Expression) -> float:
         is_late = matrix.variable and self.draft.outline.local(matrix.variable.name, at) is None
-        return 1 + 8 * (not matrix.is_read) + 4 * bool(is_late) + len(matrix.code.text) / 1000
+        return 1 + 4 * bool(is_late) + len(matrix.code.text) / 1000
 
     def _is_usable(self, matrix: Matrix, at: Expression, linear: bool) -> bool:
         if matrix.code.size < 4 and not linear:
@@ -100,9 +99,10 @@ class Pool:
         module, meaning = self.draft.module, self.draft.meaning
         for key, member in module.members.items():
             root = module.declarations[key.partition(".")[0]]
-            if member.type.is_matrix and not root.type.dimensions:
-                is_read = key in module.used_inputs or not self.draft.is_inferred
-                yield Matrix(Code(key, member.type.columns), meaning.input_form(key), is_read)
+            # With no spec, nothing shows that the host program sets a uniform that is never read.
+            is_set = key in module.used_inputs or not self.draft.is_inferred
+            if is_set and member.type.is_matrix and not root.type.dimensions:
+                yield Matrix(Code(key, member.type.columns), meaning.input_form(key))
         if "gl_ModelViewMatrix" in meaning.sources:
             for name, size in _ALWAYS_SET.items():
                 yield Matrix(Code(name, size), meaning.input_form(name))
@@ -120,15 +120,11 @@ class Pool:
         draft = self.draft
         for node, values in draft.module.flow.values.items():
             if node.kind in ("index", "member", "call") and node in draft.outline.statements:
-                converts = (
-                    node.kind == "call" and len(node.operands) == 1 and not self._is_own(node)
-                )
+                is_builtin = node.kind == "call" and not draft.outline.called(node)
+                converts = is_builtin and len(node.operands) == 1
                 if not converts and draft.places(node) and self._is_whole(values[-1]):
                     with suppress(CannotEditError):
                         yield Matrix(draft.code(node), draft.form(node))
-
-    def _is_own(self, call: Expression) -> bool:
-        return any(function.name == call.text for function in self.draft.module.functions)
 
     def _is_whole(self, value: Value) -> bool:
         """Whether it is a stage's whole matrix, and not one bone of several or a frame."""

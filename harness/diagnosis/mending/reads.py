@@ -9,7 +9,7 @@ from ...glsl.values import Value
 from .code import Code
 from .draft import VECTORS, Draft, Move
 from .meaning import ROLES
-from .outline import CannotEditError
+from .patch import CannotEditError
 from .pool import Pool
 
 _SKIN = ("joints", "weights")

@@ -15,11 +15,11 @@ from .chains import rechain
 from .details import correct
 from .draft import Cause, Draft, Move
 from .forms import reform
-from .outline import CannotEditError
-from .patch import Change, Patch
+from .patch import CannotEditError, Change, Patch
 from .pool import Pool
 from .reads import reread
 from .trial import Failure, Trial
+from .unfolding import unfold
 
 # Each try compiles the shader, so these bound the time that a hopeless search takes.
 MAX_TRIES, MAX_STEPS = 40, 8
@@ -125,7 +125,7 @@ class Search:
                     continue
                 failures = [trial.failures(shader) for trial in self._trials]
                 helps = _is_better(failures, state.failures)
-                is_sound = all(move.evident and move.cause.mistake in diagnosed for move in moves)
+                is_sound = all(_is_sound(move, diagnosed) for move in moves)
                 if not helps:
                     useless.add(idea)
                     if second_best or not is_sound or failures != state.failures:
@@ -148,6 +148,13 @@ def _unless_refused() -> Iterator[None]:
         pass
 
 
+def _is_sound(move: Move, diagnosed: set[str]) -> bool:
+    """Whether a move is worth keeping even if it mends nothing on its own."""
+    if move.prepares:
+        return not diagnosed.isdisjoint((move.cause.mistake, "unknown"))
+    return move.evident and move.cause.mistake in diagnosed
+
+
 def _is_better(new: list[set[Failure]], old: list[set[Failure]]) -> bool:
     pairs = list(zip(new, old, strict=True))
     gained = sum(len(before - now) for now, before in pairs)
@@ -157,7 +164,7 @@ def _is_better(new: list[set[Failure]], old: list[set[Failure]]) -> bool:
 def _attempts(draft: Draft) -> Iterator[list[Move]]:
     """Sets of moves: all the evident ones at once, then each group, then each move alone."""
     pool, groups = Pool(draft), dict[object, list[Move]]()
-    for source in (reread, rechain, correct, reform):
+    for source in (reread, rechain, correct, reform, unfold):
         for move in source(draft, pool):
             groups.setdefault((move.group or move, move.variant), []).append(move)
     diagnosed = {mistake for goal in draft.goals for mistake in goal.mistakes}
@@ -212,7 +219,7 @@ def _patched(draft: Draft, moves: list[Move]) -> Patch | None:
             change = draft.outline.before(function, helper.text + "\n")
         except CannotEditError:
             return None
-        changes += [(change, move.cause) for move in users]
+        changes[:0] = [(change, move.cause) for move in users]  # ahead of any other new function
     return draft.patch.then(changes)
 
 

@@ -12,10 +12,12 @@ from ...binding.compiler import Shader
 from ...binding.defaults import random_feeds
 from ...binding.inputs import Feed
 from ...binding.rig import Rig
+from ...drivers.interface import Variable
 from ...model.families import families_in
 from ...model.stage_inputs import RANDOM
 from ...scenes.cells import TOGETHER, Cell, Part, make_scene
 from ...scenes.scene import Scene
+from ...scenes.setup import Setup
 from ...spec.model import Constant
 from ...verdict.claims import Claims
 from ...verdict.judge import Judgement
@@ -94,43 +96,47 @@ class Trial:
     @staticmethod
     def _failures(block: _Block, verdicts: Mapping[str, Judgement]) -> Iterator[Failure]:
         for key, verdict in verdicts.items():
-            for draw in np.flatnonzero(verdict.failed.any(axis=1)):
+            for draw in np.flatnonzero(verdict.failed.any(axis=1)).tolist():
                 if place := block.places[draw]:
                     yield key, place
 
     def is_unharmed(self, shader: Shader, *, at_rest_too: bool) -> bool:
         """Whether every output is what it was wherever it was right, with other inputs random."""
-        original, scenes = self.survey.rig.shader, self._scenes[: 1 + at_rest_too]
+        original = self.survey.rig.shader
         if shader.outputs != original.outputs:
             return False
-        after = self._capture(shader, scenes)
+        # The edit may bring inputs to life, so the scenes are made for the edited shader.
+        scenes = self._scenes(Rig(self.survey.rig.spec, shader).setup)[: 1 + at_rest_too]
+        before, after = (self._capture(each, scenes) for each in (original, shader))
         tolerance = _MEDIUMP_TOLERANCE if original.stages.version.es else _TOLERANCE
-        for name, variable in original.outputs.items():
-            if name not in after[0]:
-                continue
-            old, new = (runs[0][name].astype(float) for runs in (self._original, after))
-            right = self._right(name, old.shape[2])
-            if _differs(old, new, right & self._in(_KEEP_LENGTHS), tolerance):
+        for name in after[0]:
+            old, new = (runs[0][name].astype(float) for runs in (before, after))
+            if self._is_harmed(original.outputs[name], old, new, tolerance):
                 return False
-            # Under a uniform scale, a normal's length is a matter of convention; nothing else is.
-            kinds = {o.claim.kind for o in self.survey.rig.outputs if o.variable.name == name}
-            if name != "gl_Position" and not kinds and variable.type.rows >= 3:
-                old, new = (_directions(values, variable.type.rows) for values in (old, new))
-            scaled = self._all_right[:, None] & self._in({"uniform-scale"})
-            if kinds <= {"position"} and _differs(old, new, scaled, tolerance):
-                return False
-            if at_rest_too and _differs(self._original[1][name], after[1][name], True, tolerance):
+            if at_rest_too and _differs(before[1][name], after[1][name], True, tolerance):
                 return False
         return True
 
+    def _is_harmed(self, variable: Variable, old: Array, new: Array, tolerance: float) -> bool:
+        name, rows = variable.name, variable.type.rows
+        if _differs(old, new, self._right(name, old.shape[2]) & self._in(set()), tolerance):
+            return True
+        # Under a uniform scale, a normal's length is a matter of convention; nothing else is.
+        kinds = {o.claim.kind for o in self.survey.rig.outputs if o.variable.name == name}
+        if name != "gl_Position" and not kinds and rows >= 3:
+            old, new = _directions(old, rows), _directions(new, rows)
+        scaled = self._all_right[:, None] & self._in({"uniform-scale"})
+        return kinds <= {"position"} and _differs(old, new, scaled, tolerance)
+
     def _in(self, families: set[str]) -> Array:
-        """The draws whose matrices are all of these families or rigid; of shape (draw, 1)."""
+        """The draws whose matrices are all orthogonal or of these families; of shape (draw, 1)."""
         turns = self._blocks[0].cell.turns * _DRAWS
         return np.array([[set(turn.values()) <= families | _KEEP_LENGTHS] for turn in turns])
 
     @cached_property
     def _all_right(self) -> Array:
-        return np.all([~verdict.failed.any(axis=1) for verdict in self._verdicts.values()], axis=0)
+        failed = [verdict.failed.any(axis=1) for verdict in self._verdicts.values()]
+        return np.asarray(~np.any(failed, axis=0))
 
     def _right(self, name: str, size: int) -> Array:
         """For each draw and component: whether it was right. An unclaimed one goes by the rest."""
@@ -142,17 +148,11 @@ class Trial:
                 right[:, list(output.components)] |= passed[:, None]
         return right
 
-    @cached_property
-    def _scenes(self) -> list[Scene]:
+    def _scenes(self, setup: Setup) -> list[Scene]:
         """The mixed sample, and a few draws in which every matrix is the identity."""
-        cell, part, _ = self._blocks[0]
-        setup, seed = self.survey.rig.setup, self.survey.settings.seed
+        (cell, part, _), seed = self._blocks[0], self.survey.settings.seed
         at_rest = make_scene(setup, seed, cell._replace(turns=({},)), part._replace(matrices=4))
         return [make_scene(setup, seed, cell, part), at_rest.with_matrices({})]
-
-    @cached_property
-    def _original(self) -> list[dict[str, Array]]:
-        return self._capture(self.survey.rig.shader, self._scenes)
 
     def _capture(self, shader: Shader, scenes: list[Scene]) -> list[dict[str, Array]]:
         spec = (self.survey.law or self.survey.rig).spec

@@ -1,14 +1,17 @@
 """Repeating for a normal what the shader does for its position, statement by statement."""
 
+import re
 from itertools import chain, groupby
 
-from ...glsl.syntax import Declaration, Expression, Statement
+from ...glsl.syntax import Declaration, Expression, Function, Statement
 from .code import LOOSE, PRODUCT, Code, Helper, product
 from .draft import Draft, subject_of
-from .outline import CannotEditError, factors_of
-from .patch import Change
+from .outline import factors_of
+from .patch import CannotEditError, Change
 
-_POSITION_WORDS = ("Position", "Pos", "_position", "_pos")
+_LAST_WORD = re.compile(r"(?:Position|Pos|Matrix|Mat|Transform|_position|_pos|_matrix|_mat)$")
+_CONVERSION = re.compile(r"(?:mat|vec)[34](?:x[34])?")
+_LINE_WIDTH = 90
 
 
 class Twin:
@@ -47,9 +50,9 @@ class Twin:
             left, right = map(self.of, operands[1:])
             joined = f"{draft.code(operands[0]).text} ? {left.text} : {right.text}"
             return Code(joined, 3, LOOSE, left.helpers | right.helpers)
-        if kind == "call" and draft.value(operands[0]).type.is_scalar and len(operands) == 1:
+        if kind == "call" and len(operands) == 1 and draft.value(operands[0]).type.is_scalar:
             return draft.code(operands[0]).inside(f"{self.kind}(", ")", 3)
-        if (kind == "call" and text[:3] in ("mat", "vec")) or (kind, text) == ("member", "xyz"):
+        if (kind == "call" and _CONVERSION.fullmatch(text)) or (kind, text) == ("member", "xyz"):
             return self.of(operands[0])
         raise CannotEditError
 
@@ -84,18 +87,28 @@ class Twin:
         if value:
             code = self.of(value)
             self.helpers |= code.helpers
-            text = f"{target} {operator} {code.text};"
-        self.changes += self.draft.outline.after(statement, text)
+            text = _laid_out(f"{target} {operator} ", code.text)
+        self.put(statement, text)
+
+    def put(self, statement: Statement, counterpart: str) -> None:
+        self.changes += self.draft.outline.after(statement, counterpart)
         self.needs.append(statement)
 
     def _new_name(self, name: str) -> str:
-        suffix = f"_{self.role}" if "_" in name.strip("_") else self.role.capitalize()
-        stem = next((name.removesuffix(end) for end in _POSITION_WORDS if name.endswith(end)), "")
-        taken = self.draft.module.identifiers | set(self._names.values())
-        name = (stem or name).rstrip("_") + suffix
-        while name in taken:
-            name += "2"
-        return name
+        words = [self.role, "matrix"] if self.kind == "mat3" else [self.role]
+        return self.draft.new_name(_LAST_WORD.sub("", name) or name, words, self._names.values())
+
+
+def _laid_out(start: str, expression: str) -> str:
+    """A statement. A long sum gets a line for each term."""
+    if len(start + expression) <= _LINE_WIDTH:
+        return f"{start}{expression};"
+    depth, pieces = 0, []
+    for piece in re.split(r"(?<= )(?=\+ )", expression):
+        breaks = depth == 0 and pieces
+        pieces.append(f"\n{'':{len(start) - 2}}{piece}" if breaks else piece)
+        depth += sum(map(piece.count, "([")) - sum(map(piece.count, ")]"))
+    return start + "".join(pieces).replace(" \n", "\n") + ";"
 
 
 class BlendTwin(Twin):
@@ -118,7 +131,26 @@ class BlendTwin(Twin):
         return product(chain.from_iterable(codes))
 
     def leaf(self, node: Expression) -> Code | None:
-        return self._for_normals([node]) if self._is_leaf(node) else None
+        if self._is_leaf(node):
+            return self._for_normals([node])
+        function = self.draft.outline.called(node)
+        return self._call(node, function) if function else None
+
+    def _call(self, call: Expression, function: Function) -> Code:
+        """A function that blends the bones gets a copy that blends their inverse transposes."""
+        outline, name = self.draft.outline, self.draft.new_name(function.name, ["for", "normals"])
+        returns = [statement for statement in function.body.walk() if statement.kind == "return"]
+        twin = _CopyTwin(self.draft, self.role, returns[-1].roots[0])
+        for statement in returns:
+            code = twin.of(statement.roots[0])
+            self.helpers |= code.helpers | twin.helpers
+            twin.put(statement, _laid_out("return ", code.text))
+        text = outline.copy(function, name, twin.changes)
+        caller = outline.function(call)
+        assert caller
+        text = text.replace(function.result.type.name, self.kind, 1)
+        self.changes.append(outline.before(caller, f"{text}\n"))
+        return Code(outline.text(call).replace(function.name, name, 1), 3)
 
     def _is_leaf(self, node: Expression) -> bool:
         draft = self.draft
@@ -135,6 +167,16 @@ class BlendTwin(Twin):
         is_wrong = any(subject_of(f.stage) in failing and not f.transposed for f in factors)
         matrix = draft.dialect.joined([draft.code(node) for node in nodes])
         return draft.dialect.linear(matrix, is_wrong, is_wrong)
+
+
+class _CopyTwin(BlendTwin):
+    """In the copy of a function, each counterpart takes the place of its original."""
+
+    def put(self, statement: Statement, counterpart: str) -> None:
+        self.changes.append(self.draft.outline.instead(statement, counterpart))
+
+    def _new_name(self, name: str) -> str:
+        return name
 
 
 class PointTwin(Twin):
@@ -160,7 +202,7 @@ class PointTwin(Twin):
     def _through_function(self, node: Expression) -> Code | None:
         """The shader's own rotation, such as by a quaternion, turns any vector."""
         draft = self.draft
-        if node.kind != "call" or all(f.name != node.text for f in draft.module.functions):
+        if not draft.outline.called(node):
             return None
         arguments = [
             self.of(each)
