@@ -1,6 +1,7 @@
 """The fix command: apply the fixes that have been run and have passed, or show them."""
 
 import difflib
+import os
 import sys
 import time
 from argparse import Namespace
@@ -36,7 +37,7 @@ def fix(options: Namespace, pool: Pool) -> int:
         if started < saved.modified <= time.time():
             raise HarnessError(f"{shown(saved.path)}: it changed meanwhile, so nothing was written")
     if options.diff:
-        _show("".join(_diff(*pair) for pair in fixing.files.values()), is_diff=True)
+        _show_patch([_diff(*pair) for pair in fixing.files.values()])
     else:
         _write(list(fixing.files.values()))
     after = replace(record, checks=list(chain.from_iterable(fixing.checks.values())))
@@ -62,27 +63,37 @@ def _write(files: list[tuple[Snapshot, Snapshot]]) -> None:
         saved.replace(edited.data)
 
 
-def _diff(saved: Snapshot, edited: Snapshot) -> str:
+def _diff(saved: Snapshot, edited: Snapshot) -> tuple[str, str]:
+    """A file's patch, and the encoding in which it applies."""
+
     def lines(data: bytes) -> list[str]:
-        text = data.decode(encoding_of(saved.data), errors="replace")
+        text = data.decode(encoding, errors="replace")
         *whole, last = (text if "\n" in text else text.replace("\r", "\n")).split("\n")
         ending = [f"{last}\n\\ No newline at end of file\n"] if last else []
         return [f"{line}\n" for line in whole] + ending
 
+    encoding = encoding_of(saved.data)
     name = one_line(shown(saved.path)).lstrip("/")
     # After a name with a space, patch needs a tab to know where it ends.
     name += "\t" if " " in name else ""
     old, new = lines(saved.data), lines(edited.data)
-    return "".join(difflib.unified_diff(old, new, f"a/{name}", f"b/{name}"))
+    patch = "".join(difflib.unified_diff(old, new, f"a/{name}", f"b/{name}"))
+    return patch, "utf-8" if encoding.startswith("utf") else encoding
 
 
-def _show(text: str, *, is_diff: bool = False) -> None:
-    if is_diff:
-        # Tabs and line ends stay as they are, or the diff would not apply.
-        pieces = (piece.split("\t") for piece in text.split("\r\n"))
-        text = "\r\n".join("\t".join(map(printable, piece)) for piece in pieces)
-    else:
-        text = printable(text)
+def _show_patch(diffs: list[tuple[str, str]]) -> None:
+    """A terminal gets safe text. A pipe gets the file's own bytes, or the patch would not apply."""
+    for patch, encoding in diffs:
+        if sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+            _show(patch.replace("\r\n", "\n").expandtabs(4))
+        else:
+            *names, hunks = patch.split("\n", 2)
+            header = "".join(f"{name}\n" for name in names)
+            sys.stdout.buffer.write(os.fsencode(header) + hunks.encode(encoding, errors="replace"))
+
+
+def _show(text: str) -> None:
+    text = printable(text)
     print(painted(text) if wants_colour(sys.stdout) else text, end="", flush=True)
 
 

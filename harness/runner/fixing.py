@@ -73,7 +73,11 @@ class Fixing:
             if not touched:
                 break
             checks |= self._check([t for t in checks if touched & self._files_of(t)], files)
-            due = [t for t in checks if t in bound and not _is_sound(checks[t], self.checks[t])]
+            unsound = [t for t in checks if not _is_sound(checks[t], self.checks[t])]
+            broken = [t for t in unsound if _is_sound(self.checks[t], self.checks[t])]
+            due = broken or [t for t in unsound if t in bound]
+            if broken:  # a shader that was right as it stood is not edited to suit another
+                break
             if not due:
                 self.files, self.checks = files, checks
                 self.mended += mended
@@ -127,9 +131,17 @@ def _fixes(checks: list[Check]) -> list[Finding]:
 
 
 def _is_sound(checks: list[Check], before: list[Check]) -> bool:
-    """It passes, or is skipped as it was before."""
-    pairs = zip(checks, before, strict=True)
-    return all(new.verdict == "pass" or new.verdict == old.verdict == "skip" for new, old in pairs)
+    """Every claim holds. A skip or an open question may remain, if it was there before."""
+
+    def holds(new: Check, old: Check) -> bool:
+        if new.verdict == "error" and new.outputs and old.outputs:
+            is_failing = any(result.contradicts_claim for result in new.results)
+            return not is_failing and 0 < len(new.message.splitlines()) <= len(
+                old.message.splitlines()
+            )
+        return new.verdict == "pass" or new.verdict == old.verdict == "skip"
+
+    return all(holds(new, old) for new, old in zip(checks, before, strict=True))
 
 
 def _edited(files: Files, edits: list[Edit]) -> Files:
