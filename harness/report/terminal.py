@@ -1,6 +1,7 @@
 """A run as text, findings first. The command, pytest and the Python API print these same lines."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from textwrap import fill, indent
 
@@ -39,7 +40,7 @@ __all__ = [
 
 _PLACE = re.compile(r".*?:\d+: ")
 # These notes are as long as the shader's list of inputs, so a larger run leaves them to -v.
-_LONG_NOTES = ("assumed ", "defaults: ")
+_LONG_NOTES = ("assumed ", "declared ", "defaults: ")
 _NAME_WIDTH = 60
 _TEXT_WIDTH = 100
 
@@ -103,44 +104,79 @@ def problems(checks: Sequence[Check]) -> list[str]:
         first = shaders[0][0]
         if all(outcome_of(check) == "optional" for check in alike):
             names = some_of(one_line(checks[0].shader) for checks in shaders)
-            blocks.append(f"not checked: {names}\n  {first.message.splitlines()[0]}")
+            blocks.append(f"not checked: {names}\n{indent(_gist(first.message), '  ')}")
             continue
         lines = [_heading(shaders[0]), *(indent(t, "  ") for t in (first.message, *_repeat(first)))]
         if others := [one_line(checks[0].shader) for checks in shaders[1:]]:
             text = f"The same stops {plural(len(others), 'more shader')}: {', '.join(others)}"
-            wrapped = fill(text, _TEXT_WIDTH, break_long_words=False, break_on_hyphens=False)
-            lines.append(indent(wrapped, "  "))
+            lines.append(_wrapped(text, "  "))
         blocks.append("\n".join(lines))
     return blocks
 
 
+def _gist(message: str) -> str:
+    """Of a compiler's log, the first error. Any other message, such as a question, stays whole."""
+    lines = message.split("\n")
+    return lines[0] if all(map(_PLACE.match, lines)) and ": error: " in lines[0] else message
+
+
 def _cause(check: Check) -> str:
-    """A message without its place. A question or a crash is about its own shader alone."""
-    first = check.message.partition("\n")[0]
-    place = _PLACE.match(first)
-    if check.verdict == "error" and place and not check.outputs and "?" not in check.message:
-        return first[place.end() :]
+    """A message without its place. A crash, or a doubt about one output, is its shader's alone."""
+    if check.verdict == "error" and not check.outputs and _PLACE.match(check.message):
+        return _PLACE.sub("", _gist(check.message), count=1)
     return f"{check.shader}: {check.message}"
 
 
 def _listing(shaders: list[list[Check]]) -> str:
-    """A line for each shader that was checked or skipped."""
-    width = min(max((len(checks[0].shader) for checks in shaders), default=0), _NAME_WIDTH)
+    """A line for each shader that was checked. What many have in common is said once, below."""
+    checked = [[c for c in cs if c.outputs or c.verdict in ("pass", "fail")] for cs in shaders]
+    width = min(max((len(cs[0].shader) for cs in checked if cs), default=0), _NAME_WIDTH)
+    counts = Counter(note for checks in checked for note in _short_notes(checks))
     lines = []
-    for checks in shaders:
-        listed = [c for c in checks if c.outputs or c.verdict in ("pass", "fail", "skip")]
+    for checks, listed in zip(shaders, checked, strict=True):
         for alike in _grouped(listed, lambda check: f"{check.verdict}{_outcome(check)}"):
-            on = f" (on {', '.join(c.driver for c in alike)})" if len(alike) < len(checks) else ""
-            name = one_line(alike[0].shader)
+            name, on = one_line(alike[0].shader), _on(alike, checks)
             lines.append(f"{_label(alike[0])} {name:{width}}  {_outcome(alike[0])}{on}".rstrip())
-        notes = dict.fromkeys(note for check in listed for note in check.notes)
-        lines += [indent(note, "     ") for note in notes if not note.startswith(_LONG_NOTES)]
-    return "\n".join(lines)
+        lines += [indent(note, "     ") for note in _short_notes(listed) if counts[note] == 1]
+    lines += [f"In {count:,} shaders: {note}" for note, count in counts.items() if count > 1]
+    return "\n".join([*lines, *_skips(shaders)])
+
+
+def _short_notes(checks: list[Check]) -> list[str]:
+    notes = dict.fromkeys(note for check in checks for note in check.notes)
+    return [note for note in notes if not note.startswith(_LONG_NOTES)]
+
+
+def _skips(shaders: list[list[Check]]) -> list[str]:
+    by_reason: dict[str, list[str]] = {}
+    for checks in shaders:
+        for alike in _grouped((c for c in checks if c.verdict == "skip"), _reason):
+            name = one_line(alike[0].shader) + _on(alike, checks)
+            by_reason.setdefault(_reason(alike[0]), []).append(name)
+    return [
+        f"skip {names[0]}  {reason}"
+        if len(names) == 1
+        else f"skip {len(names):,} shaders  {reason}\n{_wrapped(', '.join(names), '     ')}"
+        for reason, names in by_reason.items()
+    ]
+
+
+def _reason(check: Check) -> str:
+    """Why a shader was skipped, without the place that would repeat its name."""
+    place, _, rest = check.message.partition(": ")
+    file = re.sub(r":\d+$", "", place).rpartition("/")[2]
+    return rest if file and rest and file in check.shader else check.message
+
+
+def _on(alike: Sequence[Check], checks: Sequence[Check]) -> str:
+    return f" (on {', '.join(c.driver for c in alike)})" if len(alike) < len(checks) else ""
+
+
+def _wrapped(text: str, margin: str) -> str:
+    return indent(fill(text, _TEXT_WIDTH, break_long_words=False, break_on_hyphens=False), margin)
 
 
 def _outcome(check: Check) -> str:
-    if check.verdict == "skip":
-        return check.message
     if VERDICTS[check.verdict]:
         failing = some_of(r.output for r in check.results if r.output and r.contradicts_claim)
         verdict = f"fails in {failing}" if failing else ""
