@@ -30,7 +30,10 @@ def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Out
     if not _needs_own_geometry(best):
         return best
     if best.wrong_positions or not best.trial.can_compute("position"):
-        outcomes = (on_own_geometry(best, attempt, geometry) for geometry in _GEOMETRIES)
+        # Where gl_Position is right as it is, a later mesh would only excuse another output.
+        drawn = best.proposals.claimed.get("gl_Position")
+        geometries = ["own"] if drawn and drawn not in best.wrong_positions else _GEOMETRIES
+        outcomes = (on_own_geometry(best, attempt, geometry) for geometry in geometries)
         return next(filter(None, outcomes), best)
     other = on_own_geometry(best, attempt, "own")
     if other is None or other.trouble > best.trouble:

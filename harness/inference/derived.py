@@ -52,7 +52,7 @@ def _propose(outcome: Outcome, outputs: list[Output]) -> None:
         if whole.size == 4:
             parts.append(whole._replace(key=f"{whole.key}.xyz", components=whole.components[:3]))
         candidates = [(part, each) for part in parts for each in _candidates(outcome, part)]
-        if trial.is_blank(whole):
+        if trial.is_blank(whole) or trial.has_inputs_of_its_own(whole):
             continue
         fitting = ((part, each) for part, each in candidates if trial.fits(part, each.claim))
         if found := next(fitting, None):
@@ -115,6 +115,14 @@ def _lights(best: Outcome, outputs: list[Output]) -> dict[str, Input]:
             continue
         paths = [path for value in values for path in module.paths.to(value)]
         is_moved = any(path.source == keys[0] and path.matrices for path in paths)
-        spaces = {space_after(path, reading) for path in mesh_paths(paths, reading)}
+        met = (
+            side
+            for value in values
+            for _, *sides in module.paths.meetings(value)
+            if any(path.source == keys[0] for side in sides for path in side)
+            for side in sides
+        )
+        mesh = mesh_paths([path for side in met for path in side] or paths, reading)
+        spaces = {space_after(path, reading) for path in mesh} - {""}
         found[keys[0]] = Quantity(kind, "view" if spaces == {"view"} and not is_moved else "world")
     return found

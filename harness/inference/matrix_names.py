@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..drivers.interface import Variable
 from ..model.expressions import MATRICES
-from ..model.names import words
+from ..model.names import AFFIXES, words
 
 BONES, INSTANCE, MODEL, VIEW, PROJECTION = range(len(MATRICES))
 
@@ -52,6 +52,12 @@ _SOMETHING_ELSE |= {"depth", "bias", "reflection", "rotation", "scale", "offset"
 
 def is_bind_matrix(name: str) -> bool:
     return "bind" in words(name)
+
+
+def has_a_purpose(key: str) -> bool:
+    """Whether a name says more than which stages the matrix holds."""
+    plain = {*_STAGES, *_SPACES, *_FILLERS, *AFFIXES, "transform", "to", "from", "space"}
+    return any(len(word) > 2 and word not in plain for word in words(key.rpartition(".")[2]))
 
 
 def branch_of(key: str) -> str:

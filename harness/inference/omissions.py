@@ -18,6 +18,7 @@ from .matrix_names import (
     VIEW,
     Stretch,
     branch_of,
+    has_a_purpose,
     read_matrix_name,
 )
 from .questions import Question, quoted
@@ -48,6 +49,8 @@ def add_omissions(inventory: Inventory, shader: Shader, elsewhere: Collection[st
         elif missing := _missing_stages(inventory, stretch):
             if not is_own(shader, key) and (missing[-1] < VIEW or inventory.engine.has_camera):
                 continue  # a shared header gives every shader a model matrix, needed or not
+            if key not in computed and _has_a_stand_in(inventory, stretch):
+                continue
             if key in computed or _is_surely_forgotten(inventory, shader, key, stretch, missing):
                 _forgotten(inventory, key, stretch)
             elif inventory.chain:
@@ -66,6 +69,15 @@ def _missing_stages(inventory: Inventory, stretch: Stretch) -> list[int]:
     is_placed = inventory.covers(INSTANCE) or inventory.unnamed.keys() & inventory.chain
     stages = range(stretch.first, stretch.last + 1)
     return [s for s in stages if not inventory.covers(s) and not (s == MODEL and is_placed)]
+
+
+def _has_a_stand_in(inventory: Inventory, stretch: Stretch) -> bool:
+    """Whether a matrix for some other purpose, such as skyProjection, does a part of its work."""
+    used = {key: own for key in inventory.chain if (own := inventory.matrices.get(key))}
+    return any(
+        own.last == stretch.last and own.first > stretch.first and has_a_purpose(key)
+        for key, own in used.items()
+    )
 
 
 def _is_surely_forgotten(

@@ -8,7 +8,7 @@ from ..binding.outputs import Output
 from ..glsl.values import Value, inputs_of
 from ..model.quantities import KINDS, Quantity
 from ..spec.model import UNCHECKED
-from .matrix_names import branch_of
+from .matrix_names import MODEL, branch_of, read_matrix_name
 from .output_names import FRAME, Role
 from .questions import Question, quoted
 from .readings import Reading
@@ -40,6 +40,7 @@ class Proposals:
         self._positions: dict[str, str] = {}
         self._normals: dict[str, str] = {}
         self._without_w: list[Output] = []  # named as the position, and in clip space
+        self._has_local_position = False  # named so, as it is for lighting in object space
         for output in trial.rig.outputs:
             self._place(output.key, output.claim)
             if not trial.fits(output, output.claim):
@@ -106,6 +107,16 @@ class Proposals:
         paths = module.paths.to(module.output(output.variable.name))
         return any(self.reading.stretch_of(key) for path in paths for key in path.matrices)
 
+    def _is_normalised(self, output: Output) -> bool:
+        value = self.trial.rig.shader.module.output(output.variable.name)
+        return value is not None and (value.op, value.name) == ("call", "normalize")
+
+    def _is_reshaped(self, output: Output) -> bool:
+        """Whether it is made from the position, but is no copy of it."""
+        trial, is_read = self.trial, not self.trial.rig.shader.module.problem
+        is_copy = trial.fits(output, Quantity("position", self.reading.first_space))
+        return is_read and not is_copy and trial.reads("position", output)
+
     def _decide(self, vector: Output, role: Role) -> None:
         xyz = vector._replace(components=vector.components[:3])
         if vector.size == 4:
@@ -128,7 +139,7 @@ class Proposals:
 
     def _unnamed(self, output: Output, role: Role) -> None:
         """Claimed only if it is a quantity to the last bits, or a normal with a known mistake."""
-        if role.is_other:
+        if role.is_other or self.trial.has_inputs_of_its_own(output):
             return
         space = self.trial.space_of(output)
         if space in ("world", "view") and role.space in ("", space):
@@ -165,7 +176,15 @@ class Proposals:
             self._positions.setdefault("view", whole.key)
             self.excuses[whole.key] = "it is the position in view, negated"
             return
+        if found == "view" and self._is_normalised(whole):
+            self._positions.setdefault("view", whole.key)
+            self.excuses[whole.key] = "it is the direction from the eye"
+            return
         space = self._stated(role) or found
+        is_local = role.space in ("", "object") and not self._is_transformed(xyz)
+        if is_local and self._is_reshaped(xyz):
+            self.excuses[whole.key] = "it is made from the position before any matrix"
+            return
         if not found and role.space in ("", "object"):
             doubt = f"{whole.key} is moved, but not as far as world space"
             self._ask(xyz, doubt, Quantity("position", "world"), UNCHECKED)
@@ -178,8 +197,22 @@ class Proposals:
                     self._without_w.append(xyz)
                 return
             space = "ndc"
+        if space == "world" and found == "object" and not self._can_reach_the_world():
+            doubt = f"{whole.key} is the position as it comes, which is right only with no model"
+            self._ask(xyz, doubt, Quantity("position", "object"), Quantity("position", "world"))
+            return
         keeps_w = space == "clip" or (whole.size == 4 and np.allclose(trial.values(whole)[3], 1))
         self._hold(whole if keeps_w else xyz, Quantity("position", space), role)
+
+    def _can_reach_the_world(self) -> bool:
+        """Whether the shader has a model matrix of its own, and not only inside a product."""
+        reading, unused = self.reading, self.reading.inventory.unused.values()
+        stretches = [
+            *reading.stretches.values(),
+            *reading.inventory.stated_stretches,
+            *(read_matrix_name(variable) for variable in unused if variable.type.columns > 2),
+        ]
+        return any(each and each.last <= MODEL and not each.open_ended for each in stretches)
 
     def _is_vertex(self, xyz: Output, role: Role, found: str) -> bool:
         """A name like viewPos also serves for the eye's position, and for the way to it."""
@@ -195,6 +228,7 @@ class Proposals:
         output = whole if whole.size == 4 and self._w_belongs(whole, kind, found) else xyz
         beside = self._normals if kind != "normal" and self._normals else self._positions
         placed = [space for space in beside if space != "object"]
+        is_lit_elsewhere = placed and not (kind == "normal" and self._has_local_position)
         meant = Quantity(kind, placed[0] if placed else "view" if found == "view" else "world")
         if stated == "object" and not found:
             self.excuses[output.key] = "it is skinned or instanced, but not in world space"
@@ -202,7 +236,7 @@ class Proposals:
             self._hold(output, Quantity(kind, stated), role)
         elif stated:
             self.excuses[output.key] = f"it is in {stated} space"
-        elif found in ("object", "") and not placed and not trial.is_blank(xyz):
+        elif found in ("object", "") and not is_lit_elsewhere and not trial.is_blank(xyz):
             is_passed_on = trial.reads(kind, xyz) or kind not in trial.rig.given
             what = "is left in object space" if is_passed_on else f"ignores the {kind}"
             doubt = f"{output.key} {what}"
@@ -291,9 +325,13 @@ class Proposals:
         self.claimed[key] = output
         if not (claim.space == "object" and role.space):
             self._place(key, claim)
+        elif claim.kind == "position":
+            self._has_local_position = True
 
     def _doubt(self, output: Output, known: bool, role: Role) -> str | None:
         key, claim = output.key, output.claim
+        if "subroutine" in self.trial.rig.shader.module.identifiers:
+            return f"{key} is not the {claim} with the subroutines that the driver picks"
         if claim.kind == "position" and self.trial.model_is_linear:
             return f'{key} needs a translation, which a mat3 lacks; an input may be "model[3]"'
         if known:

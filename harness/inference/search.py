@@ -17,7 +17,7 @@ from .output_names import Role
 from .proposals import Proposals
 from .questions import Question
 from .readings import Reading
-from .spaces import mixed_spaces
+from .spaces import mixed_spaces, space_after
 from .staging import with_stages
 from .trial import Trial
 
@@ -69,7 +69,21 @@ class Search:
         in_world = Stretch(MODEL, MODEL) in named and Stretch(MODEL, VIEW) not in named
         ends = (MODEL, VIEW) if in_world else (VIEW, MODEL)
         # A bare normal matrix ends in the space of the vectors that its normals are compared with.
-        return min((Reading(inventory, end) for end in ends), key=self._count_mixed)
+        readings = [Reading(inventory, end) for end in ends]
+        return min(readings, key=lambda each: (self._count_mixed(each), self._is_apart(each)))
+
+    def _is_apart(self, reading: Reading) -> bool:
+        """Whether positions are put out in other spaces than the normal matrix ends in."""
+        module = self.shader.module
+        outputs = (value for name, value in module.flow.outputs.items() if name != "gl_Position")
+        spaces = {
+            space_after(path, reading)
+            for value in outputs
+            for path in module.paths.to(value)
+            if reading.kind_of(path.source) == "position"
+        }
+        own, other = ("world", "view") if reading.normal_matrix_end == MODEL else ("view", "world")
+        return other in spaces and own not in spaces
 
     def _count_mixed(self, reading: Reading) -> int:
         module = self.shader.module

@@ -12,6 +12,7 @@ from ..binding.outputs import Output, match_outputs
 from ..binding.probe import Probe
 from ..binding.rig import Rig, select
 from ..drivers.interface import Variable
+from ..glsl.values import inputs_of
 from ..model.expressions import MatrixExpression
 from ..model.quantities import KINDS, Quantity
 from ..reference.formulas import expect
@@ -110,6 +111,19 @@ class Trial:
             f for f in self.rig.feeds if isinstance(f.source, Quantity) and f.source.kind == kind
         )
         return any(self.probe.reads_alone(feed.variable, output) for feed in feeds)
+
+    def has_inputs_of_its_own(self, output: Output) -> bool:
+        """Whether it is made from unbound inputs that do not move the vertex.
+
+        With those at zero a formula may fit by accident: a light vector becomes a view vector.
+        """
+        module = self.rig.shader.module
+        own, drawn = (
+            inputs_of(filter(None, [module.output(name)]))
+            for name in (output.variable.name, "gl_Position")
+        )
+        unbound = {module.key(variable.name) for variable in self.rig.unbound}
+        return bool(unbound & own.keys() - drawn.keys())
 
     @property
     def empty_samplers(self) -> list[str]:
