@@ -44,11 +44,18 @@ def meaningful_words(key: str) -> list[str]:
     return [word for word in name if len(word) > 1 or word.isdigit()] or name[-1:]
 
 
-def by_name(found: Mapping[str, Variable], kinds: Collection[str]) -> dict[str, str]:
-    """At most one input for each of the kinds."""
+def by_name(
+    found: Mapping[str, Variable], kinds: Collection[str], drawn: Collection[str] = ()
+) -> dict[str, str]:
+    """At most one input for each of the kinds. Those in `drawn` reach gl_Position."""
     chosen: dict[str, str] = {}
-    # The plainest name wins: a_position before a_position2 or a_endPosition.
-    for key in sorted(found, key=lambda key: (len(meaningful_words(key)), key)):
+
+    def rank(key: str) -> tuple[bool, int, str]:
+        """The plainest name wins: a_position before a_position2 or a_endPosition."""
+        is_aside = named_kind(key, found[key]) == "position" and key not in drawn
+        return is_aside, len(meaningful_words(key)), key
+
+    for key in sorted(found, key=rank):
         kind = named_kind(key, found[key])
         if kind in kinds and kind not in chosen.values() and can_hold(found[key], kind):
             chosen[key] = kind

@@ -4,25 +4,18 @@ That oracle is blind to whatever is wrong under the identity too. So it is used 
 flow has the shape of a right shader, and where the outputs agree on what the mesh is.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
-from ..base.arrays import Array
-from ..binding.outputs import Output
-from ..binding.rig import select
 from ..glsl.values import inputs_of, upstream
-from ..spec.model import UNCHECKED, Input
+from ..model.input_kinds import StageInput
+from ..spec.model import Input
 from .matrix_names import BONES, MODEL, PROJECTION, VIEW
 from .outcome import Attempt, Outcome
-from .questions import Question, quoted
+from .own_mesh import disagreements, is_credible
 
 # For each oracle, the first stage whose matrix it still checks by formula.
 _GEOMETRIES = {"own": MODEL, "own in world": VIEW, "own in view": PROJECTION}
-# As a share of the values' size: far above rounding, even at mediump.
-_NOTICEABLE = 0.02
 
 
 def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Outcome:
@@ -56,10 +49,9 @@ def on_own_geometry(best: Outcome, attempt: Attempt, geometry: str) -> Outcome |
         return None
     reading = replace(best.reading, geometry=geometry).binding(_acting_later(best, stage))
     other = attempt(reading, best.doubts)
-    if not _explains_positions(other):
+    if not _explains_positions(other) or not is_credible(other, best):
         return None
-    if geometry == "own":
-        other.doubts += tuple(_disagreements(other))
+    other.doubts += tuple(disagreements(other))
     return other
 
 
@@ -70,8 +62,17 @@ def _needs_own_geometry(best: Outcome) -> bool:
     if spec.geometry or is_stated or is_certain or best.unexplained:
         return False
     # Beside a right normal and tangent, a bitangent has nothing left to decode.
-    misfits = (output for output in proposals.misfits if output.claim.kind != "bitangent")
-    return bool(proposals.lacking) or any(o.key not in proposals.known for o in misfits)
+    misfits = [
+        output
+        for output in proposals.misfits
+        if output.claim.kind != "bitangent" and output.key not in proposals.known
+        if best.trial.rig.shader.module.problem or best.trial.is_written(output)
+    ]
+    # What a recognised stage makes of its own inputs alone is judged by that stage's formula.
+    is_staged = any(isinstance(source, StageInput) for source in best.reading.bound.values())
+    if is_staged and not any(map(best.trial.unbound_inputs, misfits)):
+        misfits = []
+    return bool(proposals.lacking or misfits)
 
 
 def _has_plain_chain(best: Outcome) -> bool:
@@ -131,51 +132,3 @@ def _explains_positions(outcome: Outcome) -> bool:
         and not outcome.unexplained
         and all(trial.is_stable(output) for output in positions if output.key not in wrong)
     )
-
-
-def _disagreements(outcome: Outcome) -> Iterator[Question]:
-    """The outputs whose own mesh is not the one that gl_Position has."""
-    rig, claimed = outcome.trial.rig, outcome.proposals.claimed
-    if "gl_Position" not in claimed:
-        return
-    scene = outcome.trial.probe.scene.with_matrices({})
-    captured = rig.run(scene)
-
-    def mesh(output: Output) -> Array:
-        return select(captured, output)[:3]
-
-    drawn = mesh(claimed["gl_Position"])
-    linear = _linear_part(scene.stream("position"), drawn)
-    for output in claimed.values():
-        kind, space = output.claim.kind, output.claim.space
-        if kind == "position" and space in ("world", "view"):
-            agrees = _are_close(mesh(output), drawn)
-        elif kind in ("normal", "tangent") and linear is not None:
-            own = _linear_part(scene.stream(kind), mesh(output), through_origin=True)
-            agrees = own is None or _follows(own, linear, kind)
-        else:
-            continue
-        if not agrees and space != "object":
-            doubt = f"{output.key} and gl_Position do not reshape the mesh in the same way"
-            yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
-
-
-def _linear_part(given: Array, made: Array, *, through_origin: bool = False) -> Array | None:
-    """The 3×3 matrix that takes each of the first draw's vectors to its result, if one does."""
-    inputs, results = given[:, 0].T.astype(float), made[:, 0].T
-    if not through_origin:
-        inputs = np.column_stack([inputs, np.ones(len(inputs))])
-    if not np.isfinite(results).all():
-        return None
-    solution = np.linalg.lstsq(inputs, results, rcond=None)[0]
-    return solution[:3].T if _are_close(inputs @ solution, results) else None
-
-
-def _follows(own: Array, linear: Array, kind: str) -> bool:
-    """Whether a normal's or a tangent's own matrix is the one that the position's calls for."""
-    product = own.T @ linear if kind == "normal" else np.linalg.pinv(linear) @ own
-    return bool(product[0, 0] > 0) and _are_close(product, product[0, 0] * np.eye(3))
-
-
-def _are_close(a: Array, b: Array) -> bool:
-    return bool(np.abs(a - b).max() <= _NOTICEABLE * np.abs(b).max())

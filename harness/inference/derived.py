@@ -2,17 +2,24 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from ..base.arrays import Array
 from ..binding.inputs import stages_of
 from ..binding.outputs import Output
 from ..glsl.values import inputs_of
 from ..model.names import words
 from ..model.quantities import KINDS, Quantity
+from ..reference.formulas import expect
 from ..spec.model import BAKING_LAW, Input
 from .derived_outputs import Candidate, derived_claims
 from .outcome import Attempt, Outcome
 from .questions import Question, quoted
 from .spaces import mesh_paths, space_after
 
+# What a coordinate and w are multiplied by, on the way to a texture coordinate.
+_REMAPS = ((1, 0), (-1, 0), (0.5, 0.5), (-0.5, 0.5))
+_LARGEST_BIAS, _ROUNDING = 1 / 32, 1e-3
 _LIGHT_KINDS = {"light position": {"position"}, "light": {"direction"}}
 
 
@@ -91,10 +98,35 @@ def _candidates(outcome: Outcome, output: Output) -> list[Candidate]:
 def _is_meant(outcome: Outcome, output: Output, candidate: Candidate) -> bool:
     """Whether nothing but a mistake could keep the output from being what its name says."""
     reading, value = outcome.reading, outcome.trial.rig.shader.module.output(output.variable.name)
-    if not candidate.certain or value is None or reading.geometry or output.size != 3:
+    claim = candidate.claim
+    if not candidate.certain or value is None or reading.geometry:
         return False
-    is_known = all(reading.kind_of(key) or reading.stretch_of(key) for key in inputs_of([value]))
-    return is_known and candidate.claim.space == "tangent"
+    kinds = {reading.kind_of(key) for key in inputs_of([value])} - {"", "joints", "weights"}
+    if outcome.trial.unbound_inputs(output) or (output.size != 3 and "clip" not in claim.space):
+        return False
+    if claim.space.startswith(("light", "previous")):
+        return kinds == {"position"} and not _is_remapped(outcome, output, claim.space)
+    return claim.space == "tangent" or not kinds & {"normal", "tangent", "bitangent"}
+
+
+def _is_remapped(outcome: Outcome, output: Output, space: str) -> bool:
+    """Whether each axis is a clip position's, perhaps flipped, biased or brought to [0, 1]."""
+    trial = outcome.trial
+    claim = Quantity("position", f"{space.split()[0]} clip")
+    clip = next(iter(expect(trial.rig.world(trial.probe.scene, output), claim, 4))).value.mid
+    clip, actual = clip.reshape(4, -1), trial.values(output).reshape(output.size, -1)
+
+    def fits(axis: int, exact: Array) -> bool:
+        terms = np.column_stack([exact[axis], exact[3], np.ones(exact.shape[1])])
+        size = np.abs(terms).sum(axis=1)
+        errors = (actual[axis] - terms[:, :2] @ way for way in _REMAPS)
+        allowed = _LARGEST_BIAS if axis == 2 else _ROUNDING
+        return any((np.abs(error) <= allowed * size).all() for error in errors)
+
+    return any(
+        all(fits(axis, exact) for axis in range(3)) and np.allclose(actual[3:], exact[3], _ROUNDING)
+        for exact in (clip, clip / clip[3])
+    )
 
 
 def _lights(best: Outcome, outputs: list[Output]) -> dict[str, Input]:

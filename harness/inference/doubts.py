@@ -5,15 +5,19 @@ from collections.abc import Iterator
 from ..glsl.values import upstream
 from ..model.names import WORDS, words
 from .attributes import can_hold, named_kind
-from .matrix_names import MODEL
+from .inventory import is_own
+from .matrix_names import BONES, MODEL, branch_of
 from .outcome import Outcome
 from .questions import Question, quoted
+
+_IN_LIGHT = {"light", "space"}
 
 
 def doubts_about(best: Outcome) -> Iterator[Question]:
     yield from _unexplained(best)
     yield from _untested_placing(best)
     yield from _unnamed_normal(best)
+    yield from _idle_partners(best)
     reading, claimed = best.reading, best.proposals.claimed
     if (
         reading.inventory.engine.has_camera
@@ -56,6 +60,31 @@ def _untested_placing(best: Outcome) -> Iterator[Question]:
                     f"{key} places the vertex in a way that is not modelled, so it goes untested"
                 )
                 yield Question("inputs", key, doubt, (str(source),))
+
+
+def _idle_partners(best: Outcome) -> Iterator[Question]:
+    """An input that nothing reads, though what it is named to go with is there."""
+    reading, shader = best.reading, best.trial.rig.shader
+    bound = {str(source).partition("(")[0] for source in best.trial.rig.sources.values()}
+    outputs = [set(words(name)) for name in shader.outputs]
+    for key, variable in reading.inventory.unused.items():
+        name, is_matrix = set(words(key.rpartition(".")[2])), variable.type.size == 16
+        if key in best.trial.rig.sources or not is_own(shader, key):
+            continue
+        if is_matrix and {"inverse", "bind"} <= name and reading.covers(BONES):
+            meaning = "inverse_bind"
+        elif is_matrix and branch_of(key) == "light" and any(o >= _IN_LIGHT for o in outputs):
+            meaning = "light_projection * light_view"
+            if any("light_" in text for text in bound):
+                continue
+        elif "offset" in name and "quaternion" in bound and "translation" not in bound:
+            meaning = "translation(instance)"
+            if not name & {"model", "instance", "object"} or variable.type.size not in (3, 4):
+                continue
+        else:
+            continue
+        doubt = f"{key} is declared, but reaches no output (a constant says that this is meant)"
+        yield Question("inputs", key, doubt, ("1" if is_matrix else "0", *quoted(meaning)))
 
 
 def _unnamed_normal(best: Outcome) -> Iterator[Question]:

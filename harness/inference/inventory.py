@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ..binding.compiler import Shader
 from ..binding.inputs import aliases, stages_of
 from ..drivers.interface import Type, Variable
+from ..glsl.values import inputs_of
 from ..model.expressions import MATRICES
 from ..model.names import words
 from ..model.quantities import KINDS, Quantity
@@ -14,7 +15,7 @@ from ..spec.builtins import builtin_inputs
 from ..spec.model import Constant, Input
 from . import attributes
 from .engines import Engine, engine_of
-from .matrix_names import BONES, Stretch, is_bind_matrix, read_matrix_name
+from .matrix_names import BONES, PROJECTION, VIEW, Stretch, is_bind_matrix, read_matrix_name
 from .questions import Question
 
 _COLUMN_WORDS = {"matrix", "model", "world", "instance", "transform", "column", "mvp", *"micr"}
@@ -72,7 +73,10 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
     unused = {key: v for key, v in unbound(list(_declared(shader))).items() if key not in used}
     inventory = Inventory(stated, engine_of(module), used, unused)
     _add_columns(inventory)
-    inventory.quantities |= attributes.by_name(inventory.free, KINDS.keys() - inventory.kinds)
+    drawn = inputs_of(filter(None, [module.output("gl_Position")]))
+    inventory.quantities |= attributes.by_name(
+        inventory.free, KINDS.keys() - inventory.kinds, drawn
+    )
     if "position" not in inventory.kinds:
         position = attributes.position_by_flow(module, inventory.free)
         inventory.quantities |= {position: "position"} if position else {}
@@ -82,6 +86,7 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
     _add_matrices(inventory, shader)
     paths = module.paths.to(module.output("gl_Position"))
     inventory.chain = list(dict.fromkeys(key for path in paths for key in path.matrices))
+    _widen_camera(inventory, shader)
     return inventory
 
 
@@ -155,6 +160,18 @@ def _add_matrices(inventory: Inventory, shader: Shader) -> None:
             # Three columns of four hold an affine matrix only as its rows.
             as_rows = rows > columns and not stretch.for_normals
             inventory.matrices[key] = stretch._replace(transposed=stretch.transposed or as_rows)
+
+
+def _widen_camera(inventory: Inventory, shader: Shader) -> None:
+    """A "camera" matrix that ends the chain, in a shader with no projection, holds one."""
+    last = inventory.chain[-1] if inventory.chain else ""
+    stretch, name = inventory.matrices.get(last), words(last.rpartition(".")[2])
+    declared = (read_matrix_name(v) for v in inventory.unused.values() if v.type.columns == 4)
+    if stretch != Stretch(VIEW, VIEW) or "view" in name or inventory.covers(PROJECTION):
+        return
+    others = (value for key, value in shader.module.flow.outputs.items() if key != "gl_Position")
+    if last not in inputs_of(others) and not any(s and s.covers(PROJECTION) for s in declared):
+        inventory.matrices[last] = Stretch(VIEW, PROJECTION)
 
 
 def settle_skinning(inventory: Inventory) -> None:

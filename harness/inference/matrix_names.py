@@ -42,6 +42,8 @@ _STAGES = {
 # These count only in a name with no whole word for a stage: m is also a prefix for "matrix".
 _LETTERS = {"m": (MODEL,), "w": (MODEL,), "v": (VIEW,), "p": (PROJECTION,)}
 _FILLERS = {"matrix", "inverse", "transpose", "it", "instance", "uniform", "in"}
+# Beside "inverse", where none of them can mean a translation or a transform.
+_TRANSPOSED = {"transpose", "trans", "tr", "tp", "t", "xpose"}
 # For each space, the first matrix that acts on it.
 _SPACES = {"object": MODEL, "model": MODEL, "world": VIEW, "view": PROJECTION, "eye": PROJECTION}
 _SPACES |= {"camera": PROJECTION} | dict.fromkeys(("clip", "projection", "ndc"), PROJECTION + 1)
@@ -86,7 +88,7 @@ def read_matrix_name(variable: Variable) -> Stretch | None:
     else:
         found = _between_spaces(own) or _by_stages(own, outer)
     for_normals = "normal" in own or "it" in own or (found is None and "n" in own)
-    for_normals |= {"inverse", "transpose"} <= set(own)
+    for_normals |= "ti" in own or ("inverse" in own and bool(_TRANSPOSED & set(own)))
     per_instance = variable.attribute or "instance" in both
     if found is None and not for_normals and not per_instance:
         return None

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from ..binding.compiler import Shader
 from ..glsl.values import inputs_of
 from ..model.expressions import MATRICES
+from ..model.names import words
 from . import attributes
 from .inventory import Inventory, is_own
 from .matrix_names import (
@@ -49,7 +50,7 @@ def add_omissions(inventory: Inventory, shader: Shader, elsewhere: Collection[st
         elif missing := _missing_stages(inventory, stretch):
             if not is_own(shader, key) and (missing[-1] < VIEW or inventory.engine.has_camera):
                 continue  # a shared header gives every shader a model matrix, needed or not
-            if key not in computed and _has_a_stand_in(inventory, stretch):
+            if key not in computed and _has_a_stand_in(inventory, key, stretch):
                 continue
             if key in computed or _is_surely_forgotten(inventory, shader, key, stretch, missing):
                 _forgotten(inventory, key, stretch)
@@ -71,12 +72,14 @@ def _missing_stages(inventory: Inventory, stretch: Stretch) -> list[int]:
     return [s for s in stages if not inventory.covers(s) and not (s == MODEL and is_placed)]
 
 
-def _has_a_stand_in(inventory: Inventory, stretch: Stretch) -> bool:
-    """Whether a matrix for some other purpose, such as skyProjection, does a part of its work."""
-    used = {key: own for key in inventory.chain if (own := inventory.matrices.get(key))}
+def _has_a_stand_in(inventory: Inventory, key: str, stretch: Stretch) -> bool:
+    """Whether a uniform model matrix does its work, or one with a purpose, as skyProjection has."""
+    if stretch.last == INSTANCE and "instance" not in words(key):
+        return inventory.covers(MODEL)
+    used = {other: own for other in inventory.chain if (own := inventory.matrices.get(other))}
     return any(
-        own.last == stretch.last and own.first > stretch.first and has_a_purpose(key)
-        for key, own in used.items()
+        own.last == stretch.last and own.first > stretch.first and has_a_purpose(other)
+        for other, own in used.items()
     )
 
 
@@ -85,6 +88,8 @@ def _is_surely_forgotten(
 ) -> bool:
     overlaps = len(missing) <= stretch.last - stretch.first and PROJECTION not in missing
     may_be_held = bool(inventory.unnamed.keys() & inventory.chain)
+    if stretch.last == INSTANCE and inventory.covers(MODEL):
+        return False  # one vertex layout often serves both kinds of draw
     return _is_alone(inventory, shader, key) and not overlaps and not may_be_held
 
 

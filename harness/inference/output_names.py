@@ -60,7 +60,7 @@ def read_output_name(variable: Variable) -> Role | None:
     rest = {word for word in name - _NEUTRAL - {*kinds} if len(word) > 1 and not word.isdigit()}
     if kinds in (["position"], []) and ("direction" in name or "to" in name):
         return other  # viewDir, surfaceToCamera
-    if len(kinds) > 1 or ("tangent", "space") in pairwise(ordered):
+    if len(kinds) > 1 or {("tangent", "space"), ("to", "tangent")} & set(pairwise(ordered)):
         return other  # tangentFragPos and eye_tangentspace are in tangent space
     if kinds == ["normal"] and rest == {"face"}:
         return Role("normal", space, may_follow_winding=True)

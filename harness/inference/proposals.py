@@ -107,6 +107,9 @@ class Proposals:
         paths = module.paths.to(module.output(output.variable.name))
         return any(self.reading.stretch_of(key) for path in paths for key in path.matrices)
 
+    def _is_unwritten(self, output: Output) -> bool:
+        return not self.trial.rig.shader.module.problem and not self.trial.is_written(output)
+
     def _is_normalised(self, output: Output) -> bool:
         value = self.trial.rig.shader.module.output(output.variable.name)
         return value is not None and (value.op, value.name) == ("call", "normalize")
@@ -121,7 +124,12 @@ class Proposals:
         xyz = vector._replace(components=vector.components[:3])
         if vector.size == 4:
             xyz = xyz._replace(key=f"{vector.key}.xyz")
-        if vector.key == "gl_Position":
+        if self.reading.geometry and role.kind and self._is_unwritten(vector):
+            if role.plain and role.kind in self._given:  # there is no mesh to read off it
+                claim = Quantity(role.kind, role.space or "world")
+                self._ask(xyz, f"{vector.key} is never written", claim, UNCHECKED)
+                self.doubted.pop()
+        elif vector.key == "gl_Position":
             if self.trial.can_compute("position"):
                 self._hold(vector, Quantity("position", self.reading.last_space), role)
             else:
@@ -229,7 +237,8 @@ class Proposals:
         beside = self._normals if kind != "normal" and self._normals else self._positions
         placed = [space for space in beside if space != "object"]
         is_lit_elsewhere = placed and not (kind == "normal" and self._has_local_position)
-        meant = Quantity(kind, placed[0] if placed else "view" if found == "view" else "world")
+        is_seen = found == "view" or (found == "clip" and not self._can_reach_the_world())
+        meant = Quantity(kind, placed[0] if placed else "view" if is_seen else "world")
         if stated == "object" and not found:
             self.excuses[output.key] = "it is skinned or instanced, but not in world space"
         elif stated in ("object", "world", "view"):
@@ -298,7 +307,8 @@ class Proposals:
         ):
             claim = winding
         encoded = claim._replace(kind="encoded normal")
-        if claim.kind == "normal" and not trial.fits(output, claim) and trial.fits(output, encoded):
+        may_be_encoded = claim.kind == "normal" and claim.kind in self._given
+        if may_be_encoded and not trial.fits(output, claim) and trial.fits(output, encoded):
             self._place(key, claim)
             claim = encoded
         output = output._replace(claim=claim)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from ..drivers.interface import Type, Variable
 from ..model.expressions import MATRICES, MatrixExpression, parse_expression
 from ..model.families import families_in
+from ..model.input_kinds import StageInput
 from ..model.names import words
 from ..model.quantities import Quantity
 from ..spec.model import EVERY, Constant, Input, Spec
@@ -36,6 +37,11 @@ class Reading:
     @property
     def stretches(self) -> dict[str, Stretch]:
         return {**self.inventory.matrices, **self.guesses}
+
+    @property
+    def unnamed(self) -> dict[str, Variable]:
+        """The matrices that their names do not place, and that nothing else has been bound to."""
+        return {k: v for k, v in self.inventory.unnamed.items() if k not in self.bound}
 
     def covers(self, stage: int) -> bool:
         if stage == MODEL and self.without_model:
@@ -71,6 +77,10 @@ class Reading:
     def stretch_of(self, key: str) -> Stretch | None:
         """The stages of the camera's chain that a matrix holds, whether stated or inferred."""
         source = self.inventory.stated.get(key)
+        factor = source or self.bound.get(key)
+        if isinstance(factor, StageInput) and factor.kind.endswith("_matrix"):
+            stage = INSTANCE if factor.stage == "instance" else MODEL
+            return Stretch(stage, stage)
         if isinstance(source, MatrixExpression) and (span := source.span()):
             stages = stages_in(source)
             is_whole = len(stages) == len(source.terms)

@@ -8,6 +8,7 @@ from .alternatives import ALTERNATIVES
 from .branches import branch_inputs
 from .deformation import try_own_geometry
 from .derived import with_derived_claims
+from .factors import factor_inputs
 from .inventory import Inventory
 from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
 from .mirror_sign import with_mirror_sign
@@ -36,7 +37,8 @@ class Search:
 
     def best(self, inventory: Inventory, is_variation: bool) -> Outcome:
         """On a variation, another side of a switch, the shader may be meant to do otherwise."""
-        best = self._improved(self._name_matrices(self.attempt(self._first_reading(inventory))))
+        reading = self._first_reading(inventory)
+        best = self._improved(self._name_matrices(self._with_factors(reading)))
         best = with_stages(best, self.attempt, self._improved)
         best = try_own_geometry(best, self.attempt, is_variation)
         best = with_mirror_sign(best, self.attempt)
@@ -49,6 +51,13 @@ class Search:
         self.progress()
         trial = Trial(reading.apply_to(self.shader.spec), self.shader, self.captured)
         return Outcome(reading, trial, Proposals(trial, reading, self.roles), doubts)
+
+    def _with_factors(self, reading: Reading) -> Outcome:
+        if inputs := factor_inputs(reading):
+            factored = self.attempt(reading.binding(inputs))
+            if factored.unexplained or not factored.wrong_positions:
+                return factored
+        return self.attempt(reading)
 
     def _improved(self, best: Outcome) -> Outcome:
         for alternatives in ALTERNATIVES:
@@ -118,7 +127,7 @@ class Search:
     def _guesses(self, first: Outcome) -> Iterator[tuple[dict[str, Stretch], bool]]:
         """Meanings for the unnamed matrices, and whether one is taken for a second model matrix."""
         reading, module = first.reading, self.shader.module
-        unnamed, options = reading.inventory.unnamed, {}
+        unnamed, options = reading.unnamed, {}
         moved = {key: {o.key: o.claim.kind for o in own} for key, own in first.unexplained.items()}
         for key in unnamed.keys() & reading.inventory.chain:
             moved.setdefault(key, {"gl_Position": "position"})

@@ -9,7 +9,7 @@ from ..binding.defaults import default_for
 from ..drivers.interface import Type, Variable
 from ..glsl.module import Module
 from ..glsl.switches import switches
-from ..glsl.values import literal
+from ..glsl.values import literal, upstream
 from ..model.names import words
 from ..spec.model import Constant
 from .infer import infer
@@ -89,7 +89,14 @@ def _default(module: Module, key: str) -> float | None:
 
 def _count_matrices(module: Module) -> int:
     paths = module.paths.to(module.output("gl_Position"))
-    return len({key for path in paths for key in path.matrices})
+    return len({key for path in paths for key in path.matrices}) if _is_meant(module) else -1
+
+
+def _is_meant(module: Module) -> bool:
+    """A setting under which gl_Position comes from no attribute but an unset local is not."""
+    values = list(upstream(*filter(None, [module.output("gl_Position")])))
+    has_vertex = any(v.op == "input" and module.storage(v.name) == "in" for v in values)
+    return has_vertex or not any(value.op == "undefined" for value in values)
 
 
 def _other_sides(
@@ -105,7 +112,8 @@ def _other_sides(
                 shader, shader.module.assuming(stated | others)
             )
             for number in numbers if live else ():
-                if (key, number) not in tried:
+                side = shader.module.assuming(stated | others | {key: number})
+                if (key, number) not in tried and _is_meant(side):
                     tried.add((key, number))
                     pending.append(base | {key: number})
                     yield pending[-1]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from ..model.input_kinds import StageInput
+from ..model.names import words
 from ..spec.model import Constant, Input
 from .deformation import on_own_geometry, try_own_geometry
 from .inventory import stages_in
@@ -17,7 +18,8 @@ _PLAIN_PARTS = {"translation", "scale", "translation_scale"}
 def with_stages(best: Outcome, attempt: Attempt, improved: Callable[[Outcome], Outcome]) -> Outcome:
     """The first candidate under which gl_Position comes out. Skinning that fits none fails."""
     reading, shader = best.reading, best.trial.rig.shader
-    free = {k: v for k, v in reading.inventory.free.items() if k not in reading.guesses}
+    placed = {*reading.guesses, *(key for key in reading.bound if reading.stretch_of(key))}
+    free = {k: v for k, v in reading.inventory.free.items() if k not in placed}
     if not reading.inventory.chain or shader.spec.outputs or not best.trial.can_compute("position"):
         return best
     candidates = recognise(shader, free)
@@ -48,6 +50,13 @@ def _places_the_vertex(outcome: Outcome) -> bool:
     return trial.fits_under("nonuniform-scale", trial.rig.subjects, output, output.claim)
 
 
+def _is_named_for(key: str, source: Input) -> bool:
+    """Whether an input is called a quaternion or a morph, and so should act as one."""
+    name = set(words(key))
+    is_turn = "quaternion" in str(source) and bool(name & {"rotation", "q"})
+    return is_turn or ("morph" in str(source) and "morph" in name)
+
+
 def _without_a_fit(
     best: Outcome, first: Outcome, inputs: Mapping[str, Input], attempt: Attempt
 ) -> Outcome:
@@ -63,13 +72,13 @@ def _without_a_fit(
     if is_skin and not is_texture and not first.unexplained:
         first.proposals.insist_on("gl_Position")
         return first
-    if is_skin or any(best.trouble) or not any("quaternion" in str(s) for s in inputs.values()):
+    named = [key for key, source in inputs.items() if _is_named_for(key, source)]
+    if is_skin or not named:
         return best  # which asks by itself, or holds the inputs fixed and says so
     defaults = {shader.module.key(f.variable.name): f.source for f in best.trial.rig.defaults}
-    key = next(key for key, source in inputs.items() if "quaternion" in str(source))
-    doubt = (
-        f"{', '.join(inputs)} move the vertex, but not by scaling, then rotating, then translating"
-    )
-    answers = (str(defaults.get(key, Constant((0, 0, 0, 1)))), *quoted(inputs[key]))
+    key, is_morph = named[0], "morph" in str(inputs[named[0]])
+    way = "as morph targets do" if is_morph else "by scaling, then rotating, then translating"
+    doubt = f"{', '.join(inputs)} move the vertex, but not {way}"
+    answers = (str(defaults.get(key, Constant((0,)))), *quoted(inputs[key]))
     best.doubts += (Question("inputs", key, doubt, answers),)
     return best

@@ -117,13 +117,18 @@ class Trial:
 
         With those at zero a formula may fit by accident: a light vector becomes a view vector.
         """
+        drawn = inputs_of(filter(None, [self.rig.shader.module.output("gl_Position")]))
+        return bool(self.unbound_inputs(output) - drawn.keys())
+
+    def unbound_inputs(self, output: Output) -> set[str]:
+        """The inputs with no meaning that an output is made from."""
         module = self.rig.shader.module
-        own, drawn = (
-            inputs_of(filter(None, [module.output(name)]))
-            for name in (output.variable.name, "gl_Position")
-        )
-        unbound = {module.key(variable.name) for variable in self.rig.unbound}
-        return bool(unbound & own.keys() - drawn.keys())
+        read = inputs_of(filter(None, [module.output(output.variable.name)]))
+        builtins = {key for key in read if key.startswith("gl_") and key not in self.rig.sources}
+        return builtins | {module.key(variable.name) for variable in self.rig.unbound} & read.keys()
+
+    def is_written(self, output: Output) -> bool:
+        return bool(self.rig.shader.module.writes_to(output.variable.name))
 
     @property
     def empty_samplers(self) -> list[str]:

@@ -22,6 +22,12 @@ if TYPE_CHECKING:
 
 # Ends the name of a quaternion that is stored with its scalar part first.
 W_FIRST = "_wxyz"
+# The parts that may each come as a mat4 of their own.
+_AS_MATRICES = {
+    "translation_matrix": "translation",
+    "rotation_matrix": "quaternion",
+    "scale_matrix": "scale",
+}
 # Every term of a rotation's entry is a product of two components. Each is rounded in the matrix
 # and in the quaternion, and may be normalised. Then q v q* is two products of four terms, and
 # the scale is rounded and applied.
@@ -81,6 +87,7 @@ class Encoding(NamedTuple):
 
 def encoding_of(sizes: Mapping[str, int], has_matrix: bool) -> Encoding | None:
     """What a stage's inputs can hold, given each kind's components; None if it is any matrix."""
+    sizes = {_AS_MATRICES.get(kind, kind): size for kind, size in sizes.items()}
     kinds = {kind.removesuffix(W_FIRST) for kind in sizes}
     dual = bool(kinds & {"real", "dual", "dual_quaternion"})
     rotation = dual or "quaternion" in kinds
@@ -163,6 +170,15 @@ def _with(vector: Array, last: Array | float) -> Array:
     return np.array([*vector, np.broadcast_to(last, vector.shape[1:])])
 
 
+def _as_matrix(make: Callable[[Array, Array, Array], tuple[Array, Array]]) -> InputKind:
+    """An input that is a mat4, whose linear part and translation `make` gives."""
+    return _part(lambda *parts: list(_compose(*make(*parts)).swapaxes(0, 1)), 4, columns=4)
+
+
+def _diagonal(entries: Array) -> Array:
+    return np.asarray(np.eye(3)[..., None, None] * entries)
+
+
 def _quaternion_kinds(suffix: str) -> dict[str, InputKind]:
     part, dual = partial(_part, w_first=bool(suffix)), quaternions.dual_part
     return {
@@ -177,6 +193,9 @@ KINDS = {
     "translation": _part(lambda t, q, s: [_with(t, 0)], 2, 3, 4),
     "scale": _part(lambda t, q, s: [_with(s, 1)], 1, 2, 3, 4),
     "translation_scale": _part(lambda t, q, s: [_with(t, s[0])], 4),
+    "translation_matrix": _as_matrix(lambda t, q, s: (_diagonal(np.ones_like(s)), t)),
+    "rotation_matrix": _as_matrix(lambda t, q, s: (quaternions.to_rotation(q), 0 * t)),
+    "scale_matrix": _as_matrix(lambda t, q, s: (_diagonal(s), 0 * t)),
     **_quaternion_kinds(""),
     **_quaternion_kinds(W_FIRST),
 }

@@ -171,7 +171,8 @@ def _rounded(ratio: float) -> float:
 def _digest(shader: Shader) -> str:
     """Of the code and what the spec says about it; not of comments, layout or paths."""
     versions = [text for _, text in shader.source.versions]
-    text = "\n".join([" ".join(shader.source.code.split()), *versions, *shader.spec.statements()])
+    code = shader.source.original or shader.source.code
+    text = "\n".join([" ".join(code.split()), *versions, *shader.spec.statements()])
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..binding.defaults import held_fixed
 from ..binding.dependence import is_independent
+from ..binding.inputs import stages_of
 from ..binding.plan import Plan
 from ..diagnosis.findings import Side
 from ..record.results import Coverage, Terms
@@ -44,4 +45,6 @@ def terms(plans: Sequence[Plan], sides: Sequence[Side]) -> Terms:
     if spec.sorted_weights:
         assumptions.append("sorted-weights")
     cameras = list(sides[0].survey.rig.setup.cameras)
-    return Terms(cameras, promises, assumptions, dict(spec.max_error))
+    sources = [source for side in sides for source in side.survey.rig.sources.values()]
+    matrices = sorted({stage for source in sources for stage in stages_of(source)})
+    return Terms(cameras, promises, assumptions, dict(spec.max_error), matrices)

@@ -1,0 +1,117 @@
+"""What a shader makes of the mesh under identity matrices: is it one mesh, and is it meant?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..binding.outputs import Output
+from ..binding.rig import select
+from ..glsl.values import inputs_of
+from ..spec.model import UNCHECKED
+from .outcome import Outcome
+from .questions import Question, quoted
+
+# As a share of the values' size: far above rounding, even at mediump.
+_NOTICEABLE = 0.02
+# A smaller change of scale than this hides no depth fighting, so it can have no purpose.
+_SLIGHTEST = 2e-4
+
+
+def is_credible(outcome: Outcome, plain: Outcome) -> bool:
+    """Whether gl_Position's mesh looks like one that is meant, and not like a slip of the pen."""
+    rig, drawn = outcome.trial.rig, outcome.proposals.claimed.get("gl_Position")
+    if drawn is None or drawn.size < 4 or rig.spec.clip:
+        return True
+    scene = outcome.trial.probe.scene.with_matrices({})
+    mesh = select(rig.run(scene), drawn)
+    if np.ptp(mesh[3]) == 0 and not np.isclose(mesh[3], 1).all():
+        return bool(mesh[3].flat[0] == 0)  # a lost translation fails by its name
+    was_right = "gl_Position" in plain.proposals.claimed and not plain.wrong_positions
+    if was_right or "position" not in plain.trial.rig.given or plain.trial.unbound_inputs(drawn):
+        return True
+    given = scene.stream("position")
+    linear = _linear_part(given, mesh[:3])
+    if linear is None or not given[2].any():
+        return True
+    if np.abs(linear - np.eye(3)).max() < _SLIGHTEST:
+        return not np.allclose(mesh[:3, 0], given[:3, 0], rtol=_SLIGHTEST, atol=0)
+    # A change of axes or units belongs before the matrices, and looks like swapped columns.
+    if rig.spec.geometry != "own" or outcome.reading.inventory.columns:
+        return False
+    entries = np.abs(linear) > _SLIGHTEST * np.abs(linear).max()
+    flattens = entries.sum(axis=0).max() <= 1 and entries.sum(axis=1).max() <= 1
+    return bool(flattens or np.linalg.cond(linear) < 1 / _SLIGHTEST)
+
+
+def disagreements(outcome: Outcome) -> Iterator[Question]:
+    """The outputs whose own mesh is not the one that gl_Position has."""
+    rig, claimed = outcome.trial.rig, outcome.proposals.claimed
+    if "gl_Position" not in claimed:
+        return
+    scene = outcome.trial.probe.scene.with_matrices({})
+    captured = rig.run(scene)
+
+    def mesh(output: Output) -> Array:
+        return select(captured, output)[:3]
+
+    drawn = mesh(claimed["gl_Position"])
+    linear = _linear_part(scene.stream("position"), drawn)
+    for output in claimed.values():
+        kind, space = output.claim.kind, output.claim.space
+        if (
+            kind == "position"
+            and space in ("world", "view")
+            and _is_after(space, rig.spec.geometry)
+        ):
+            agrees = _are_close(mesh(output), drawn)
+        elif kind in ("normal", "tangent") and linear is not None and rig.spec.geometry == "own":
+            own = _linear_part(scene.stream(kind), mesh(output), through_origin=True)
+            agrees = own is None or _follows(own, linear, kind)
+        else:
+            continue
+        if not agrees and space != "object":
+            doubt = f"{output.key} and gl_Position do not reshape the mesh in the same way"
+            yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
+    yield from _normals_from_elsewhere(outcome)
+
+
+def _normals_from_elsewhere(outcome: Outcome) -> Iterator[Question]:
+    """A sphere's normal is its position, but a shader that declares a normal may mean that."""
+    reading, module = outcome.reading, outcome.trial.rig.shader.module
+    idle = [key for key in reading.inventory.unused if reading.kind_of(key) == "normal"]
+    for output in outcome.proposals.claimed.values() if idle else ():
+        read = inputs_of(filter(None, [module.output(output.variable.name)]))
+        kinds = {reading.kind_of(key) for key in read if not reading.stretch_of(key)}
+        if output.claim.kind == "normal" and kinds - {"joints", "weights"} in (
+            {"position"},
+            {"tangent"},
+        ):
+            doubt = f"{output.key} is not made from {idle[0]}, which nothing reads"
+            yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
+
+
+def _is_after(space: str, geometry: str) -> bool:
+    """A world position may rightly lack what is done to the vertex in view space."""
+    return not (geometry == "own in view" and space == "world")
+
+
+def _linear_part(given: Array, made: Array, *, through_origin: bool = False) -> Array | None:
+    """The 3×3 matrix that takes each of the first draw's vectors to its result, if one does."""
+    inputs, results = given[:, 0].T.astype(float), made[:, 0].T
+    if not through_origin:
+        inputs = np.column_stack([inputs, np.ones(len(inputs))])
+    if not np.isfinite(results).all():
+        return None
+    solution = np.linalg.lstsq(inputs, results, rcond=None)[0]
+    return solution[:3].T if _are_close(inputs @ solution, results) else None
+
+
+def _follows(own: Array, linear: Array, kind: str) -> bool:
+    """Whether a normal's or a tangent's own matrix is the one that the position's calls for."""
+    product = own.T @ linear if kind == "normal" else np.linalg.pinv(linear) @ own
+    return bool(product[0, 0] > 0) and _are_close(product, product[0, 0] * np.eye(3))
+
+
+def _are_close(a: Array, b: Array) -> bool:
+    return bool(np.abs(a - b).max() <= _NOTICEABLE * np.abs(b).max())
