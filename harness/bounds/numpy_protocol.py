@@ -90,11 +90,12 @@ FUNCTIONS: dict[Any, Callable[..., Bounded]] = {
     np.trace: lambda m: reduce(operator.add, _diag(m)),
     np.linalg.det: algebra.determinant,
     np.linalg.inv: algebra.inverse,
+    np.linalg.solve: lambda m, v: algebra.inverse(m) @ v,
     **dict.fromkeys((np.stack, np.vstack), stack),
     np.zeros_like: lambda x: x.lift(np.zeros(x.shape)),
     np.ones_like: lambda x: x.lift(np.ones(x.shape)),
     **_named(algebra, "sqrt dot cross"),
-    **_named(branches, "where minimum maximum clip sign"),
+    **_named(branches, "where minimum maximum sign"),
     **{step: partial(branches.to_whole, step) for step in (np.floor, np.ceil, np.trunc, np.rint)},
     **dict.fromkeys((np.round, np.around), partial(branches.to_whole, np.rint)),
     **_named(integers, "logical_and logical_or logical_xor logical_not"),
@@ -113,14 +114,14 @@ _JOINING = (np.stack, np.vstack, np.concatenate, np.hstack, np.column_stack)
 def dispatch(first: Bounded, function: Any, operands: Any, options: dict[str, Any]) -> Bounded:
     """`function(*operands, **options)`, for one vertex. Constants take `first`'s precision."""
     name = function.__name__
+    if function in _WITH_OWN_ARGUMENTS:
+        return _WITH_OWN_ARGUMENTS[function](first, *operands, **options)
     if function not in FUNCTIONS:
-        known = ", ".join(sorted({f.__name__ for f in FUNCTIONS}))
+        known = ", ".join(sorted({f.__name__ for f in FUNCTIONS | _WITH_OWN_ARGUMENTS}))
         raise TypeError(
             f"numpy's {name} has no error bound here, so give verify an atol or rtol; "
             f"these have one: {known}"
         )
-    if function is np.clip:
-        return _clip(first, *operands, **options)
     axis = options.get("axis", 0)
     # keepdims changes nothing: a scalar broadcasts against a vector as it is.
     unknown = options.keys() - {"axis", "keepdims"}
@@ -138,6 +139,11 @@ def dispatch(first: Bounded, function: Any, operands: Any, options: dict[str, An
     return result
 
 
+def is_known(name: str) -> bool:
+    """Whether numpy has a function of this name that takes bounded values."""
+    return any(known is vars(np).get(name) for known in FUNCTIONS | _WITH_OWN_ARGUMENTS)
+
+
 def _operand_count(function: Any) -> int:
     if isinstance(function, np.ufunc):
         return function.nin
@@ -149,6 +155,27 @@ def _clip(first: Bounded, x: Any, a_min: Any = None, a_max: Any = None, **limits
     if limits.keys() - {"min", "max"}:
         raise TypeError("clip takes no options here: it acts on one vertex's value")
     return branches.clip(first.lift(x), limits.get("min", a_min), limits.get("max", a_max))
+
+
+def _select(first: Bounded, condlist: Any, choicelist: Any, default: Any = 0) -> Bounded:
+    result = first.lift(default)
+    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
+        result = branches.where(first.lift(condition), first.lift(choice), result)
+    return result
+
+
+def _rearranged(function: Any, first: Bounded, value: Any, *more: Any, **options: Any) -> Bounded:
+    """numpy itself moves the components about, which changes none of them."""
+    return first.lift(function(np.asarray(value), *more, **options))
+
+
+_REARRANGING = (np.roll, np.flip, np.reshape, np.ravel, np.tile, np.repeat, np.swapaxes)
+# These take the value whose precision constants get, and then numpy's own arguments.
+_WITH_OWN_ARGUMENTS: dict[Any, Callable[..., Bounded]] = {
+    np.clip: _clip,
+    np.select: _select,
+    **{function: partial(_rearranged, function) for function in _REARRANGING},
+}
 
 
 def _unrounded(operand: object, value: Bounded) -> Bounded:

@@ -46,6 +46,9 @@ class NumpyOperators:
     def __ne__(self, other: object) -> Any:
         return self._apply(np.not_equal, self, other) if _is_numeric(other) else NotImplemented
 
+    def __setitem__(self, index: object, value: object) -> None:
+        raise TypeError("this value cannot be changed; assign into a copy made by np.array(value)")
+
     def astype(self, dtype: Any) -> "Bounded":
         """As GLSL converts: to an integer towards zero, and to a bool by comparing with zero."""
         kind = np.dtype(dtype).kind
@@ -70,9 +73,9 @@ class NumpyOperators:
 
     def _numpy_method(self, name: str) -> Any:
         """`v.sum()` is `np.sum(v)`. numpy also calls `x.sin()` on each scalar of an array."""
-        from .numpy_protocol import FUNCTIONS
+        from .numpy_protocol import is_known
 
-        if name.startswith("_") or not any(f is vars(np).get(name) for f in FUNCTIONS):
+        if name.startswith("_") or not is_known(name):
             raise AttributeError(f"'Bounded' has no attribute {name!r}")
         return partial(self._apply, getattr(np, name), self)
 
