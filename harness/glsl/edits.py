@@ -38,14 +38,19 @@ def edit_lines(lines: Sequence[Line], edits: Iterable[Edit]) -> list[Line]:
     Insertions at one place come out in the order given. A file that is included twice is edited
     in both copies.
     """
+    starts: dict[tuple[Path, int], list[int]] = {}
+    for index, line in enumerate(lines):
+        # If an earlier edit has split a line, this one lies in its first part.
+        if not index or lines[index - 1][1:] != line[1:]:
+            starts.setdefault(line[1:], []).append(index)
+    placed = [(start, edit) for edit in edits for start in starts.get(edit.span[:2], ())]
+    placed.sort(key=lambda pair: (pair[0], pair[1].span))
     result = list(lines)
-    for (file, first, column, last, end_column), text in sorted(edits, key=lambda e: e.span)[::-1]:
-        starts = [i for i, line in enumerate(result) if line[1:] == (file, first)]
-        # If an earlier edit has split the line, this one lies in its first part.
-        for start in [index for index in starts if index - 1 not in starts][::-1]:
-            end = next(i for i in range(start, len(result)) if result[i][1:] == (file, last))
-            code = result[start].code[:column] + text + result[end].code[end_column:]
-            result[start : end + 1] = [Line(part, file, first) for part in code.split("\n")]
+    # From the end, so that the places still to be edited do not move.
+    for start, ((file, first, column, last, end_column), text) in reversed(placed):
+        end = next(i for i in range(start, len(result)) if result[i][1:] == (file, last))
+        code = result[start].code[:column] + text + result[end].code[end_column:]
+        result[start : end + 1] = [Line(part, file, first) for part in code.split("\n")]
     return result
 
 
