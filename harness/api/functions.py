@@ -15,6 +15,7 @@ from ..base.files import shown
 from ..base.settings import Settings
 from ..binding.given import read_given
 from ..bounds.precision import HIGHP, MEDIUMP
+from ..glsl import vulkan
 from ..glsl.signatures import Part, Signature, listing
 from ..glsl.wrapper import numeric_leaves, variable_of
 from ..project.opening import open_library
@@ -27,6 +28,8 @@ from .common import TEXT_NAME, AnyPath, Values, as_file, is_text, one_driver, sh
 from .sampling import leaf_samples
 
 T = TypeVar("T")
+
+_IMAGE_SHAPE = (8, 8, 4)
 
 
 class _Call(NamedTuple):
@@ -112,14 +115,19 @@ class Function:
         signature, *others = self._overloads
         if others:
             raise self._ambiguous("it has overloads", self._overloads)
-        for leaf in (leaf for part in signature.inputs for leaf in part.leaves()):
+        images = [part for part in signature.inputs if str(part.type) == "sampler2D"]
+        for leaf in (x for part in signature.inputs if part not in images for x in part.leaves()):
             if leaf.type.base not in DTYPES:
                 raise HarnessError(f"there are no samples of '{leaf.key}', a {leaf.type}")
         leaves = {
             leaf.key: leaf_samples(leaf, count, seed, index, low, high, unit=False)
             for index, leaf in enumerate(numeric_leaves(signature.inputs))
         }
-        return tuple(assemble(part, leaves) for part in signature.inputs)
+        rng = np.random.default_rng(seed)
+        return tuple(
+            rng.random(_IMAGE_SHAPE, np.float32) if part in images else assemble(part, leaves)
+            for part in signature.inputs
+        )
 
     def _call(self, values: Sequence[Any], uniforms: Values | None) -> _Call:
         __tracebackhide__ = True
@@ -193,6 +201,8 @@ def _load(library: AnyPath, name: str, settings: Settings) -> tuple[str, bytes]:
             spec, source = open_library(path, settings)
         except HarnessError as error:
             raise HarnessError(renamed(error)) from None
+        if vulkan.is_vulkan(source):
+            source = vulkan.for_opengl(source, spec.defines)
         lines = [line._replace(file=own) if line.file == path else line for line in source.lines]
         source = replace(source, lines=lines, problems=list(map(renamed, source.problems)))
     return shown(own), pickle.dumps((replace(spec, shader=own, origin=own), source, name))

@@ -24,6 +24,7 @@ from ..glsl.versions import parse_version
 from ..spec.builtins import legacy_names
 from ..spec.model import Spec
 from .compiler import Shader, compile_shader
+from .direct import is_mediump
 from .feeder import Feeder
 from .given import Given
 
@@ -89,7 +90,7 @@ class _Wrapper:
         names = [f"{wrapper.OUTPUT}{slot}" for slot in range(slots)]
         self._feeder = Feeder(shader, shader.link(names))
         self._samplers = [wrapper.variable_of(p) for p in signature.inputs if p.is_sampler]
-        self._mediump = shader.stages.version.es and any(map(shader.module.is_narrow, names))
+        self._mediump = any(is_mediump(shader, name) for name in names)
 
     def call(self, words: Array, given: Given) -> Called:
         """`words` is of shape (case, vec4, 4)."""

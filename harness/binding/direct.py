@@ -36,8 +36,7 @@ def capture(shader: Shader, given: Given) -> Capture:
     if min(shape) < 1 or prod(shape) > MAX_ROWS:
         found = " × ".join(f"{size:,}" for size in shape)
         raise shader_error(shader, f"there must be from 1 to {MAX_ROWS:,} vertices, not {found}")
-    is_es = shader.stages.version.es
-    mediump = frozenset(name for name in shader.outputs if is_es and shader.module.is_narrow(name))
+    mediump = frozenset(name for name in shader.outputs if is_mediump(shader, name))
     known = {a: name for name, v in shader.outputs.items() for a in aliases(v, shader.module)}
     result = Capture(shown(shader.spec.shader), shape, {}, {}, mediump, known, set())
     inputs = {name: array.astype(np.float32) for name, array in given.by_row().items()}
@@ -59,6 +58,14 @@ def capture(shader: Shader, given: Given) -> Capture:
             array = np.concatenate([array] * given.instances)
         result.inputs[name] = array
     return result
+
+
+def is_mediump(shader: Shader, output: str) -> bool:
+    """On GLSL ES a sampler is lowp unless it says otherwise, and so are the texels read from it."""
+    if not shader.stages.version.es:
+        return False
+    module = shader.module
+    return module.is_narrow(output) or module.reads_narrow_texture(output)
 
 
 def _batches(shader: Shader) -> Iterator[list[str]]:

@@ -1,6 +1,6 @@
 """The functions of a library: their signatures, and which of them a vertex shader can run."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from itertools import groupby
 from pathlib import Path
@@ -10,10 +10,11 @@ from .edits import Edit, edit_lines
 from .module import Module
 from .signatures import Part, Signature, listing
 from .syntax import Declaration, Expression, Function
-from .tokens import Line
+from .tokens import Line, Token, tokenize
 from .types import Type
 
 _MAX_NAMES_LISTED = 20
+_INTERFACE_WORDS = {"in", "out", "shared"}
 _FRAGMENT_NAMES = {
     "discard",
     *(f"gl_Frag{name}" for name in ("Coord", "Color", "Data", "Depth", "DepthEXT")),
@@ -51,6 +52,8 @@ class Library:
         head, has_types, rest = text.strip().rstrip(";").partition("(")
         name = (head.split() or [""])[-1]
         overloads = [function for function in self.functions if function.name == name]
+        if not overloads and any(_defines(line, name) for line in self.module.lines):
+            raise HarnessError(f"{file}: '{name}' is a macro; wrap it in a function to call it")
         if not overloads:
             hint = self.module.problem or _nearest(name, (each.name for each in self.functions))
             raise HarnessError(f"{file}: there is no function '{name}'; {hint}")
@@ -75,8 +78,8 @@ class Library:
     def trimmed(self, lines: Sequence[Line], wanted: Iterable[Function]) -> list[Line]:
         """The lines with a body only for those functions, and for the ones that they call.
 
-        A function that needs the fragment stage is left out too. Directives all stay, since the
-        rest of the file may depend on them.
+        A function that needs the fragment stage is left out too, and so are the inputs and outputs
+        that nothing then names. Directives all stay, since the rest of the file may depend on them.
         """
         roots = (each.initializer for each in self.module.declarations.values())
         pending = [function for function in wanted if function not in self._fragment_uses]
@@ -89,18 +92,38 @@ class Library:
         edits = []
         for body in (each.body for each in self.module.functions if each not in kept):
             if self.module.span(body):
-                tokens = self.module.tokens[body.first : body.last + 1]
-                places = (token.call or token.origin for token in tokens)
-                rows = [list(row) for _, row in groupby(places, key=lambda span: span[:2])]
-                edits += [Edit(r[0].to(r[-1]), "" if i else ";") for i, r in enumerate(rows)]
+                edits += _replacing(self.module.tokens[body.first : body.last + 1], ";")
+        named = {node.text for function in kept for node in self._nodes[function]}
+        for statement in self._interface():
+            declared = {token.text for token in statement} & self.module.declarations.keys()
+            if not any(self.module.storage(name) != "const" for name in declared & named):
+                edits += _replacing(statement, "")
         return edit_lines(lines, dict.fromkeys(edits))
+
+    def _interface(self) -> Iterator[list[Token]]:
+        """The statements that join the file to its own stage, which a vertex shader may refuse."""
+        tokens = self.module.tokens
+        bodies = {each.first: each.last for each in self.module.functions}
+        start = index = depth = 0
+        is_interface = False
+        while index < len(tokens) and not self.module.problem:
+            text = tokens[index].text
+            depth += (text in ("(", "{")) - (text in (")", "}"))
+            is_interface |= not depth and text in _INTERFACE_WORDS
+            if index in bodies or (text == ";" and not depth):
+                # A statement that ends inside a macro cannot be cut out by itself.
+                if is_interface and index not in bodies and not tokens[index].call:
+                    yield tokens[start : index + 1]
+                index = bodies.get(index, index)
+                start, depth, is_interface = index + 1, 0, False
+            index += 1
 
     def _part(self, declaration: Declaration, name: str, outer: tuple[str, ...] = ()) -> Part:
         kind = declaration.type
         members = () if kind.name in outer else self.module.structs.get(kind.name, ())
         inner = tuple(self._part(member, member.name, (*outer, kind.name)) for member in members)
         direction = declaration.storage if declaration.storage in ("out", "inout") else "in"
-        return Part(name, kind, inner, direction)
+        return Part(name, kind, inner, direction, declaration.precision)
 
     def _callees(self, nodes: list[Expression]) -> list[Function]:
         calls = ((node.text, len(node.operands)) for node in nodes if node.kind == "call")
@@ -123,12 +146,24 @@ class Library:
         return uses
 
     def _varyings_read(self) -> set[str]:
-        """A varying that nothing assigns to is a fragment shader's input."""
+        """A fragment shader's inputs: each varying that nothing assigns to, or else each `in`."""
         nodes = (node for own in self._nodes.values() for node in own)
         targets = (node.operands[0] for node in nodes if node.kind == "assignment")
         written = {self.module.tokens[target.first].text for target in targets}
         declared = self.module.declarations.values()
-        return {each.name for each in declared if "varying" in each.qualifiers} - written
+        word = "varying" if "gl_Position" in self.module.identifiers else "in"
+        return {each.name for each in declared if {"varying", word} & each.qualifiers} - written
+
+
+def _replacing(tokens: Sequence[Token], text: str) -> list[Edit]:
+    """An edit for each line, so that directives between the tokens stay."""
+    places = (token.call or token.origin for token in tokens)
+    rows = [list(row) for _, row in groupby(places, key=lambda span: span[:2])]
+    return [Edit(row[0].to(row[-1]), "" if index else text) for index, row in enumerate(rows)]
+
+
+def _defines(line: Line, name: str) -> bool:
+    return [token.text for token in tokenize(line)[:3]] == ["#", "define", name]
 
 
 def _nodes(function: Function) -> list[Expression]:

@@ -36,6 +36,7 @@ class Part(NamedTuple):
     type: Type
     members: tuple["Part", ...] = ()
     direction: str = "in"
+    precision: str = ""
 
     @property
     def is_sampler(self) -> bool:

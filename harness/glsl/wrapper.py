@@ -79,7 +79,7 @@ def wrapper_text(signature: Signature, version: Version) -> list[str]:
 
     for part in signature.parameters:
         if part.is_sampler:
-            head.append(f"uniform {highp}{_declared(part)};")
+            head.append(f"uniform {part.precision if version.es else ''} {_declared(part)};")
         else:
             body.append(f"{_declared(part)};")
     words = (f"{INPUT}{slot}.{letter}" for slot in slots for letter in "xyzw")

@@ -113,6 +113,11 @@ def test_a_struct_may_be_a_list_or_a_record_and_a_reference_gets_attributes():
             )
 
 
+def test_samples_include_an_image_for_a_sampler():
+    image, at = function("fetch").samples(20, low=0, high=7)
+    assert (function("fetch")(image, at) == image[at[:, 1], at[:, 0]]).all()
+
+
 def test_single_values_broadcast_and_give_a_single_result():
     scale = of("s * v", "vec3 v, float s", "vec3")
     assert scale([1, 2, 3], 2).tolist() == [2, 4, 6]
@@ -152,6 +157,22 @@ def test_fragment_code_elsewhere_in_the_file_is_left_out(driver):
     assert function("sharpness", driver=driver)() == 2
 
 
+@pytest.mark.parametrize(
+    ("head", "main"),
+    [
+        ("330 core\nin vec2 uv; layout(location = 0) out vec4 c;", "c = vec4(f(uv.x));"),
+        ("300 es\nflat in int id;\nout vec4 c;\nint own() { return id; }", "c = vec4(own());"),
+        ("330\nin Data {\n  vec3 n;\n} data[];\nlayout(triangles) in;", "EmitVertex();"),
+        ("430\nlayout(local_size_x = 8) in; shared float s[8];", "s[0] = f(1.0); barrier();"),
+        ("450\nlayout(push_constant) uniform P { float k; };", "gl_Position = vec4(k);"),
+    ],
+    ids=["fragment", "flat", "geometry", "compute", "vulkan"],
+)
+def test_a_function_may_lie_in_a_shader_of_any_stage(head, main):
+    text = f"#version {head}\nfloat f(float x) {{ return x * x; }}\nvoid main() {{ {main} }}"
+    assert harness.function(text, "f")(3) == 9
+
+
 def test_an_error_in_a_function_that_is_not_needed_is_a_warning():
     text = "float f() { return 1.0; }\nfloat g() { return from_host; }"
     with pytest.warns(
@@ -181,7 +202,7 @@ def test_a_compile_error_names_the_users_line(driver, write):
         ),
         (lambda: function("twice")([[1, 2]]), "no overload takes these arguments"),
         (lambda: function("twice").samples(), "'twice' is ambiguous"),
-        (lambda: function("fetch").samples(), "no samples of 'image'"),
+        (lambda: of("1.0", "samplerCube sky").samples(), "no samples of 'sky'"),
         (lambda: function("twice(vec3)")([1, 2]), "'x' has type vec3, so it takes shape (3,) or"),
         (lambda: function("twice(int)")(1.5), "'x' has type int, which cannot hold 1.5"),
         (lambda: function("twice(int)")("1"), "'x' is not an array of real numbers"),
@@ -203,6 +224,8 @@ def test_a_compile_error_names_the_users_line(driver, write):
         (lambda: function("sharp"), "needs the fragment stage, for discard"),
         (lambda: of("texture(s, vec2(0), 1.0).x", "sampler2D s"), "for texture with a bias"),
         (lambda: harness.function("varying float v;\nfloat f() { return v; }", "f"), "varying v"),
+        (lambda: harness.function("in float v;\nfloat f() { return v; }", "f"), "varying v"),
+        (lambda: function("SHARP"), "'SHARP' is a macro; wrap it in a function"),
         (lambda: function("nothing"), "returns nothing and has no out parameter"),
         (lambda: of("x", "double x", "double"), "'x' of type double, which cannot be passed"),
         (lambda: of("x[0]", "float x[5000]"), "takes 5,000 numbers"),
@@ -255,9 +278,10 @@ def test_a_second_call_compiles_nothing():
 def test_a_function_outlives_a_hung_driver(need):
     need("softpipe")
     text = "float f(float x) { while (x < 1.0) x *= 2.0; return x; }"
-    grow = harness.function(text, "f", driver="softpipe", timeout=3)
+    grow = harness.function(text, "f", driver="softpipe")
+    hasty = harness.function(text, "f", driver="softpipe", timeout=1)
     with pytest.raises(HarnessError, match="<text>: softpipe made no progress"):
-        grow(0)
+        hasty(0)
     assert grow(0.75) == 1.5
 
 
@@ -312,6 +336,50 @@ def test_near_a_branch_either_side_is_right_and_nothing_between(reference):
         of("15.0").verify(reference, near)
     with pytest.raises(AssertionError, match="at 1 of 2 cases"):
         of("10.0").verify(reference, [0.29999, 0.30001])
+
+
+@pytest.mark.parametrize(
+    ("code", "reference"),
+    [
+        ("v.zxy", lambda m, v: np.roll(v, 1)),
+        ("v.zyx", lambda m, v: np.flip(v)),
+        ("m[1]", lambda m, v: m.ravel()[1::3]),
+        ("inverse(m) * v", np.linalg.solve),
+        ("clamp(v, 0.0, 1.0)", lambda m, v: np.select([v < 0, v < 1], [0, v], 1)),
+    ],
+)
+def test_numpy_that_rearranges_or_selects(code, reference):
+    arguments = samples("mat3", 50, unit=True), samples("vec3", 50, low=-2, high=2)
+    of(code, "mat3 m, vec3 v", "vec3").verify(reference, *arguments)
+    with pytest.raises(AssertionError):
+        of(f"({code}).yxz", "mat3 m, vec3 v", "vec3").verify(reference, *arguments)
+
+
+def test_a_reference_assigns_into_a_copy():
+    def flattened(v, copy=np.array):
+        v = copy(v)
+        v[2] = 0
+        return v
+
+    flatten = of("vec3(v.xy, 0.0)", "vec3 v", "vec3")
+    flatten.verify(flattened, POINTS)
+    with pytest.raises(TypeError, match=r"assign into a copy made by np\.array"):
+        flatten.verify(lambda v: flattened(v, np.copy), POINTS)
+
+
+@pytest.mark.parametrize("precision", ["", "highp"])
+def test_texels_are_judged_at_their_samplers_precision(need, precision):
+    need("gles")
+    fetch = of(
+        "texelFetch(s, ivec2(i, 0), 0) * 3.0",
+        f"{precision} sampler2D s, int i",
+        "vec4",
+        driver="gles",
+    )
+    image = samples("vec4", 8, low=0.1, high=1)[None]
+    fetch.verify(lambda s, i: s[0, i] * 3, image, np.arange(8))
+    with pytest.raises(AssertionError):
+        fetch.verify(lambda s, i: s[0, i] * (3.0001 if precision else 3.1), image, np.arange(8))
 
 
 def test_a_comparison_of_exact_values_has_one_side():
