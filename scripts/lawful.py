@@ -24,6 +24,8 @@ def excuse(original: Original, mutant: Mutant, shader: Shader, changed: set[str]
         return "shading"
     if left == {"gl_Position"} and _is_depth_bias(original, shader):
         return "depth bias"
+    if _has_same_sides(original, shader):
+        return "switch"
     if mutant.kind != ANOTHER_ATTRIBUTE and _is_other_mesh(original, shader, left):
         return "mesh"
     return None
@@ -46,6 +48,19 @@ def _is_depth_bias(original: Original, shader: Shader) -> bool:
         if not np.allclose(other[:, 2], right[:, 2], rtol=_SMALL_BIAS, atol=_SMALL_BIAS):
             return False
     return True
+
+
+def _has_same_sides(original: Original, shader: Shader) -> bool:
+    """Whether each side of the original's switch is still there, under some other value."""
+
+    def agree(trial: Trial, own: int, other: int) -> bool:
+        right = original.run(original.shader, replace(trial, switch=own))
+        return not original.differing(right, original.run(shader, replace(trial, switch=other)))
+
+    return all(
+        any(all(agree(trial, own, other) for trial in original.trials) for other in (0, 1, 2))
+        for own in (0, 1)
+    )
 
 
 def _baked(trial: Trial) -> Trial:

@@ -37,6 +37,7 @@ class Trial:
     bones: int
     neutral: bool = False  # no stage moves the mesh
     undeformed: bool = False  # each STRENGTH is zero
+    switch: int | None = None  # the value of each SWITCH, if not by turns 0 and 1
     fixed: Mapping[str, Array] = field(default_factory=dict)  # the mesh's inputs, and matrices
 
     def value(self, name: str, source: Input, kind: Type, is_attribute: bool) -> Array:
@@ -133,7 +134,7 @@ class Trial:
         if source == STRENGTH:
             return anything * (not self.undeformed)
         if source == SWITCH:
-            return np.full((1, 1, 1), self.seed % 2)
+            return np.full((1, 1, 1), self.seed % 2 if self.switch is None else self.switch)
         if source.kind == "random" or source.kind.endswith(("morph", "target")):
             return anything
         offsets, turns, scales = self._pieces(source.stage, count)

@@ -109,6 +109,7 @@ def test_equivalence_follows_the_claim_and_its_domain(name, body, expected):
         ("lit-world", "= aTexCoords", "= aTexCoords.yx", ("lawful", "surface"), 0),
         ("light-diffuse", "0.1 +", "1.0 +", ("lawful", "shading"), 0),
         ("light-diffuse", "transpose(inverse(mat3(model)))", "mat3(model)", ("caught", ""), 1),
+        ("switch-instancing", "== 1", "!= 1", ("lawful", "switch"), 0),
         ("wave-flag", "sin(", "cos(", ("lawful", "mesh"), 0),
         (
             "block-camera",
