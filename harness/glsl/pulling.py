@@ -1,4 +1,4 @@
-"""Vertices that a shader pulls from a buffer by their index, turned into attributes."""
+"""Vertices that a shader pulls from a buffer or a table by their index, turned into attributes."""
 
 import re
 from collections.abc import Collection
@@ -9,7 +9,7 @@ from .module import Module
 from .syntax import Declaration, Expression
 from .tokens import Line, Span
 from .types import Type
-from .values import Value, upstream
+from .values import Value, inputs_of, upstream
 
 # For a vector that is stored as loose floats, such as nx, ny and nz.
 _STEMS = {"": "position", "p": "position", "v": "position", "n": "normal", "t": "tangent"}
@@ -20,8 +20,13 @@ def with_attributes(
 ) -> tuple[list[Line], list[str]]:
     """The lines with attributes for each buffer of vertices, and the keys of those buffers."""
     reads: dict[str, list[Expression]] = {}
+    kinds: dict[str, Type] = {}
+    # With attributes or a spec, a table holds something else, such as the corners of a sprite.
+    takes_tables = not stated and _has_matrix_and_no_attribute(module)
     for node in module.flow.values:
-        if node.kind == "index" and (key := _array_key(module, node.operands[0])):
+        if node.kind == "index" and (found := _source_of(module, node, takes_tables)):
+            key, kind = found
+            kinds[key] = kind
             reads.setdefault(key, []).append(node)
     edits: list[Edit] = []
     pulled: list[str] = []
@@ -33,8 +38,7 @@ def with_attributes(
             continue
         declarations: list[str] = []
         prefix = "in_" if not pulled else f"in{len(pulled) + 1}_"
-        kind = _array(module, key).type.element  # type: ignore[union-attr]
-        if not (value := _from_attributes(module, kind, name, prefix, declarations)):
+        if not (value := _from_attributes(module, kinds[key], name, prefix, declarations)):
             continue
         first = min(nodes, key=lambda node: node.first)
         function = next((f for f in module.functions if f.first <= first.first <= f.last), None)
@@ -45,6 +49,25 @@ def with_attributes(
             edits += [Edit(span, value) for span in spans]
             pulled.append(key)
     return edit_lines(lines, edits), pulled
+
+
+def _has_matrix_and_no_attribute(module: Module) -> bool:
+    used = [key for key in module.used_inputs if key in module.members]
+    has_matrix = any(module.members[key].type.name == "mat4" for key in used)
+    return has_matrix and not any(module.storage(key) == "in" for key in used)
+
+
+def _source_of(module: Module, read: Expression, takes_tables: bool) -> tuple[str, Type] | None:
+    """The key and the element's type of the buffer or the table of points that is indexed."""
+    whole = read.operands[0]
+    if (key := _array_key(module, whole)) and (array := _array(module, key)):
+        return key, array.type.element
+    values = module.flow.values.get(whole, [])
+    if takes_tables and whole.kind == "name" and values and not inputs_of(values):
+        kind = values[0].type
+        if len(kind.dimensions) == 1 and kind.name in ("vec3", "vec4"):
+            return whole.text, kind.element
+    return None
 
 
 def _array_key(module: Module, node: Expression) -> str:

@@ -58,6 +58,12 @@ FEATURES = {
         "uint i = indices[gl_VertexIndex]; vec3 position = vec3(mesh.data[i].x, mesh.data[i].y, "
         "mesh.data[i].z); Vertex v = mesh.data[i]; vec3 normal = vec3(v.n[0], v.n[1], v.n[2]);",
     ),
+    "pulled from a table": (
+        f"{CAMERA}{PUSHED}const vec3 positions[2] = {{vec3(0), vec3(1)}};\n"
+        "const int indices[3] = {0, 1, 0};",
+        "vec3 normals[3] = {vec3(1), vec3(2), vec3(3)}; vec3 normal = normals[gl_VertexIndex];"
+        "vec3 position = positions[indices[gl_VertexIndex]];",
+    ),
     "pulled through a reference": (
         f"#extension GL_EXT_buffer_reference : require\n{CAMERA}{VERTEX}"
         "layout(buffer_reference, std430) readonly buffer Mesh { Vertex vertices[]; };\n"
