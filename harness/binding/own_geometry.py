@@ -10,8 +10,9 @@ from ..base.arrays import Array
 from ..bounds.bounded import Bounded
 from ..bounds.precision import NORMALIZE
 from ..model.quantities import Quantity
+from ..model.quantities.drawing import with_w
 from ..reference.world import World
-from ..scenes.scene import Scene, with_w
+from ..scenes.scene import Scene
 from ..spec.model import Spec
 from .outputs import Output
 

@@ -59,10 +59,8 @@ def trace(rig: Rig, scene: Scene, output: Output, space: str = "world") -> Trace
         named = name_mistake(*tap, is_vector=True) if tap else Named("unknown")
         if not named.kind:
             named = name_mistake(twins, output, failed)
-        node = tracer.nodes[value] if value else None
-        # A normal that is never transformed is wrong before any value that can be tapped.
-        if node is None or named.kind != "position":
-            node = tracer.first_use(named) or node
+        # A vector that is never transformed is wrong before any value that can be tapped.
+        node = tracer.first_use(named) or (tracer.nodes[value] if value else None)
         kinds = tracer.kinds_in(value) if value else set()
     return Trace(
         named.mistake, named.kind or (kinds.pop() if len(kinds) == 1 else ""), named.what, node

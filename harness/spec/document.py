@@ -103,6 +103,8 @@ def parse_toml(text: str, path: Path, first_line: int = 1, what: str = "spec") -
         line = int(found[1]) if found and found[1] else text.rstrip().count("\n") + 1
         cause = str(error)[: found.start()] if found else str(error)
         written = "".join(plain.split("\n")[line - 1 : line]).strip()[:80]
+        if set(written) & set("\u201c\u201d\u2018\u2019"):
+            cause = "quotes must be straight, not curly"
         place = f"{shown(path)}:{first_line + line - 1}"
         raise HarnessError(f"{place}: the {what} is not valid TOML: {cause}: {written}") from None
     if _nests_deeper(table, MAX_NESTING):

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..base.errors import HarnessError, suggest
 from ..model.expressions import parse_expression
-from ..model.quantities import KINDS, Quantity, parse_quantity
+from ..model.quantities import KINDS, SPACES, Quantity, parse_quantity
 from ..model.stage_inputs import STAGE_INPUT_EXAMPLES, parse_stage_input
 from ..model.stages import STAGES
 from . import readers
@@ -80,6 +80,10 @@ def parse_input(value: object) -> Input:
     if not isinstance(value, str):
         return Constant(tuple(_numbers(value)))
     text = folded(value)
+    if text.count("(") != text.count(")"):
+        raise HarnessError(f"the parentheses in '{value}' do not match")
+    if text.replace(" ", "_") in STAGES.keys() - {text}:
+        raise HarnessError(f"unknown matrix '{value}'{suggest(text, STAGES)}")
     if stage_input := parse_stage_input(text):
         return stage_input
     words = re.findall(r"\w+", text)
@@ -110,6 +114,11 @@ def parse_claim(value: object) -> Quantity | str:
     text = folded(value)
     if text in (UNCHECKED, BAKING_LAW):
         return text
+    if text.startswith(f"{BAKING_LAW} "):
+        raise HarnessError(f'the law holds in every space, so write only "{BAKING_LAW}"')
+    space, _, rest = text.replace("-", " ").replace(" space ", " ").partition(" ")
+    if space in SPACES and rest in KINDS and text not in KINDS:
+        raise HarnessError(f"unknown quantity '{value}'; did you mean '{rest} in {space}'?")
     return parse_quantity(text, claim=True, others=(UNCHECKED, BAKING_LAW))
 
 

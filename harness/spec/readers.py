@@ -73,7 +73,7 @@ def choices(spec: Spec, key: str, value: object, what: str, known: Sequence[str]
 
 
 def one_of(*known: str) -> Reader[str]:
-    return lambda spec, key, value: choices(spec, key, str(value), key, known)[0]
+    return lambda spec, key, value: choices(spec, key, text(spec, key, value), key, known)[0]
 
 
 def families(spec: Spec, key: str, value: object) -> Mapping[str, tuple[str, ...]]:
@@ -171,7 +171,7 @@ def text(spec: Spec, key: str, value: object) -> str:
 
 def flag(spec: Spec, key: str, value: object) -> bool:
     if not isinstance(value, bool):
-        raise spec.error(f"expected true or false, not '{value}'", key)
+        raise spec.error(f"expected true or false, with no quotes, not '{value}'", key)
     return value
 
 

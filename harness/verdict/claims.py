@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..model.families import families_in
 from ..record.results import Result
 from ..scenes.cells import TOGETHER, Cell
-from ..scenes.scene import Setup
+from ..scenes.setup import Setup
 from ..spec.model import EVERY, Spec
 
 

@@ -35,11 +35,10 @@ KINDS = {
         struct Light { vec3 position; vec3 color; float constant, linear, quadratic; };
         uniform Light lights[4]; uniform int lightCount; out vec3 shade;
         --
-        vec3 p = <<$W|$M * aPos|aPos>>;
         vec3 n = normalize(<<$N * aNormal|$M * aNormal|aNormal|(model * vec4(aNormal, 1.0)).xyz>>);
         shade = vec3(0.0);
         for (int i = 0; i < lightCount; i++) {
-            vec3 l = lights[i].position - p;
+            vec3 l = lights[i].position - <<$W|$M * aPos|aPos>>;
             float d = length(l);
             float fall = lights[i].constant + lights[i].linear * d + lights[i].quadratic * d * d;
             shade += lights[i].color * max(dot(n, l / d), 0.0) / fall;
