@@ -104,7 +104,7 @@ def _clip_conventions(best: Outcome) -> Alternatives:
         if is_open and not best.trial.rig.spec.clip and output not in best.trial.rig.outputs:
             found = read_conventions(best.trial, output)
             if found:
-                yield replace(best.reading, clip=found.conventions), None
+                yield replace(best.reading, clip=found.conventions, forgets_w=found.forgets_w), None
 
 
 def _neutral_values(best: Outcome) -> Alternatives:

@@ -6,6 +6,7 @@ from ..drivers.interface import Variable
 from ..glsl.module import Module
 from ..glsl.paths import Path
 from ..model.expressions import MATRICES, parse_expression
+from ..model.names import words
 from ..spec.model import Input
 from .matrix_names import MODEL, PROJECTION, VIEW, Stretch, branch_of, read_branch_name
 from .questions import Question, quoted
@@ -27,7 +28,9 @@ def branch_inputs(reading: Reading, module: Module) -> tuple[dict[str, Input], l
     questions: dict[str, Question] = {}
     for path in _position_paths(reading, module):
         lights = [key for key in path.matrices if key in candidates and branch_of(key) == "light"]
-        if lights and path.matrices[-len(lights) :] == lights:
+        if lights and (doubt := _out_of_order(reading, path, lights, candidates)):
+            questions[lights[0]] = Question("inputs", lights[0], doubt, ("1", *quoted(_LIGHT)))
+        elif lights and path.matrices[-len(lights) :] == lights:
             before = path._replace(steps=path.steps[: -len(lights)])
             texts = _light(reading, lights, before, candidates, questions) | texts
     for key, variable in candidates.items():
@@ -46,6 +49,19 @@ def branch_inputs(reading: Reading, module: Module) -> tuple[dict[str, Input], l
 def _position_paths(reading: Reading, module: Module) -> Iterator[Path]:
     for value in module.flow.outputs.values():
         yield from (p for p in module.paths.to(value) if reading.kind_of(p.source) == "position")
+
+
+def _out_of_order(
+    reading: Reading, path: Path, lights: list[str], variables: dict[str, Variable]
+) -> str | None:
+    """A phrase, if a light's matrix acts twice, before the model, or before the light's view."""
+    start = path.matrices.index(lights[0])
+    for key in path.matrices[start + 1 :]:
+        stretch = read_branch_name(variables[key]) if key in lights else reading.stretch_of(key)
+        is_earlier = stretch and stretch.first <= (VIEW if key in lights else MODEL)
+        if key == lights[0] or (is_earlier and "bias" not in words(key)):
+            return f"{lights[0]} is named as a light's, but acts before {key}"
+    return None
 
 
 def _light(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..binding.outputs import Output
 from ..model.conventions import CONVENTIONS, WITHOUT_W, conflict, remapped
+from ..model.names import words
 from ..model.quantities import Quantity
 from ..reference.formulas import expect
 from ..verdict.judge import judge
@@ -30,7 +31,7 @@ def read_conventions(trial: Trial, output: Output) -> ClipReading | None:
     """The fewest conventions that explain an output which is not the plain clip position."""
     if output.size != 4:
         return None
-    world, actual = trial.rig.world(trial.probe.scene, output), trial.values(output)
+    world, actual = trial.world(output), trial.values(output)
     flattened = actual.copy()
     flattened[2] = 0
 
@@ -59,8 +60,16 @@ def _choices(names: list[str]) -> Iterator[tuple[str, ...]]:
         yield from (chosen for chosen in combinations(names, count) if not conflict(chosen))
 
 
+def _has_axes_from_the_host(trial: Trial) -> bool:
+    """At their default of zero, the camera's axes would shrink any billboard to a point."""
+    unbound = trial.unbound_inputs(trial.output("gl_Position"))
+    return any({"up", "right"} & set(words(key)) for key in unbound)
+
+
 def _is_credible(trial: Trial, names: tuple[str, ...]) -> bool:
     """Losing the translation is a common mistake too, so it needs some other sign of a sky."""
+    if "billboard" in names and _has_axes_from_the_host(trial):
+        return False
     if "no view translation" not in names or "far plane" in names:
         return True
     shader = trial.rig.shader

@@ -5,14 +5,15 @@ flow has the shape of a right shader, and where the outputs agree on what the me
 """
 
 from dataclasses import replace
-from itertools import pairwise
 
 from ..glsl.values import inputs_of, upstream
 from ..model.input_kinds import StageInput
 from ..spec.model import Input
+from .conventions import read_conventions
 from .matrix_names import BONES, MODEL, PROJECTION, VIEW
 from .outcome import Attempt, Outcome
 from .own_mesh import disagreements, is_credible
+from .plain_chain import has_plain_chain
 
 # For each oracle, the first stage whose matrix it still checks by formula.
 _GEOMETRIES = {"own": MODEL, "own in world": VIEW, "own in view": PROJECTION}
@@ -21,13 +22,15 @@ _GEOMETRIES = {"own": MODEL, "own in world": VIEW, "own in view": PROJECTION}
 def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Outcome:
     """The outcome on the shader's own geometry if that explains what `best` does not."""
     if not _needs_own_geometry(best):
-        return best
+        return _extruded(best, attempt) or best
     if best.wrong_positions or not best.trial.can_compute("position"):
         # Where gl_Position is right as it is, a later mesh would only excuse another output.
         drawn = best.proposals.claimed.get("gl_Position")
-        geometries = ["own"] if drawn and drawn not in best.wrong_positions else _GEOMETRIES
-        outcomes = (on_own_geometry(best, attempt, geometry) for geometry in geometries)
-        return next(filter(None, outcomes), best)
+        if drawn and drawn not in best.wrong_positions:
+            return on_own_geometry(best, attempt, "own") or best
+        outcomes = (on_own_geometry(best, attempt, geometry) for geometry in _GEOMETRIES)
+        found = next(filter(None, outcomes), None)
+        return found or _with_conventions(best, attempt) or _by_the_law(best, attempt) or best
     other = on_own_geometry(best, attempt, "own")
     if other is None or other.trouble > best.trouble:
         return best
@@ -45,7 +48,7 @@ def on_own_geometry(best: Outcome, attempt: Attempt, geometry: str) -> Outcome |
     # With no position to say so, only the spec's geometry can put the mesh in the world.
     is_placeless = "position" not in best.reading.inventory.kinds
     is_too_early = stage == MODEL and is_placeless and best.reading.first_space == "world"
-    if is_too_late or is_too_early or not _has_plain_chain(best):
+    if is_too_late or is_too_early or not has_plain_chain(best):
         return None
     reading = replace(best.reading, geometry=geometry).binding(_acting_later(best, stage))
     other = attempt(reading, best.doubts)
@@ -53,6 +56,55 @@ def on_own_geometry(best: Outcome, attempt: Attempt, geometry: str) -> Outcome |
         return None
     other.doubts += tuple(disagreements(other))
     return other
+
+
+def _extruded(best: Outcome, attempt: Attempt) -> Outcome | None:
+    """An outline that follows a transformed normal is right at a width of 0, whatever that is."""
+    rig = best.trial.rig
+    if any(best.trouble) or rig.spec.geometry or rig.outputs or not _turns_a_normal(best):
+        return None
+    outcomes = (on_own_geometry(best, attempt, each) for each in ("own in world", "own in view"))
+    return next((other for other in outcomes if other and not any(other.trouble)), None)
+
+
+def _turns_a_normal(best: Outcome) -> bool:
+    """Whether a normal goes through a matrix by itself, on the way to gl_Position."""
+    reading, module = best.reading, best.trial.rig.shader.module
+    for value in upstream(*filter(None, [module.output("gl_Position")])):
+        paths = module.paths.to(value)
+        if paths and all(p.steps and reading.kind_of(p.source) == "normal" for p in paths):
+            return True
+    return False
+
+
+def _with_conventions(best: Outcome, attempt: Attempt) -> Outcome | None:
+    """A mesh of the shader's own under a clip convention, as a sky box that is scaled up has."""
+    if best.reading.clip or best.reading.last_space != "clip" or not has_plain_chain(best):
+        return None
+    # Under any convention the mesh is read off x alone, which none of them changes.
+    probe = attempt(replace(best.reading, geometry="own", clip=("far plane",)), ())
+    drawn = next((output for output in probe.outputs if output.key == "gl_Position"), None)
+    found = drawn and read_conventions(probe.trial, drawn)
+    # A bias may be zero, and a billboard any size, so those would fit nearly any mesh.
+    if not found or found.forgets_w or {"billboard", "depth bias"} & set(found.conventions):
+        return None
+    return on_own_geometry(
+        replace(best, reading=replace(best.reading, clip=found[0])), attempt, "own"
+    )
+
+
+def _by_the_law(best: Outcome, attempt: Attempt) -> Outcome | None:
+    """A vertex that is moved on the screen, by a normal or by inputs of its own, has no formula."""
+    trial, reading = best.trial, best.reading
+    if [output.key for output in best.wrong_positions] != ["gl_Position"] or reading.covers(BONES):
+        return None
+    drawn = best.wrong_positions[0]
+    is_moved = trial.unbound_inputs(drawn) or trial.reads("normal", drawn)
+    if not (is_moved and reading.covers(MODEL) and has_plain_chain(best)):
+        return None
+    if not trial.probe.follows_translation("view", drawn) or not trial.is_lawful(drawn):
+        return None
+    return attempt(replace(reading, laws=("gl_Position",)), best.doubts)
 
 
 def _needs_own_geometry(best: Outcome) -> bool:
@@ -73,35 +125,6 @@ def _needs_own_geometry(best: Outcome) -> bool:
     if is_staged and not any(map(best.trial.unbound_inputs, misfits)):
         misfits = []
     return bool(proposals.lacking or misfits)
-
-
-def _has_plain_chain(best: Outcome) -> bool:
-    """Whether gl_Position comes from the position, through each matrix once and in order."""
-    reading, module = best.reading, best.trial.rig.shader.module
-    value = module.output("gl_Position")
-    if value is None:
-        return bool(module.problem) or not best.wrong_positions
-    positions = [key for key in reading.inventory.quantities if reading.kind_of(key) == "position"]
-    if positions and positions[0] not in inputs_of([value]):
-        return False
-    for path in module.paths.to(value)[:1]:
-        steps = [
-            (step, stretch) for step in path.steps if (stretch := reading.stretch_of(step.key))
-        ]
-        backwards = (
-            step.inverted != stretch.inverted
-            or step.transposed ^ stretch.transposed ^ reading.row_major
-            for step, stretch in steps
-            if step.key not in reading.inventory.columns
-        )
-        in_order = all(a.last < b.first for (_, a), (_, b) in pairwise(steps))
-        left_out = [
-            stage
-            for stage in (MODEL, VIEW, PROJECTION)
-            if reading.covers(stage) and not any(stretch.covers(stage) for _, stretch in steps)
-        ]
-        return bool(steps) and in_order and not any(backwards) and not left_out
-    return False
 
 
 def _acting_later(best: Outcome, stage: int) -> dict[str, Input]:

@@ -7,18 +7,20 @@ import numpy as np
 from ..base.arrays import Array
 from ..binding.inputs import stages_of
 from ..binding.outputs import Output
-from ..glsl.values import inputs_of
+from ..glsl.values import inputs_of, upstream
 from ..model.names import words
 from ..model.quantities import KINDS, Quantity
 from ..reference.formulas import expect
 from ..spec.model import BAKING_LAW, Input
 from .derived_outputs import Candidate, derived_claims
+from .matrix_names import MODEL
 from .outcome import Attempt, Outcome
 from .questions import Question, quoted
 from .spaces import mesh_paths, space_after
 
-# What a coordinate and w are multiplied by, on the way to a texture coordinate.
-_REMAPS = ((1, 0), (-1, 0), (0.5, 0.5), (-0.5, 0.5))
+# What a coordinate, w and 1 are multiplied by, on the way to a texture coordinate. Under the
+# orthographic projection of a directional light, w is 1.
+_REMAPS = ((1, 0, 0), (-1, 0, 0), (0.5, 0.5, 0), (-0.5, 0.5, 0), (0.5, 0, 0.5), (-0.5, 0, 0.5))
 _LARGEST_BIAS, _ROUNDING = 1 / 32, 1e-3
 _LIGHT_KINDS = {"light position": {"position"}, "light": {"direction"}}
 
@@ -34,7 +36,8 @@ def with_derived_claims(best: Outcome, attempt: Attempt) -> Outcome:
         kinds = {source.kind for source in lights.values() if isinstance(source, Quantity)}
         claims = [output.claim for output in lit.outputs]
         needed = (KINDS[claim.kind].sources(lit.trial.rig.given) or () for claim in claims)
-        if any(kinds.intersection(sources) for sources in needed):
+        is_asked = len(lit.proposals.questions) > len(best.proposals.questions)
+        if is_asked or any(kinds.intersection(sources) for sources in needed):
             return lit
     _propose(best, open_outputs)
     return best
@@ -71,7 +74,6 @@ def _propose(outcome: Outcome, outputs: list[Output]) -> None:
             doubt = (
                 f"{part.key} is named as the {claim}, and is made from its inputs, but is not that"
             )
-            proposals.doubted.append(part._replace(claim=claim))
             proposals.questions.append(
                 Question("outputs", part.key, doubt, quoted(claim, BAKING_LAW))
             )
@@ -84,15 +86,30 @@ def _candidates(outcome: Outcome, output: Output) -> list[Candidate]:
     read = inputs_of([value]) if value else {}
     kinds = set(map(reading.kind_of, read))
     stages = {name for key in read if key in rig.sources for name in stages_of(rig.sources[key])}
+    paths = rig.shader.module.paths.to(value)
+    is_projected = any(not step.key for path in paths for step in path.steps) or any(
+        each.name in ("dot", "reflect") for each in upstream(*filter(None, [value]))
+    )
     member = output.key.removesuffix(".xyz").rpartition(".")[2]
     return [
         candidate
         for candidate in derived_claims(member, output.size, words(member), rig.given, stages)
         if set(KINDS[candidate.claim.kind].sources(rig.given) or ()) - {"eye"} <= kinds
         if candidate.claim.space != "tangent" or "tangent" in kinds
+        if _uses_the_frame(candidate.claim) or not kinds & {"normal", "tangent"}
+        if is_projected or not _needs_a_dot(candidate.claim)
         # Without a matrix there is no transform, so nothing that a formula would add to the law.
-        if any(path.steps for path in rig.shader.module.paths.to(value))
+        if is_projected or any(path.steps for path in paths)
+        if any(map(reading.stretch_of, read))
     ]
+
+
+def _needs_a_dot(claim: Quantity) -> bool:
+    return claim.space == "tangent" or claim.kind == "reflection vector"
+
+
+def _uses_the_frame(claim: Quantity) -> bool:
+    return _needs_a_dot(claim) or claim.kind.endswith("normal")
 
 
 def _is_meant(outcome: Outcome, output: Output, candidate: Candidate) -> bool:
@@ -106,7 +123,7 @@ def _is_meant(outcome: Outcome, output: Output, candidate: Candidate) -> bool:
         return False
     if claim.space.startswith(("light", "previous")):
         return kinds == {"position"} and not _is_remapped(outcome, output, claim.space)
-    return claim.space == "tangent" or not kinds & {"normal", "tangent", "bitangent"}
+    return claim.space == "tangent" or bool(kinds & {"eye", "light", "light position"})
 
 
 def _is_remapped(outcome: Outcome, output: Output, space: str) -> bool:
@@ -119,14 +136,11 @@ def _is_remapped(outcome: Outcome, output: Output, space: str) -> bool:
     def fits(axis: int, exact: Array) -> bool:
         terms = np.column_stack([exact[axis], exact[3], np.ones(exact.shape[1])])
         size = np.abs(terms).sum(axis=1)
-        errors = (actual[axis] - terms[:, :2] @ way for way in _REMAPS)
+        errors = (actual[axis] - terms @ way for way in _REMAPS)
         allowed = _LARGEST_BIAS if axis == 2 else _ROUNDING
         return any((np.abs(error) <= allowed * size).all() for error in errors)
 
-    return any(
-        all(fits(axis, exact) for axis in range(3)) and np.allclose(actual[3:], exact[3], _ROUNDING)
-        for exact in (clip, clip / clip[3])
-    )
+    return any(all(fits(i, exact) for i in range(output.size)) for exact in (clip, clip / clip[3]))
 
 
 def _lights(best: Outcome, outputs: list[Output]) -> dict[str, Input]:
@@ -146,7 +160,9 @@ def _lights(best: Outcome, outputs: list[Output]) -> dict[str, Input]:
         if len(keys) != 1 or kind in best.trial.rig.given:
             continue
         paths = [path for value in values for path in module.paths.to(value)]
-        is_moved = any(path.source == keys[0] and path.matrices for path in paths)
+        moving = [key for path in paths if path.source == keys[0] for key in path.matrices]
+        if any(stretch.first <= MODEL for stretch in map(reading.stretch_of, moving) if stretch):
+            continue  # it rides on the object
         met = (
             side
             for value in values
@@ -156,5 +172,5 @@ def _lights(best: Outcome, outputs: list[Output]) -> dict[str, Input]:
         )
         mesh = mesh_paths([path for side in met for path in side] or paths, reading)
         spaces = {space_after(path, reading) for path in mesh} - {""}
-        found[keys[0]] = Quantity(kind, "view" if spaces == {"view"} and not is_moved else "world")
+        found[keys[0]] = Quantity(kind, "view" if spaces == {"view"} and not moving else "world")
     return found

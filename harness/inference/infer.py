@@ -10,6 +10,7 @@ from ..binding.inputs import aliases
 from ..binding.outputs import match_laws, match_outputs
 from ..drivers.interface import COMPONENTS_AT_ONCE, Variable
 from ..model.names import words
+from ..verdict.mesh_use import MeshUse
 from .conventions import ClipReading
 from .doubts import doubts_about
 from .inference import Inference
@@ -73,20 +74,24 @@ def _settled(shader: Shader, best: Outcome, stated: list[str]) -> Inference:
         key=lambda output: (declared.index(output.variable.name), output.components),
     )
     spec = replace(spec, outputs={o.key: o.claim for o in outputs if o.key not in moved})
-    covered = {*stated, *(output.variable.name for output in best.outputs)}
+    covered = {*stated, *best.reading.laws, *(output.variable.name for output in best.outputs)}
     rest = [v.name for v in _not_left_out(shader) if v.name not in covered]
-    if best.unexplained or not spec.outputs:
-        unchecked = {shader.module.shader_name(name): "the geometry is in doubt" for name in rest}
+    if best.unexplained or not (spec.outputs or best.reading.laws):
+        unchecked = {
+            shader.module.shader_name(name): "the geometry is in doubt"
+            for name in rest
+            if not MeshUse(spec, shader.module, shader.outputs[name]).is_independent
+        }
         return Inference(shader, spec, best.reading, questions, unchecked)
     leftovers = account_for(rest, spec, shader, best.reading)
-    laws = (*spec.laws, *leftovers.laws)
-    spec = replace(spec, outputs={**spec.outputs, **leftovers.copies}, laws=laws)
+    spec = leftovers.added_to(spec)
     unchecked = leftovers.unchecked | {
         key: why
         for key, why in proposals.excuses.items()
         if best.trial.output(key).variable.name in covered  # the rest of it has a formula
     }
-    questions += leftovers.questions
+    asked = {question.key.removesuffix(".xyz") for question in questions}
+    questions += [question for question in leftovers.questions if question.key not in asked]
     return Inference(shader, spec, best.reading, questions, unchecked, leftovers.independent)
 
 
@@ -148,5 +153,9 @@ def _remarks(best: Outcome) -> Iterator[str]:
         yield "a matrix is named as a rotation, so only rigid matrices are claimed for it"
     if reading.row_major:
         yield "assumed that matrices arrive row by row, since the shader multiplies v * M"
+    if reading.geometry not in ("", "own") and (drawn := best.proposals.claimed.get("gl_Position")):
+        rig = best.trial.rig
+        if MeshUse(rig.spec, rig.shader.module, drawn.variable).works_beside_the_model:
+            yield "the shader places the vertex in its own way, so only data flow shows the model"
     if reading.clip:
         yield f"gl_Position follows a clip convention: {ClipReading(reading.clip)}"

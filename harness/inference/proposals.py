@@ -316,8 +316,7 @@ class Proposals:
             if claim.kind == "bitangent" and self._has_other_convention(output):
                 self.excuses[key] = "it is cross(tangent, normal), and no input says which is meant"
                 return
-            # A convention is read even where it forgets w, which is a mistake.
-            forgets_w = key == "gl_Position" and bool(self.reading.clip)
+            forgets_w = key == "gl_Position" and self.reading.forgets_w
             known = forgets_w or trial.is_known_mistake(output, claim)
             # Like tangentViewDir, a name can mean "in tangent space".
             is_other = claim.kind == "tangent" and trial.reads("position", output)

@@ -30,6 +30,8 @@ class Reading:
     sorted_weights: bool = False
     geometry: str = ""
     clip: tuple[str, ...] = ()
+    forgets_w: bool = False  # in following those conventions
+    laws: tuple[str, ...] = ()  # outputs that are named as geometry, and have no formula
 
     def binding(self, inputs: Mapping[str, Input]) -> "Reading":
         return replace(self, bound={**self.bound, **inputs})
@@ -113,6 +115,7 @@ class Reading:
             sorted_weights=spec.sorted_weights or self.sorted_weights,
             geometry=spec.geometry or self.geometry,
             clip=spec.clip or self.clip,
+            laws=(*spec.laws, *self.laws),
         )
 
     def _rotations(self) -> dict[str, tuple[str, ...]]:

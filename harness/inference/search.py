@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ..binding.compiler import Shader
+from ..spec.model import Constant, Input
 from .alternatives import ALTERNATIVES
 from .branches import branch_inputs
 from .deformation import try_own_geometry
 from .derived import with_derived_claims
 from .factors import factor_inputs
 from .inventory import Inventory
-from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
+from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch, branch_of
 from .mirror_sign import with_mirror_sign
 from .ordering import NESTED, PLACING, PROJECTING, guesses
 from .outcome import Outcome
@@ -116,7 +117,32 @@ class Search:
             settled = try_own_geometry(settled, self.attempt, is_variation=False)
             if not settled.wrong_positions:
                 return settled
-        return first
+        return self._with_idle_factors(first) or first
+
+    def _with_idle_factors(self, first: Outcome) -> Outcome | None:
+        """Where several matrices place the mesh and only positions come out, any order will do.
+
+        One stands for the model, and the rest are held fixed.
+        """
+        reading, module = first.reading, self.shader.module
+        extra = [key for key in reading.inventory.chain if key in reading.unnamed]
+        if not extra or any(output.claim.kind != "position" for output in first.outputs):
+            return None
+        drawn = module.paths.to(module.output("gl_Position"))[0].steps
+        stretches = [reading.stretch_of(step.key) for step in drawn]
+        camera = next((i for i, s in enumerate(stretches) if s and s.last >= VIEW), 0)
+        placing = drawn[:camera]
+        paths = (module.paths.to(module.output(o.variable.name))[:1] for o in first.outputs)
+        if any(path.steps and path.steps[:camera] != placing for own in paths for path in own):
+            return None
+        if sorted(step.key for step in placing if step.key in extra) != sorted(extra):
+            return None
+        if any(step.inverted or step.transposed for step in placing) or any(map(branch_of, extra)):
+            return None
+        guess = {} if reading.covers(MODEL) else {extra.pop(): Stretch(MODEL, MODEL)}
+        idle: dict[str, Input] = dict.fromkeys(extra, Constant((1,)))
+        other = self.attempt(replace(reading, guesses=guess).binding(idle))
+        return None if any(other.trouble) else other
 
     def _with_normal_matrix(self, reading: Reading) -> Reading:
         if reading.inventory.engine.normal_matrix_end or not self._count_mixed(reading):

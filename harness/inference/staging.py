@@ -22,7 +22,7 @@ def with_stages(best: Outcome, attempt: Attempt, improved: Callable[[Outcome], O
     free = {k: v for k, v in reading.inventory.free.items() if k not in placed}
     if not reading.inventory.chain or shader.spec.outputs or not best.trial.can_compute("position"):
         return best
-    candidates = recognise(shader, free)
+    candidates = [] if "billboard" in reading.clip else recognise(shader, free)
     if not candidates:
         return best
     kinds = {source.kind for source in candidates[0].values() if isinstance(source, StageInput)}

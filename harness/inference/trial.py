@@ -16,10 +16,12 @@ from ..glsl.values import inputs_of
 from ..model.expressions import MatrixExpression
 from ..model.quantities import KINDS, Quantity
 from ..reference.formulas import expect
+from ..reference.world import World
 from ..scenes.cells import TOGETHER, Cell, Part, make_scene
 from ..spec.model import Spec
 from ..verdict.behaviour import classify
 from ..verdict.judge import judge
+from ..verdict.mesh_use import MeshUse
 
 _ANY_VECTOR = Quantity("position", "world")
 
@@ -49,6 +51,10 @@ class Trial:
         answers = expect(rig.world(self.probe.scene, output), output.claim, output.size)
         return not judge(sign * self.values(output), answers).failed.any()
 
+    def world(self, output: Output) -> World:
+        rig, output = self._claiming(output, output.claim)
+        return rig.world(self.probe.scene, output)
+
     def _claiming(self, output: Output, claim: Quantity) -> tuple[Rig, Output]:
         """The output with the spec's terms on its claim, and a rig that can judge that."""
         spec, shader = self.rig.spec, self.rig.shader
@@ -72,9 +78,16 @@ class Trial:
         """
         spec = self.rig.spec
         if spec.geometry not in ("", "own"):
-            behaviours = classify(spec, self.rig.shader, [output.variable.name])
-            return all(each.kind in ("lawful", "independent") for each in behaviours)
+            if MeshUse(spec, self.rig.shader.module, output.variable).works_beside_the_model:
+                # Only a deformation has inputs of its own, and it must still go with the object.
+                moves = self.probe.follows_translation(self.rig.subjects[0], output)
+                return bool(self.unbound_inputs(output)) and moves
+            return self.is_lawful(output)
         return self.fits_under("shear", self.rig.subjects[:1], output, output.claim)
+
+    def is_lawful(self, output: Output) -> bool:
+        behaviours = classify(self.rig.spec, self.rig.shader, [output.variable.name])
+        return all(each.kind in ("lawful", "independent") for each in behaviours)
 
     def fits_under(
         self, family: str, subjects: Sequence[str], output: Output, claim: Quantity

@@ -77,6 +77,7 @@ def fill(
     check.results = _worst_of(sides)
     check.outputs = _summaries(sides)
     check.coverage, check.terms = coverage(plans, sides), terms(runnable, sides)
+    _give_up_unsettled_laws(check, runnable, shader.spec)
     check.verdict = verdict_of(check.results)
     for key in unsettled_outputs(check.results):
         cause = "every bound is too wide to tell right from wrong, in all the families claimed"
@@ -87,6 +88,20 @@ def fill(
         check.verdict = "error"
     if check.findings:
         check.source = read_text(shader.spec.shader)[:_MAX_SOURCE_KEPT]
+
+
+def _give_up_unsettled_laws(check: Check, plans: list[Plan], stated: Spec) -> None:
+    """An inferred law that no case could settle leaves its output unchecked, and is no error."""
+    inferred = {key for plan in plans for key in plan.spec.laws if key not in stated.laws}
+    unsettled = inferred.intersection(unsettled_outputs(check.results)) - {"gl_Position"}
+    if not check.coverage or unsettled >= {output.name for output in check.outputs}:
+        return
+    check.results = [result for result in check.results if result.output not in unsettled]
+    check.outputs = [output for output in check.outputs if output.name not in unsettled]
+    for key in sorted(unsettled):
+        check.coverage.unchecked[key] = "no case settled whether it obeys the baking law"
+        whole = key.rpartition(".")[0]
+        check.coverage.checked[:] = [k for k in check.coverage.checked if k not in (key, whole)]
 
 
 def _plans(shader: Shader, progress: Callable[[], None]) -> list[Plan]:

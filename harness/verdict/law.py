@@ -22,6 +22,7 @@ from ..spec.builtins import builtin_inputs
 from ..spec.model import Input, Spec
 from .baking import baked_space, baked_stages
 from .judge import Judgement
+from .mesh_use import MeshUse
 from .twins import Twins
 
 # The spaces that lie at or beyond each place where a shader's own geometry can start.
@@ -178,4 +179,5 @@ def _held_to_the_law(spec: Spec, shader: Shader) -> list[Output]:
         output._replace(key=f"{output.key} (baking law)", claim=LAW)
         for output in match_outputs(spec, shader)
         if output.claim.space in onward
+        if not MeshUse(spec, shader.module, output.variable).works_beside_the_model
     ]

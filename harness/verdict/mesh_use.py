@@ -82,6 +82,14 @@ class MeshUse:
             return "it leaves out one of the matrices that place the vertex"
         return ""
 
+    @property
+    def works_beside_the_model(self) -> bool:
+        """Whether it takes the model matrix apart, or uses the mesh in object space as well."""
+        return any(
+            (value.op == "index" and self._takes_apart(value)) or self._reshapes(value)
+            for value in self._values
+        )
+
     @cached_property
     def is_mistaken(self) -> bool:
         """Whether a break of the law under a pose is a mistake for certain."""
