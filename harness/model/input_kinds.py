@@ -37,5 +37,6 @@ class InputKind(NamedTuple):
     # What it does to an input of the mesh (a "position", a "normal"...) before any matrix acts.
     deform: Callable[["Scene", str, Bounded], Bounded] | None = None
     deforms: str = ""  # the input that it changes
+    at_rest: Callable[["Scene"], dict[str, Array]] | None = None  # streams that switch that off
     # Given how many components each of the spec's stage inputs has: what this one still needs.
     lacks: Callable[[StageInput, dict[StageInput, int]], str | None] | None = None

@@ -40,6 +40,10 @@ def _weights(scene: "Scene") -> Array:
     return scene.stream("morph weights", sample)
 
 
+def _at_rest(scene: "Scene") -> dict[str, Array]:
+    return {"morph weights": np.zeros_like(_weights(scene))}
+
+
 def _target(scene: "Scene", source: StageInput) -> Array:
     """Of shape (3, draw, vertex)."""
     moved, form = source.kind.split()
@@ -112,7 +116,7 @@ KINDS: dict[str, InputKind] = {
     **{
         f"{moved} {form}": InputKind(
             _target_value, (2, 3, 4) if moved == "position" else (3, 4), "index"
-        )._replace(deform=_morphed, deforms=moved, lacks=_lacks_weight)
+        )._replace(deform=_morphed, deforms=moved, at_rest=_at_rest, lacks=_lacks_weight)
         for moved in _REACH
         for form in ("morph", "target")
     },

@@ -11,6 +11,7 @@ from ..base.arrays import Array, as_received, components_first
 from ..model.expressions import MatrixExpression, Term
 from ..model.quantities import KINDS, Quantity
 from ..model.quantities.drawing import with_w as with_w
+from ..model.stage_inputs import KINDS as INPUT_KINDS
 from ..model.stages import STAGES
 from . import vertices
 from .setup import Setup as Setup
@@ -59,6 +60,11 @@ class Scene:
             matrices[name] = as_received(np.broadcast_to(new, old.shape))
         return replace(self, matrices=matrices, streams=dict(self.streams), _values={})
 
+    def at_rest(self) -> dict[str, Array]:
+        """The streams with which no stage deforms the mesh."""
+        kinds = (INPUT_KINDS[source.kind] for source in self.setup.stage_inputs)
+        return {name: data for k in kinds if k.at_rest for name, data in k.at_rest(self).items()}
+
     def labelled(self, name: str, draw: int, vertex: int) -> dict[str, Array]:
         """The matrices of a stage that act on one vertex, as `model` or `bones[7]`."""
         if not STAGES[name].per_bone:
@@ -89,7 +95,7 @@ class Scene:
     def stream(self, name: str, make: Callable[[], Array] | None = None) -> Array:
         """Random float32 data of shape (components, count, vertices or 1).
 
-        A stage that has data of its own says how to `make` it.
+        A quantity or a stage that has data of its own says how to `make` it.
         """
         if name not in self.streams:
             data = make() if make else vertices.STREAMS[name](self)

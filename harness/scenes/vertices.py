@@ -1,4 +1,7 @@
-"""The random data in a scene, each stream of shape (components, count, vertices or 1)."""
+"""The random mesh of a scene, each stream of shape (components, count, vertices or 1).
+
+Any other data belongs to one kind of quantity or stage, which draws it itself.
+"""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -7,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..base.arrays import Array, as_received
-from ..model.matrices import log_uniform, signed
+from ..model.matrices import log_uniform
 
 if TYPE_CHECKING:
     from .scene import Scene
@@ -87,18 +90,6 @@ def _handedness(scene: "Scene") -> Array:
     return scene.random("handedness").choice([-1.0, 1.0], (1, scene.count, scene.vertex_count))
 
 
-def _viewport(scene: "Scene") -> Array:
-    low, high = np.reshape([[-200, -200, 64, 64], [200, 200, 2048, 2048]], (2, 4, 1, 1))
-    return np.asarray(scene.random("viewport").integers(low, high, (4, scene.count, 1)))
-
-
-def _depth_range(scene: "Scene") -> Array:
-    ends = scene.random("depth range").uniform(0, 0.4, (2, scene.count, 1))
-    ends[1] += 0.6
-    ends[:, 2::3] = ends[::-1, 2::3].copy()  # reversed depth
-    return ends
-
-
 def _joints(scene: "Scene") -> Array:
     shape = (scene.setup.influences, scene.count, scene.vertex_count)
     rng, bones = scene.random("joints"), scene.setup.bone_count
@@ -124,20 +115,12 @@ def _weights(scene: "Scene") -> Array:
     return np.sort(weights, axis=0)[::-1] if scene.setup.sorted_weights else weights
 
 
-def _light_position(scene: "Scene") -> Array:
-    return signed(scene.random("light position"), 2, 40, (3, scene.count, 1))
-
-
 STREAMS: dict[str, Callable[["Scene"], Array]] = {
     "position": _position,
     "direction": lambda scene: _spread(scene, "direction", 8),
     "normal": lambda scene: unit(_in_cube(scene, "normal")),
     "tangent": _tangent,
     "handedness": _handedness,
-    "light": lambda scene: unit(scene.random("light").standard_normal((3, scene.count, 1))),
-    "light position": _light_position,
-    "viewport": _viewport,
-    "depth range": _depth_range,
     "joints": _joints,
     "weights": _weights,
 }

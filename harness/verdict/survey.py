@@ -122,10 +122,10 @@ class Survey:
         is_charted = part[:2] == (0, 0) and row.cell.family in _CONDITIONING_FAMILIES
         for output, world in self._worlds(scene):
             tally = row.tallies[output.key]
-            verdict = _count(tally, part, captured, output, world)
+            first_verdicts = _count(tally, part, captured, output, world)
             tally.digest.update(folded(captured[output.variable.name]))
             if is_charted:
-                self._note_conditioning(row.cell, scene, output, verdict())
+                self._note_conditioning(row.cell, scene, output, first_verdicts())
         if self.law:
             for output, actual, verdict in self.law.judge(self.settings.seed, row.cell, part):
                 tally = row.tallies[output.key]

@@ -5,13 +5,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.random import Generator
 
 from ...base.arrays import Array, as_received
 from ...bounds.algebra import cross, norm, normalize
 from ...bounds.bounded import Bounded
 from ...bounds.precision import NORMALIZE
 from ..expected import Expected
-from .drawing import from_stream, of_mesh, with_w
+from .drawing import from_stream, of_mesh, sampled, with_w
 from .kind import LINEAR_SPACES, TANGENT, Assembly, Kind, Quantity
 from .pointing import any_length, pointing
 from .tangent_space import FRAME, in_frames, sides
@@ -114,8 +115,14 @@ def _draw_bitangent(scene: "Scene", quantity: Quantity) -> Array:
     return np.asarray(np.cross(normal, tangent, axis=0) * scene.stream("handedness"))
 
 
+def _unit_vectors(rng: Generator, count: int) -> Array:
+    vectors = rng.standard_normal((3, count, 1))
+    return np.asarray(vectors / norm(vectors))
+
+
 def _draw_light(scene: "Scene", quantity: Quantity) -> Array:
-    light = scene.transform(with_w(scene.stream("light"), 0), "world", quantity.space)
+    in_world = sampled(_unit_vectors)(scene, quantity)
+    light = scene.transform(with_w(in_world, 0), "world", quantity.space)
     return light if quantity.space == "clip" else light[:3]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.random import Generator
 
 from ...base.arrays import Array, components_first
 from ..expressions import parse_expression
@@ -17,6 +18,13 @@ Draw = Callable[["Scene", Quantity], Array]
 
 def from_stream(scene: "Scene", quantity: Quantity) -> Array:
     return scene.stream(quantity.kind)
+
+
+def sampled(sample: Callable[[Generator, int], Array]) -> Draw:
+    """For data of the kind's own. `sample` takes the number of draws, and gives (size, draw, 1)."""
+    return lambda scene, quantity: scene.stream(
+        quantity.kind, lambda: sample(scene.random(quantity.kind), scene.count)
+    )
 
 
 def of_mesh(draw: Draw, to_clip: str = "projection") -> Draw:
@@ -38,7 +46,7 @@ def of_mesh(draw: Draw, to_clip: str = "projection") -> Draw:
 def _divided(scene: "Scene", clip: Array, space: str) -> Array:
     point = clip[:3] / clip[3]
     if space == "window":
-        viewport, (near, far) = scene.stream("viewport"), scene.stream("depth range")
+        viewport, (near, far) = (scene.value(Quantity(n)) for n in ("viewport", "depth range"))
         origin, size = np.array([*viewport[:2], near]), np.array([*viewport[2:], far - near])
         point = (point / 2 + 0.5) * size + origin
     return with_w(point, 1)

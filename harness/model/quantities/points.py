@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.random import Generator
 
 from ...base.arrays import Array
 from ...bounds.algebra import append, envelope
@@ -12,8 +13,9 @@ from ...bounds.precision import DIVIDE
 from ...bounds.shortcuts import divided_by_w
 from ..conventions import under_conventions
 from ..expected import Expected, Linear
+from ..matrices import signed
 from ..spaces import BRANCH_SPACES
-from .drawing import from_stream, of_mesh, with_w
+from .drawing import from_stream, of_mesh, sampled, with_w
 from .kind import LINEAR_SPACES, METRIC_SPACES, SPACES, TANGENT, Kind, Quantity
 from .tangent_space import point_assemblies, points_in_frames
 
@@ -111,7 +113,20 @@ def _draw_eye(scene: "Scene", quantity: Quantity) -> Array:
 
 
 def _draw_light_position(scene: "Scene", quantity: Quantity) -> Array:
-    return _placed(scene, scene.stream("light position"), "world", quantity.space)
+    in_world = sampled(lambda rng, count: signed(rng, 2, 40, (3, count, 1)))
+    return _placed(scene, in_world(scene, quantity), "world", quantity.space)
+
+
+def _viewports(rng: Generator, count: int) -> Array:
+    low, high = np.reshape([[-200, -200, 64, 64], [200, 200, 2048, 2048]], (2, 4, 1, 1))
+    return np.asarray(rng.integers(low, high, (4, count, 1)))
+
+
+def _depth_ranges(rng: Generator, count: int) -> Array:
+    ends = rng.uniform(0, 0.4, (2, count, 1))
+    ends[1] += 0.6
+    ends[:, 2::3] = ends[::-1, 2::3].copy()  # reversed depth
+    return ends
 
 
 def _placed(scene: "Scene", xyz: Array, source: str, target: str) -> Array:
@@ -157,8 +172,8 @@ KINDS = {
         output_spaces=(TANGENT,),
         assemblies=point_assemblies,
     ),
-    "viewport": Kind(draw=from_stream, input_sizes=(4,)),
-    "depth range": Kind(draw=from_stream, input_sizes=(2,)),
+    "viewport": Kind(draw=sampled(_viewports), input_sizes=(4,)),
+    "depth range": Kind(draw=sampled(_depth_ranges), input_sizes=(2,)),
     "joints": Kind(draw=from_stream, input_sizes=(1, 2, 3, 4), streams=("joints",)),
     "weights": Kind(draw=from_stream, input_sizes=(1, 2, 3, 4), streams=("weights",)),
 }
