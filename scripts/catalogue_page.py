@@ -24,6 +24,13 @@ TITLES = {
     "lighting": "Lighting",
     "backface": "Back-face tests",
     "pipeline": "The pipeline",
+    "clip": "Clip conventions",
+    "camera-relative": "Far from the origin",
+    "rays": "View, light and reflection vectors",
+    "tangent-space": "Tangent space",
+    "shadows": "Shadow coordinates",
+    "stages": "Instances, quaternions and morphs",
+    "skinning": "Skinning",
     "memory": "Memory order",
     "builtins": "Built-in matrices",
 }
