@@ -93,3 +93,22 @@ def test_a_device_with_no_desktop_gl_3_3_runs_es(es, need, cli, normal_shader):
 def test_an_unlisted_gl_function_is_refused():
     with pytest.raises(AttributeError, match="glUniform5fv is not listed"):
         gl.Functions(loader=None).Uniform5fv  # noqa: B018
+
+
+def test_a_block_is_listed_where_the_driver_lists_no_outputs(need, cli, write):
+    need("llvmpipe")
+    text = """\
+        #version 330 core
+        uniform mat4 model, viewProj; in vec3 aPos, aNormal;
+        struct Frame { vec3 normal; }; out Surface { Frame frame; } surface;
+        void main() {
+            surface.frame.normal = mat3(model) * aNormal;
+            gl_Position = viewProj * model * vec4(aPos, 1);
+        }
+    """
+    macos = {
+        "MESA_GL_VERSION_OVERRIDE": "4.1",
+        "MESA_EXTENSION_OVERRIDE": "-GL_ARB_program_interface_query",
+    }
+    done = cli("check", write("a.vert", text), "--driver=llvmpipe", *SMALL, env=macos)
+    assert "surface.frame.normal is not the normal in world" in done.stdout
