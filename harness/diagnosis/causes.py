@@ -7,6 +7,7 @@ from pathlib import Path
 from ..base.files import read_text
 from ..base.rewriting import position_of
 from ..binding.compiler import Shader
+from ..model.families import FAMILIES
 from .faults import Fault
 from .goals import part_name
 from .mending.draft import Cause
@@ -17,7 +18,13 @@ from .sides import Side
 
 _UNNAMED = ("unknown", "non-finite")
 # The data flow shows these for certain, even where no edit can prove them.
-_PLAIN_TO_SEE = ("through-projection", "squared-scale", "remap-without-w", "applied-twice")
+_PLAIN_TO_SEE = (
+    "through-projection",
+    "squared-scale",
+    "remap-without-w",
+    "applied-twice",
+    "quaternion-sign",
+)
 
 
 @dataclass(eq=False)
@@ -39,7 +46,7 @@ def blame(
     progress: Callable[[], None],
     reopen: Callable[[], Shader] | None,
 ) -> list[Blame]:
-    shader, mended = sides[0].survey.rig.shader, Mended(None, [], [])
+    shader, mended = sides[0].survey.rig.shader, Mended(None, [], [], [])
     if reopen and not shader.module.problem:
         mistakes: dict[str, set[str]] = {}
         for fault in faults:
@@ -58,7 +65,7 @@ def blame(
         if alike or (mended.patch and fault.output.key in mended_keys):
             (alike or holders)[0].faults.append(fault)
         else:
-            _add(blames, _unproven(fault, mended.suspected, progress))
+            _add(blames, _unproven(fault, mended, progress))
     for each in blames:
         each.faults.sort(key=lambda fault: _fit(fault, each))
         for fault in each.faults:
@@ -77,7 +84,11 @@ def _of_causes(causes: list[Cause], faults: list[Fault]) -> list[Blame]:
     """Each cause takes a fault that it explains. One that finds none left joins another cause."""
     blames: list[Blame] = []
     named = {(fault.output.key, fault.mistake) for fault in faults}
-    for cause in sorted(causes, key=lambda c: all((k, c.mistake) not in named for k in c.outputs)):
+
+    def order(cause: Cause) -> tuple[bool, bool]:
+        return all((key, cause.mistake) not in named for key in cause.outputs), cause.is_secondary
+
+    for cause in sorted(causes, key=order):
         line = position_of(read_text(cause.file), cause.offset)[0]
         reached = [fault for fault in faults if fault.output.key in cause.outputs]
         free = [fault for fault in reached if all(fault not in each.faults for each in blames)]
@@ -99,7 +110,7 @@ def _of_causes(causes: list[Cause], faults: list[Fault]) -> list[Blame]:
 
 def _is_related(each: Blame, cause: Cause, line: int) -> bool:
     is_near = (each.file, each.line) == (cause.file, line) or each.causes[0].role == cause.role
-    is_behind = cause.is_hidden and _outputs(each) >= set(cause.outputs)
+    is_behind = cause.is_secondary and _outputs(each) >= set(cause.outputs)
     return (is_near or is_behind) and not _outputs(each).isdisjoint(cause.outputs)
 
 
@@ -118,12 +129,16 @@ def _fit(fault: Fault, each: Blame) -> tuple[bool, ...]:
     )
 
 
-def _unproven(fault: Fault, suspected: list[Cause], progress: Callable[[], None]) -> Blame:
+def _unproven(fault: Fault, mended: Mended, progress: Callable[[], None]) -> Blame:
     """Where no edit showed the place: by the data flow, by a trace, or else the last write."""
     shader = fault.side.survey.rig.shader
     wanted = _PLAIN_TO_SEE if fault.mistake == "unknown" else (fault.mistake,)
-    for cause in suspected:
-        if cause.mistake in wanted and fault.output.key in cause.outputs:
+    likely = [cause for cause in mended.suspected if cause.mistake in wanted]
+    is_shortcut = all(FAMILIES[row.cell.family].domain != "rigid" for row in fault.rows)
+    if fault.mistake == "unknown" and is_shortcut:
+        likely += [cause for cause in mended.evident if MISTAKES[cause.mistake].is_shortcut]
+    for cause in likely:
+        if fault.output.key in cause.outputs:
             line = position_of(read_text(cause.file), cause.offset)[0]
             return Blame(cause.mistake, cause.file, line, [fault], [cause])
     mistake, trace = fault.mistake, ""

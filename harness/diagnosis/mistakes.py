@@ -364,6 +364,10 @@ MISTAKES = {
         "It takes the matrix of another bone or instance", "Take the one that the vertex names"
     ),
     "lost-handedness": _in_the_text("It ignores the tangent's w", "Use the handedness in w"),
+    "quaternion-sign": _in_the_text(
+        "It blends quaternions as they come, though q and -q are one rotation",
+        "Negate the weight of each bone whose dot product with the first is negative",
+    ),
     "remap-without-w": Mistake(
         ("position",),
         _remap_without_w,

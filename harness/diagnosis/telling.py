@@ -1,6 +1,7 @@
 """A finding in words. Its first paragraph says what is wrong and what to do; an example follows."""
 
 import difflib
+import re
 from collections.abc import Sequence
 from textwrap import dedent
 
@@ -41,6 +42,10 @@ def tell(blame: Blame, sides: Sequence[Side]) -> Finding:
         lines += [f"{mistake.advice} (this fix was run, and passes):", *_difference(blame.fix)]
     else:
         lines += [f"{mistake.advice}. No edit was found that passes and keeps the rest as it is."]
+    if unread := _unread_uniforms(blame):
+        lines.append(
+            f"The shader did not read {', '.join(unread)} before: see that the host sets it."
+        )
     if mistake.needs_inverse and (not blame.fix or _adds_inverse(blame.fix)):
         lines.append(_CHEAPER)
     lines += shortcut_lines(blame.faults, sides) if mistake.is_shortcut else []
@@ -163,6 +168,14 @@ def _clipped(texts: list[str]) -> list[str]:
     start = max(0, first - _MAX_LINE // 4)
     end = start + _MAX_LINE
     return ["..." * bool(start) + text[start:end] + "..." * (len(text) > end) for text in texts]
+
+
+def _unread_uniforms(blame: Blame) -> list[str]:
+    """The user's own uniforms that only the fix brings to life."""
+    module, text = blame.faults[0].side.survey.rig.shader.module, " ".join(c.new for c in blame.fix)
+    names = set(re.findall(r"\w+(?:\.\w+)?", text))
+    unread = sorted(names & module.members.keys() - module.used_inputs.keys())
+    return [name for name in unread if module.storage(name) == "uniform"]
 
 
 def _adds_inverse(changes: list[Change]) -> bool:

@@ -8,7 +8,7 @@ from .wording import distinct_findings, plural, some_of
 
 # Worst first.
 _OUTCOMES = {
-    "error": "could not be made",
+    "error": "had an error or a question",
     "crash": "crashed",
     "timeout": "timed out",
     "fail": "failed",

@@ -100,6 +100,11 @@ WRITTEN = {
         vec3 l = lightPos - (modelView * vec4(position, 1.0)).xyz;
         vLight = normalize(vec3(dot(l, t), dot(l, b), dot(l, n)));
         {IN_VIEW}"""),
+    "frame-never-normalised": W([NORMAL], f"""
+        mat3 turn = mat3(modelView);
+        mat3 frame = transpose(mat3(turn * tangent.xyz, turn * bitangent, turn * normal));
+        vLight = frame * (lightPos - (modelView * vec4(position, 1.0)).xyz);
+        {IN_VIEW}"""),
     "outline": W([NORMAL], """
         vNormal = normalize(mat3(model) * normal);
         vec4 world = model * vec4(position, 1.0);

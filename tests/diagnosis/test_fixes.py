@@ -154,6 +154,50 @@ def test_real_styles_are_mended(name, run_fix, write):
         assert lean(after, "sheared") < 1e-4
 
 
+@pytest.mark.parametrize(
+    ("name", "wrong", "right"),
+    [
+        ("vNormal", "mat3(modelViewMatrix) * normal", "normalMatrix * normal"),
+        ("vWorldNormal", "normalMatrix * normal", "transpose(inverse(mat3(modelMatrix))) * normal"),
+    ],
+)
+def test_a_fix_may_take_up_or_drop_a_matrix_of_three_js(run_fix, write, name, wrong, right):
+    place = "modelViewMatrix" if name == "vNormal" else "viewMatrix * modelMatrix"
+    text = f"""\
+        varying vec3 {name};
+        void main() {{
+            {name} = {wrong};
+            gl_Position = projectionMatrix * {place} * vec4(position, 1.0);
+        }}
+        """
+    path = write("a.vert", text)
+    assert run_fix(path).status == 0
+    assert f"{name} = {right};" in path.read_text()
+
+
+def test_with_no_spec_a_sky_is_never_given_a_translation(run_fix, write):
+    text = """\
+        #version 330 core
+        uniform mat4 model, view, projection;
+        in vec3 position;
+        void main() { gl_Position = projection * view * vec4(mat3(model) * position, 1.0); }
+        """
+    path = write("a.vert", text)
+    before = path.read_text()
+    run_fix(path)
+    assert path.read_text() == before
+
+
+def test_a_fix_that_reads_a_new_uniform_says_so(checked, write):
+    text = """\
+        #version 330 core
+        layout(std140) uniform Scene { mat4 model, view, projection; };
+        in vec3 position;
+        void main() { gl_Position = projection * model * vec4(position, 1.0); }
+        """
+    assert "did not read view before: see that the host" in checked(write("a.vert", text)).text
+
+
 def test_an_edit_that_passes_but_changes_another_output_is_not_offered(run_fix, write):
     """Here the normal's own wrong matrix also places a marker, which must stay where it is."""
     text = """\

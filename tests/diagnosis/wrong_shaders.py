@@ -32,6 +32,7 @@ INPUTS = {
     "r1": ("in vec4 r1;", "transpose(instance)[1]"),
     "r2": ("in vec4 r2;", "transpose(instance)[2]"),
     "bones": ("uniform mat4 bones[8];", "bones"),
+    "duals": ("uniform mat2x4 duals[8];", "dual_quaternion(bones)"),
     "joints": ("in ivec4 joints;", "joints"),
     "weights": ("in vec4 weights;", "weights"),
     "pos": ("in vec3 pos;", "position"),
@@ -325,6 +326,15 @@ WRONG = {
         "bitangent": W("bitangent in world", "vec3", "model3 * cross(nrm, tng4.xyz)"),
         "tangent": W("tangent in world", "vec4", "vec4(model3 * tng4.xyz, 1.0)"),
     },
+    "quaternion-sign": {
+        "dual": W(
+            "position in world",
+            "vec3",
+            "mat2x4 q = " + " + ".join(f"weights.{c} * duals[joints.{c}]" for c in "xyzw") + "; q /= length(q[0]);"
+            "vec3 r = q[0].xyz, d = q[1].xyz;"
+            "pos + 2.0 * (cross(r, cross(r, pos) + q[0].w * pos) + q[0].w * d - q[1].w * r + cross(r, d))",
+        ),
+    },
     "remap-without-w": {
         "half": W(*CLIP, "vec4 p = mvp * pos4; p.z = 0.5 * p.z + 0.5; gl_Position = p;", 'clip = ["depth 0 to 1"]'),
     },
@@ -355,7 +365,7 @@ WRONG = {
 
 # The mistakes, and the single shaders, whose cure is only described.
 NO_FIX = {
-    *("unknown", "non-finite", "jitter", "never-written"),
+    *("unknown", "non-finite", "jitter", "never-written", "quaternion-sign"),
     *("mirror-sign/glsl-120", "normal-matrix-on-tangent/cofactor", "not-normalized/object-light"),
     *("missing-translation/backwards", "missing-translation/plane"),
     *("orthogonal-inverse-misused/diffuse", "wrong-space/world-normal"),

@@ -23,6 +23,9 @@ def correct(draft: Draft, pool: Pool) -> Iterator[Move]:
         for of_node in (_w, _guard, _remap):
             with suppress(CannotEditError):
                 yield from of_node(draft, node)
+    for each in draft.products:
+        with suppress(CannotEditError):
+            yield from _unit_frame(draft, each)
     for node in _results(draft):
         for of_result in (_length, _mirror_sign, _handedness):
             with suppress(CannotEditError):
@@ -173,6 +176,20 @@ def _length(draft: Draft, pool: Pool, node: Expression) -> Iterator[Move]:
     if evident or (node.text != "cross" and draft.diagnosed(node, "unknown")):
         cause = draft.cause("not-normalized", role, node, what)
         yield Move(cause, node, (draft.put(node, new),), changes_rest=True)
+
+
+def _unit_frame(draft: Draft, each: Product) -> Iterator[Move]:
+    """The axes of a tangent frame must all be made unit, once the matrix stretches them apart."""
+    node, goals = draft.narrowed(each.node) or each.node, draft.reached(each.node)
+    if each.role not in ("normal", "tangent", "bitangent") or draft.value(node).type.name != "vec3":
+        return
+    is_mixed = any(goal.output.claim.kind not in VECTORS for goal in goals)
+    users = (v for v in draft.computed if draft.value(node) in v.operands)
+    if is_mixed and not any(user.name == "normalize" or draft.moves_on(user) for user in users):
+        what = "{it} keeps the length that the matrix gives it"
+        cause = draft.cause("not-normalized", each.role, node, what)._replace(is_secondary=True)
+        changes = draft.outline.around(node, "normalize(", ")")
+        yield Move(cause, node, changes, group="unit frame", accompanies=True)
 
 
 def _mirror_sign(draft: Draft, pool: Pool, node: Expression) -> Iterator[Move]:

@@ -21,6 +21,7 @@ from .code import PRIMARY, Code, Dialect, Helper, binding_of
 from .meaning import Form, Meaning, turned
 from .outline import Outline, bare, factors_of, multiplies
 from .patch import CannotEditError, Change, Patch
+from .supplied import engine_inputs, supplied_sizes
 
 VECTORS = ("normal", "tangent", "bitangent", "direction")
 
@@ -35,7 +36,7 @@ class Cause(NamedTuple):
     file: Path
     offset: int  # in the file as it is saved
     outputs: tuple[str, ...]  # the failing ones that it reaches
-    is_hidden: bool  # it came to light only once another cause was mended
+    is_secondary: bool  # it matters, or came to light, only once another cause is mended
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ class Move:
     changes_rest: bool = False
     # It changes no value, and only makes room for the next move.
     prepares: bool = False
+    # It is tried together with the evident moves, if those alone do not pass.
+    accompanies: bool = False
 
 
 class Product(NamedTuple):
@@ -75,8 +78,12 @@ class Draft:
     ) -> None:
         self.module, self.patch, self.goals = shader.module, patch, goals
         self.outline = Outline(self.module, patch.text)
-        self.meaning = Meaning(self.module, sources, shader.spec.upload)
+        self.supplied = supplied_sizes(shader)
+        self.meaning = Meaning(
+            self.module, {**engine_inputs(shader), **sources}, shader.spec.upload
+        )
         self.causes: list[Cause] = []  # all that were thought of, even if no edit can be written
+        self.evident: list[Cause] = []  # those that the data flow itself shows
         self.is_inferred = shader.spec.infer
         versions = [shader.stages.version, *map(parse_version, shader.spec.versions)]
         own = (
@@ -161,6 +168,16 @@ class Draft:
         if is_unclear and len(claimed) == 1 and claimed <= set(VECTORS):
             return claimed.pop()
         return role
+
+    @cached_property
+    def computed(self) -> set[Value]:
+        """Every value that reaches a failing output."""
+        return {value for reach in self._reach.values() for value in reach}
+
+    def moves_on(self, value: Value) -> bool:
+        """Whether a value is the product of a vector with one more stage's matrix."""
+        forms = (self.meaning.forms[each] for each in value.operands if each.type.is_matrix)
+        return value.op == "*" and any(forms)
 
     def places(self, node: Expression) -> bool:
         """Whether an expression has a part in gl_Position."""

@@ -108,6 +108,11 @@ class Outline:
     def replace(self, node: Node, text: str) -> Change:
         return self.extent(node)._replace(new=text)
 
+    def around(self, node: Expression, before: str, after: str) -> tuple[Change, Change]:
+        """Text on both sides of an expression, which other edits can then still change."""
+        file, start, end, _ = self.extent(node)
+        return Change(file, start, start, before), Change(file, end, end, after)
+
     def copy(self, function: Function, name: str, changes: Iterable[Change] = ()) -> str:
         """A function's text under another name, with these changes to its body."""
         file, start, _, text = self.extent(function)

@@ -14,8 +14,6 @@ from .draft import Draft
 from .meaning import Factor, Form, turned
 from .patch import CannotEditError
 
-# The compatibility profile keeps these up to date whether or not a shader reads them.
-_ALWAYS_SET = {"gl_ModelViewMatrix": 4, "gl_NormalMatrix": 3, "gl_ProjectionMatrix": 4}
 _TURNS = ((False, False), (False, True), (True, True), (True, False))
 
 
@@ -24,6 +22,7 @@ class Matrix(NamedTuple):
 
     code: Code
     form: Form
+    is_set: bool = True  # else it is never read, so nothing shows that the host program sets it
     variable: Declaration | None = None  # if it is a local
 
 
@@ -32,7 +31,7 @@ class Spelling(NamedTuple):
 
     code: Code
     needs: list[Statement]  # which must have run first
-    is_plain: bool  # it takes no inverse and no transpose
+    is_plain: bool  # it takes no inverse, no transpose and no unread input
 
 
 class Pool:
@@ -62,7 +61,7 @@ class Pool:
             parts.append(turn_it(dialect.joined(codes), invert, transpose))
         variables = (matrix.variable for matrix, _, _ in steps if matrix.variable)
         needs = [each for variable in variables for each in self.draft.outline.writing(variable)]
-        is_plain = not any(invert or transpose for _, invert, transpose in steps)
+        is_plain = all(matrix.is_set and not any(turn) for matrix, *turn in steps)
         return Spelling(dialect.joined(parts), needs, is_plain)
 
     def any_form(self, wanted: Form, at: Expression) -> Code:
@@ -78,10 +77,14 @@ class Pool:
 
     def _cost(self, matrix: Matrix, at: Expression) -> float:
         is_late = matrix.variable and self.draft.outline.local(matrix.variable.name, at) is None
-        return 1 + 4 * bool(is_late) + len(matrix.code.text) / 1000
+        return 1 + 8 * (not matrix.is_set) + 4 * bool(is_late) + len(matrix.code.text) / 1000
 
     def _is_usable(self, matrix: Matrix, at: Expression, linear: bool) -> bool:
         if matrix.code.size < 4 and not linear:
+            return False
+        # An unread uniform outside a block may well be zero, which would hide the mesh.
+        member = self.draft.module.members.get(matrix.code.text)
+        if not matrix.is_set and self.draft.places(at) and not (member and member.block):
             return False
         if matrix.variable is None:
             return self.draft.outline.local(matrix.code.text, at) is None
@@ -99,13 +102,11 @@ class Pool:
         module, meaning = self.draft.module, self.draft.meaning
         for key, member in module.members.items():
             root = module.declarations[key.partition(".")[0]]
-            # With no spec, nothing shows that the host program sets a uniform that is never read.
-            is_set = key in module.used_inputs or not self.draft.is_inferred
-            if is_set and member.type.is_matrix and not root.type.dimensions:
-                yield Matrix(Code(key, member.type.columns), meaning.input_form(key))
-        if "gl_ModelViewMatrix" in meaning.sources:
-            for name, size in _ALWAYS_SET.items():
-                yield Matrix(Code(name, size), meaning.input_form(name))
+            if member.type.is_matrix and not root.type.dimensions:
+                is_set = key in module.used_inputs or not self.draft.is_inferred
+                yield Matrix(Code(key, member.type.columns), meaning.input_form(key), is_set)
+        for name, size in self.draft.supplied.items():
+            yield Matrix(Code(name, size), meaning.input_form(name))
 
     def _locals(self) -> Iterator[Matrix]:
         outline, writes = self.draft.outline, self.draft.module.flow.writes

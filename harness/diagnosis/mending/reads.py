@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ...glsl.syntax import Expression
-from ...glsl.values import Value
+from ...glsl.values import Value, upstream
 from .code import Code
 from .draft import VECTORS, Draft, Move
 from .meaning import ROLES
@@ -17,6 +17,7 @@ _SKIN = ("joints", "weights")
 
 def reread(draft: Draft, pool: Pool) -> Iterator[Move]:
     for node in draft.suspects:
+        _suspect_quaternion_sign(draft, node)
         for moves in (_instance, _influence, _palette_limit, _attribute):
             with suppress(CannotEditError):
                 yield from moves(draft, node)
@@ -34,7 +35,9 @@ def _instance(draft: Draft, node: Expression) -> Iterator[Move]:
         return
     array, index = draft.value(node.operands[0]), node.operands[1]
     keys = [key for key in draft.meaning.sources if array.name in (key, key.rpartition(".")[0])]
-    if all(f.stage != "instance" for key in keys for f in draft.meaning.input_form(key)):
+    if all(
+        f.stage not in ("instance", "model") for key in keys for f in draft.meaning.input_form(key)
+    ):
         return
     others = [
         draft.module.text(other.operands[1])
@@ -43,10 +46,23 @@ def _instance(draft: Draft, node: Expression) -> Iterator[Move]:
     ]
     is_vulkan = "gl_InstanceIndex" in draft.outline.file_text(draft.module.origin(node).file)
     own, is_fixed = draft.module.text(index), draft.value(index).number is not None
-    for text in dict.fromkeys(["gl_InstanceIndex" if is_vulkan else "gl_InstanceID", *others]):
+    for text in dict.fromkeys([*others, "gl_InstanceID"]):
+        text = text.replace("gl_InstanceID", "gl_InstanceIndex") if is_vulkan else text
         if text != own and not text.isdigit():
             cause = draft.cause("wrong-index", "", node, "{it} is not this instance's matrix")
             yield Move(cause, node, (draft.outline.replace(index, text),), evident=is_fixed)
+
+
+def _suspect_quaternion_sign(draft: Draft, node: Expression) -> None:
+    """A blend of dual quaternions in which none is compared with another. No edit is offered."""
+    encodings = (goal.rig.setup.encodings.get("bones") for goal in draft.reached(node))
+    if node.text not in ("+", "+=") or not any(each and each.dual for each in encodings):
+        return
+    blend = draft.value(node)
+    is_blend = draft.meaning.is_blended(blend) and draft.meaning.moves(blend)
+    if is_blend and all(value.name != "dot" for value in upstream(blend)):
+        what = "{it} blends quaternions as they come, though q and -q are one rotation"
+        draft.cause("quaternion-sign", "", node, what)
 
 
 def _influence(draft: Draft, node: Expression) -> Iterator[Move]:

@@ -35,6 +35,7 @@ class Mended(NamedTuple):
     patch: Patch | None  # only if the patched shader passes, and is otherwise as it was
     proven: list[Cause]  # editing these made some output pass
     suspected: list[Cause]  # every one that the data flow suggested
+    evident: list[Cause]  # those of them that it shows
 
 
 class _State(NamedTuple):
@@ -68,19 +69,22 @@ class Search:
         state = _State(shader, Patch(), [trial.before for trial in self._trials])
         proven: list[Cause] = []
         suspected: list[Cause] = []
+        evident: list[Cause] = []
         with self._shaders:
             for _ in range(MAX_STEPS):
                 draft = Draft(state.shader, state.patch, self._sources(), self._goals(state))
                 step = self._step(state, draft)
                 suspected += draft.causes
+                evident += draft.evident
                 if step is None:
                     break
                 state, moves = step
                 proven += [move.cause for move in moves]
                 if not any(state.failures):
-                    return Mended(state.patch, proven, suspected)
+                    return Mended(state.patch, proven, suspected, evident)
         failing = {key for failures in state.failures for key, _ in failures}
-        return Mended(None, [c for c in proven if not failing.issuperset(c.outputs)], suspected)
+        proven = [cause for cause in proven if not failing.issuperset(cause.outputs)]
+        return Mended(None, proven, suspected, evident)
 
     def _sources(self) -> dict[str, Input]:
         sources: dict[str, Input] = {}
@@ -175,7 +179,10 @@ def _attempts(draft: Draft) -> Iterator[list[Move]]:
         return (first.group or first) not in evident, first.cause.mistake not in diagnosed
 
     ordered = sorted(groups.values(), key=doubt)
-    yield _compatible([[move for move in moves if move.evident] for moves in ordered])
+    first = _compatible([[move for move in moves if move.evident] for moves in ordered])
+    draft.evident += [move.cause for move in first]
+    yield first
+    yield first + [move for moves in ordered for move in moves if move.accompanies]
     yield from ordered
     yield from ([move] for moves in ordered for move in moves if len(moves) > 1)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...binding.compiler import Shader
-from ...binding.defaults import random_feeds
+from ...binding.defaults import random_feeds, supply_defaults
 from ...binding.inputs import Feed
 from ...binding.rig import Rig
 from ...drivers.interface import Variable
@@ -22,8 +22,9 @@ from ...spec.model import Constant
 from ...verdict.claims import Claims
 from ...verdict.judge import Judgement
 from ...verdict.law import batches
-from ...verdict.survey import Survey
+from ...verdict.survey import Survey, law_of
 from ..goals import Place
+from .supplied import for_edited
 
 _DRAWS, _VERTICES = 3, 24  # for each claimed family of each subject
 _MAX_BLOCKS = 3
@@ -86,12 +87,20 @@ class Trial:
 
     def failures(self, shader: Shader) -> set[Failure]:
         """Where an edited shader fails."""
-        survey = self.survey.on(shader)
+        survey = self._on(shader)
         return {
             failure
             for block in self._blocks
             for failure in self._failures(block, survey.judge(block.cell, block.part))
         }
+
+    def _on(self, shader: Shader) -> Survey:
+        """A fresh survey of the same claims, for an edited copy of the shader."""
+        old = self.survey
+        rig = Rig(for_edited(old.rig.spec, shader), shader)
+        supply_defaults(rig)
+        law = old.law and law_of(for_edited(old.law.spec, shader), shader)
+        return Survey(rig, old.settings, law)
 
     @staticmethod
     def _failures(block: _Block, verdicts: Mapping[str, Judgement]) -> Iterator[Failure]:
@@ -106,7 +115,9 @@ class Trial:
         if shader.outputs != original.outputs:
             return False
         # The edit may bring inputs to life, so the scenes are made for the edited shader.
-        scenes = self._scenes(Rig(self.survey.rig.spec, shader).setup)[: 1 + at_rest_too]
+        scenes = self._scenes(Rig(for_edited(self.survey.rig.spec, shader), shader).setup)[
+            : 1 + at_rest_too
+        ]
         before, after = (self._capture(each, scenes) for each in (original, shader))
         tolerance = _MEDIUMP_TOLERANCE if original.stages.version.es else _TOLERANCE
         for name in after[0]:
@@ -155,7 +166,7 @@ class Trial:
         return [make_scene(setup, seed, cell, part), at_rest.with_matrices({})]
 
     def _capture(self, shader: Shader, scenes: list[Scene]) -> list[dict[str, Array]]:
-        spec = (self.survey.law or self.survey.rig).spec
+        spec = for_edited((self.survey.law or self.survey.rig).spec, shader)
         spec = replace(spec, outputs={}, geometry="")
         captured: list[dict[str, Array]] = [{} for _ in scenes]
         for batch in batches(shader):
