@@ -3,7 +3,8 @@
 from ..record.results import Check, Result
 from .wording import holds_text, status_word, table
 
-_LEGEND = "breaks: fails, as the spec says it must.  (in brackets): not claimed."
+# By how a cell starts.
+_LEGEND = {"breaks": "breaks: fails, as the spec says it must.", "(": "(in brackets): not claimed."}
 _WORST_FIRST = ("FAIL", "DID NOT BREAK", "breaks", "(fail)", "inconclusive", "pass")
 
 
@@ -20,7 +21,9 @@ def validity_map(check: Check) -> str:
         rows.append([family, *(_cell(row.get(output.name, [])) for output in outputs)])
     lines = [f"{o.name} holds for {holds_text(check, o)}" for o in outputs]
     lines += [f"{o.name} is judged by mediump bounds" for o in outputs if o.precision == "mediump"]
-    return "\n".join([table(rows), _LEGEND, "", *lines])
+    words = [word for row in rows[2:] for word in row[1:]]
+    legend = [text for start, text in _LEGEND.items() if any(w.startswith(start) for w in words)]
+    return "\n".join([table(rows), *legend, "", *lines])
 
 
 def _cell(results: list[Result]) -> str:
