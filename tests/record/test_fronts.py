@@ -34,28 +34,22 @@ def regressed(output):
     return set(re.findall(r"^  (\S+)\.vert on llvmpipe: ", listed, re.MULTILINE))
 
 
-def test_each_weakened_claim_fails_compare_and_a_baseline_in_pytest(command, write, tmp_path):
-    def pytest_run(option):
-        arguments = ["-m", "pytest", "-p", "glsl_harness.plugin", "--gl-driver=llvmpipe", option]
-        own = {name: value for name, value in os.environ.items() if name[:7] != "PYTEST_"}
-        return subprocess.run(
-            [sys.executable, *arguments, *(f"{name}.vert" for name in WEAKENINGS)],
-            env=own | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
-            capture_output=True,
-            encoding="utf-8",
-        )
-
-    for name, each in WEAKENINGS.items():
-        write(f"{name}.vert", each.strong)
-    assert pytest_run("--gl-json=baseline.json").returncode == 0
-    for name, each in WEAKENINGS.items():
-        write(f"{name}.vert", each.weak)
-    done = pytest_run("--gl-baseline=baseline.json")
+def test_each_weakened_claim_fails_compare_and_a_baseline_in_pytest(command, write):
+    for record in ("strong", "weak"):
+        shaders = [write(f"{name}.vert", getattr(e, record)) for name, e in WEAKENINGS.items()]
+        assert command("check", ".", *SMALL, f"--json={record}.json")[0] == 0
+    status, output = command("compare", "strong.json", "weak.json")
+    assert (status, regressed(output)) == (1, set(WEAKENINGS))
+    options = ["-p", "glsl_harness.plugin", "--gl-driver=llvmpipe", "--gl-baseline=strong.json"]
+    own = {name: value for name, value in os.environ.items() if name[:7] != "PYTEST_"}
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", *options, *shaders],
+        env=own | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+        capture_output=True,
+        encoding="utf-8",
+    )
     assert f"{len(WEAKENINGS)} passed" in done.stdout
     assert (done.returncode, regressed(done.stdout)) == (1, set(WEAKENINGS))
-    assert command("check", ".", *SMALL, "--json=new.json")[0] == 0
-    status, output = command("compare", "baseline.json", "new.json")
-    assert (status, regressed(output)) == (1, set(WEAKENINGS))
 
 
 def test_outputs_with_no_claim_drift_by_a_size(command, write):

@@ -1,6 +1,7 @@
 """A record that release 0.1 saved shows no change against a run of today's code.
 
 records/release-0.1.json is that release's run of its catalogue and of inferred/, at the SIZES.
+Shaders that came to inferred/ later are held only to the release itself, where git has it.
 """
 
 import io
@@ -35,9 +36,14 @@ def new(need, tmp_path_factory):
     need("llvmpipe")
     folder = shutil.copytree(catalogue(), tmp_path_factory.mktemp("today") / "shaders")
     shutil.copytree(HERE / "inferred", folder / "inferred")
-    targets = discover([folder / check.shader for check in SAVED.checks])
+    targets = discover([*(folder / check.shader for check in SAVED.checks), folder / "inferred"])
     pool = shared_pool()
     return batch.run(pool, pool.select(["llvmpipe"]), targets, Settings(**SIZES, recording=True))
+
+
+def on_the_shaders_of(old, new):
+    names = {check.shader for check in old.checks}
+    return replace(new, checks=[check for check in new.checks if check.shader in names])
 
 
 def test_the_saved_record_has_the_same_shaders_samples_and_statuses(new):
@@ -52,7 +58,7 @@ def test_the_saved_record_has_the_same_shaders_samples_and_statuses(new):
 
 
 def test_the_saved_record_shows_no_change(new):
-    comparison = compare(SAVED, new)
+    comparison = compare(SAVED, on_the_shaders_of(SAVED, new))
     # Another Mesa, or another processor, may round differently.
     same_driver = SAVED.drivers == new.drivers
     assert comparison.exit_status(fail_on_drift=same_driver) == 0, comparison_text(comparison)
@@ -75,8 +81,7 @@ def test_the_release_itself_shows_no_change_on_this_machine(new, tmp_path):
     command += [*(f"--{name}={size}" for name, size in SIZES.items()), "--json=old.json"]
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
     old = load_record(tmp_path / "old.json")
-    names = {check.shader for check in old.checks}
-    comparison = compare(old, replace(new, checks=[c for c in new.checks if c.shader in names]))
+    comparison = compare(old, on_the_shaders_of(old, new))
     assert old.harness == "0.1.0"
     assert not comparison.changes, comparison_text(comparison)
     assert comparison.exit_status(fail_on_drift=True) == 0

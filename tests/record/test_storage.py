@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from harness.base.errors import HarnessError
+from harness.cli.main import main
 from harness.record import results as model
 from harness.record.compare import compare
 from harness.record.storage import MAX_RECORD_BYTES, dumps, load_record, loads
@@ -40,11 +41,11 @@ def edited(text, place, value):
 
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
-def test_a_released_record_opens_whole(path, cli):
+def test_a_released_record_opens_whole(path, tmp_path):
     saved = dict(leaves(json.loads(path.read_text())))
     assert saved.items() <= dict(leaves(json.loads(dumps(load_record(path))))).items()
-    assert cli("compare", path, path, "--fail-on-drift").returncode == 0
-    assert cli("report", path, "--html=report.html").returncode == 0
+    assert main(["compare", str(path), str(path), "--fail-on-drift"]) == 0
+    assert main(["report", str(path), f"--html={tmp_path / 'report.html'}"]) == 0
 
 
 def test_the_released_record_keeps_its_meaning():

@@ -65,4 +65,9 @@ WEAKENINGS = {
         INFERRED.replace(", projection", "").replace("projection *", ""),
         "from position in clip to position in view",
     ),
+    "no-model": Weakening(
+        INFERRED,
+        INFERRED.replace("model, ", "").replace("model *", "").replace(NORMAL_MATRIX, ""),
+        "no longer checked with these matrices: model",
+    ),
 }

@@ -87,7 +87,8 @@ def run(tmp_path_factory, need):
         for name, text in shaders.items():
             (folder / f"{name}.vert").write_text(text)
         command = [sys.executable, "-m", "harness", "check", ".", "--json=run.json"]
-        command += ["--html=run.html", "--vertices=16", *(f"--driver={d}" for d in drivers)]
+        command += ["--html=run.html", "--matrices=8", "--vertices=16", "--jobs=1"]
+        command += [f"--driver={driver}" for driver in drivers]
         subprocess.run(command, cwd=folder, capture_output=True, timeout=300)
         record = load_record(folder / "run.json")
         assert (folder / "run.html").read_text(encoding="utf-8") == render(record)
