@@ -103,7 +103,7 @@ def test_every_egl_device_is_listed_and_can_be_chosen(need, cli, normal_shader):
     [name] = [name for name, software in shared_pool().devices().items() if software]
     done = cli("check", normal_shader("a.vert"), LEGACY, "--driver", name, "--matrices=2")
     assert done.returncode == 0
-    assert done.stdout.startswith(f"{name}: llvmpipe")
+    assert f"\n{name}: llvmpipe" in done.stdout
     assert "2 passed" in done.stdout
     beyond = cli("check", "a.vert", "--driver=egl:99")
     assert beyond.returncode == 2

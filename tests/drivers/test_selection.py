@@ -32,15 +32,15 @@ def check(cli, normal_shader):
 
 def test_the_default_is_the_best_that_starts(need, check, without):
     need("llvmpipe", "osmesa")
-    assert check().stdout.startswith("llvmpipe: ")
+    assert "\nllvmpipe: " in check().stdout
     done = check(env=without("libEGL.so.1"))
     assert done.returncode == 0
-    assert done.stdout.startswith("osmesa: ")
+    assert "\nosmesa: " in done.stdout
 
 
 def test_the_environment_does_not_swap_one_driver_for_another(need, check):
     need("llvmpipe")
-    assert check(env={"GALLIUM_DRIVER": "softpipe"}).stdout.startswith("llvmpipe: llvmpipe")
+    assert "\nllvmpipe: llvmpipe" in check(env={"GALLIUM_DRIVER": "softpipe"}).stdout
 
 
 def test_all_takes_those_present_and_lists_the_rest(need, check, tmp_path):

@@ -51,7 +51,7 @@ def test_a_scene_does_not_depend_on_the_process():
 
 
 def test_a_scene_does_not_depend_on_the_shaders_other_inputs():
-    names = ["position", "normal", "tangent", "light"]
+    names = ["position", "normal", "tangent", "direction"]
     assert differing(contents(scene(), names), contents(scene(setup=SKINNED), names)) == set()
 
 
