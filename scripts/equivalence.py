@@ -56,19 +56,19 @@ class Original:
         self.roles = {_last(name): roles.get(_last(name), "") for name in shader.outputs}
         if spec.infer and not all(self.roles.values()):
             raise HarnessError(f"{spec.shader}: {MEANINGS} must list all of {list(self.roles)}")
-        self._builtins = builtin_inputs(spec, shader.module)
         self.trials = list(self._trials())
         self._known: dict[int, tuple[Given, Outputs]] = {}  # by the trial's seed
 
     def changed(self, mutant: Shader, stop_at_first: bool = False) -> set[str]:
         """The outputs that mean something else in the mutant."""
         names: set[str] = set()
+        has_same_inputs = _inputs(mutant) == _inputs(self.shader)
         for trial in self.trials:
             if trial.seed not in self._known:
                 given = self._given(self.shader, trial)
                 self._known[trial.seed] = given, _outputs(self.shader, given)
             given, right = self._known[trial.seed]
-            if builtin_inputs(mutant.spec, mutant.module) != self._builtins:
+            if not has_same_inputs:
                 given = self._given(mutant, trial)
             names |= self.differing(right, _outputs(mutant, given))
             if names and stop_at_first:
@@ -86,6 +86,8 @@ class Original:
         attributes: dict[str, Array] = {}
         uniforms: dict[str, Array] = {}
         for key, (kind, is_attribute) in self._variables.items():
+            if key not in shader.module.members:
+                continue
             value = trial.value(key, self._sources[key], kind, is_attribute)
             if str(self._sources[key]) == "weights":
                 value = value / value.sum(axis=1, keepdims=True)
@@ -131,6 +133,11 @@ class Original:
             families = {subject: names[-1 - seed % len(names)] for subject, names in valid.items()}
             camera = cameras[(seed + seed // count) % len(cameras)]
             yield Trial(seed, families, camera, self._length("bones"))
+
+
+def _inputs(shader: Shader) -> set[str]:
+    """Built-in inputs, and those of three.js, are there only while the code names them."""
+    return {*shader.module.members, *builtin_inputs(shader.spec, shader.module)}
 
 
 def _outputs(shader: Shader, given: Given) -> Outputs:

@@ -1,8 +1,9 @@
-"""Mutants of a shader with no spec that someone could have meant. docs/mutants.md has the rules."""
+"""Mutants that someone could have meant. docs/mutants.md has the rules."""
 
 from dataclasses import replace
 
 import numpy as np
+from conventions import keeps_convention
 from equivalence import Original, Outputs, differs
 from mutation import ANOTHER_ATTRIBUTE, Mutant
 from trials import VERTICES, Trial
@@ -11,19 +12,20 @@ from harness.base.arrays import Array
 from harness.binding.compiler import Shader
 from harness.model.quantities import Quantity
 
-_SMALL_BIAS = 1e-3
-
 
 def excuse(original: Original, mutant: Mutant, shader: Shader, changed: set[str]) -> str | None:
     """The last rule that is needed to account for the changed outputs; None if they are wrong."""
+    if not shader.spec.infer:
+        claimed = shader.spec.clip if changed == {"gl_Position"} else ()
+        return "convention" if any(keeps_convention(original, shader, c) for c in claimed) else None
     left = {name for name in changed if original.roles[name] != "surface"}
     if not left:
         return "surface"
     left -= {name for name in left if _is_other_shading(original, shader, name)}
     if not left:
         return "shading"
-    if left == {"gl_Position"} and _is_depth_bias(original, shader):
-        return "depth bias"
+    if left == {"gl_Position"} and keeps_convention(original, shader, "depth bias"):
+        return "convention"
     if _has_same_sides(original, shader):
         return "switch"
     if mutant.kind != ANOTHER_ATTRIBUTE and _is_other_mesh(original, shader, left):
@@ -37,17 +39,6 @@ def _is_other_shading(original: Original, shader: Shader, name: str) -> bool:
         differs("value", original.run(shader, _baked(t))[name], original.run(shader, t)[name])
         for t in original.trials
     )
-
-
-def _is_depth_bias(original: Original, shader: Shader) -> bool:
-    """Whether only the depth moves, and that by little."""
-    for trial in original.trials:
-        right, other = (original.run(s, trial)["gl_Position"] for s in (original.shader, shader))
-        if differs("value", right[:, [0, 1, 3]], other[:, [0, 1, 3]]):
-            return False
-        if not np.allclose(other[:, 2], right[:, 2], rtol=_SMALL_BIAS, atol=_SMALL_BIAS):
-            return False
-    return True
 
 
 def _has_same_sides(original: Original, shader: Shader) -> bool:

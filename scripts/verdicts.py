@@ -68,7 +68,7 @@ def _outcome(original: Original, mutant: Mutant, shader: Shader, response: str) 
         return FALSE_ALARM if response == FAILS else EQUIVALENT, ""
     if response != PASSES:
         return CAUGHT if response == FAILS else ASKED, ""
-    rule = excuse(original, mutant, shader, changed) if shader.spec.infer else None
+    rule = excuse(original, mutant, shader, changed)
     return (LAWFUL, rule) if rule else (SURVIVED, "")
 
 

@@ -103,6 +103,21 @@ def test_equivalence_follows_the_claim_and_its_domain(name, body, expected):
 
 
 @pytest.mark.parametrize(
+    ("name", "old", "new", "expected"),
+    [
+        ("clip/depth-bias", "z - bias", "z + bias", ("lawful", "convention")),
+        ("clip/depth-bias", "z - bias *", "z -", ("caught", "")),
+        ("clip/logarithmic-depth", "* scale -", "-", ("lawful", "convention")),
+        ("clip/sky-box", "point, 1.0", "point, 0.0", ("lawful", "convention")),
+        ("pipeline/premultiplied", "* point", "* point * vec4(1, 1, 1.001, 1)", ("caught", "")),
+    ],
+)
+def test_only_a_claimed_convention_leaves_the_depth_open(name, old, new, expected):
+    path = catalogue() / f"{name}.vert"
+    assert outcome(path, path.read_text(encoding="utf-8").replace(old, new)) == expected
+
+
+@pytest.mark.parametrize(
     ("name", "old", "new", "expected", "status"),
     [
         ("lit-world", "view * vec4", "view * model * vec4", ("asked", ""), 2),
