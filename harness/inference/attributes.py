@@ -59,7 +59,9 @@ def by_name(
         kind = named_kind(key, found[key])
         if kind in kinds and kind not in chosen.values() and can_hold(found[key], kind):
             chosen[key] = kind
-    return chosen
+    # A lone "b" is a bitangent only beside a tangent.
+    is_lone = "tangent" in kinds and "tangent" not in chosen.values()
+    return {k: kind for k, kind in chosen.items() if not is_lone or meaningful_words(k) != ["b"]}
 
 
 def can_hold(variable: Variable, kind: str) -> bool:

@@ -15,6 +15,7 @@ from .trial import Trial
 _PLACING = [name for name, c in CONVENTIONS.items() if {"placement", "y"} & set(c.settles)]
 _OF_DEPTH = [name for name in CONVENTIONS if name not in _PLACING]
 _SKY_WORDS = ("sky", "background", "backdrop", "cubemap", "envmap", "environment", "stars")
+_LOOKUP_WORDS = {"texture", "uvw", "direction", "cube", "coord"}
 
 
 class ClipReading(NamedTuple):
@@ -60,6 +61,17 @@ def _choices(names: list[str]) -> Iterator[tuple[str, ...]]:
         yield from (chosen for chosen in combinations(names, count) if not conflict(chosen))
 
 
+def _looks_up_a_cube_map(trial: Trial) -> bool:
+    """Whether the position is passed on as it comes, under a name for a texture coordinate."""
+    module, sources = trial.rig.shader.module, trial.rig.sources
+    return any(
+        getattr(sources.get(path.source), "kind", "") == "position" and not path.steps
+        for name, value in module.flow.outputs.items()
+        if value.type.rows == 3 and (_LOOKUP_WORDS & set(words(name)))
+        for path in module.paths.to(value)
+    )
+
+
 def _has_axes_from_the_host(trial: Trial) -> bool:
     """At their default of zero, the camera's axes would shrink any billboard to a point."""
     unbound = trial.unbound_inputs(trial.output("gl_Position"))
@@ -73,5 +85,7 @@ def _is_credible(trial: Trial, names: tuple[str, ...]) -> bool:
     if "no view translation" not in names or "far plane" in names:
         return True
     shader = trial.rig.shader
-    texts = [shader.spec.shader.name, *shader.module.declarations]
-    return any(word in text.lower().replace("_", "") for text in texts for word in _SKY_WORDS)
+    texts = [shader.spec.shader.name, *shader.module.declarations, *shader.module.used_inputs]
+    return _looks_up_a_cube_map(trial) or any(
+        word in text.lower().replace("_", "") for text in texts for word in _SKY_WORDS
+    )

@@ -6,6 +6,7 @@ flow has the shape of a right shader, and where the outputs agree on what the me
 
 from dataclasses import replace
 
+from ..binding.outputs import Output
 from ..glsl.values import inputs_of, upstream
 from ..model.input_kinds import StageInput
 from ..spec.model import Input
@@ -14,6 +15,7 @@ from .matrix_names import BONES, MODEL, PROJECTION, VIEW
 from .outcome import Attempt, Outcome
 from .own_mesh import disagreements, is_credible
 from .plain_chain import has_plain_chain
+from .spaces import MESH_KINDS
 
 # For each oracle, the first stage whose matrix it still checks by formula.
 _GEOMETRIES = {"own": MODEL, "own in world": VIEW, "own in view": PROJECTION}
@@ -22,7 +24,10 @@ _GEOMETRIES = {"own": MODEL, "own in world": VIEW, "own in view": PROJECTION}
 def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Outcome:
     """The outcome on the shader's own geometry if that explains what `best` does not."""
     if not _needs_own_geometry(best):
-        return _extruded(best, attempt) or best
+        is_lost = any(output.key == "gl_Position" for output in best.wrong_positions)
+        is_open = not (best.trial.rig.outputs or best.trial.rig.spec.geometry or best.unexplained)
+        other = _with_conventions if is_lost else _extruded
+        return (is_open and other(best, attempt)) or best
     if best.wrong_positions or not best.trial.can_compute("position"):
         # Where gl_Position is right as it is, a later mesh would only excuse another output.
         drawn = best.proposals.claimed.get("gl_Position")
@@ -30,7 +35,9 @@ def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Out
             return on_own_geometry(best, attempt, "own") or best
         outcomes = (on_own_geometry(best, attempt, geometry) for geometry in _GEOMETRIES)
         found = next(filter(None, outcomes), None)
-        return found or _with_conventions(best, attempt) or _by_the_law(best, attempt) or best
+        if found and not found.wrong_positions:
+            return found
+        return _with_conventions(best, attempt) or found or _by_the_law(best, attempt) or best
     other = on_own_geometry(best, attempt, "own")
     if other is None or other.trouble > best.trouble:
         return best
@@ -60,8 +67,7 @@ def on_own_geometry(best: Outcome, attempt: Attempt, geometry: str) -> Outcome |
 
 def _extruded(best: Outcome, attempt: Attempt) -> Outcome | None:
     """An outline that follows a transformed normal is right at a width of 0, whatever that is."""
-    rig = best.trial.rig
-    if any(best.trouble) or rig.spec.geometry or rig.outputs or not _turns_a_normal(best):
+    if any(best.trouble) or not _turns_a_normal(best):
         return None
     outcomes = (on_own_geometry(best, attempt, each) for each in ("own in world", "own in view"))
     return next((other for other in outcomes if other and not any(other.trouble)), None)
@@ -111,7 +117,8 @@ def _needs_own_geometry(best: Outcome) -> bool:
     proposals, spec = best.proposals, best.trial.rig.spec
     is_certain = any(output.key in proposals.known for output in best.wrong_positions)
     is_stated = bool(best.trial.rig.outputs)  # a stated claim keeps its meaning
-    if spec.geometry or is_stated or is_certain or best.unexplained:
+    is_unknown = "subroutine" in best.trial.rig.shader.module.identifiers
+    if spec.geometry or is_stated or is_certain or is_unknown or best.unexplained:
         return False
     # Beside a right normal and tangent, a bitangent has nothing left to decode.
     misfits = [
@@ -119,12 +126,25 @@ def _needs_own_geometry(best: Outcome) -> bool:
         for output in proposals.misfits
         if output.claim.kind != "bitangent" and output.key not in proposals.known
         if best.trial.rig.shader.module.problem or best.trial.is_written(output)
+        if not _takes_another_input(best, output)
     ]
     # What a recognised stage makes of its own inputs alone is judged by that stage's formula.
     is_staged = any(isinstance(source, StageInput) for source in best.reading.bound.values())
     if is_staged and not any(map(best.trial.unbound_inputs, misfits)):
         misfits = []
     return bool(proposals.lacking or misfits)
+
+
+def _takes_another_input(best: Outcome, output: Output) -> bool:
+    """Whether a direction is another part of the mesh as it comes, while its own input is idle."""
+    reading, kind = best.reading, output.claim.kind
+    value = best.trial.rig.shader.module.output(output.variable.name)
+    if kind == "position" or value is None or best.trial.unbound_inputs(output):
+        return False
+    kinds = set(map(reading.kind_of, inputs_of([value])))
+    is_built = any(each.name == "cross" or each.op in ("+", "-") for each in upstream(value))
+    is_mesh = bool(kinds.intersection(MESH_KINDS))
+    return kind in reading.inventory.kinds - kinds and is_mesh and not is_built
 
 
 def _acting_later(best: Outcome, stage: int) -> dict[str, Input]:
@@ -149,6 +169,7 @@ def _explains_positions(outcome: Outcome) -> bool:
     """A known mistake counts as explained, so that it fails by its name."""
     trial, proposals = outcome.trial, outcome.proposals
     positions = [output for output in outcome.outputs if output.claim.kind == "position"]
+    positions = [output for output in positions if output.claim.space != "object"]
     wrong = {output.key for output in outcome.wrong_positions}
     return (
         wrong <= proposals.known

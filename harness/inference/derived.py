@@ -7,7 +7,8 @@ import numpy as np
 from ..base.arrays import Array
 from ..binding.inputs import stages_of
 from ..binding.outputs import Output
-from ..glsl.values import inputs_of, upstream
+from ..glsl.paths import Path
+from ..glsl.values import Value, inputs_of, upstream
 from ..model.names import words
 from ..model.quantities import KINDS, Quantity
 from ..reference.formulas import expect
@@ -123,7 +124,19 @@ def _is_meant(outcome: Outcome, output: Output, candidate: Candidate) -> bool:
         return False
     if claim.space.startswith(("light", "previous")):
         return kinds == {"position"} and not _is_remapped(outcome, output, claim.space)
-    return claim.space == "tangent" or bool(kinds & {"eye", "light", "light position"})
+    if claim.space == "tangent" and claim.kind not in ("view vector", "eye"):
+        return True
+    # In view space the eye is the origin, so a ray to it needs no input.
+    is_seen = any(space_after(path, reading) == "view" for path in _met(outcome, value))
+    return bool(kinds & {"eye", "light", "light position"}) or (
+        is_seen and claim.space == "tangent"
+    )
+
+
+def _met(outcome: Outcome, value: Value) -> list[Path]:
+    """The paths of the mesh to everything that a value is computed from."""
+    paths = outcome.trial.rig.shader.module.paths
+    return mesh_paths((p for each in upstream(value) for p in paths.to(each)), outcome.reading)
 
 
 def _is_remapped(outcome: Outcome, output: Output, space: str) -> bool:

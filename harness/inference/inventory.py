@@ -1,12 +1,13 @@
 """A shader's inputs, sorted by what their names, their types and the data flow say they are."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..binding.compiler import Shader
 from ..binding.inputs import aliases, stages_of
 from ..drivers.interface import Type, Variable
+from ..glsl.paths import Path
 from ..glsl.values import inputs_of
 from ..model.expressions import MATRICES
 from ..model.names import words
@@ -15,11 +16,21 @@ from ..spec.builtins import builtin_inputs
 from ..spec.model import Constant, Input
 from . import attributes
 from .engines import Engine, engine_of
-from .matrix_names import BONES, PROJECTION, VIEW, Stretch, is_bind_matrix, read_matrix_name
+from .matrix_names import (
+    BONES,
+    INSTANCE,
+    MODEL,
+    PROJECTION,
+    VIEW,
+    Stretch,
+    is_bind_matrix,
+    read_matrix_name,
+)
 from .questions import Question
 
 _COLUMN_WORDS = {"matrix", "model", "world", "instance", "transform", "column", "mvp", *"micr"}
 _NOT_COLUMNS = {"bone", "weight", "colour", "texture", "morph", "previous", "custom"}
+_MODEL = Stretch(MODEL, MODEL)
 _NUMBERED = re.compile(r"(.+?)(\d|(?<=[a-z_])[XYZWABCD]|(?<=_)[xyzwabcd])")
 
 
@@ -87,6 +98,7 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
     paths = module.paths.to(module.output("gl_Position"))
     inventory.chain = list(dict.fromkeys(key for path in paths for key in path.matrices))
     _widen_camera(inventory, shader)
+    _nest_models(inventory, paths)
     return inventory
 
 
@@ -160,6 +172,14 @@ def _add_matrices(inventory: Inventory, shader: Shader) -> None:
             # Three columns of four hold an affine matrix only as its rows.
             as_rows = rows > columns and not stretch.for_normals
             inventory.matrices[key] = stretch._replace(transposed=stretch.transposed or as_rows)
+
+
+def _nest_models(inventory: Inventory, paths: Sequence[Path]) -> None:
+    """Of two model matrices in a row, such as a node's and its parent's, the first is inside."""
+    for path in paths[:1] if not inventory.covers(INSTANCE) else ():
+        keys = [k for k in dict.fromkeys(path.matrices) if inventory.matrices.get(k) == _MODEL]
+        if len(keys) == 2:
+            inventory.matrices[keys[0]] = Stretch(INSTANCE, INSTANCE)
 
 
 def _widen_camera(inventory: Inventory, shader: Shader) -> None:

@@ -122,7 +122,8 @@ def _by_stages(own: tuple[str, ...], outer: tuple[str, ...]) -> Stretch | None:
         stages = [VIEW]
     if not stages and "normal" not in own:
         letters = [word for word in own if word in _LETTERS]
-        described = any(len(word) > 1 and word not in _FILLERS for word in own)
+        # In m0, m1 and m2 the letter stands for "matrix".
+        described = any(word.isdigit() or (len(word) > 1 and word not in _FILLERS) for word in own)
         stages = [] if described else list(_LETTERS[letters[-1]]) if letters else []
     if not stages and "normal" not in own and set(own) <= {"matrix", "transform"}:
         stages = [stage for word in outer for stage in _STAGES.get(word, ())]  # model.matrix

@@ -1,5 +1,7 @@
 """Recognising a uniform in which the host supplies the sign of the model's determinant."""
 
+from ..drivers.interface import Type
+from ..glsl.values import inputs_of
 from ..model.names import words
 from ..spec.parse import parse_input
 from .outcome import Attempt, Outcome
@@ -11,14 +13,17 @@ _SIGN_WORDS = {"sign", "odd", "negative", "mirror", "mirrored", "det", "determin
 def with_mirror_sign(best: Outcome, attempt: Attempt) -> Outcome:
     """The outcome with such a uniform bound, if that puts right what a mirror breaks."""
     trial = best.trial
+    module = trial.rig.shader.module
+    drawn = inputs_of(filter(None, [module.output("gl_Position")]))
     scalars = [
-        variable
-        for variable, *_ in trial.rig.defaults
-        if variable.type.size == 1 and not variable.attribute
+        key
+        for key, variable in best.reading.inventory.free.items()
+        if variable.type == Type("float") and not variable.attribute and key not in drawn
     ]
     directions = [output for output in best.outputs if output.claim.kind != "position"]
     for output in directions if scalars and not best.wrong_positions else ():
-        keys = trial.defaults_read(output, scalars)
+        read = inputs_of(filter(None, [module.output(output.variable.name)]))
+        keys = [key for key in scalars if key in read]
         subjects = trial.rig.subjects[:1]
         if not keys or trial.fits_under("mirror", subjects, output, output.claim):
             continue

@@ -7,7 +7,6 @@ import numpy as np
 from ..base.arrays import Array
 from ..binding.outputs import Output
 from ..binding.rig import select
-from ..glsl.values import inputs_of
 from ..spec.model import UNCHECKED
 from .outcome import Outcome
 from .questions import Question, quoted
@@ -72,22 +71,6 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
             continue
         if not agrees and space != "object":
             doubt = f"{output.key} and gl_Position do not reshape the mesh in the same way"
-            yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
-    yield from _normals_from_elsewhere(outcome)
-
-
-def _normals_from_elsewhere(outcome: Outcome) -> Iterator[Question]:
-    """A sphere's normal is its position, but a shader that declares a normal may mean that."""
-    reading, module = outcome.reading, outcome.trial.rig.shader.module
-    idle = [key for key in reading.inventory.unused if reading.kind_of(key) == "normal"]
-    for output in outcome.proposals.claimed.values() if idle else ():
-        read = inputs_of(filter(None, [module.output(output.variable.name)]))
-        kinds = {reading.kind_of(key) for key in read if not reading.stretch_of(key)}
-        if output.claim.kind == "normal" and kinds - {"joints", "weights"} in (
-            {"position"},
-            {"tangent"},
-        ):
-            doubt = f"{output.key} is not made from {idle[0]}, which nothing reads"
             yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
 
 

@@ -193,6 +193,10 @@ class Proposals:
         if is_local and self._is_reshaped(xyz):
             self.excuses[whole.key] = "it is made from the position before any matrix"
             return
+        is_sky = "no view translation" in self.reading.clip and space in ("world", "view")
+        if is_sky and not trial.fits(xyz, Quantity("position", space)):
+            self.excuses[whole.key] = "it is a direction in the sky"
+            return
         if not found and role.space in ("", "object"):
             doubt = f"{whole.key} is moved, but not as far as world space"
             self._ask(xyz, doubt, Quantity("position", "world"), UNCHECKED)

@@ -45,7 +45,8 @@ class Search:
         best = with_mirror_sign(best, self.attempt)
         inputs, questions = branch_inputs(best.reading, self.shader.module)
         if inputs:
-            best = self.attempt(best.reading.binding(inputs), (*best.doubts, *questions))
+            best = self.attempt(best.reading.binding(inputs), best.doubts)
+        best.doubts += tuple(questions)
         return with_derived_claims(best, self.attempt)
 
     def attempt(self, reading: Reading, doubts: tuple[Question, ...] = ()) -> Outcome:
@@ -80,7 +81,9 @@ class Search:
         ends = (MODEL, VIEW) if in_world else (VIEW, MODEL)
         # A bare normal matrix ends in the space of the vectors that its normals are compared with.
         readings = [Reading(inventory, end) for end in ends]
-        return min(readings, key=lambda each: (self._count_mixed(each), self._is_apart(each)))
+        if Stretch(MODEL, VIEW) not in named:  # beside which it is the model-view's, by custom
+            readings.sort(key=self._is_apart)
+        return min(readings, key=self._count_mixed)
 
     def _is_apart(self, reading: Reading) -> bool:
         """Whether positions are put out in other spaces than the normal matrix ends in."""

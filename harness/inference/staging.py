@@ -10,6 +10,7 @@ from .inventory import stages_in
 from .matrix_names import BONES
 from .outcome import Attempt, Outcome
 from .questions import Question, quoted
+from .readings import Reading
 from .staged_inputs import recognise
 
 _PLAIN_PARTS = {"translation", "scale", "translation_scale"}
@@ -22,7 +23,11 @@ def with_stages(best: Outcome, attempt: Attempt, improved: Callable[[Outcome], O
     free = {k: v for k, v in reading.inventory.free.items() if k not in placed}
     if not reading.inventory.chain or shader.spec.outputs or not best.trial.can_compute("position"):
         return best
-    candidates = [] if "billboard" in reading.clip else recognise(shader, free)
+    # Any stage would fit a billboard of any size, or a mesh that is taken after that stage.
+    if "billboard" in reading.clip or reading.geometry not in ("", "own"):
+        return best
+    candidates = recognise(shader, free)
+    candidates = [each for each in candidates if _is_complete(each, reading)]
     if not candidates:
         return best
     kinds = {source.kind for source in candidates[0].values() if isinstance(source, StageInput)}
@@ -40,6 +45,13 @@ def with_stages(best: Outcome, attempt: Attempt, improved: Callable[[Outcome], O
             return other if other is first else improved(other)
     assert first
     return _without_a_fit(best, first, candidates[0], attempt) if not is_plain else best
+
+
+def _is_complete(inputs: Mapping[str, Input], reading: Reading) -> bool:
+    """Bones and joints mean something only together."""
+    has_bones = reading.covers(BONES) or any(BONES in stages_in(s) for s in inputs.values())
+    kinds = {*reading.inventory.kinds, *map(str, inputs.values())}
+    return "joints" in kinds if has_bones else not kinds & {"joints", "weights"}
 
 
 def _places_the_vertex(outcome: Outcome) -> bool:
@@ -61,7 +73,7 @@ def _without_a_fit(
     best: Outcome, first: Outcome, inputs: Mapping[str, Input], attempt: Attempt
 ) -> Outcome:
     deformed = try_own_geometry(first, attempt, is_variation=False)
-    if deformed is not first and _places_the_vertex(deformed):
+    if deformed.reading.geometry == "own" and _places_the_vertex(deformed):
         return deformed
     shader, variables = best.trial.rig.shader, best.reading.inventory.used
     is_skin = any(

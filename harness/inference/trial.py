@@ -80,7 +80,8 @@ class Trial:
         if spec.geometry not in ("", "own"):
             if MeshUse(spec, self.rig.shader.module, output.variable).works_beside_the_model:
                 # Only a deformation has inputs of its own, and it must still go with the object.
-                moves = self.probe.follows_translation(self.rig.subjects[0], output)
+                last = "view" if spec.geometry == "own in view" else self.rig.subjects[0]
+                moves = self.probe.follows_translation(last, output)
                 return bool(self.unbound_inputs(output)) and moves
             return self.is_lawful(output)
         return self.fits_under("shear", self.rig.subjects[:1], output, output.claim)

@@ -29,7 +29,7 @@ SAYS = {
     "sorted-weights": "sorted-weights = true",
     "world-position-is-clip": "FragPos is in clip space",
     "flip-y": "y is flipped",
-    "shadow-wrong": "lightSpaceMatrix takes the position in object space",
+    "shadow-wrong": "lightSpaceMatrix takes an object-space position",
     "view-vector": "viewDir",
     "full-screen": "no 3D transform",
 }

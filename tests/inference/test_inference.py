@@ -4,44 +4,7 @@ import re
 
 import pytest
 
-COMMON = {
-    "model": "uniform mat4",
-    "view": "uniform mat4",
-    "projection": "uniform mat4",
-    "modelView": "uniform mat4",
-    "mvp": "uniform mat4",
-    "normalMatrix": "uniform mat3",
-    "aPos": "in vec3",
-    "aNormal": "in vec3",
-    "aTangent": "in vec4",
-    "aBitangent": "in vec3",
-    "aInstance": "in mat4",
-    "aJoints": "in ivec4",
-    "aWeights": "in vec4",
-    "FragPos": "out vec3",
-    "Normal": "out vec3",
-    "Tangent": "out vec3",
-    "Bitangent": "out vec3",
-    "TBN": "out mat3",
-}
-MACROS = {
-    "P": "vec4(aPos, 1.0)",
-    "CLIP": "gl_Position = projection * view * model * vec4(aPos, 1.0);",
-    "WORLD": "FragPos = vec3(model * vec4(aPos, 1.0));",
-    "NM": "transpose(inverse(mat3(model)))",
-    "SKIN": "mat4 skin = mat4(0.0); for (int i = 0; i < 4; i++) "
-    "skin += aWeights[i] * bones[aJoints[i]];",
-}
-
-
-def source(text):
-    declarations, _, body = text.rpartition("|")
-    body = re.sub(r"\b(P|CLIP|WORLD|NM|SKIN)\b", lambda found: MACROS[found[0]], body)
-    own = set(re.findall(r"\w+", declarations))
-    used = [name for name in COMMON if name in re.findall(r"(?<![.\w])\w+", body)]
-    lines = [f"{COMMON[name]} {name};" for name in used if name not in own]
-    lines += ["uniform mat4 bones[20];"] * ("bones[" in body and "bones" not in own)
-    return "\n".join(["#version 430 core", declarations, *lines, f"void main() {{\n{body}\n}}\n"])
+from tests.inference.snippets import source
 
 
 @pytest.fixture
@@ -100,6 +63,10 @@ RIGHT = {
     "two unnamed matrices": (
         "uniform mat4 a, b; |mat4 m = b; gl_Position = a * b * P;" + OF_M,
         WORLD_NORMAL,
+    ),
+    "a second matrix that places the mesh": (
+        "uniform mat4 extra; |gl_Position = projection * view * model * extra * P;",
+        {"gl_Position": "position in clip"},
     ),
     "shadow pass": (
         "uniform mat4 lightSpaceMatrix; |gl_Position = lightSpaceMatrix * model * P;",
@@ -248,6 +215,16 @@ WRONG = {
         MISSING,
         "model",
     ),
+    "an input with no telling name": (
+        "in vec3 a_1; |CLIP Normal = mat3(model) * a_1;",
+        SHORTCUT,
+        "model",
+    ),
+    "a normal that ignores each instance's scale": (
+        "in vec3 aScale; |gl_Position = mvp * vec4(aScale * aPos, 1.0); Normal = NM * aNormal;",
+        MISSING,
+        "instance",
+    ),
     "a swizzle": ("CLIP WORLD Normal = NM * aNormal.xzy;", "unknown", "model"),
     "blocks": (BLOCK + "o.normal = mat3(u.model) * aNormal;", SHORTCUT, "model"),
     "storage buffer": (STORAGE + "Normal = mat3(m) * aNormal;", SHORTCUT, "instance"),
@@ -331,17 +308,9 @@ UNCLEAR = {
         "gl_Position = projection * view * aInstance * model * P;",
         'aInstance = "model" or "instance"',
     ),
-    "a matrix too many": (
-        "uniform mat4 extra; |gl_Position = projection * view * model * extra * P;",
-        "extra moves gl_Position",
-    ),
     "a mat3 with no telling name": (
         "uniform mat3 basis; |CLIP Normal = basis * aNormal;",
         'basis = 1 or "transpose(inverse(model))"',
-    ),
-    "a normal with no telling name": (
-        "in vec3 a_1; |CLIP Normal = mat3(model) * a_1;",
-        'a_1 = "normal" or 0',
     ),
     "whose normal matrix": (
         "gl_Position = projection * modelView * P; WORLD Normal = normalMatrix * aNormal;",
@@ -369,14 +338,6 @@ UNCLEAR = {
     "a position that is left for a later stage": (
         "uniform mat4 xf; |mat4 m = xf; gl_Position = xf * P + min(projection[3][3], 0.0);" + OF_M,
         "xf moves Normal, gl_Position",
-    ),
-    "a scale for each instance": (
-        "in vec3 aScale; |gl_Position = mvp * vec4(aScale * aPos, 1.0); Normal = NM * aNormal;",
-        "goes untested. Accept that in [inputs]:\n    aScale = 1",
-    ),
-    "waves": (
-        "vec3 p = aPos + vec3(0.0, sin(aPos.x), 0.0); gl_Position = mvp * vec4(p, 1.0);",
-        'gl_Position = "position in clip" or "unchecked"',
     ),
     "a sky box": ("gl_Position = projection * mat4(mat3(view)) * P;", "as a sky box does"),
     "weights with no bones": (
@@ -411,11 +372,9 @@ def test_assumptions_and_unchecked_outputs_are_listed(infer):
         "CLIP vUv = uv; viewPos = cameraPos; vViewPosition = -(view * model * P).xyz;"
         "lit = vec3(max(aNormal.y, 0.0));"
     )
-    assert (check.verdict, list(check.claims)) == ("pass", ["gl_Position"]), check
+    assert (check.verdict, list(check.claims)) == ("pass", ["gl_Position", "vViewPosition"]), check
     assert "aPos = position" in check.text
-    listed = check.text.partition("unchecked: ")[2].partition("\n\n")[0]
-    assert all(name in listed for name in ("vUv", "viewPos", "vViewPosition", "lit")), check
-    assert "no checked output is the normal" in check.text
+    assert "2 of 5 outputs checked, 2 independent of the geometry; unchecked: lit" in check.text
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,8 @@ import pytest
 from harness.api import shared_pool
 from harness.base.settings import Settings
 from harness.runner.tasks import write_spec
-from tests.inference.test_inference import RIGHT, UNCLEAR, WRONG, source
+from tests.inference.snippets import source
+from tests.inference.test_inference import RIGHT, UNCLEAR, WRONG
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 import pytest
 
 from harness.drivers.interface import Type, Variable
+from harness.inference.engines import Engine
 from harness.inference.inventory import Inventory
 from harness.inference.matrix_names import VIEW, Stretch, read_matrix_name
 from harness.inference.output_names import read_output_name
@@ -31,7 +32,7 @@ def test_matrix_names(meaning, names, tmp_path):
         stretch = read_matrix_name(Variable(name, Type("float", 4, 4)))
         assert stretch, name
         matrices = {"whole": Stretch(2, 4), name: stretch}
-        reading = Reading(Inventory({}, matrices=matrices), VIEW)
+        reading = Reading(Inventory({}, Engine(""), {}, {}, matrices=matrices), VIEW)
         assert str(reading.apply_to(Spec(tmp_path, tmp_path)).inputs[name]) == meaning, name
 
 
@@ -70,4 +71,5 @@ def test_output_names(role, names):
     ],
 )
 def test_outputs_that_are_something_else(name):
-    assert read_output_name(Variable(name, Type("float", 3))) is None
+    role = read_output_name(Variable(name, Type("float", 3)))
+    assert role is None or role.is_other

@@ -1,0 +1,167 @@
+"""Shaders with no spec whose reading rests on data flow: odd names, deformations and slips."""
+
+import pytest
+
+from tests.inference.snippets import source
+
+
+@pytest.fixture
+def infer(write, checked):
+    return lambda text: checked(write("own.vert", source(text)), matrices=4)
+
+
+def drawn(vertex):
+    return f"gl_Position = projection * view * {vertex};"
+
+
+NAMELESS = "uniform mat4 m0, m1, m2; in vec3 a, b; out vec3 Normal; |"
+NAMELESS += "gl_Position = m2 * m1 * m0 * vec4(a, 1.0);"
+GERMAN = "uniform mat4 welt, kamera, abbildung; in vec3 ort, aNormal; |"
+GERMAN += "gl_Position = abbildung * kamera * welt * vec4(ort, 1.0);"
+FACTORS = "uniform mat4 translate, rotate, scale; |mat4 m = translate * rotate * scale;"
+FACTORS += drawn("m * P")
+SHADOW = "uniform mat4 lightSpaceMatrix; out vec4 FragPosLightSpace; |CLIP vec4 w = model * P;"
+LIGHT = "uniform vec3 lightPosition; out vec3 lightVector; |CLIP vec3 w = (model * P).xyz;"
+WIND = "uniform float time; |vec4 w = {}; w.x += sin(w.z + time) * aPos.y;" + drawn("w")
+OUTLINE = "uniform float width; |vec3 n = normalize({} * aNormal);"
+OUTLINE += drawn("vec4((model * P).xyz + n * width, 1.0)")
+MORPH = "in vec3 morphTarget0; uniform float morphWeight; |"
+MORPH += drawn("model * vec4(aPos + morphWeight * morphTarget0{}, 1.0)")
+
+RIGHT = {
+    "numbered matrices": NAMELESS.replace(", b; out vec3 Normal", ""),
+    "a node's model matrix and its parent's": "uniform mat4 localModel, parentModel; |"
+    + drawn("parentModel * localModel * P"),
+    "names in German": GERMAN + "Normal = transpose(inverse(mat3(welt))) * aNormal;",
+    "the position that is drawn": "uniform mat4 viewProjection; in vec3 aWorldPos, aLocalPos;"
+    "out vec3 local; |local = aLocalPos; gl_Position = viewProjection * vec4(aWorldPos, 1.0);",
+    "a camera that holds the projection": "uniform mat4 camera; |"
+    "gl_Position = camera * model * P; gl_Position.y = -gl_Position.y;",
+    "a short name for the inverse transpose": "uniform mat4 invTransModel; |"
+    "CLIP Normal = mat3(invTransModel) * aNormal;",
+    "a model in three factors": FACTORS + "Normal = transpose(inverse(mat3(m))) * aNormal;",
+    "a translation and a rotation": "uniform mat4 mpos, mrot; |Normal = mat3(mrot) * aNormal;"
+    + drawn("mpos * mrot * P"),
+    "factors in another order": "uniform mat4 translation, rotation, scaling; |"
+    + drawn("translation * scaling * rotation * P"),
+    "a model attribute that is left over": "in mat4 aModel; |CLIP",
+    "a sky's own matrix": "uniform Frame { mat4 viewProjection, skyProjection, tilt; }; |"
+    "gl_Position = skyProjection * P;",
+    "waves": "|vec3 p = aPos + vec3(0.0, sin(aPos.x), 0.0); gl_Position = mvp * vec4(p, 1.0);",
+    "a flattened mesh": drawn("model * vec4(aPos.x, 0.0, aPos.z, 1.0)"),
+    "a lift in world space": drawn("(model * P + vec4(0.0, 0.05, 0.0, 0.0))"),
+    "wind that grows with the height in object space": WIND.format("model * P"),
+    "a sky box that is scaled up": "gl_Position = "
+    "(projection * mat4(mat3(view)) * vec4(500.0 * aPos, 1.0)).xyww;",
+    "a sky box that looks up a cube map": "out vec3 uvw, seen; |uvw = aPos;"
+    "seen = mat3(modelView) * aPos; gl_Position = projection * vec4(seen, 1.0);",
+    "a billboard at the model's origin": "uniform vec3 cameraRight, cameraUp; |"
+    + drawn("vec4(model[3].xyz + cameraRight * aPos.x + cameraUp * aPos.y, 1.0)"),
+    "a billboard with no attribute": "uniform vec4 centre; |vec3 right = transpose(view)[0].xyz;"
+    + drawn("vec4(centre.xyz + float(gl_VertexID % 2) * right, 1.0)"),
+    "an outline in world space": OUTLINE.format("NM"),
+    "an outline on the screen": "gl_Position = projection * modelView * P; vec4 n = projection * "
+    "vec4(normalMatrix * aNormal, 0.0); gl_Position.xy += normalize(n.xy) * 0.01 * gl_Position.w;",
+    "a morph": MORPH.format(""),
+    "a shadow coordinate with its own remap": SHADOW + "FragPosLightSpace = lightSpaceMatrix * w;"
+    "FragPosLightSpace.xy = FragPosLightSpace.xy * vec2(0.5, -0.5) + 0.5 * FragPosLightSpace.w;",
+    "a light vector": LIGHT + "lightVector = lightPosition - w;",
+    "the direction from the eye": "out vec3 eyePos; |CLIP"
+    " eyePos = normalize((view * model * P).xyz); Normal = normalMatrix * aNormal;",
+    "a switch with no default side": "uniform int mode; |vec4 p;"
+    "if (mode == 1) p = model * P; else if (mode == 2) p = model * vec4(2.0 * aPos, 1.0);"
+    + drawn("p"),
+}
+
+
+@pytest.mark.parametrize("text", RIGHT.values(), ids=list(RIGHT))
+def test_a_right_shader_passes(infer, text):
+    check = infer(text)
+    assert check.verdict == "pass", check
+
+
+WRONG = {
+    "names in German": (GERMAN + "Normal = mat3(welt) * aNormal;", "Normal"),
+    "numbered matrices": (NAMELESS + "Normal = mat3(m0) * b;", "Normal"),
+    "a normal that only rotates": (FACTORS + "Normal = mat3(rotate) * aNormal;", "Normal"),
+    "an outline along a wrong normal": (OUTLINE.format("mat3(model)"), "gl_Position (baking law)"),
+    "a remap that forgets w": ("CLIP gl_Position.z = gl_Position.z * 0.5 + 0.5;", "gl_Position"),
+    "an offset that one output lacks": (
+        "in vec3 aOffset; |WORLD " + drawn("model * vec4(aPos + aOffset, 1.0)"),
+        "FragPos",
+    ),
+}
+
+
+@pytest.mark.parametrize(("text", "output"), WRONG.values(), ids=list(WRONG))
+def test_a_wrong_shader_fails(infer, text, output):
+    check = infer(text)
+    assert {result.output for result in check.results if result.contradicts_claim} == {output}, (
+        check
+    )
+
+
+UNCLEAR = {
+    "a nameless output": (
+        NAMELESS.replace("Normal", "c") + "c = mat3(m0) * b;",
+        'b = "normal" or "direction"',
+    ),
+    "w = -1": (drawn("model * vec4(aPos, -1.0)"), "gl_Position is not"),
+    "one axis twice": (drawn("model * vec4(aPos.xzz, 1.0)"), "gl_Position is not"),
+    "a shuffle after the model": (drawn("(model * P).yxzw"), "gl_Position is not"),
+    "wind on a mesh that lost its place": (
+        WIND.format("vec4(mat3(model) * aPos, 1.0)"),
+        "gl_Position",
+    ),
+    "a world position of another mesh": (
+        "CLIP FragPos = (model * P).xzz;",
+        "FragPos is not the position in world",
+    ),
+    "a normal from the position": ("in vec3 aNormal; |CLIP Normal = NM * aPos;", "aNormal"),
+    "a shuffled morph": (MORPH.format(".yxz"), "not as morph targets do"),
+    "a light vector that adds": (
+        LIGHT + "lightVector = lightPosition + w;",
+        "lightVector is named",
+    ),
+    "an inverted light matrix": (
+        SHADOW + "FragPosLightSpace = inverse(lightSpaceMatrix) * w;",
+        "FragPosLightSpace is named as",
+    ),
+    "a light matrix that is left out": (SHADOW + "FragPosLightSpace = w;", "lightSpaceMatrix is"),
+    "a light's view before the model": (
+        "uniform mat4 lightView, lightProjection; out vec4 shadowCoord; |"
+        "CLIP shadowCoord = lightProjection * model * lightView * P;",
+        "acts before model",
+    ),
+    "an inverse bind matrix that is left out": (
+        "uniform mat4 inverseBind[20]; |SKIN gl_Position = mvp * skin * P;",
+        "inverseBind is declared, but reaches no output",
+    ),
+    "an instance matrix that is left out": ("in mat4 aInstance; |CLIP", "aInstance is declared"),
+    "a world position with no model at hand": (
+        "out vec3 worldPos; |worldPos = aPos; gl_Position = mvp * P;",
+        "right only with no model",
+    ),
+    "lighting that may be in object space": (
+        "out vec3 localPos; |CLIP WORLD localPos = aPos; Normal = aNormal;",
+        "left in object space",
+    ),
+    "a sign with no telling name": (
+        "uniform float k; |CLIP Normal = NM * aNormal; Tangent = mat3(model) * aTangent.xyz;"
+        "Bitangent = cross(Normal, Tangent) * aTangent.w * k;",
+        'k = "mirror sign" or 1',
+    ),
+    "subroutines": (
+        "subroutine void Pass(); subroutine uniform Pass chosen; uniform mat4 mvp; in vec3 aPos;"
+        "subroutine(Pass) void idle() { gl_Position = vec4(0.0); }"
+        "subroutine(Pass) void twice() { gl_Position = mvp * mvp * vec4(aPos, 1.0); } |chosen();",
+        "subroutines that the driver picks",
+    ),
+}
+
+
+@pytest.mark.parametrize(("text", "question"), UNCLEAR.values(), ids=list(UNCLEAR))
+def test_what_may_be_a_slip_is_asked_about(infer, text, question):
+    check = infer(text)
+    assert check.verdict in ("error", "fail"), check
+    assert question in check.text, check
