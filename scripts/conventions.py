@@ -1,4 +1,4 @@
-"""Whether a mutant's gl_Position differs only in what a clip convention leaves open."""
+"""Whether a mutant differs only in what engines do each in their own way."""
 
 import numpy as np
 from equivalence import Original, differs
@@ -7,6 +7,20 @@ from harness.base.arrays import Array
 from harness.binding.compiler import Shader
 
 _SMALL_BIAS = 0.005  # as a share of the vertex's largest coordinate
+
+
+def is_left_open(original: Original, mutant: Shader, name: str) -> bool:
+    """Whether a spec of formulas allows the change to an output."""
+    if name == "gl_Position":
+        return any(keeps_convention(original, mutant, each) for each in mutant.spec.clip)
+    return original.roles[name] == "ray" and is_reversed(original, mutant, name)
+
+
+def is_reversed(original: Original, mutant: Shader, name: str) -> bool:
+    return not any(
+        differs("ray", original.run(original.shader, t)[name], -original.run(mutant, t)[name])
+        for t in original.trials
+    )
 
 
 def keeps_convention(original: Original, mutant: Shader, convention: str) -> bool:

@@ -29,7 +29,7 @@ else:
     import tomli as tomllib
 
 MEANINGS = "meanings.toml"
-DIRECTIONS = ("direction", "normal", "tangent")
+DIRECTIONS = ("direction", "normal", "tangent", "ray")
 # Signs and comparisons often agree by chance, so they get more trials.
 _ROUNDS_FOR_DECISIONS = 12
 # Outputs differ if one value is grossly off, or if a quarter of a draw's values are slightly off.
@@ -46,7 +46,9 @@ class Original:
 
     def __init__(self, shader: Shader) -> None:
         self.shader, spec = shader, shader.spec
-        inputs, roles = _from_table(spec.shader) if spec.infer else _from_spec(shader)
+        # Only a spec of plain formulas says what every input and output means.
+        self.is_determined = not (spec.infer or spec.laws or spec.geometry)
+        inputs, roles = _from_spec(shader) if self.is_determined else _from_table(spec.shader)
         members = {k: m for k, m in shader.module.members.items() if k in shader.module.used_inputs}
         self._variables = {
             key: (member.type, shader.module.storage(key) == "in")
@@ -54,7 +56,7 @@ class Original:
         }
         self._sources = {key: _lookup(inputs, key, spec.shader) for key in members}
         self.roles = {_last(name): roles.get(_last(name), "") for name in shader.outputs}
-        if spec.infer and not all(self.roles.values()):
+        if not self.is_determined and not all(self.roles.values()):
             raise HarnessError(f"{spec.shader}: {MEANINGS} must list all of {list(self.roles)}")
         self.trials = list(self._trials())
         self._known: dict[int, tuple[Given, Outputs]] = {}  # by the trial's seed
@@ -164,6 +166,8 @@ def _from_spec(shader: Shader) -> tuple[Mapping[str, Input], dict[str, str]]:
     def role(claim: Quantity) -> str:
         if claim.kind in ("facing", "inside"):
             return "sign" if claim.kind == "facing" else "decision"
+        if claim.kind.endswith("vector") and not claim.length:
+            return "ray"
         return "value" if claim.length or claim.kind.startswith(_VALUES) else "direction"
 
     spec = shader.spec
@@ -172,9 +176,10 @@ def _from_spec(shader: Shader) -> tuple[Mapping[str, Input], dict[str, str]]:
 
 
 def _from_table(path: Path) -> tuple[Mapping[str, Input], dict[str, str]]:
-    if not path.with_name(MEANINGS).is_file():
-        raise HarnessError(f"{path}: it has no spec, and there is no {MEANINGS} beside it")
-    table = tomllib.loads(path.with_name(MEANINGS).read_text(encoding="utf-8"))
+    files = (folder / MEANINGS for folder in path.resolve().parents)
+    if not (file := next(filter(Path.is_file, files), None)):
+        raise HarnessError(f"{path}: it needs a {MEANINGS}, like that in tests/realistic")
+    table = tomllib.loads(file.read_text(encoding="utf-8"))
     own = {str(source): source for source in (SWITCH, STRENGTH)}
     inputs = {
         name: own.get(text) or parse_input(text)

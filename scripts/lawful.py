@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from conventions import keeps_convention
+from conventions import is_left_open, is_reversed, keeps_convention
 from equivalence import Original, Outputs, differs
 from mutation import ANOTHER_ATTRIBUTE, Mutant
 from trials import VERTICES, Trial
@@ -15,16 +15,21 @@ from harness.model.quantities import Quantity
 
 def excuse(original: Original, mutant: Mutant, shader: Shader, changed: set[str]) -> str | None:
     """The last rule that is needed to account for the changed outputs; None if they are wrong."""
-    if not shader.spec.infer:
-        claimed = shader.spec.clip if changed == {"gl_Position"} else ()
-        return "convention" if any(keeps_convention(original, shader, c) for c in claimed) else None
+    if original.is_determined:
+        is_open = all(is_left_open(original, shader, name) for name in changed)
+        return "convention" if is_open else None
     left = {name for name in changed if original.roles[name] != "surface"}
     if not left:
         return "surface"
     left -= {name for name in left if _is_other_shading(original, shader, name)}
     if not left:
         return "shading"
-    if left == {"gl_Position"} and keeps_convention(original, shader, "depth bias"):
+    if left == {"gl_Position"} and shader.spec.infer:
+        if keeps_convention(original, shader, "depth bias"):
+            return "convention"
+    elif all(
+        original.roles[name] == "ray" and is_reversed(original, shader, name) for name in left
+    ):
         return "convention"
     if _has_same_sides(original, shader):
         return "switch"
