@@ -30,8 +30,7 @@ class Feed(NamedTuple):
 
     @property
     def array(self) -> str:
-        """The variable's name, which all elements of an array of structs share."""
-        return re.sub(r"\[\d+\]", "", self.variable.name)
+        return array_name(self.variable)
 
     @property
     def stages(self) -> set[str]:
@@ -49,6 +48,11 @@ class Feed(NamedTuple):
         if isinstance(self.source, StageInput) and self.source.stage:
             return KINDS[self.source.kind].columns // self.variable.type.columns
         return 1
+
+
+def array_name(variable: Variable) -> str:
+    """The variable's name, which all elements of an array of structs share."""
+    return re.sub(r"\[\d+\]", "", variable.name)
 
 
 def length_of(variable: Variable) -> int:

@@ -10,7 +10,7 @@ from ..drivers.interface import Variable
 from ..scenes.cells import TOGETHER, Cell, Part, make_scene
 from ..scenes.scene import Scene
 from ..spec.model import Constant
-from .inputs import Feed
+from .inputs import Feed, array_name
 from .outputs import Output
 from .rig import Rig, select
 
@@ -36,11 +36,12 @@ class Probe:
 
         It is tried alone, and with every default changed too, since one may multiply another.
         """
-        others = tuple(other for other in self._defaults if other != variable)
+        alike = set(self._with_other_elements(variable))
+        others = tuple(other for other in self._defaults if other not in alike)
         return self.reads_alone(variable, output) or self._differ(others, self._defaults, output)
 
     def reads_alone(self, variable: Variable, output: Output) -> bool:
-        return self._differ((), (variable,), output)
+        return self._differ((), self._with_other_elements(variable), output)
 
     def reads_any_default(self, output: Output) -> bool:
         return self._differ((), self._defaults, output)
@@ -57,6 +58,18 @@ class Probe:
     @property
     def _defaults(self) -> tuple[Variable, ...]:
         return tuple(feed.variable for feed in self.rig.defaults)
+
+    @cached_property
+    def _defaults_by_array(self) -> dict[str, tuple[Variable, ...]]:
+        arrays: dict[str, list[Variable]] = {}
+        for variable in self._defaults:
+            arrays.setdefault(array_name(variable), []).append(variable)
+        return {name: tuple(variables) for name, variables in arrays.items()}
+
+    def _with_other_elements(self, variable: Variable) -> tuple[Variable, ...]:
+        """One member of an array of structs is tried in all the elements at once."""
+        elements = self._defaults_by_array.get(array_name(variable), ())
+        return elements if variable in elements else (variable,)
 
     def _differ(
         self, some: tuple[Variable, ...], others: tuple[Variable, ...], output: Output
@@ -84,13 +97,15 @@ class Probe:
         if not variables:
             return self.captured
         if variables not in self._trials:
-            feeds = [Feed(variable, self._other_value(variable)) for variable in variables]
+            firsts = {array_name(variable): variable for variable in reversed(variables)}
+            values = {name: self._other_value(variable) for name, variable in firsts.items()}
+            feeds = [Feed(variable, values[array_name(variable)]) for variable in variables]
             self._trials[variables] = self.rig.run(self.scene, feeds)
         return self._trials[variables]
 
     def _other_value(self, variable: Variable) -> Constant:
         if variable.type.base == "float":
-            rng = self.scene.random(variable.name)
+            rng = self.scene.random(array_name(variable))
             return Constant(tuple(rng.uniform(0.55, 0.95, variable.type.size).tolist()))
         usual = next((f.source for f in self.rig.defaults if f.variable == variable), None)
         return Constant((float(usual == Constant((0,))),))

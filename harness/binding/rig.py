@@ -21,6 +21,7 @@ from .instancing import InstanceArrays
 from .outputs import Output, check_computable, match_outputs
 from .own_geometry import OwnGeometry
 from .staging import setup_for
+from .struct_arrays import gathered
 from .upload import scene_draws
 
 
@@ -45,7 +46,7 @@ class Rig:
             self.given = self.own.given
         check_computable(spec, self.given)
         self.setup = setup_for(spec, module, self.sources, self.feeds, self.given)
-        self._instance_arrays = InstanceArrays(module, self.feeds)
+        self._instance_arrays = InstanceArrays(module, gathered(self.feeds))
         edges = {e for source in self.sources.values() for e in self._edges(source)}
         self.supply = Supply(frozenset(edges), derives_inverse(module))
 
@@ -61,7 +62,7 @@ class Rig:
 
     def run(self, scene: Scene, extra: Iterable[Feed] = ()) -> dict[str, Array]:
         """Every captured variable, of shape (matrix, vertex, component)."""
-        feeds = [*self.feeds, *self.defaults, *extra]
+        feeds = gathered([*self.feeds, *self.defaults, *extra])
         instancing = self._instance_arrays.instancing(feeds)
         draws = scene_draws(scene, feeds, self.program.blocks, self.spec.upload, instancing)
         captured = capture_all(self.program, draws, self._wanted)

@@ -60,6 +60,29 @@ def test_reading_only_the_first_of_an_array_fails(checked, write, inputs, read):
     assert checked(write("first.vert", text), matrices=4).verdict == "fail"
 
 
+@pytest.mark.parametrize(
+    ("index", "last", "verdict"),
+    [("gl_InstanceID", "", "pass"), ("0", "", "fail"), ("199", '"items[199].m" = 2', "fail")],
+)
+def test_a_long_array_of_structs_in_a_block(checked, write, index, last, verdict):
+    text = f"""\
+        #version 330 core
+        /* harness
+        [inputs]
+        "items.m" = "{"model" if last else "instance"}"
+        {last}
+        p = "position"
+        [outputs]
+        gl_Position = "position in world"
+        */
+        struct Item {{ vec4 colour; mat4 m; }};
+        layout(std140) uniform Items {{ float before; Item items[200]; }};
+        in vec4 p;
+        void main() {{ gl_Position = items[{index}].m * p; }}
+    """
+    assert checked(write("items.vert", text), matrices=4).verdict == verdict
+
+
 def test_weights_are_sorted_only_on_request(checked, write):
     twins = TWINS["sorted weights"]._replace(keys="")
     assert checked(write("unsorted.vert", twins.text()), matrices=4).verdict == "fail"
