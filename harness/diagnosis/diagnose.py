@@ -137,7 +137,8 @@ def _candidates(suspect: Suspect, names: list[str]) -> Iterator[tuple[Diagnosis,
                 for diagnosis, answers in own:
                     yield diagnosis._replace(is_part=True), form.given({index: answers})
             # A frame's two vectors are often transformed by the same wrong line.
-            for (diagnosis, first), (_, second) in zip(*variants[:2], strict=False):
+            pairs = zip(variants[0], variants[1], strict=False) if len(variants) > 1 else ()
+            for (diagnosis, first), (_, second) in pairs:
                 yield diagnosis._replace(is_part=True), form.given({0: first, 1: second})
     if suspect.claim.kind == suspect.kind == "normal":
         for name in names:

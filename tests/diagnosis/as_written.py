@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 # A name in the code brings in its declaration.
 DECLARATIONS = {
-    **{name: f"uniform mat4 {name};" for name in ("model", "view", "projection", "modelView", "mvp")},
+    **{name: f"uniform mat4 {name};" for name in ("model", "view", "projection", "modelView", "mvp", "translation", "rotation", "scale")},
     "normalMatrix": "uniform mat3 normalMatrix;",
     "bones": "uniform mat4 bones[8];",
     **{name: f"uniform vec3 {name};" for name in ("lightDir", "lightPos", "cameraPos")},
@@ -20,7 +20,7 @@ DECLARATIONS = {
     "joints": "in ivec4 joints;",
     "weights": "in vec4 weights;",
     "instanceMatrix": "in mat4 instanceMatrix;",
-    **{name: f"out vec3 {name};" for name in ("vNormal", "vBitangent", "vEyePos", "vColor", "vReflect", "vLight")},
+    **{name: f"out vec3 {name};" for name in ("vNormal", "vBitangent", "vEyePos", "worldPos", "vColor", "vReflect", "vLight")},
     "vTangent": "out vec4 vTangent;",
     "TBN": "out mat3 TBN;",
 }  # fmt: skip
@@ -134,6 +134,10 @@ mat4 skinMatrix() {
     "only-mvp-at-hand": W([NORMAL], """
         vNormal = (model * vec4(normal, 0.0)).xyz;
         gl_Position = mvp * vec4(position, 1.0);""", version="120"),
+    "placed-by-parts": W(["missing-matrix"], """
+        vNormal = normal;
+        worldPos = vec3(model * translation * rotation * scale * vec4(position, 1.0));
+        gl_Position = projection * view * vec4(worldPos, 1.0);"""),
     "reassigned": W([NORMAL], f"""
         vec4 n = vec4(normal, 0.0);
         n = model * n;

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import harness
-from tests.diagnosis.as_written import NORMAL, TANGENT, WRITTEN
+from tests.diagnosis.as_written import IN_VIEW, NORMAL, TANGENT, WRITTEN, Written
 
 CASES = Path(__file__).parent / "cases"
 # For each case: its findings, and the family of matrices for which it was right as it stood.
@@ -47,6 +47,9 @@ def inputs(source, family, *, blended=True):
     for name, size in {"bones": 8, "inverseBind": 8, "u_jointMatrix": 64}.items():
         uniforms[name] = np.array([matrix(random, family) for _ in range(size)])
     uniforms |= {name: random.normal(size=3) for name in ("lightDir", "lightPos", "cameraPos")}
+    uniforms["translation"] = eye + np.outer([1, 2, 3, 0], eye[3])
+    uniforms["rotation"] = eye[[1, 2, 0, 3]]
+    uniforms["scale"] = eye if family == "rigid" else np.diag([1, 2, 3, 1.0])
     uniforms["thickness"] = 0.25
     frames = np.linalg.qr(random.normal(size=(COUNT, 3, 3)))[0]
     size = 8 if "a_weights_1" in source else 4
@@ -186,6 +189,18 @@ def test_with_no_spec_a_sky_is_never_given_a_translation(run_fix, write):
     before = path.read_text()
     run_fix(path)
     assert path.read_text() == before
+
+
+def test_with_no_spec_a_normal_stays_in_the_space_of_its_light_vector(run_fix, write):
+    body = f"""
+        vNormal = normal;
+        vEyePos = vec3(modelView * vec4(position, 1.0));
+        vLight = normalize(vec3(0.0, 0.0, -5.0) - position);
+        {IN_VIEW}"""
+    source = Written([], body).source()
+    path = write("a.vert", source)
+    run_fix(path)
+    assert path.read_text() == source
 
 
 def test_a_fix_that_reads_a_new_uniform_says_so(checked, write):

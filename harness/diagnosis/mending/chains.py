@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 from ...glsl.syntax import Expression
+from ...glsl.values import upstream
 from ...model.stages import STAGES
 from ..goals import Goal
 from .code import Code, product
@@ -15,6 +16,8 @@ from .outline import stretch
 from .patch import CannotEditError, Change
 from .pool import Pool
 from .twins import PointTwin
+
+_OF_THE_MESH = ("position", "normal", "tangent", "bitangent")
 
 
 def rechain(draft: Draft, pool: Pool) -> Iterator[Move]:
@@ -46,6 +49,8 @@ class _Chain:
         ]
 
     def moves(self) -> Iterator[Move]:
+        if self.draft.is_inferred and self._may_be_meant():
+            return
         if self.missing and self.met <= set(self.wanted):
             for each in self.products:
                 with suppress(CannotEditError):
@@ -58,6 +63,26 @@ class _Chain:
         for each in reversed(self.products):
             with suppress(CannotEditError):
                 yield from self._respelled(each)
+
+    def _may_be_meant(self) -> bool:
+        """Whether the other outputs speak for the space that this one is in, against its name.
+
+        The fragment shader puts them together, so moving one alone would spoil a working shader.
+        """
+        draft, meaning, wanted = self.draft, self.draft.meaning, frozenset(self.wanted)
+        if self.goal.stages() is None or self.met == wanted or any(map(_projects, wanted)):
+            return False
+        failing = {draft.module.shader_name(goal.output.variable.name) for goal in draft.goals}
+        spaces, of_directions = set(), set()
+        for name, value in draft.module.flow.outputs.items():
+            if name in failing or value.type.rows < 3 or not meaning.kinds[value]:
+                continue
+            own = {meaning.met[value][k] for k in meaning.kinds[value] if k in _OF_THE_MESH}
+            spaces |= own
+            is_difference = any(v.op == "-" and v.type.is_vector for v in upstream(value))
+            if is_difference or meaning.role(value) in VECTORS:
+                of_directions |= own
+        return self.met in of_directions or (self.met ^ wanted == {"view"} and wanted not in spaces)
 
     def _wanted(self) -> list[str]:
         draft, meaning = self.draft, self.draft.meaning

@@ -82,6 +82,12 @@ class Meaning:
         """position, normal, tangent, bitangent, direction or plane; empty if it is not known."""
         return next((role for kind, role in ROLES.items() if kind in self.kinds[value]), "")
 
+    def is_part(self, value: Value) -> bool:
+        """Whether it is a stage's translation, rotation or scale, given as a matrix of its own."""
+        source = self.source(value.name) if value.op == "input" else None
+        is_staged = bool(getattr(source, "stage", "")) and value.type.is_matrix
+        return is_staged and not isinstance(source, MatrixExpression)
+
     def is_blended(self, value: Value) -> bool:
         return "weights" in self.met[value]
 
@@ -120,7 +126,8 @@ class Meaning:
             return ()
         forms = [self.forms[operand] for operand in operands if not operand.type.is_scalar]
         if value.op == "*" and all(operand.type.is_matrix for operand in operands):
-            return forms[0] + forms[1]
+            repeats = self.is_part(operands[1]) and forms[0][-1:] == forms[1]
+            return forms[0] if repeats else forms[0] + forms[1]
         longest = max(forms or [self.forms[operand] for operand in operands], key=len, default=())
         if value.op == "construct" and all(operand.name == "cross" for operand in operands):
             return turned(longest, True, True)  # its cofactors

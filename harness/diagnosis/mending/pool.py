@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...glsl.syntax import Declaration, Expression, Statement
 from ...glsl.values import Value, inputs_of
 from ...model.stages import STAGES
-from .code import Code
+from .code import Code, product
 from .draft import Draft
 from .meaning import Factor, Form, turned
 from .patch import CannotEditError
@@ -95,14 +95,15 @@ class Pool:
 
     @cached_property
     def _matrices(self) -> list[Matrix]:
-        found = [*self._inputs(), *self._locals(), *self._selections()]
+        found = [*self._inputs(), *self._locals(), *self._selections(), *self._from_parts()]
         return [matrix for matrix in found if matrix.form]
 
     def _inputs(self) -> Iterator[Matrix]:
         module, meaning = self.draft.module, self.draft.meaning
         for key, member in module.members.items():
             root = module.declarations[key.partition(".")[0]]
-            if member.type.is_matrix and not root.type.dimensions:
+            is_part = key in module.used_inputs and meaning.is_part(module.used_inputs[key])
+            if member.type.is_matrix and not root.type.dimensions and not is_part:
                 is_set = key in module.used_inputs or not self.draft.is_inferred
                 yield Matrix(Code(key, member.type.columns), meaning.input_form(key), is_set)
         for name, size in self.draft.supplied.items():
@@ -127,11 +128,22 @@ class Pool:
                     with suppress(CannotEditError):
                         yield Matrix(draft.code(node), draft.form(node))
 
+    def _from_parts(self) -> Iterator[Matrix]:
+        """Such as `translation * rotation * scale`, as the position meets them."""
+        draft = self.draft
+        for each in filter(
+            None, map(draft.product, filter(draft.places, draft.outline.statements))
+        ):
+            parts = [node for node in each.operands if draft.meaning.is_part(draft.value(node))]
+            with suppress(CannotEditError):
+                if parts:
+                    yield Matrix(product(map(draft.code, parts)), draft.form(parts[0]))
+
     def _is_whole(self, value: Value) -> bool:
         """Whether it is a stage's whole matrix, and not one bone of several or a frame."""
         meaning = self.draft.meaning
         meaning.learn(value)
-        if not value.type.is_matrix or meaning.kinds[value]:
+        if not value.type.is_matrix or meaning.kinds[value] or meaning.is_part(value):
             return False
         if not any(STAGES[factor.stage].per_bone for factor in meaning.forms[value]):
             return True
