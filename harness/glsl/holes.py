@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import islice
 
 from .tokens import strip_comments
 
@@ -9,6 +10,7 @@ from .tokens import strip_comments
 HOLE = "\0"
 HOLES = re.compile(f"{HOLE}([^{HOLE}]*){HOLE}")
 
+_MAX_HOLES = 100
 _STARTS_AFRESH = re.compile(
     rf"[ \t]*(?:$|[\n#{HOLE}]|(?:uniform|attribute|varying|layout|precision|struct|void)\b)"
 )
@@ -35,8 +37,11 @@ def spelled(number: str, expression: str) -> str:
 
 
 def with_values(code: str, value_of: Callable[[str], str | None]) -> str:
+    expressions = islice(dict.fromkeys(HOLES.findall(code)), _MAX_HOLES)
+    values = {expression: value_of(expression) for expression in expressions}
+
     def filled(hole: re.Match[str]) -> str:
-        value = value_of(hole[1])
+        value = values.get(hole[1])
         return hole[0] if value is None else value
 
     return HOLES.sub(filled, code)
@@ -51,12 +56,13 @@ def between_declarations(code: str) -> set[str]:
     code = strip_comments(code)
     apart: set[str] = set()
     inside: set[str] = set()
-    before, end = "", 0  # the code so far, without directives and holes
-    for hole in HOLES.finditer(code):
+    before, end = "", 0  # the code so far, without holes
+    for hole in islice(HOLES.finditer(code), _MAX_HOLES):
         before, end = before + code[end : hole.start()], hole.end()
         in_directive = before.rpartition("\n")[2].lstrip().startswith("#")
         plain = re.sub(r"(?m)^[ \t]*#.*", "", before).rstrip()
         is_between = plain[-1:] in ("", ";", "}") and plain.count("{") == plain.count("}")
         stands_apart = is_between and not in_directive and _STARTS_AFRESH.match(code, end)
         (apart if stands_apart else inside).add(hole[1])
+    inside |= set(HOLES.findall(code, end))
     return apart - inside

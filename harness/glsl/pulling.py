@@ -34,7 +34,8 @@ def with_attributes(
         spans = [span for node in nodes if (span := module.span(node))]
         name = key.rpartition(".")[2]
         is_stated = any(name in re.split(r"\W", each) for each in stated)
-        if is_stated or len(spans) < len(nodes) or not _reads_own_vertex(module, nodes):
+        is_table = module.storage(key) != "buffer"
+        if is_stated or len(spans) < len(nodes) or not _reads_own_vertex(module, nodes, is_table):
             continue
         declarations: list[str] = []
         prefix = "in_" if not pulled else f"in{len(pulled) + 1}_"
@@ -94,10 +95,14 @@ def _array(module: Module, key: str) -> Declaration | None:
     )
 
 
-def _reads_own_vertex(module: Module, nodes: list[Expression]) -> bool:
+def _reads_own_vertex(module: Module, nodes: list[Expression], is_table: bool) -> bool:
     """Whether every read is of one and the same element, and each vertex has its own."""
     indices = [value for node in nodes for value in module.flow.values.get(node.operands[1], ())]
-    return len(set(map(_spelled, indices))) == 1 and _is_vertex_index(indices[0])
+    if len(set(map(_spelled, indices))) != 1:
+        return False
+    if is_table:  # in which the vertices of a face may share a normal
+        return any(each.name == "gl_VertexID" for each in upstream(indices[0]))
+    return _is_vertex_index(indices[0])
 
 
 def _spelled(value: Value) -> tuple[tuple[str, str, float | None], ...]:

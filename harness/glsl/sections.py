@@ -5,6 +5,7 @@ Every engine has its own spelling, so a mark is any line that is no GLSL and nam
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 from .sniffing import count_mains
@@ -20,6 +21,7 @@ _SHARED = {"common", "shared", "global", "all"}
 _OWN_DIRECTIVE = re.compile(r"if\w*|el\w+|endif|define|undef|version|extension|line|error")
 _FOREIGN_LINE = re.compile(r"\s*(?:[@$%!:=<\[]|--)[^;{}(),]*|\s*\w+\s*:\s*")
 _MAX_MARK_LENGTH = 200
+_MAX_MARKS = 500
 
 
 class Section(NamedTuple):
@@ -29,7 +31,7 @@ class Section(NamedTuple):
     code: str
 
 
-@dataclass
+@dataclass(eq=False)
 class _Stretch:
     """The lines from one mark to the next."""
 
@@ -44,11 +46,11 @@ def vertex_sections(text: str) -> list[Section]:
     lines, code = text.split("\n"), strip_comments(text).split("\n")
     has_several = count_mains(_unconditional(code)) > 1
     marks = {row: line for row, line in enumerate(code) if _is_mark(line, has_several)}
-    if has_several and not any(_kind(mark) == "vertex" for mark in marks.values()):
+    if has_several and "vertex" not in map(_kind, islice(marks.values(), _MAX_MARKS)):
         marks = _comment_marks(lines, code)
-    stretches = _split_at(marks, len(lines))
-    if has_several and not marks:
-        stretches = _split_at_versions(code)
+    if len(marks) > _MAX_MARKS or not (marks or has_several):
+        return []
+    stretches = _split_at(marks, len(lines)) if marks else _split_at_versions(code)
 
     def has_main(stretch: _Stretch) -> bool:
         return count_mains("\n".join(code[row] for row in stretch.rows)) > 0

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ..base.errors import HarnessError
 from ..base.files import shown
-from .sniffing import count_mains, has_later_stage
+from .sniffing import has_later_stage
 from .source import Source
 from .tokens import DIRECTIVE, Line, identifiers
 
@@ -70,6 +70,9 @@ def draw_parameters(source: Source) -> list[Line]:
 
 def _macros_round_main(lines: list[Line]) -> list[str]:
     """Those with a word for "vertex" in them, without which no main() writes gl_Position."""
+    write = next((row for row, line in enumerate(lines) if "gl_Position" in line.code), 0)
+    mains = (row for row, line in enumerate(lines) if "main" in identifiers(line.code))
+    main = min(mains, key=lambda row: (row > write, abs(row - write)), default=0)
     opened: list[tuple[int, str]] = []  # the row and the condition of each open branch
     for row, line in enumerate(lines):
         directive = DIRECTIVE.match(line.code)
@@ -77,16 +80,14 @@ def _macros_round_main(lines: list[Line]) -> list[str]:
         if name.startswith(("el", "endif")) and opened:
             start, condition = opened.pop()
             macros = _VERTEX_WORD.findall(condition)
-            if macros and _holds_the_shader(lines, start, row):
-                return macros
+            if macros and start < write < row and start < main < row:
+                return macros if _is_only_writer(lines, start, row) else []
         if directive and name.startswith(("if", "el")):
             is_plain = name != "ifndef" and not re.search("[!=<>]", directive[2])
             opened.append((row, directive[2] if is_plain else ""))
     return []
 
 
-def _holds_the_shader(lines: list[Line], start: int, end: int) -> bool:
-    inside = "\n".join(line.code for line in lines[start:end])
+def _is_only_writer(lines: list[Line], start: int, end: int) -> bool:
     outside = "\n".join(line.code for line in lines[:start] + lines[end:])
-    is_alone = "gl_Position" not in outside or has_later_stage(outside)
-    return bool(count_mains(inside)) and "gl_Position" in inside and is_alone
+    return "gl_Position" not in outside or has_later_stage(outside)

@@ -61,7 +61,7 @@ FEATURES = {
     "pulled from a table": (
         f"{CAMERA}{PUSHED}const vec3 positions[2] = {{vec3(0), vec3(1)}};\n"
         "const int indices[3] = {0, 1, 0};",
-        "vec3 normals[3] = {vec3(1), vec3(2), vec3(3)}; vec3 normal = normals[gl_VertexIndex];"
+        "vec3 normals[3] = {vec3(1), vec3(2), vec3(3)}; vec3 normal = normals[gl_VertexIndex / 6];"
         "vec3 position = positions[indices[gl_VertexIndex]];",
     ),
     "pulled through a reference": (
