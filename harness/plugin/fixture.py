@@ -20,8 +20,9 @@ class DriverFixture:
 
     def check(self, *paths: api.AnyPath, **options: Any) -> api.Results:
         __tracebackhide__ = True
-        results = self._call(api.check, paths, {"seed": self._settings.seed} | options)
-        if all(result.status == "skip" for result in results):
+        options = {"seed": self._settings.seed, "strict": self._settings.strict} | options
+        results = self._call(api.check, paths, options)
+        if not options["strict"] and all(result.status == "skip" for result in results):
             pytest.skip(f"{self.driver}: {results.results[0].reason}")
         return results
 

@@ -29,9 +29,6 @@ class Assembly:
         self._macros: dict[str, Line] = {}
         self._notes: list[str] = []
 
-    def as_written(self) -> Source:
-        return load_source(self.spec, self.text, self.prelude)
-
     def completed(self) -> tuple[Source, list[str]]:
         """The source with all that the project supplies, and a note of each thing."""
         has_features = any(name.startswith("USE_") for name in self.spec.defines)

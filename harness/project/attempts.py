@@ -1,4 +1,4 @@
-"""Getting a shader to compile. It is tried as it is written, and only then adapted, by steps."""
+"""Adapting a shader that does not compile as it is written, a step at a time."""
 
 from typing import NamedTuple
 
@@ -46,18 +46,10 @@ class Attempts:
 
     def __init__(self, driver: Driver, assembly: Assembly) -> None:
         self.driver, self.assembly = driver, assembly
-        self.last: _Failure | None = None
 
     def compiled(self) -> Shader:
         """Raises HarnessError, for the mistake that is most likely the shader's own."""
         assembly = self.assembly
-        try:
-            written = assembly.as_written()
-        except HarnessError:
-            pass  # the search either finds what is missing, or says the same
-        else:
-            if isinstance(outcome := self._with_usual_prefix(written, []), Shader):
-                return outcome
         outcome = reported = self._adapted()
         for _ in range(MAX_STEPS):
             if isinstance(outcome, Shader):
@@ -72,18 +64,14 @@ class Attempts:
         assert isinstance(reported, _Failure)
         raise self._explained(reported)
 
-    def _with_usual_prefix(self, source: Source, notes: list[str]) -> _Outcome:
-        source, stage_notes = select_vertex_stage(self.assembly.spec, source)
-        source, three_notes = three.with_usual_prefix(source)
-        return self._try(source, [*notes, *stage_notes, *three_notes])
-
     def _adapted(self) -> _Outcome:
         source, notes = self.assembly.completed()
-        outcome = self._with_usual_prefix(source, notes)
-        if isinstance(outcome, Shader):
-            return outcome
         source, stage_notes = select_vertex_stage(self.assembly.spec, source)
         notes = notes + stage_notes
+        usual, three_notes = three.with_usual_prefix(source)
+        outcome = self._try(usual, notes + three_notes)
+        if isinstance(outcome, Shader):
+            return outcome
         if vulkan.is_vulkan(source):
             rewritten = vulkan.for_opengl(source, self.assembly.spec.defines)
             return self._eased(self._try(rewritten, [*notes, _VULKAN_NOTE]), is_vulkan=True)
@@ -118,8 +106,6 @@ class Attempts:
         return None
 
     def _try(self, source: Source, notes: list[str]) -> _Outcome:
-        if self.last and source == self.last.source:
-            return self.last._replace(notes=notes)
         spec = self.assembly.spec
         if is_part(source.code) and not is_hlsl(source.code) and not source.problems:
             place = shown(spec.shader)
@@ -129,8 +115,7 @@ class Attempts:
         except DriverError:
             raise
         except HarnessError as error:
-            self.last = _Failure(source, notes, error)
-            return self.last
+            return _Failure(source, notes, error)
         shader.notes[:0] = notes
         return shader
 

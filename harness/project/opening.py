@@ -4,35 +4,42 @@ import os
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..base.errors import HarnessError
+from ..base.errors import DriverError, HarnessError
 from ..base.files import read_text, shown
 from ..base.settings import Settings
-from ..binding.compiler import Shader
+from ..binding.compiler import Shader, compile_shader
 from ..drivers.interface import Driver
+from ..glsl import three
 from ..glsl.hosts import LANGUAGES, embedded_shaders
-from ..glsl.pulling import with_attributes
-from ..glsl.sniffing import is_quoted
-from ..glsl.source import Source, Text
+from ..glsl.sniffing import is_part, is_quoted
+from ..glsl.source import Source, Text, load_source
+from ..glsl.stages import select_vertex_stage
 from ..glsl.tokens import Line
 from ..model.families import families_in
 from ..spec.document import is_sidecar
 from ..spec.model import EVERY, Spec
 from ..spec.parse import load_spec
-from .assembly import Assembly
-from .attempts import Attempts
 from .configuration import Configurations
 from .discover import missing_file
 from .layers import Layer, with_defaults, with_names
-from .listing import Listing
 from .roots import project_root
 from .target import Target
+
+if TYPE_CHECKING:
+    from .assembly import Assembly
 
 
 def open_shader(driver: Driver, target: Target, settings: Settings) -> Shader:
     """The compiled shader, with a note of everything that was done to it."""
     opening = Opening(target, settings)
-    return opening.completed(Attempts(driver, opening.assembly()).compiled())
+    shader = opening.as_written(driver)
+    if not shader:
+        from .attempts import Attempts  # only now, since most shaders need no help
+
+        shader = Attempts(driver, opening.assembly()).compiled()
+    return opening.completed(shader)
 
 
 def written_lines(target: Target, settings: Settings) -> list[Line]:
@@ -69,7 +76,26 @@ class Opening:
             valid_for=claimed or spec.valid_for,
         )
 
-    def assembly(self) -> Assembly:
+    def as_written(self, driver: Driver) -> Shader | None:
+        """None if it does not compile so. Adapting it either helps, or says why not."""
+        try:
+            source = load_source(self.spec, self.text, self.prelude)
+            source, stage_notes = select_vertex_stage(self.spec, source)
+            source, three_notes = three.with_usual_prefix(source)
+            if is_part(source.code):
+                return None
+            shader = compile_shader(driver, self.spec, source)
+        except DriverError:
+            raise
+        except HarnessError:
+            return None
+        shader.notes[:0] = stage_notes + three_notes
+        return shader
+
+    def assembly(self) -> "Assembly":
+        from .assembly import Assembly
+        from .listing import Listing
+
         folder = Path(os.path.abspath(self.target.path)).parent
         root = project_root(folder) or self.target.folder or folder
         given = [Path(os.path.abspath(each)) for each in self.spec.include_dirs]
@@ -132,6 +158,8 @@ def _prelude(layers: list[Layer]) -> Text | None:
 
 
 def _with_pulled_vertices(shader: Shader) -> Shader:
+    from ..glsl.pulling import with_attributes
+
     lines, pulled = with_attributes(shader.module, shader.source.lines, shader.spec.inputs)
     if not pulled:
         return shader
