@@ -96,7 +96,9 @@ class CheckPair:
             self.compared += 1
             self._measured.add(new.output)
         other_inputs = _differs(old, new, "inputs")
-        if self._only_release and self._alike.same_inputs and other_inputs:
+        # With one shader on one driver, other bits also mean that it was fed something else.
+        fed_otherwise = other_inputs or (self._alike.same_driver and _differs(old, new, "outputs"))
+        if self._only_release and self._alike.same_inputs and fed_otherwise:
             self.resampled = True
             kind = None if kind == "drift" else kind
         elif self._only_release and kind in ("drift", "fix") and old.digests == new.digests:

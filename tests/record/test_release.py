@@ -28,7 +28,8 @@ COMMIT = "016b883"
 SIZES = {"matrices": 4, "vertices": 8}
 SAVED = load_record(HERE / "records" / "release-0.1.json")
 # Every bone of a palette is sampled now, and each instance has a matrix of its own.
-MAY_BE_RESAMPLED = ("skin", "bone", "instanc")
+# Vertices that are pulled from a buffer are now fed too.
+MAY_BE_RESAMPLED = ("skin", "bone", "instanc", "pulled")
 
 
 @pytest.fixture(scope="module")
@@ -46,15 +47,20 @@ def on_the_shaders_of(old, new):
     return replace(new, checks=[check for check in new.checks if check.shader in names])
 
 
-def test_the_saved_record_has_the_same_shaders_samples_and_statuses(new):
+def assert_same_samples(saved, new, *digests):
+    """A comparison forgives a release for other samples, so this must see them."""
     results = {(result.shader, result.cell): result for result in new.results}
-    for old in SAVED.results:
+    for old in saved.results:
         now = results[old.shader, old.cell]
         assert (now.digests["shader"], now.expected) == (old.digests["shader"], old.expected), old
-        if now.digests["inputs"] != old.digests["inputs"]:
+        if any(now.digests[name] != old.digests[name] for name in ("inputs", *digests)):
             assert any(word in old.shader for word in MAY_BE_RESAMPLED), old
         elif old.expected:
             assert now.status == old.status, old
+
+
+def test_the_saved_record_has_the_same_shaders_samples_and_statuses(new):
+    assert_same_samples(SAVED, new)
 
 
 def test_the_saved_record_shows_no_change(new):
@@ -83,5 +89,6 @@ def test_the_release_itself_shows_no_change_on_this_machine(new, tmp_path):
     old = load_record(tmp_path / "old.json")
     comparison = compare(old, on_the_shaders_of(old, new))
     assert old.harness == "0.1.0"
+    assert_same_samples(old, new, "outputs")
     assert not comparison.changes, comparison_text(comparison)
     assert comparison.exit_status(fail_on_drift=True) == 0

@@ -93,6 +93,15 @@ def test_other_samples_in_another_release_compare_by_status(run):
     assert compare(old, new).exit_status() == 1
 
 
+def test_other_bits_in_another_release_are_drift_only_on_another_driver(run):
+    old, new = as_of_0_1(run(STATED)), run(STATED)
+    for result in new.results:
+        result.digests["outputs"] = "other"
+    assert compare(old, new).exit_status(fail_on_drift=True) == 0
+    new.drivers["llvmpipe"]["version"] = "newer"
+    assert compare(old, new).exit_status(fail_on_drift=True) == 1
+
+
 def test_results_that_an_old_release_lacked_are_no_change(run):
     old = as_of_0_1(run(STATED))
     old.checks[0].results = [result for result in old.results if result.output != "n"]
