@@ -76,6 +76,12 @@ WRONG_BAKES = (
         lambda baking, vectors: apply(baking.normal_matrix.swapaxes(0, 1), vectors),
         "the normal goes through the inverse, which is not transposed",
     ),
+    WrongBake(
+        "not-normalized",
+        ("normal",),
+        lambda baking, vectors: apply(baking.normal_matrix, vectors),
+        "the normal is used at the length that the matrix gives it",
+    ),
 )
 
 

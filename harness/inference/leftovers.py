@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from ..binding.compiler import Shader
 from ..binding.dependence import value_of
+from ..binding.plan import label_of
+from ..glsl.module import Module
 from ..glsl.switches import switches
-from ..glsl.values import Value, inputs_of
+from ..glsl.values import Value, inputs_of, upstream
 from ..model.names import words
 from ..model.quantities import Quantity
 from ..spec.model import BAKING_LAW, UNCHECKED, Constant, Input, Spec
@@ -17,7 +20,7 @@ from .questions import Question, quoted
 from .readings import Reading
 from .spaces import meets_an_outside_vector, mixed_spaces
 
-_MAX_SWITCH_TRIALS = 0
+_MAX_SWITCH_TRIALS = 4
 _MAX_CODE = 60
 _OBJECT_WORDS = {"object", "model"}
 _REMEDY = "harness.verify() can hold it to a formula of yours"
@@ -47,29 +50,44 @@ def account_for(names: Sequence[str], spec: Spec, shader: Shader, reading: Readi
     """`names` are GL's. An output is failed or asked about only where the data flow agrees."""
     behaviours = classify(spec, shader, names)
     found = _sorted(behaviours, spec, shader, reading)
-    excused = [each for each in behaviours if each.kind == "differs" and each.key not in found.laws]
-    for key, number in list(_settings(excused, spec, shader))[:_MAX_SWITCH_TRIALS]:
-        setting: dict[str, Input] = {key: Constant((float(number),))}
+    left_out = [each for each in behaviours if each.key not in found.laws]
+    for numbers in islice(_settings(left_out, spec, shader.module), _MAX_SWITCH_TRIALS):
+        setting: dict[str, Input] = {key: Constant((float(n),)) for key, n in numbers.items()}
         own = replace(spec, inputs={**spec.inputs, **setting})
         side = shader.on_side(own, own.inputs)
         other = _sorted(classify(own, side, names), own, side, reading)
         if set(other.laws) > set(found.laws):
-            partly = f"it is held to the baking law only with {key} = {number:g}"
+            partly = f"it is held to the baking law only with {label_of(setting)}"
             gained = {name: partly for name in other.laws if name not in found.laws}
             return replace(other, switches=setting, unchecked=other.unchecked | gained)
     return found
 
 
-def _settings(
-    behaviours: list[Behaviour], spec: Spec, shader: Shader
-) -> Iterator[tuple[str, float]]:
-    """The sides of the switches of these outputs: on one, a sky box may stay in object space."""
-    module = shader.module
-    values = [value for each in behaviours if (value := module.output(each.variable.name))]
-    placing = inputs_of(filter(None, [module.output("gl_Position")]))
-    for key, numbers in switches(module, values).items():
-        if key not in spec.inputs and key not in placing:
-            yield from ((key, number) for number in numbers)
+def _settings(left_out: list[Behaviour], spec: Spec, module: Module) -> Iterator[dict[str, float]]:
+    """Values of switches under which more of these outputs may come under the law."""
+    taken = {*spec.inputs, *inputs_of(filter(None, [module.output("gl_Position")]))}
+
+    def values(kind: str) -> list[Value]:
+        found = (module.output(each.variable.name) for each in left_out if each.kind == kind)
+        return list(filter(None, found))
+
+    # No random value turns on `mode == 5`.
+    awaited = {key: n for key, n in _awaited(values("dead"), module) if key not in taken}
+    if awaited:
+        yield awaited
+    # On one side of a switch, a sky box may stay in object space.
+    for key, numbers in switches(module, values("differs")).items():
+        if key not in taken:
+            yield from ({key: number} for number in numbers)
+
+
+def _awaited(values: list[Value], module: Module) -> Iterator[tuple[str, float]]:
+    """Each uniform that is tested for one number or bit other than 0, with that number."""
+    for test in upstream(*values):
+        if test.op in ("==", "&"):
+            subject, other = sorted(test.operands, key=lambda part: part.number is not None)
+            if subject.op == "input" and other.number and module.storage(subject.name) != "in":
+                yield subject.name, other.number
 
 
 def _sorted(behaviours: list[Behaviour], spec: Spec, shader: Shader, reading: Reading) -> Leftovers:
@@ -104,12 +122,16 @@ def _question(behaviour: Behaviour, use: MeshUse, spec: Spec, reading: Reading) 
     value = value_of(module, behaviour.variable, behaviour.components)
     if value and (doubt := _doubt(behaviour, value, use, reading)):
         return Question("outputs", key, f"{key} {doubt}", quoted(UNCHECKED, BAKING_LAW))
-    if behaviour.kind != "lawful" and not spec.valid_for:
-        product = use.normal_as_direction()
-        if product and product.node:
-            code = module.text(product.node)[:_MAX_CODE]
-            doubt = f"{key} takes its normal from `{code}`, which is wrong under uneven scale"
-            return Question("", "valid-for", doubt, quoted("similarity"))
+    if spec.valid_for:
+        return None
+    if behaviour.kind != "lawful" and (product := use.normal_as_direction()) and product.node:
+        code = module.text(product.node)[:_MAX_CODE]
+        doubt = f"{key} takes its normal from `{code}`, which is wrong under uneven scale"
+        return Question("", "valid-for", doubt, quoted("similarity"))
+    # The host may scale its normal matrix, as GL_RESCALE_NORMAL did.
+    if behaviour.follows_length and (matrix := use.given_normal_matrix()):
+        doubt = f"{key} lights with a normal from {matrix} that is not normalised, so scale dims it"
+        return Question("", "valid-for", doubt, quoted("orthogonal"))
     return None
 
 
@@ -120,6 +142,8 @@ def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -
         return None
     if behaviour.kind == "differs" and (matrix := use.matrix_before_model()):
         return f"applies {matrix} before the model matrix, which gl_Position does not"
+    if behaviour.kind == "differs" and use.has_displacement:
+        return "compares a vector in object space with its own transformed self"
     # With nothing but a whole chain at hand, the host must be working in object space.
     can_leave = any(
         (stretch.covers(MODEL) or stretch.covers(INSTANCE)) and stretch.last < PROJECTION
@@ -139,4 +163,4 @@ def _plane(use: MeshUse, value: Value) -> str | None:
         if given.type.name == "vec4" and use.module.storage(key) == "uniform"
         if not _OBJECT_WORDS & set(words(key))
     )
-    return next(planes, None) if use.is_clip_distance else None
+    return next(planes, None) if use.variable.name == "gl_ClipDistance" else None

@@ -210,10 +210,7 @@ def _without_blending(scene: Scene) -> Scene:
     if scene.setup.bone_count:
         weights = scene.stream("weights")
         streams["weights"] = np.arange(len(weights))[:, None, None] == weights.argmax(axis=0)
-    if scene.setup.deformations:
-        targets = 1 + max(source.index_ or 0 for source in scene.setup.stage_inputs)
-        streams["morph weights"] = np.zeros((targets, scene.count, 1))
-    return scene.altered(streams=streams)
+    return scene.altered(streams=streams | scene.at_rest())
 
 
 def _heaviest_joints(scene: Scene) -> Array:

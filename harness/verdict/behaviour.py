@@ -27,6 +27,8 @@ _PROBE = Part(0, 0, 32, 32)
 # Far above rounding, and far below what another mesh or matrix does.
 _NOTICEABLE = {False: 2**-12, True: 2**-6}
 _FRAME = frozenset({"normal", "tangent"})
+_SCALE = ("uniform-scale",)
+_STRETCHES = (*_SCALE, "nonuniform-scale", "mirror", "shear")
 _INDEPENDENT = ("independent", "it does not depend on the geometry")
 
 
@@ -48,6 +50,7 @@ class Behaviour(NamedTuple):
     reason: str
     copy_of: str = ""  # the input, if it is a plain copy of a position, a normal or the like
     reads: frozenset[str] = frozenset()  # of position, normal, tangent, direction and model
+    follows_length: bool = False  # it lights with a normal whose length changes it
 
 
 def classify(spec: Spec, shader: Shader, names: Iterable[str]) -> list[Behaviour]:
@@ -77,6 +80,7 @@ class _Probe:
     def __init__(self, rig: Rig, space: str) -> None:
         self.rig, self.space = rig, space
         self.posed = Twins(rig, self._scene("pose"), space)
+        self._stretched: dict[tuple[str, ...], Twins] = {}
 
     def behaviours(self, output: Output) -> Iterator[Behaviour]:
         reads = self._reads(output)
@@ -86,7 +90,12 @@ class _Probe:
             part = output._replace(components=components)
             read = frozenset(name for name, which in reads.items() if which[list(components)].any())
             copy_of = self._copy_of(part) if kind == "object" else ""
-            yield Behaviour(key, output.variable, components, kind, reason, copy_of, read)
+            is_dimmed = kind == "lawful" and self._follows_length(part)
+            yield Behaviour(key, part.variable, components, kind, reason, copy_of, read, is_dimmed)
+
+    def _follows_length(self, output: Output) -> bool:
+        use = MeshUse(self.rig.spec, self.rig.shader.module, output.variable, output.components)
+        return use.lights_unnormalised and self._breaks_under(_SCALE, output)
 
     def _kinds(self, output: Output, reads: dict[str, Array]) -> Iterator[tuple[str, str]]:
         """The kind and the reason for each component."""
@@ -133,28 +142,27 @@ class _Probe:
         """Why a break that the probe did not see would not show a mistake."""
         if use.has_threshold:
             return "it tests a coordinate in object space"
-        reason = "it measures the model matrix's scale, or a length in object space"
-        if mesh & _FRAME:
-            reason = use.excuse_under_scale
-        is_seen = reason and self._fails_stretched(output._replace(components=(index,)))
-        return reason if is_seen else ""
+        part = output._replace(components=(index,))
+        if not mesh & _FRAME:
+            reason = "it measures the model matrix's scale, or a length in object space"
+            return reason if self._breaks_under(_STRETCHES, part) else ""
+        if use.extrudes and self._breaks_under(_SCALE, part):
+            return "it moves the vertex along its normal in object space"
+        if use.lights_in_object_space and self._breaks_under(_STRETCHES, part):
+            return "it measures an angle in object space, which uneven scale distorts"
+        return ""
 
-    def _fails_stretched(self, output: Output) -> bool:
-        return self._stretched is not None and bool(self._stretched.judge(output).failed.any())
-
-    @cached_property
-    def _stretched(self) -> Twins | None:
-        families = ("uniform-scale", "nonuniform-scale", "mirror", "shear")
+    def _breaks_under(self, families: tuple[str, ...], output: Output) -> bool:
         turns = tuple(
             {subject: family}
             for family in families
             for subject in self.rig.subjects
             if family in self.rig.setup.families(subject)
         )
-        if not turns:
-            return None
-        scene = make_scene(self.rig.setup, 0, Cell(TOGETHER, "shear", turns), _PROBE)
-        return Twins(self.rig, bakeable(self.rig, scene)[0], self.space)
+        if turns and families not in self._stretched:
+            scene = make_scene(self.rig.setup, 0, Cell(TOGETHER, families[-1], turns), _PROBE)
+            self._stretched[families] = Twins(self.rig, bakeable(self.rig, scene)[0], self.space)
+        return bool(turns) and bool(_breaks(self._stretched[families], output).any())
 
     def _reads(self, output: Output) -> dict[str, Array]:
         """For each thing that was changed, which components changed with it."""

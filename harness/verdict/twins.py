@@ -14,6 +14,7 @@ from ..binding.rig import Rig, select
 from ..scenes.scene import Scene
 from .baking import Baking, Mesh, dot, from_columns, with_unit_frame
 from .judge import Judgement
+from .mesh_use import MeshUse
 
 
 class Tolerance(NamedTuple):
@@ -108,7 +109,7 @@ class Twins:
 
     @cached_property
     def unnormalised(self) -> Twin:
-        """For a shader that uses the normal at the length that the normal matrix gives it."""
+        """For a shader that passes the normal on at the length that the normal matrix gives it."""
         return Twin(self.rig, self.baking, self.baking.transformed)
 
     def judge(self, output: Output) -> Judgement:
@@ -116,6 +117,9 @@ class Twins:
         verdict = self.plain.judge(actual, output)
         if not verdict.failed.any() or "normal" not in self.baking.kinds:
             return verdict
+        use = MeshUse(self.rig.spec, self.rig.shader.module, output.variable, output.components)
+        if use.lights_unnormalised:
+            return verdict  # a direction may have any length, but a cosine may not
         other = self.unnormalised.judge(actual, output)
         closer = (other.failed.sum(axis=1) < verdict.failed.sum(axis=1))[:, None]
         verdict = Judgement(*(np.where(closer, a, b) for a, b in zip(other, verdict, strict=True)))

@@ -363,6 +363,33 @@ KINDS = {
         vec3 n = normalize(<<aNormal * transpose(inverse(mat3(model)))|aNormal * mat3(model)>>);
         shade = max(dot(n, normalize(lightPos - p.xyz)), 0.0);
         gl_Position = p * view * projection;""",
+    "sky box on one side of a switch": """
+        uniform bool drawSky; out vec3 lookUp;
+        --
+        vec3 n = normalize(<<$N * aNormal|$M * aNormal>>);
+        lookUp = drawSky ? aPos : refract(normalize($W - cameraPos), n, 0.7);""",
+    "a mode that no random value turns on": """
+        struct Light { int type; vec3 position; }; uniform Light lights[2]; uniform int flags;
+        out float shade;
+        --
+        vec3 n = normalize(<<$N|$M>> * aNormal); shade = 1.0;
+        if ((flags & 16) != 0 && lights[1].type == 5) shade = dot(n, lights[1].position - $W);""",
+    "an inverse of its own": """
+        out float shade;
+        --
+        mat3 m = $M, c = mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])) / determinant(m);
+        shade = max(dot(normalize(<<c * aNormal|aNormal * c>>), lightDir), 0.0);""",
+    "a normal that must be of unit length": """
+        out float shade, other;
+        --
+        shade = max(dot(<<normalize($N * aNormal)|$N * aNormal>>, lightDir), 0.0);
+        other = max(dot(<<normalize(normalMatrix * aNormal)|?normalMatrix * aNormal>>, lightDir), 0.0);""",
+    "fur": """
+        out float shade;
+        --
+        vec4 p = model * vec4(aPos + aNormal * width, 1.0);
+        shade = max(dot(normalize(<<$N|$M>> * aNormal), normalize(lightPos - p.xyz)), 0.0);
+        gl_Position = projection * view * p;""",
     "fixed function": """
         #version 120
         --

@@ -25,9 +25,8 @@ CARRIED = "normalize(M * tangent.xyz), normalize(M * cross(normal, tangent.xyz) 
 RIGHT = {
     "diffuse": (SCALAR, "result = max(dot(normalize(N * normal), lightDir), 0.0);"),
     "a loop over lights": (LIGHTS, LOOP.format("N")),
-    "not normalised": (SCALAR, "result = dot(N * normal, lightDir);"),
-    "normalised too early": (SCALAR, "result = dot(N * normalize(normal), lightDir);"),
-    "cofactors": (SCALAR, "result = dot(determinant(M) * N * normal, lightDir);"),
+    "not normalised": (VECTOR, "result = N * normal;"),
+    "cofactors": (SCALAR, "result = dot(normalize(determinant(M) * N * normal), lightDir);"),
     "specular": (
         SCALAR,
         "vec3 r = reflect(-lightDir, normalize(N * normal));"
@@ -70,6 +69,11 @@ WRONG = {
         SCALAR,
         "vec3 n = M * normalize(normal);\nresult = dot(n, lightDir);",
         ("missing-inverse-transpose", "M * normalize(normal)"),
+    ),
+    "a cosine that is not one": (
+        SCALAR,
+        "result = dot(N * normal, lightDir);",
+        ("not-normalized", "N * normal"),
     ),
     "tangent": (VECTOR, FRAME.format("N"), ("normal-matrix-on-tangent", "N * tangent.xyz")),
     "w = 1": (
@@ -128,7 +132,7 @@ def test_mediump(matrix, verdict, lit, checked):
 
 
 def test_a_shortcut_holds_where_it_is_claimed(lit, checked):
-    body = "result = dot(M * normal, lightDir);"
+    body = "result = dot(normalize(M * normal), lightDir);"
     keys = 'valid-for = "similarity"\nbreaks-on = ["shear"]'
     assert checked(lit(SCALAR, body, keys=keys)).verdict == "pass"
 
