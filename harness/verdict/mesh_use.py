@@ -54,6 +54,11 @@ class MeshUse(MeshFlow):
         )
 
     @property
+    def works_beside_the_model(self) -> bool:
+        """Whether it takes the model matrix apart, or uses the mesh in object space as well."""
+        return self.is_reshaped or self._takes_the_model_apart()
+
+    @property
     def has_displacement(self) -> bool:
         """Whether it measures how far the matrices move a vector, which may be meant."""
         return any(self._is_own(v) and self._compares_across(v) for v in self.comparisons)

@@ -266,6 +266,20 @@ KINDS = {
         --
         vec4 p = view * model * vec4(aPos + aNormal * width, 1.0);
         fog = -p.z; gl_Position = projection * p;""",
+    "outline in world space": """
+        --
+        vec3 n = normalize(<<$N * aNormal|$M * aNormal>>);
+        gl_Position = projection * view * vec4($W + n * width, 1.0);""",
+    "outline in clip space": """
+        --
+        gl_Position = projection * modelView * $P;
+        vec3 n = <<normalMatrix * aNormal|mat3(modelView) * aNormal>>;
+        gl_Position.xy += normalize((projection * vec4(n, 0.0)).xy) * 0.01 * gl_Position.w;""",
+    "shadow with a normal offset": """
+        out vec4 shadowCoord;
+        --
+        vec3 n = normalize(<<$N * aNormal|$M * aNormal>>);
+        shadowCoord = lightSpace * vec4($W + n * width, 1.0);""",
     "lit wave": """
         out float shade;
         --
