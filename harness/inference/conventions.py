@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
+from ..binding.compiler import Shader
 from ..binding.outputs import Output
 from ..model.conventions import CONVENTIONS, WITHOUT_W, conflict, remapped
 from ..model.names import words
@@ -30,7 +31,7 @@ class ClipReading(NamedTuple):
 
 def read_conventions(trial: Trial, output: Output) -> ClipReading | None:
     """The fewest conventions that explain an output which is not the plain clip position."""
-    if output.size != 4:
+    if output.size != 4 or trial.is_collapsed:
         return None
     world, actual = trial.world(output), trial.values(output)
     flattened = actual.copy()
@@ -84,8 +85,9 @@ def _is_credible(trial: Trial, names: tuple[str, ...]) -> bool:
         return False
     if "no view translation" not in names or "far plane" in names:
         return True
-    shader = trial.rig.shader
+    return _looks_up_a_cube_map(trial) or is_named_as_a_sky(trial.rig.shader)
+
+
+def is_named_as_a_sky(shader: Shader) -> bool:
     texts = [shader.spec.shader.name, *shader.module.declarations, *shader.module.used_inputs]
-    return _looks_up_a_cube_map(trial) or any(
-        word in text.lower().replace("_", "") for text in texts for word in _SKY_WORDS
-    )
+    return any(word in text.lower().replace("_", "") for text in texts for word in _SKY_WORDS)

@@ -6,6 +6,7 @@ flow has the shape of a right shader, and where the outputs agree on what the me
 
 from dataclasses import replace
 
+from ..base.errors import HarnessError
 from ..binding.outputs import Output
 from ..glsl.values import inputs_of, upstream
 from ..model.input_kinds import StageInput
@@ -26,7 +27,7 @@ def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Out
     if not _needs_own_geometry(best):
         is_lost = any(output.key == "gl_Position" for output in best.wrong_positions)
         is_open = not (best.trial.rig.outputs or best.trial.rig.spec.geometry or best.unexplained)
-        other = _with_conventions if is_lost else _extruded
+        other = _with_conventions if is_lost else _at_work
         return (is_open and other(best, attempt)) or best
     if best.wrong_positions or not best.trial.can_compute("position"):
         # Where gl_Position is right as it is, a later mesh would only excuse another output.
@@ -58,19 +59,40 @@ def on_own_geometry(best: Outcome, attempt: Attempt, geometry: str) -> Outcome |
     if is_too_late or is_too_early or not has_plain_chain(best):
         return None
     reading = replace(best.reading, geometry=geometry).binding(_acting_later(best, stage))
-    other = attempt(reading, best.doubts)
+    try:
+        other = attempt(reading, best.doubts)
+    except HarnessError:  # some output's formula needs more of the mesh than the shader shows
+        return None
     if not _explains_positions(other) or not is_credible(other, best):
         return None
     other.doubts += tuple(disagreements(other))
     return other
 
 
-def _extruded(best: Outcome, attempt: Attempt) -> Outcome | None:
-    """An outline that follows a transformed normal is right at a width of 0, whatever that is."""
-    if any(best.trouble) or not _turns_a_normal(best):
+def _at_work(best: Outcome, attempt: Attempt) -> Outcome | None:
+    """With the inputs varied that are harmless at 0 and could go wrong at any other value.
+
+    Such are the width of an outline, and an angle from which the shader builds a matrix.
+    """
+    if any(best.trouble):
         return None
-    outcomes = (on_own_geometry(best, attempt, each) for each in ("own in world", "own in view"))
+    geometries = ["own in world", "own in view"] if _turns_a_normal(best) else []
+    geometries += ["own"] if _builds_a_matrix(best) else []
+    outcomes = (on_own_geometry(best, attempt, geometry) for geometry in geometries)
     return next((other for other in outcomes if other and not any(other.trouble)), None)
+
+
+def _builds_a_matrix(best: Outcome) -> bool:
+    """Whether the position first goes through a matrix that is made from unbound inputs."""
+    reading, module = best.reading, best.trial.rig.shader.module
+    drawn = best.proposals.claimed.get("gl_Position")
+    paths = module.paths.to(module.output("gl_Position"))
+    is_built = any(
+        reading.kind_of(path.source) == "position" and path.steps and not path.steps[0].key
+        for path in paths
+    )
+    has_others = len(best.outputs) > 1  # which could disagree with gl_Position
+    return bool(drawn and is_built and has_others and best.trial.unbound_inputs(drawn))
 
 
 def _turns_a_normal(best: Outcome) -> bool:
@@ -173,6 +195,7 @@ def _explains_positions(outcome: Outcome) -> bool:
     wrong = {output.key for output in outcome.wrong_positions}
     return (
         wrong <= proposals.known
+        and not trial.is_collapsed
         and not outcome.unexplained
         and all(trial.is_stable(output) for output in positions if output.key not in wrong)
     )

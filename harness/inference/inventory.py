@@ -47,6 +47,7 @@ class Inventory:
     columns: dict[str, int] = field(default_factory=dict)  # which, for a matrix held in vectors
     unnamed: dict[str, Variable] = field(default_factory=dict)  # matrices that could be anything
     chain: list[str] = field(default_factory=list)  # those that gl_Position goes through, in order
+    forgotten: list[str] = field(default_factory=list)  # bound, though they reach no output
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
 

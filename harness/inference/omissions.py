@@ -24,6 +24,8 @@ from .matrix_names import (
 )
 from .questions import Question, quoted
 
+_LATER_STAGES = (".geom", ".gs", ".gsh", ".tesc", ".tese", ".tcs", ".tes")
+
 
 def add_omissions(inventory: Inventory, shader: Shader, elsewhere: Collection[str]) -> None:
     """Bind what is surely forgotten, so that it fails, and ask about the rest.
@@ -52,7 +54,9 @@ def add_omissions(inventory: Inventory, shader: Shader, elsewhere: Collection[st
                 continue  # a shared header gives every shader a model matrix, needed or not
             if key not in computed and _has_a_stand_in(inventory, key, stretch):
                 continue
-            if key in computed or _is_surely_forgotten(inventory, shader, key, stretch, missing):
+            if missing == [PROJECTION] and _may_have_a_later_stage(shader):
+                _ask(inventory, key, stretch, "is left out, which is right before a later stage")
+            elif key in computed or _is_surely_forgotten(inventory, shader, key, stretch, missing):
                 _forgotten(inventory, key, stretch)
             elif inventory.chain:
                 _ask(inventory, key, stretch, "is declared, but gl_Position does not go through it")
@@ -70,6 +74,17 @@ def _missing_stages(inventory: Inventory, stretch: Stretch) -> list[int]:
     is_placed = inventory.covers(INSTANCE) or inventory.unnamed.keys() & inventory.chain
     stages = range(stretch.first, stretch.last + 1)
     return [s for s in stages if not inventory.covers(s) and not (s == MODEL and is_placed)]
+
+
+def _may_have_a_later_stage(shader: Shader) -> bool:
+    """A geometry or tessellation shader takes its inputs in blocks, or lies beside this one."""
+    path = shader.spec.shader
+    has_block = any(
+        d.block and d.storage == "out"
+        for d in shader.module.declarations.values()
+        if d.block != "gl_PerVertex"
+    )
+    return has_block or any(path.with_suffix(suffix).exists() for suffix in _LATER_STAGES)
 
 
 def _has_a_stand_in(inventory: Inventory, key: str, stretch: Stretch) -> bool:
@@ -132,6 +147,7 @@ def _ask_about_another_camera(
 
 def _forgotten(inventory: Inventory, key: str, stretch: Stretch) -> None:
     inventory.matrices[key] = stretch
+    inventory.forgotten.append(key)
     inventory.notes.append(f"{key} is declared, but reaches no output")
 
 

@@ -58,6 +58,8 @@ def read_output_name(variable: Variable) -> Role | None:
         return other
     kinds = [kind for kind in _KINDS if kind in name]
     rest = {word for word in name - _NEUTRAL - {*kinds} if len(word) > 1 and not word.isdigit()}
+    if len(ordered) > 1 and len(ordered[0]) == 2 and not ordered[0].endswith(("s", "c")):
+        rest -= {ordered[0]} - _LETTERS.keys()  # a prefix such as va_; ts and wc name spaces
     if kinds in (["position"], []) and ("direction" in name or "to" in name):
         return other  # viewDir, surfaceToCamera
     if len(kinds) > 1 or {("tangent", "space"), ("to", "tangent")} & set(pairwise(ordered)):

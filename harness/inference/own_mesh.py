@@ -63,7 +63,7 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
             and space in ("world", "view")
             and _is_after(space, rig.spec.geometry)
         ):
-            agrees = _are_close(mesh(output), drawn)
+            agrees = _are_close(mesh(output), drawn) or not outcome.trial.reads("position", output)
         elif kind in ("normal", "tangent") and linear is not None and rig.spec.geometry == "own":
             own = _linear_part(scene.stream(kind), mesh(output), through_origin=True)
             agrees = own is None or _follows(own, linear, kind)

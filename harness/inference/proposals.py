@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..binding.outputs import Output
-from ..glsl.values import Value, inputs_of
+from ..glsl.values import Value, inputs_of, upstream
 from ..model.quantities import KINDS, Quantity
 from ..spec.model import UNCHECKED
+from .conventions import is_named_as_a_sky
 from .matrix_names import MODEL, branch_of, read_matrix_name
 from .output_names import FRAME, Role
 from .questions import Question, quoted
@@ -110,6 +111,14 @@ class Proposals:
     def _is_unwritten(self, output: Output) -> bool:
         return not self.trial.rig.shader.module.problem and not self.trial.is_written(output)
 
+    def _is_on_the_way(self, output: Output) -> bool:
+        """Whether gl_Position is computed from an output, or from what that is a part of."""
+        module = self.trial.rig.shader.module
+        value, drawn = module.output(output.variable.name), module.output("gl_Position")
+        while value and value.op in ("member", "construct", "narrow") and len(value.operands) == 1:
+            value = value.operands[0]
+        return drawn is not None and value in upstream(drawn)
+
     def _is_normalised(self, output: Output) -> bool:
         value = self.trial.rig.shader.module.output(output.variable.name)
         return value is not None and (value.op, value.name) == ("call", "normalize")
@@ -160,9 +169,20 @@ class Proposals:
                 self._hold(output, Quantity("normal", space), role)
 
     def _without_input(self, output: Output, role: Role) -> None:
-        if role.plain and self._is_transformed(output):
+        if role.kind in ("tangent", "bitangent") and role.plain and self._is_the_position(output):
+            doubt = f"{output.key} is named as a {role.kind}, but is the position as a direction"
+            self.questions.append(Question("outputs", output.key, doubt, quoted(UNCHECKED)))
+        elif role.plain and self._is_transformed(output):
             self.lacking.append(output)
         self.excuses[output.key] = f"no input is a {role.kind}"
+
+    def _is_the_position(self, output: Output) -> bool:
+        """Whether only matrices act on the position, on its way to an output."""
+        value = self.trial.rig.shader.module.output(output.variable.name)
+        values = list(upstream(value)) if value else []
+        keys = (key for key in inputs_of(values) if not self.reading.stretch_of(key))
+        is_built = any(each.op in ("+", "-") or each.name == "cross" for each in values)
+        return set(map(self.reading.kind_of, keys)) == {"position"} and not is_built
 
     def _position(self, whole: Output, xyz: Output, role: Role) -> None:
         trial = self.trial
@@ -193,9 +213,12 @@ class Proposals:
         if is_local and self._is_reshaped(xyz):
             self.excuses[whole.key] = "it is made from the position before any matrix"
             return
-        is_sky = "no view translation" in self.reading.clip and space in ("world", "view")
-        if is_sky and not trial.fits(xyz, Quantity("position", space)):
-            self.excuses[whole.key] = "it is a direction in the sky"
+        is_placed_apart = {"no view translation", "billboard"} & set(self.reading.clip) or (
+            self.reading.geometry == "own in view" and found == "view" and space == "world"
+        )
+        is_metric = space in ("world", "view") and self._is_on_the_way(whole)
+        if is_placed_apart and is_metric and not trial.fits(xyz, Quantity("position", space)):
+            self.excuses[whole.key] = "it moves or turns with the camera"
             return
         if not found and role.space in ("", "object"):
             doubt = f"{whole.key} is moved, but not as far as world space"
@@ -377,6 +400,8 @@ class Proposals:
 
     def _place(self, key: str, claim: Quantity) -> None:
         table = {"position": self._positions, "normal": self._normals}.get(claim.kind, {})
+        if claim == Quantity("position", "object") and is_named_as_a_sky(self.trial.rig.shader):
+            return  # it is the direction in which to look the sky up
         if claim.space in ("object", "world", "view") and key != "gl_Position":
             table.setdefault(claim.space, key)
 

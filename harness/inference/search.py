@@ -7,6 +7,7 @@ from ..binding.compiler import Shader
 from ..spec.model import Constant, Input
 from .alternatives import ALTERNATIVES
 from .branches import branch_inputs
+from .conventions import is_named_as_a_sky
 from .deformation import try_own_geometry
 from .derived import with_derived_claims
 from .factors import factor_inputs
@@ -40,6 +41,7 @@ class Search:
         """On a variation, another side of a switch, the shader may be meant to do otherwise."""
         reading = self._first_reading(inventory)
         best = self._improved(self._name_matrices(self._with_factors(reading)))
+        best = self._as_a_sky(best) or best
         best = with_stages(best, self.attempt, self._improved)
         best = try_own_geometry(best, self.attempt, is_variation)
         best = with_mirror_sign(best, self.attempt)
@@ -54,6 +56,29 @@ class Search:
         trial = Trial(reading.apply_to(self.shader.spec), self.shader, self.captured)
         return Outcome(reading, trial, Proposals(trial, reading, self.roles), doubts)
 
+    def _attempt_if_placed(self, reading: Reading, doubts: tuple[Question, ...] = ()) -> Outcome:
+        """As `attempt`, but no mistake is looked for unless the positions come out."""
+        self.progress()
+        trial = Trial(reading.apply_to(self.shader.spec), self.shader, self.captured)
+        trial.may_diagnose = False
+        outcome = Outcome(reading, trial, Proposals(trial, reading, self.roles), doubts)
+        trial.may_diagnose = True
+        if trial.wanted_diagnosis and not outcome.wrong_positions:
+            outcome.proposals = Proposals(trial, reading, self.roles)
+        return outcome
+
+    def _as_a_sky(self, best: Outcome) -> Outcome | None:
+        """A sky box has no use for a model matrix, even if it declares one."""
+        inventory = best.reading.inventory
+        idle = [inventory.matrices.get(key) for key in inventory.forgotten]
+        if idle != [Stretch(MODEL, MODEL)] or not best.wrong_positions:
+            return None
+        other = self._improved(self.attempt(replace(best.reading, without_model=True)))
+        other = try_own_geometry(other, self.attempt, is_variation=False)
+        is_far = {"no view translation", "far plane"} & set(other.reading.clip)
+        is_sky = is_far or is_named_as_a_sky(self.shader)
+        return other if is_sky and not other.wrong_positions else None
+
     def _with_factors(self, reading: Reading) -> Outcome:
         if inputs := factor_inputs(reading):
             factored = self.attempt(reading.binding(inputs))
@@ -64,11 +89,13 @@ class Search:
     def _improved(self, best: Outcome) -> Outcome:
         for alternatives in ALTERNATIVES:
             for reading, doubt in alternatives(best) if any(best.trouble) else ():
-                other = self.attempt(reading, (*best.doubts, *filter(None, [doubt])))
+                is_convention = reading.clip != best.reading.clip
+                attempt = self.attempt if is_convention else self._attempt_if_placed
+                other = attempt(reading, (*best.doubts, *filter(None, [doubt])))
                 # Another reading must account for the positions, not just shuffle the failures.
                 is_better = other.trouble < best.trouble and not other.wrong_positions
                 # A convention is kept even where it is got wrong, so that it fails by its name.
-                if is_better or reading.clip != best.reading.clip:
+                if is_better or is_convention:
                     best = other
                     break
         return best
@@ -107,14 +134,14 @@ class Search:
         deformed = None
         for guess, is_nested in self._guesses(first):
             reading = replace(first.reading, guesses=guess)
-            other = self.attempt(self._with_normal_matrix(reading))
+            other = self._attempt_if_placed(self._with_normal_matrix(reading))
             # An extra matrix may only unpack the position, so a normal need not go through it.
             if not (other.proposals.misfits if is_nested else other.wrong_positions):
                 return other
             if not is_nested and guess.keys() & first.reading.inventory.chain:
                 deformed = deformed or other
         if deformed:
-            settled = self._improved(deformed)
+            settled = self._improved(self.attempt(deformed.reading))
             if not settled.wrong_positions:
                 return settled
             settled = try_own_geometry(settled, self.attempt, is_variation=False)

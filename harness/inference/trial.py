@@ -8,6 +8,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..binding.compiler import Shader
 from ..binding.defaults import supply_defaults
+from ..binding.inputs import stages_of
 from ..binding.outputs import Output, match_outputs
 from ..binding.probe import Probe
 from ..binding.rig import Rig, select
@@ -33,6 +34,8 @@ class Trial:
         self.rig = Rig(spec, shader, captured)
         supply_defaults(self.rig)
         self.captured, self.probe = captured, Probe(self.rig)
+        # Diagnosis is slow, so a reading that may well be dropped does without it.
+        self.may_diagnose, self.wanted_diagnosis = True, False
         self._own_rigs: dict[tuple[str, Quantity], Rig] = {}
 
     def output(self, key: str) -> Output:
@@ -80,8 +83,9 @@ class Trial:
         if spec.geometry not in ("", "own"):
             if MeshUse(spec, self.rig.shader.module, output.variable).works_beside_the_model:
                 # Only a deformation has inputs of its own, and it must still go with the object.
-                last = "view" if spec.geometry == "own in view" else self.rig.subjects[0]
-                moves = self.probe.follows_translation(last, output)
+                held = {name for source in self.rig.sources.values() for name in stages_of(source)}
+                first = self.rig.subjects[0] if self.rig.subjects[0] in held else "view"
+                moves = self.probe.follows_translation(first, output)
                 return bool(self.unbound_inputs(output)) and moves
             return self.is_lawful(output)
         return self.fits_under("shear", self.rig.subjects[:1], output, output.claim)
@@ -102,9 +106,19 @@ class Trial:
     def is_known_mistake(self, output: Output, claim: Quantity) -> bool:
         from ..diagnosis.diagnose import Sample, diagnose, suspect_of  # seldom needed
 
+        self.wanted_diagnosis = True
+        if not self.may_diagnose:
+            return False
         sample = Sample(*self._claiming(output, claim), lambda: self.probe.scene)
         name = diagnose([sample], suspect_of(sample), lambda: None).name
         return name not in ("unknown", "non-finite")  # a default of zero can give NaN
+
+    @property
+    def is_collapsed(self) -> bool:
+        """Whether a default of 0 has shrunk the mesh to a point, which anything would fit."""
+        has_mesh = any(getattr(feed.source, "kind", "") == "position" for feed in self.rig.feeds)
+        is_drawn = has_mesh and "gl_Position" in self.captured
+        return is_drawn and not self.reads("position", self.output("gl_Position"))
 
     def is_blank(self, output: Output) -> bool:
         """Whether it looks as an output does that is never written."""

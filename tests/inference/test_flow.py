@@ -25,6 +25,8 @@ LIGHT = "uniform vec3 lightPosition; out vec3 lightVector; |CLIP vec3 w = (model
 WIND = "uniform float time; |vec4 w = {}; w.x += sin(w.z + time) * aPos.y;" + drawn("w")
 OUTLINE = "uniform float width; |vec3 n = normalize({} * aNormal);"
 OUTLINE += drawn("vec4((model * P).xyz + n * width, 1.0)")
+SPIN = "uniform float angle; |float c = cos(angle), s = sin(angle);"
+SPIN += "mat3 spin = mat3(c, s, 0, -s, c, 0, 0, 0, 1);" + drawn("model * vec4(spin * aPos, 1.0)")
 MORPH = "in vec3 morphTarget0; uniform float morphWeight; |"
 MORPH += drawn("model * vec4(aPos + morphWeight * morphTarget0{}, 1.0)")
 
@@ -55,6 +57,13 @@ RIGHT = {
     "(projection * mat4(mat3(view)) * vec4(500.0 * aPos, 1.0)).xyww;",
     "a sky box that looks up a cube map": "out vec3 uvw, seen; |uvw = aPos;"
     "seen = mat3(modelView) * aPos; gl_Position = projection * vec4(seen, 1.0);",
+    "a sky box that declares a model": "uniform mat4 model; out vec3 uvw; |uvw = aPos;"
+    "gl_Position = projection * mat4(mat3(view)) * P;",
+    "an impostor whose radius is 0 by default": "in vec3 iCentre; in float iRadius; |"
+    "vec3 right = vec3(view[0][0], view[1][0], view[2][0]);"
+    "FragPos = (model * vec4(iCentre, 1.0)).xyz + right * aPos.x * iRadius;"
+    + drawn("vec4(FragPos, 1.0)"),
+    "a rotation that the shader builds": SPIN + "Normal = NM * spin * aNormal;",
     "a billboard at the model's origin": "uniform vec3 cameraRight, cameraUp; |"
     + drawn("vec4(model[3].xyz + cameraRight * aPos.x + cameraUp * aPos.y, 1.0)"),
     "a billboard with no attribute": "uniform vec4 centre; |vec3 right = transpose(view)[0].xyz;"
@@ -118,6 +127,16 @@ UNCLEAR = {
         "FragPos is not the position in world",
     ),
     "a normal from the position": ("in vec3 aNormal; |CLIP Normal = NM * aPos;", "aNormal"),
+    "a normal that stays as the mesh spins": (SPIN + "Normal = NM * aNormal;", "do not reshape"),
+    "a tangent from the position": (
+        "out vec3 va_tan; |CLIP va_tan = mat3(model) * aPos;",
+        "is the position as a direction",
+    ),
+    "a projection that is left to a later stage": (
+        "uniform mat4 projection; out Next { vec3 normal; } o; |"
+        "gl_Position = modelView * P; o.normal = normalMatrix * aNormal;",
+        "right before a later stage",
+    ),
     "a shuffled morph": (MORPH.format(".yxz"), "not as morph targets do"),
     "a light vector that adds": (
         LIGHT + "lightVector = lightPosition + w;",

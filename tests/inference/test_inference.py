@@ -333,7 +333,7 @@ UNCLEAR = {
     "a matrix in a texture": (
         "uniform sampler2D rows; |CLIP Normal = aNormal * mat3(texelFetch(rows, ivec2(0), 0).xyz,"
         "texelFetch(rows, ivec2(1), 0).xyz, texelFetch(rows, ivec2(2), 0).xyz);",
-        "with no texture in rows",
+        'Normal = "normal in world" or',
     ),
     "a position that is left for a later stage": (
         "uniform mat4 xf; |mat4 m = xf; gl_Position = xf * P + min(projection[3][3], 0.0);" + OF_M,
