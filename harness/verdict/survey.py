@@ -10,7 +10,6 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.settings import Settings
 from ..binding.compiler import Shader
-from ..binding.defaults import supply_defaults
 from ..binding.outputs import Output
 from ..binding.rig import Rig, select
 from ..model.quantities import Quantity
@@ -86,12 +85,6 @@ class Survey:
         self.rows: list[Row] = []
         # For each output, by half decade: the condition number, error and bound of the worst case.
         self.conditioning: dict[str, dict[int, list[float]]] = {o.key: {} for o in self.outputs}
-
-    def on(self, shader: Shader) -> "Survey":
-        """A fresh survey of the same claims, for an edited copy of the shader."""
-        rig = Rig(self.rig.spec, shader)
-        supply_defaults(rig)
-        return Survey(rig, self.settings, self.law and law_of(self.law.spec, shader))
 
     def run(self, cells: Sequence[Cell], progress: Callable[[float], None]) -> None:
         for index, cell in enumerate(cells):

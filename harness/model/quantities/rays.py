@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...bounds.algebra import normalize
+from ...bounds.algebra import norm, normalize
 from ...bounds.bounded import Bounded
-from ...bounds.precision import DIVIDE
+from ...bounds.precision import DIVIDE, NORMALIZE
 from ..expected import Expected
 from .kind import METRIC_SPACES, TANGENT, Assembly, Kind, Quantity
 from .pointing import any_length, pointing
@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 
 # Takes a space, and works the vector out there.
 Ray = Callable[[str], Bounded]
+# A normal's length is 1 to this much, whether it is normalised or only rotated three times.
+_UNIT_LENGTH = NORMALIZE + 6
+# Twice a dot product of three and two more products, then a difference.
+_REFLECT_ROUNDINGS = 2 * (3 + 2) + 1
 
 
 def _view_vector(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
@@ -47,14 +51,27 @@ def _reflection_vector(world: "World", claim: Quantity, size: int) -> Iterator[E
             return world.direction(reflected(to_eye, "world"), "world", space, False)
         return _reflect(to_eye(space), world.normal(normal, source, space, True))
 
+    if world.turn == "view" and not world.vectors.routes(world.given_normal()[1], "view"):
+        return  # the eye alone opens no way for a normal to go to view space and back
     for ray in _eye_rays(world, claim):
         yield from _answers(world, claim, size, partial(reflected, ray))
 
 
 def _reflect(to_eye: Bounded, normal: Bounded) -> Bounded:
     """GLSL's reflect(-to_eye, normalize(normal)). The shader may normalise `to_eye` first."""
-    to_eye, normal = to_eye.settled().rounded(DIVIDE), normalize(normal)
-    return normal * (normal @ to_eye) * 2 - to_eye
+    to_eye, unit = to_eye.settled().rounded(DIVIDE), normalize(normal)
+    reflected = unit * (unit @ to_eye) * 2 - to_eye
+    if normal.precision.narrow:
+        return reflected
+    # By component, each error is counted wherever it recurs. By length it is counted once.
+    error, slack, doubt = normal.precision.error, norm(normal.rad), norm(to_eye.rad)
+    turn = slack / (norm(normal.mid) - slack) + error(DIVIDE)
+    stretch = error(_UNIT_LENGTH)
+    size, along = norm(to_eye.mid) + doubt, np.abs((unit.mid * to_eye.mid).sum(axis=0)) + doubt
+    moved = 2 * (turn * (size + along) + 2 * stretch * along + (turn + stretch) ** 2 * size)
+    whole = moved + doubt + error(_REFLECT_ROUNDINGS) * (size + moved) + 16 * normal.precision.tiny
+    is_bounded = np.isfinite(reflected.rad) & (turn > 0)
+    return reflected.with_rad(np.where(is_bounded, np.fmin(reflected.rad, whole), reflected.rad))
 
 
 def _towards(world: "World", kind: str, space: str) -> Bounded:
