@@ -29,14 +29,16 @@ GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
         "vertices": scale.vertices,
     },
 }
+_HEAD = "| What | Ratio | Target | Measured |\n| --- | ---: | --- | --- |"
 
 
-def line(figure: Figure) -> str:
-    ratio = "" if figure.value is None else f"{figure.value:.2f}×"
+def row(figure: Figure) -> str:
+    """In Markdown, as docs/performance.md has it."""
+    ratio = "" if figure.value is None else f"{figure.value:.2f}"
     target = f"at least {figure.at_least:g}" if figure.at_least else ""
     target += f"at most {figure.at_most:g}" if figure.at_most < float("inf") else ""
-    verdict = "MISSED" if figure.missed else ""
-    return f"{figure.name:40}{ratio:>8}  {target:12} {figure.measured}  {verdict}".rstrip()
+    target += ": **missed**" if figure.missed else ""
+    return f"| {figure.name.strip()} | {ratio} | {target} | {figure.measured} |"
 
 
 def main() -> int:
@@ -50,11 +52,12 @@ def main() -> int:
     os.environ |= {"MESA_SHADER_CACHE_DISABLE": "true", "LIBGL_ALWAYS_SOFTWARE": "1"}
     # As pip does on installing; numpy and moderngl have had it done.
     compileall.compile_dir(Path(harness.__file__).parent, quiet=1)
+    print(_HEAD)
     missed = False
     for group, parts in GROUPS.items():
         for name, measure in parts.items():
             for figure in measure() if not names or names & {group, name} else ():
-                print(line(figure), flush=True)
+                print(row(figure), flush=True)
                 missed |= figure.missed
     return int(missed)
 
