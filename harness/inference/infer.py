@@ -9,6 +9,7 @@ from ..binding.compiler import Shader
 from ..binding.inputs import aliases
 from ..binding.outputs import match_laws, match_outputs
 from ..drivers.interface import COMPONENTS_AT_ONCE, Variable
+from ..glsl.values import inputs_of
 from ..model.names import words
 from ..verdict.mesh_use import MeshUse
 from .conventions import ClipReading
@@ -20,6 +21,7 @@ from .omissions import add_omissions
 from .outcome import Outcome
 from .output_names import FRAME, Role, read_output_name
 from .search import Search
+from .spaces import MESH_KINDS
 
 _FRAGMENT_SUFFIXES = {".frag", ".fs", ".fsh", ".fp", ".fragment", ".fragmentshader", ".glslf"}
 
@@ -136,9 +138,10 @@ def _active_inputs(shader: Shader, captured: list[str]) -> list[Variable]:
     module = shader.module
     for name, variable in shader.outputs.items():
         value = module.output(name)
+        read = inputs_of(filter(None, [value]))
         known = {module.key(own) for own in active}
         needs = {path.source for path in module.paths.to(value)}
-        needs |= {key for path in module.paths.to(value) for key in path.matrices}
+        needs |= {k for k, own in read.items() if own.type.is_matrix or MESH_KINDS & set(words(k))}
         is_small = variable.type.size * variable.length <= COMPONENTS_AT_ONCE
         if name not in captured and is_small and any(map(module.storage, needs - known)):
             active |= shader.link([name]).inputs

@@ -378,6 +378,9 @@ class Proposals:
             return f"{key} is not the {claim} while [inputs] leaves out {', '.join(read[:4])}"
         if empty := self.trial.empty_samplers:
             return f"{key} is not the {claim} with no texture in {', '.join(empty[:4])}"
+        upside_down = np.array([1, -1, 1, 1][: output.size]).reshape(-1, 1, 1)
+        if key != "gl_Position" and self.trial.fits(output, claim, upside_down):
+            return f"{key} is the {claim} with y negated, which is right only if the lights are too"
         undeformed = "gl_Position" in self.claimed and not self.misfits
         if self.trial.is_blank(output) or (undeformed and role.space):
             return None

@@ -68,15 +68,19 @@ class Search:
         return outcome
 
     def _as_a_sky(self, best: Outcome) -> Outcome | None:
-        """A sky box has no use for a model matrix, even if it declares one."""
-        inventory = best.reading.inventory
-        idle = [inventory.matrices.get(key) for key in inventory.forgotten]
-        if idle != [Stretch(MODEL, MODEL)] or not best.wrong_positions:
+        """A sky box has no use for a model matrix: it may leave one idle, or put the view in it."""
+        reading, inventory = best.reading, best.reading.inventory
+        if [inventory.matrices.get(key) for key in inventory.forgotten] == [Stretch(MODEL, MODEL)]:
+            sky = replace(reading, without_model=True)
+        elif reading.lacks_view and reading.covers(MODEL):
+            sky = replace(reading, view_in_model=True)
+        else:
             return None
-        other = self._improved(self.attempt(replace(best.reading, without_model=True)))
-        other = try_own_geometry(other, self.attempt, is_variation=False)
+        if all(output.key != "gl_Position" for output in best.wrong_positions):
+            return None
+        other = try_own_geometry(self._improved(self.attempt(sky)), self.attempt, False)
         is_far = {"no view translation", "far plane"} & set(other.reading.clip)
-        is_sky = is_far or is_named_as_a_sky(self.shader)
+        is_sky = is_far or (sky.without_model and is_named_as_a_sky(self.shader))
         return other if is_sky and not other.wrong_positions else None
 
     def _with_factors(self, reading: Reading) -> Outcome:

@@ -9,7 +9,7 @@ from ..model.names import words
 from .matrix_names import MODEL, VIEW
 from .readings import Reading
 
-MESH_KINDS = ("position", "normal", "tangent", "bitangent")
+MESH_KINDS = frozenset({"position", "normal", "tangent", "bitangent"})
 _OBJECT_WORDS = {"object", "model", "ms", "os"}
 
 

@@ -49,7 +49,7 @@ class Trial:
     def can_compute(self, kind: str) -> bool:
         return bool(self.rig.spec.geometry or KINDS[kind].sources(self.rig.given))
 
-    def fits(self, output: Output, claim: Quantity, sign: int = 1) -> bool:
+    def fits(self, output: Output, claim: Quantity, sign: int | Array = 1) -> bool:
         rig, output = self._claiming(output, claim)
         answers = expect(rig.world(self.probe.scene, output), output.claim, output.size)
         return not judge(sign * self.values(output), answers).failed.any()

@@ -64,6 +64,8 @@ RIGHT = {
     "FragPos = (model * vec4(iCentre, 1.0)).xyz + right * aPos.x * iRadius;"
     + drawn("vec4(FragPos, 1.0)"),
     "a rotation that the shader builds": SPIN + "Normal = NM * spin * aNormal;",
+    "a sky box whose model matrix is the view": "out vec3 uvw; |uvw = aPos;"
+    "gl_Position = projection * mat4(mat3(model)) * P;",
     "a billboard at the model's origin": "uniform vec3 cameraRight, cameraUp; |"
     + drawn("vec4(model[3].xyz + cameraRight * aPos.x + cameraUp * aPos.y, 1.0)"),
     "a billboard with no attribute": "uniform vec4 centre; |vec3 right = transpose(view)[0].xyz;"
@@ -92,6 +94,11 @@ def test_a_right_shader_passes(infer, text):
 WRONG = {
     "names in German": (GERMAN + "Normal = mat3(welt) * aNormal;", "Normal"),
     "numbered matrices": (NAMELESS + "Normal = mat3(m0) * b;", "Normal"),
+    "a normal that reaches only a condition": (
+        "uniform vec3 sun; flat out int lit; |CLIP"
+        " lit = dot(mat3(model) * aNormal, sun) > 0.0 ? 1 : 0;",
+        "lit",
+    ),
     "a normal that only rotates": (FACTORS + "Normal = mat3(rotate) * aNormal;", "Normal"),
     "an outline along a wrong normal": (OUTLINE.format("mat3(model)"), "gl_Position (baking law)"),
     "a remap that forgets w": ("CLIP gl_Position.z = gl_Position.z * 0.5 + 0.5;", "gl_Position"),
@@ -136,6 +143,10 @@ UNCLEAR = {
         "uniform mat4 projection; out Next { vec3 normal; } o; |"
         "gl_Position = modelView * P; o.normal = normalMatrix * aNormal;",
         "right before a later stage",
+    ),
+    "a world position that is upside down": (
+        "out vec3 worldPos; |CLIP worldPos = (model * P).xyz; worldPos.y = -worldPos.y;",
+        "with y negated",
     ),
     "a shuffled morph": (MORPH.format(".yxz"), "not as morph targets do"),
     "a light vector that adds": (
