@@ -120,7 +120,8 @@ class OwnGeometry:
         known = size < _LARGEST
         if output.claim.kind == "position":
             known &= ~self._culled(scene, output)
-            # A point with w = 0 has lost its translation, which is no deformation.
+            # Neither is a deformation: w = -1 is clipped away, and w = 0 loses the translation.
+            value = value if len(value) == 3 else np.where(value[3] == -1, -value, value)
             value = with_w(value[:3], 1 if len(value) == 3 else value[3] + (value[3] == 0))
             known &= np.abs(value[3]) < _LARGEST
             # An offset may cancel the point, and still round as a point of the usual size does.

@@ -88,6 +88,12 @@ class Baking:
         """How many times a rounding grows in an inverse by cofactors: 1 for a rotation."""
         return np.asarray(self.size**3 / np.abs(determinant(self.linear)))
 
+    @property
+    def is_rigid(self) -> bool:
+        """Whether every matrix is a pose, under which all conventions for a frame agree."""
+        metric = np.einsum("ki...,kj...->...ij", self.linear, self.linear)
+        return np.allclose(metric, np.eye(3), atol=1e-5) and determinant(self.linear).min() > 0
+
     def at_rest(self, mesh: Mesh, kept: Array | None = None) -> Scene:
         """The twin that is given `mesh`, with the identity for every baked matrix.
 

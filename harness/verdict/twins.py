@@ -12,7 +12,7 @@ from ..base.arrays import Array
 from ..binding.outputs import Output
 from ..binding.rig import Rig, select
 from ..scenes.scene import Scene
-from .baking import Baking, Mesh, dot, from_columns, with_unit_frame
+from .baking import Baking, Mesh, dot, from_columns, length, with_unit_frame
 from .judge import Judgement
 from .mesh_use import MeshUse
 
@@ -36,6 +36,8 @@ _NOISY_SHARE = 0.25
 _UNCLEAR_SHARE = 1 / 16
 # Beyond this scale or its reciprocal, the squared length of a cofactor normal leaves mediump.
 _MEDIUMP_SCALE = 8
+# A matrix entry beyond this may be infinite at mediump, and spoil even what it is 0 times.
+_MEDIUMP_RANGE = 2**14
 
 
 class Twin:
@@ -92,6 +94,7 @@ class Twin:
         lost = ~(step * self.baking.loss < widest)
         if output.precision.narrow:
             extreme = np.abs(np.log(self.baking.size)) > np.log(_MEDIUMP_SCALE)
+            extreme |= length(self.baking.translation) > _MEDIUMP_RANGE
             return np.asarray(lost | extreme | ~np.isfinite(actual))
         return np.asarray(lost)
 
@@ -115,7 +118,7 @@ class Twins:
     def judge(self, output: Output) -> Judgement:
         actual = select(self.captured, output)
         verdict = self.plain.judge(actual, output)
-        if not verdict.failed.any() or "normal" not in self.baking.kinds:
+        if not verdict.failed.any() or "normal" not in self.baking.kinds or self.baking.is_rigid:
             return verdict
         use = MeshUse(self.rig.spec, self.rig.shader.module, output.variable, output.components)
         if use.lights_unnormalised:

@@ -131,6 +131,12 @@ def test_mediump(matrix, verdict, lit, checked):
     assert checked(lit("out mediump float result;", body), "gles").verdict == verdict
 
 
+def test_mediump_may_overflow_far_from_the_origin(lit, checked):
+    body = """mediump mat4 m = model; mediump vec4 n = vec4(normal, 0) * inverse(m);
+        result = normalize(n.xyz).y;"""
+    assert checked(lit("out mediump float result;", body), "gles").verdict == "pass"
+
+
 def test_a_shortcut_holds_where_it_is_claimed(lit, checked):
     body = "result = dot(normalize(M * normal), lightDir);"
     keys = 'valid-for = "similarity"\nbreaks-on = ["shear"]'

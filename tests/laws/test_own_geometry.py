@@ -75,6 +75,10 @@ def test_a_lost_translation_is_no_deformation(own):
     assert check.diagnoses == {"gl_Position": "missing-translation"}, check
 
 
+def test_nor_is_a_negated_position(own):
+    assert own("gl_Position = -(mvp * p);").verdict == "fail"
+
+
 def test_culled_vertices_are_left_out(own):
     some = own("gl_Position = corner.x < 0.5 ? vec4(2.0, 2.0, 2.0, 1.0) : mvp * p;")
     assert some.verdict == "pass", some
