@@ -85,10 +85,13 @@ def diagnose(
     suspect: Suspect,
     progress: Callable[[], None],
     passed: Set[str] = frozenset(),
+    *,
+    parts: bool = True,
 ) -> Diagnosis:
     """The first mistake that gives every sample's values. Failing samples should come first.
 
     `passed` names the families in which the output is right, which rule many mistakes out.
+    Without `parts`, a mistake in one of the vectors that it is made from is not looked for.
     """
     if suspect.claim.max_error and all(map(_is_within_rounding, samples)):
         return Diagnosis("jitter", suspect)
@@ -97,7 +100,7 @@ def diagnose(
         return Diagnosis("unknown", suspect)
     if explains(suspect.answers(), samples):
         suspect = replace(suspect, direction_is_right=True)
-    for diagnosis, answers in _candidates(suspect, _possible(passed)):
+    for diagnosis, answers in _candidates(suspect, _possible(passed), parts):
         progress()
         if explains(answers, samples):
             return diagnosis
@@ -124,13 +127,15 @@ def _possible(passed: Set[str]) -> list[str]:
     ]
 
 
-def _candidates(suspect: Suspect, names: list[str]) -> Iterator[tuple[Diagnosis, Answers]]:
+def _candidates(
+    suspect: Suspect, names: list[str], parts: bool
+) -> Iterator[tuple[Diagnosis, Answers]]:
     """Simplest first: one mistake in the whole, one in a part, and one on top of A n."""
     for name in names:
         yield from _variants(name, suspect)
     if suspect.direction_is_right:
         return
-    for name in names:
+    for name in names if parts else ():
         for form in forms(suspect):
             variants = [list(_variants(name, part)) for part in form.parts]
             for index, own in enumerate(variants):

@@ -390,3 +390,7 @@ MISTAKES = {
         "It matches no known mistake", "Compare the expected value with the actual one"
     ),
 }
+
+# In gl_Position, which its author has seen at work, these are more often a misreading than a fault:
+# the host uploads a matrix transposed, the mesh is a sky, or a geometry shader does the rest.
+MAY_BE_MEANT = ("transposed-matrix", "wrong-inverse", "missing-translation", "wrong-space")

@@ -16,12 +16,13 @@ from .examples import Example, example
 from .faults import Fault
 from .mending.draft import Cause
 from .mending.patch import Change, as_edit
-from .mistakes import MISTAKES
+from .mistakes import MAY_BE_MEANT, MISTAKES
 from .shortcuts import shortcut_lines
 from .shrink import shrink, tripping_scale
 from .sides import Side
 
 _CHEAPER = "Cheaper than inverse() for each vertex: a normal matrix from the host, or cofactors."
+_STATE_IT = "It may be meant, so a fix needs a spec, which `glsl-harness init` writes."
 _MAX_LINE = 240
 
 
@@ -40,6 +41,8 @@ def tell(blame: Blame, sides: Sequence[Side]) -> Finding:
     lines += [f"Also: {cause.what}." for cause in _other_kinds(blame)]
     if blame.fix:
         lines += [f"{mistake.advice} (this fix was run, and passes):", *_difference(blame.fix)]
+    elif fault.side.survey.rig.shader.spec.infer and blame.mistake in MAY_BE_MEANT:
+        lines += [f"{mistake.advice}. {_STATE_IT}"]
     else:
         lines += [f"{mistake.advice}. No edit was found that passes and keeps the rest as it is."]
     if unread := _unread_uniforms(blame):

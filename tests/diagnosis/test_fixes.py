@@ -178,25 +178,22 @@ def test_a_fix_may_take_up_or_drop_a_matrix_of_three_js(run_fix, write, name, wr
     assert f"{name} = {right};" in path.read_text()
 
 
-def test_with_no_spec_a_sky_is_never_given_a_translation(run_fix, write):
-    text = """\
-        #version 330 core
-        uniform mat4 model, view, projection;
-        in vec3 position;
-        void main() { gl_Position = projection * view * vec4(mat3(model) * position, 1.0); }
-        """
-    path = write("a.vert", text)
-    before = path.read_text()
-    run_fix(path)
-    assert path.read_text() == before
-
-
-def test_with_no_spec_a_normal_stays_in_the_space_of_its_light_vector(run_fix, write):
-    body = f"""
-        vNormal = normal;
+@pytest.mark.parametrize(
+    "body",
+    [
+        "gl_Position = projection * view * vec4(mat3(model) * position, 1.0);",
+        "gl_Position = projection * view * transpose(model) * vec4(position, 1.0);",
+        """worldPos = (view * model * vec4(position, 1.0)).xyz;
+        vColor = projection[0].xyz;
+        gl_Position = view * model * vec4(position, 1.0);""",
+        f"""vNormal = normal;
         vEyePos = vec3(modelView * vec4(position, 1.0));
         vLight = normalize(vec3(0.0, 0.0, -5.0) - position);
-        {IN_VIEW}"""
+        {IN_VIEW}""",
+    ],
+    ids=["sky", "uploaded-transposed", "projected-later", "lit-in-object-space"],
+)
+def test_with_no_spec_what_may_be_meant_is_left_alone(run_fix, write, body):
     source = Written([], body).source()
     path = write("a.vert", source)
     run_fix(path)

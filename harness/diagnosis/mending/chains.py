@@ -70,8 +70,10 @@ class _Chain:
         The fragment shader puts them together, so moving one alone would spoil a working shader.
         """
         draft, meaning, wanted = self.draft, self.draft.meaning, frozenset(self.wanted)
-        if self.goal.stages() is None or self.met == wanted or any(map(_projects, wanted)):
+        if self.goal.stages() is None or self.met == wanted:
             return False
+        if any(map(_projects, wanted)):  # a later stage of the pipeline may project it
+            return not any(map(_projects, self.met))
         failing = {draft.module.shader_name(goal.output.variable.name) for goal in draft.goals}
         spaces, of_directions = set(), set()
         for name, value in draft.module.flow.outputs.items():

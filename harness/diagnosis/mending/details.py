@@ -38,7 +38,7 @@ def _w(draft: Draft, node: Expression) -> Iterator[Move]:
         return
     last, role = node.operands[-1], draft.meaning.role(draft.value(node))
     w = draft.value(last).number
-    if w == 0 and role in ("position", "") and not _may_be_a_sky(draft, node):
+    if w == 0 and role in ("position", ""):
         mistake, new, what = (
             "missing-translation",
             "1",
@@ -53,11 +53,6 @@ def _w(draft: Draft, node: Expression) -> Iterator[Move]:
     evident = draft.diagnosed(node, mistake) or (bool(role) and draft.diagnosed(node, "unknown"))
     cause, group = draft.cause(mistake, role, node, what), (mistake, role) if role else None
     yield Move(cause, node, (change,), evident=evident, group=group, changes_rest=True)
-
-
-def _may_be_a_sky(draft: Draft, node: Expression) -> bool:
-    """A sky drops the translation on purpose. Only a spec can say that this shader does not."""
-    return draft.is_inferred and draft.places(node)
 
 
 def _translation(draft: Draft, each: Product) -> Iterator[Move]:
@@ -75,7 +70,7 @@ def _translation(draft: Draft, each: Product) -> Iterator[Move]:
             matrix = dialect.sized(product(codes) if whole else codes[-1], 3)
             for changes, code in substitutions(draft, each, matrices[0 if whole else -1 :], matrix):
                 yield Move(cause, each.node, changes, code.helpers, changes_rest=True)
-    if each.role != "position" or _may_be_a_sky(draft, each.node):
+    if each.role != "position":
         return
     cause = draft.cause("missing-translation", "position", each.node, "{it} drops a translation")
     cores = [peeled(draft, each.operands[index]) for index in matrices]

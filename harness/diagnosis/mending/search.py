@@ -10,6 +10,7 @@ from ...base.files import unsaved
 from ...binding.compiler import Shader
 from ...spec.model import Constant, Input
 from ..goals import Goal
+from ..mistakes import MAY_BE_MEANT
 from ..sides import Side
 from .chains import rechain
 from .details import correct
@@ -22,7 +23,7 @@ from .trial import Failure, Trial
 from .unfolding import unfold
 
 # Each try compiles the shader, so these bound the time that a hopeless search takes.
-MAX_TRIES, MAX_STEPS = 40, 8
+MAX_TRIES, MIN_TRIES, MAX_STEPS = 40, 10, 8
 # An edit may turn a few inconclusive rows into failures while it mends many more.
 _GAIN_PER_LOSS = 4
 # One vector can meet each of these several times on its way.
@@ -62,6 +63,9 @@ class Search:
         self._reopen, self._progress = reopen, progress
         self._trials = [Trial(side.survey, side.claims, _switches(sides)) for side in sides]
         self._tried: set[tuple[Change, ...]] = set()
+        # A try runs on every side, and takes twice as long with bones.
+        cost = sum(2 if side.survey.rig.setup.bone_count else 1 for side in sides)
+        self._allowed = max(MIN_TRIES, MAX_TRIES // cost)
         self._shaders = ExitStack()
 
     def run(self) -> Mended:
@@ -116,7 +120,7 @@ class Search:
             idea = frozenset((move.group, move.node) if move.group else move for move in moves)
             patch = None if idea in useless else _patched(draft, moves)
             changes = tuple(change for change, _ in patch.hunks) if patch else ()
-            if patch is None or changes in self._tried or len(self._tried) >= MAX_TRIES:
+            if patch is None or changes in self._tried or len(self._tried) >= self._allowed:
                 continue
             self._tried.add(changes)
             self._progress()
@@ -170,7 +174,9 @@ def _attempts(draft: Draft) -> Iterator[list[Move]]:
     pool, groups = Pool(draft), dict[object, list[Move]]()
     for source in (reread, rechain, correct, reform, unfold):
         for move in source(draft, pool):
-            groups.setdefault((move.group or move, move.variant), []).append(move)
+            is_guess = draft.is_inferred and move.cause.mistake in MAY_BE_MEANT
+            if not (is_guess and draft.places(move.node)):
+                groups.setdefault((move.group or move, move.variant), []).append(move)
     diagnosed = {mistake for goal in draft.goals for mistake in goal.mistakes}
     evident = {move.group or move for moves in groups.values() for move in moves if move.evident}
 

@@ -156,7 +156,7 @@ class Trial:
             if output.variable.name == name:
                 verdict = self._verdicts[output.key]
                 passed = ~verdict.failed.any(axis=1) & verdict.conclusive.any(axis=1)
-                right[:, list(output.components)] |= passed[:, None]
+                right[:, list(output.components)] |= np.asarray(passed)[:, None]
         return right
 
     def _scenes(self, setup: Setup) -> list[Scene]:

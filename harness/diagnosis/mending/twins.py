@@ -103,7 +103,8 @@ def _laid_out(start: str, expression: str) -> str:
     """A statement. A long sum gets a line for each term."""
     if len(start + expression) <= _LINE_WIDTH:
         return f"{start}{expression};"
-    depth, pieces = 0, []
+    depth = 0
+    pieces: list[str] = []
     for piece in re.split(r"(?<= )(?=\+ )", expression):
         breaks = depth == 0 and pieces
         pieces.append(f"\n{'':{len(start) - 2}}{piece}" if breaks else piece)
