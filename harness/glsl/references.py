@@ -48,7 +48,9 @@ def _as_buffer(rewriter: Rewriter, kind: str, declarations: list[int]) -> None:
         else:
             order = ",row_major" if "row_major" in rewriter.words[start:layout_end] else ""
             rewriter.replace(start, layout_end, f"layout(std430{order})")
-            rewriter.replace(rewriter.closing(body), rewriter.closing(body), f"}} {instance}")
+            # A name after the block means nothing in Vulkan, but is allowed.
+            close = rewriter.closing(body)
+            rewriter.replace(close, rewriter.next(close, ";") - 1, f"}} {instance}")
     for end in reads:
         rewriter.replace(_start_of_chain(rewriter, end), end, instance)
 

@@ -43,6 +43,9 @@ class IncludeSearch:
             return chunk
         packages = [folder / "node_modules" for folder in upwards]
         path = next(_files(packages, plain), None) or self._only_match(plain, name)
+        if not path and (registered := self._registered(plain)):
+            self._note(f"found the include '{plain}' in {shown(registered.file)}")
+            return registered
         if not path:
             needed = (f for f in upwards if os.path.exists(f / "package.json"))
             is_bare = any(needed) and not any(map(os.path.isdir, packages))
@@ -80,6 +83,17 @@ class IncludeSearch:
             return None
         self._note("three.js is not installed, so its chunks were taken with every feature off")
         return Text(self.shader, code, [0] * (code.count("\n") + 1))
+
+    def _registered(self, name: str) -> Text | None:
+        """The one string that another of the program's files keeps under that name."""
+        assignment = re.compile(rf"""[."']{re.escape(name)}(?:["']\s*\])?\s*=(?!=)""")
+        found = [
+            Text(path, string.text, string.numbers)
+            for path, text in self.listing.mentioning(name, self.shader.absolute())
+            if path.suffix.lower() in LANGUAGES and assignment.search(text)
+            if (string := named_string(text, path.suffix, name)) and ";" in string.text
+        ]
+        return found[0] if len({text.code for text in found}) == 1 else None
 
     def _only_match(self, plain: str, name: str) -> Path | None:
         """The file whose path ends in the most of the include's."""

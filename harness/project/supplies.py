@@ -16,6 +16,7 @@ from .listing import INCLUDE_SUFFIXES, Listing, closeness
 # Between a name and its number: `N = 4`, `N: 4`, `N: u32 = 4`, `"N", "4"`, `#define N 4`, `N{4}`.
 _GIVEN = r"""(?:["']?[ \t]*(?::[ \t]*\w+[ \t]*=|:?=|:|\{)|["'][ \t]*,|[ \t])[ \t]*["']?"""
 _NUMBER = r"""(-?\d+(?:\.\d+)?)[fu]?(?=\\n|["']?[ \t]*(?:[;,)}\n]|//|/\*|#|$))"""
+_BEFORE_A_NAME = r"(?:\b(?:float|u?int|bool|void|struct|[iub]?vec\d|mat[\dx]+|uniform \w+)|\})"
 
 
 class Number(NamedTuple):
@@ -52,13 +53,15 @@ class Supplies:
         return None if self._is_included(nearest[0].file) else nearest[0]
 
     def _texts_with(self, name: str) -> Iterator[Text]:
+        # Finding a program's strings is slow, so it must seem to declare the name.
+        declaration = re.compile(rf"{_BEFORE_A_NAME}\s+{name}\b")
         for path, text in self.listing.mentioning(name, self.shader):
             suffix = path.suffix.lower()
             if suffix in LANGUAGES and is_macro_name(name):
                 continue  # it has several values there, or `number` would have found it
             if suffix not in LANGUAGES or (suffix in INCLUDE_SUFFIXES and '"' not in text):
                 yield Text.of_file(path, text)
-            elif not is_minified(path.name, text):
+            elif declaration.search(text) and not is_minified(path.name, text):
                 yield from (Text(path, s.text, s.numbers) for s in strings_with(text, suffix, name))
 
     def _is_included(self, path: Path) -> bool:

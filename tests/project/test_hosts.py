@@ -201,3 +201,16 @@ def test_a_header_that_the_shader_can_do_without_is_left_out(project, run, glsl_
 def test_a_qualifier_or_a_statement_is_never_left_out(old, new, project, run, glsl_texts):
     project({"a.js": f"vs = `{glsl_texts.plain.replace(old, new)}`"})
     assert "is put into the shader as the program runs" in run().checks["a.js:vs"].message
+
+
+def test_a_list_of_whole_shaders_is_not_a_list_of_lines(project, run, glsl_texts):
+    vertex = " ".join(glsl_texts.plain.splitlines()[1:])
+    project({"a.js": f"vs = ['{vertex}', 'void main() {{ discard; }}'];"})
+    assert run().verdicts == {"a.js:vs": "pass"}
+
+
+def test_a_chunk_that_another_script_registers(project, run, glsl_texts):
+    project({"a.vert": glsl_texts.plain.replace("uniform mat4 mvp;", "#include <camera>")})
+    project({"chunks.js": 'THREE.ShaderChunk["camera"] = `uniform mat4 mvp;`;'})
+    found = run()
+    assert (found.status, "found the include 'camera' in chunks.js" in found.text) == (0, True)

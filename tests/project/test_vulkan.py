@@ -66,7 +66,7 @@ FEATURES = {
     ),
     "pulled through a reference": (
         f"#extension GL_EXT_buffer_reference : require\n{CAMERA}{VERTEX}"
-        "layout(buffer_reference, std430) readonly buffer Mesh { Vertex vertices[]; };\n"
+        "layout(buffer_reference, std430) buffer Mesh { Vertex vertices[]; } idle;\n"
         "layout(push_constant) uniform Push { mat4 model; Mesh mesh; } pushed;",
         f"mat4 model = pushed.model; Vertex v = pushed.mesh.vertices[gl_VertexIndex]; {PULLED}",
     ),

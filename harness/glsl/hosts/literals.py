@@ -31,7 +31,7 @@ _TEMPLATE_MARK = re.compile(r"\\.|`|\$\{|[{}]", re.DOTALL)
 _BRACES = r"(?P<doubled>\{\{|\}\})|\{(?P<hole>[^{}\n]*)\}"
 _PERCENTS = r"(?P<doubled>%%)|%(?:\((?P<hole>\w+)\))?[\d.]*[sdif]"
 # Neither is valid GLSL, so in any language they are a template's.
-_DOLLARS = r"\$(?P<dollar>\{[^{}\n]*\}|\w+)"
+_DOLLARS = r"\$(?P<dollar>\{[^{}\n]*\}|\w+)(?:\$(?![{\w]))?"
 _PRINTF = r"(?<![\w)\]])(?<![\w)\]] )(?P<printf>%(?:\(\w+\))?[\d.]*[sdif])\b"
 _DOUBLED_MAIN = re.compile(r"main\s*\([\w\s]*\)\s*(?:\\n\s*)?\{\{")
 _PYTHON_PREFIX = re.compile(r"\b[rRfFbBuU]{1,2}$")
@@ -100,7 +100,7 @@ def _pieces(text: str, start: int, end: int, marks: list[str]) -> Iterator[Piece
             yield Piece(special.start(), special[0][0])
         else:
             expression = special[special.lastgroup or 0] or special[0]
-            yield Piece(special.start(), expression.strip("{}") or expression, is_hole=True)
+            yield Piece(special.start(), expression.strip("{} ") or expression, is_hole=True)
         start = special.end()
     yield Piece(start, text[start:end])
 

@@ -152,7 +152,8 @@ class Strings:
 
     def _is_list_of_lines(self, run: list[Literal]) -> bool:
         before = CHUNK.sub("", _COMMENTS.sub("", self._before(run[0].start)))
-        is_whole_shader = "\n" in _value(run[-1]).strip() and "main" in _value(run[-1])
+        last = _value(run[-1]).strip()
+        is_whole_shader = "main" in last and ("\n" in last or last.endswith("}"))
         return before.rstrip(", \t\n").endswith(("[", "{")) and not is_whole_shader
 
     def _stringified(self) -> Iterator[String]:
