@@ -9,14 +9,18 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from .layouts import without_slots
+from .outline import outline, unreached
 from .rewriting import Rewriter
 from .source import Source
-from .tokens import DIRECTIVE, Line
+from .tokens import DIRECTIVE, Line, identifiers
 from .versions import ES_NUMBERS
 
 Eased = tuple[Source, str] | None
 
-_NEWEST = "450 compatibility"
+_DRAW_PARAMETERS = {"gl_BaseVertex", "gl_BaseInstance", "gl_DrawID"}  # which came with 460
+_FOR_FRAGMENTS = re.compile(
+    r"fragment shader|dFd[xy]|fwidth|gl_Fr[ao]|call to `texture|but no return statement"
+)
 
 
 def _directive_tails(source: Source, complaint: str) -> Eased:
@@ -55,7 +59,8 @@ def _version(source: Source, complaint: str) -> Eased:
             return None  # every ES driver is strict
         version = f"{number} es"
     else:
-        version = "460 compatibility" if number == 460 else _NEWEST
+        needs_460 = number == 460 or _DRAW_PARAMETERS & identifiers(source.code)
+        version = "460 compatibility" if needs_460 else "450 compatibility"
     return replace(source, versions=[(index, version)]), f"it was compiled as GLSL {version}"
 
 
@@ -69,10 +74,62 @@ def _reserved_word(source: Source, complaint: str) -> Eased:
     return replace(source, lines=rewriter.lines()), f"'{found[1]}' was renamed '{found[1]}_'"
 
 
+def _redefinition(source: Source, complaint: str) -> Eased:
+    found = re.search(r"Redefinition of macro (\w+)", complaint)
+    if not found:
+        return None
+    lines = []
+    for line in source.lines:
+        if re.match(rf"\s*#\s*define\s+{found[1]}\b", line.code):
+            lines.append(Line(f"#undef {found[1]}", line.file, 0))
+        lines.append(line)
+    return replace(source, lines=lines), f"the latest definition of {found[1]} holds"
+
+
+def _flat_inputs(source: Source, complaint: str) -> Eased:
+    rewriter = Rewriter(source.lines)
+    for index in rewriter.find("flat"):
+        if "in" in (rewriter.word(index - 1), rewriter.word(index + 1)):
+            rewriter.replace(index, index)
+    return replace(source, lines=rewriter.lines()), "'flat' was left off its inputs"
+
+
+def _idle_functions(source: Source, complaint: str) -> Eased:
+    """A header that the stages share may hold functions that only a fragment shader can call."""
+    if not _FOR_FRAGMENTS.search(complaint):
+        return None
+    rewriter = Rewriter(source.lines)
+    for first, last, _ in unreached(rewriter):
+        if rewriter.word(last) == "}" and rewriter.word(first) != "#":
+            rewriter.remove_code(first, last)
+    return replace(
+        source, lines=rewriter.lines()
+    ), "the functions that it never calls were left out"
+
+
+def _bindless_handles(source: Source, complaint: str) -> Eased:
+    """In a struct or a block, a sampler is two words that only the fragment stage uses."""
+    if "GL_ARB_bindless_texture" not in source.code:
+        return None
+    rewriter = Rewriter(source.lines)
+    for first, last, _ in outline(rewriter):
+        body = rewriter.next(first, "{", ";")
+        for index in range(body, last) if rewriter.word(last) == ";" else ():
+            if re.fullmatch(r"[iu]?sampler\w+", rewriter.word(index)):
+                rewriter.replace(index, index, "uvec2")
+    for index in rewriter.find("layout", "(", "bindless_sampler", ")"):
+        rewriter.replace(index, index + 3)
+    return replace(source, lines=rewriter.lines()), "its texture handles were taken as numbers"
+
+
 EASINGS: tuple[Callable[[Source, str], Eased], ...] = (
     _directive_tails,
     _extensions,
     _slots,
     _version,
     _reserved_word,
+    _redefinition,
+    _flat_inputs,
+    _idle_functions,
+    _bindless_handles,
 )

@@ -35,6 +35,15 @@ def declared_names(lines: Sequence[Line]) -> set[str]:
     return {name for item in outline(Rewriter(lines)) for name in item.names}
 
 
+def unreached(rewriter: Rewriter) -> list[Item]:
+    """The items that main() never names, directly or through others."""
+    needed, idle = {"main"}, list(outline(rewriter))
+    while reached := [item for item in idle if item.names & needed]:
+        idle = [item for item in idle if not item.names & needed]
+        needed |= {word for item in reached for word in rewriter.words[item.first : item.last + 1]}
+    return idle
+
+
 def _item(rewriter: Rewriter, first: int) -> Item:
     body = rewriter.next(first, "{", "=", ";")
     if rewriter.word(body) == "{" and rewriter.word(body - 1) == ")":

@@ -63,6 +63,15 @@ class Rewriter:
         self._changes |= dict.fromkeys(range(first, last + 1), "")
         self._changes[first] = text
 
+    def remove_code(self, first: int, last: int) -> None:
+        """Directives stay, since an #if may close further on."""
+        while first <= last:
+            if self.words[first] == "#":
+                first = self.end_of_directive(first)
+            else:
+                self._changes[first] = ""
+            first += 1
+
     def lines(self) -> list[Line]:
         lines = list(self._lines)
         for index in sorted(self._changes, reverse=True):

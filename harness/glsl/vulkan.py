@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from .layouts import drop_vulkan_layouts
-from .outline import outline
+from .outline import unreached
 from .references import as_buffers
 from .rewriting import Rewriter
 from .source import Source
@@ -81,15 +81,10 @@ def _without_idle_features(lines: list[Line]) -> list[Line]:
     if not any(_ANY_REFUSED.search(line.code[:1000]) for line in lines):
         return lines
     rewriter = Rewriter(lines)
-    words, items = rewriter.words, list(outline(rewriter))
-    needed, idle = {"main"}, items
-    while reached := [item for item in idle if item.names & needed]:
-        needed |= {word for item in reached for word in words[item.first : item.last + 1]}
-        idle = [item for item in idle if item not in reached]
     # What is declared with a name that goes must go too.
     gone: set[str] = set()
-    for first, last, names in idle:
-        own = words[first : last + 1]
+    for first, last, names in unreached(rewriter):
+        own = rewriter.words[first : last + 1]
         if "#" not in own and (_ANY_REFUSED.search(" ".join(own)) or gone.intersection(own)):
             gone |= names
             rewriter.replace(first, last)

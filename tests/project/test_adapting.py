@@ -13,6 +13,13 @@ LENIENT = {
     "an unknown version": ("330 core", "140 core"),
     "a reserved word": ("void main() {", "void main() { float input = 1.0;"),
     "words after #endif": ("out vec3", "#ifdef FOG\n#endif FOG\nout vec3"),
+    "a macro defined twice": ("out vec3", "#define PI 3.14\n#define PI 3.1416\nout vec3"),
+    "a flat input": ("in vec3 normal", "flat in vec3 normal"),
+    "a fragment function": ("out vec3", "float edge(float x) { return fwidth(x); }\nout vec3"),
+    "texture handles": (
+        "330 core\n",
+        "450\n#extension GL_ARB_bindless_texture : require\nbuffer B { sampler2D image; };\n",
+    ),
     "two at once": ("out vec3", "#extension GL_ARB_gpu_shader5 : enable\nfloat filter;\nout vec3"),
 }
 

@@ -18,7 +18,7 @@ _SCRIPT_TYPE = re.compile(r"""\btype\s*=\s*["']?([^"'\s>]*)""")
 _COMMENTS = re.compile(r"//[^\n]*|/\*.*?\*/|#[^\n]*|\\\n", re.DOTALL)
 _TERM = r"[A-Za-z_$][\w$]*(?:\.[\w$]+)*"
 _ASSIGNED = re.compile(
-    r"([A-Za-z_$][\w$]*)(?:[\"']\]?)?\s*(?:\[\w*\]\s*)?(?::\s*[&'\w ]+)?(?::?=|:)"
+    r"([A-Za-z_$][\w$]*)(?:[\"'] ?\]?)?\s*(?:\[\w*\]\s*)?(?::\s*[&'\w ]+)?(?::?=|:)"
     r"\s*(?:[\w.]*\s*[(\[{]\s*)*\w*\s*$"
 )
 CHUNK = re.compile(r"""(?:\w+\.)?ShaderChunk(?:\.(\w+)|\[\s*["'](\w+)["']\s*\])""")
