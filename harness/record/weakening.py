@@ -26,7 +26,7 @@ def weakenings(old: Check, new: Check) -> Iterator[Weakening]:
     if not (old.outputs and new.outputs):
         return
     if (old.verdict, new.verdict) == ("pass", "error"):
-        question = new.message.partition("\n")[0]
+        question = new.message.partition("\n")[0].partition(". ")[0]  # its choices follow
         yield Weakening(None, f"pass -> error: {question}")
     yield from _of_outputs(old, new)
     if old.coverage and new.coverage:

@@ -68,7 +68,10 @@ def holds_text(check: Check, output: OutputSummary) -> str:
 
 def checked_count(coverage: Coverage) -> str:
     total = len(coverage.checked) + len(coverage.independent) + len(coverage.unchecked)
-    return f"{len(coverage.checked)} of {plural(total, 'output')} checked"
+    text = f"{len(coverage.checked)} of {plural(total, 'output')} checked"
+    if coverage.independent:
+        text += f", {len(coverage.independent)} independent of the geometry"
+    return text
 
 
 def coverage_text(check: Check) -> str:
@@ -77,8 +80,6 @@ def coverage_text(check: Check) -> str:
     if coverage is None:
         return ""
     parts = [checked_count(coverage)]
-    if coverage.independent:
-        parts[0] += f", {len(coverage.independent)} independent of the geometry"
     if coverage.unchecked:
         parts.append(f"unchecked: {some_of(coverage.unchecked)}")
     if coverage.held_fixed:

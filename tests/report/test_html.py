@@ -238,6 +238,8 @@ def test_reasons_notes_and_drivers_are_given(show, record):
     assert skipped.verdict == "skip"
     assert texts(card(page, "d-modern"), ".reason") == [skipped.message]
     assert [texts(card(page, s), ".reason") for s in STOPS] == [[f"why {s}"] for s in STOPS]
+    [gist] = texts(card(page, "c-broken"), ".gist")
+    assert ("undeclared" in gist, "c-broken" in gist) == (True, False)
     assert texts(card(page, "a-right"), ".notes li") == ["a remark"]
     llvmpipe, _, zink = texts(page, "#drivers li")
     assert record.drivers["llvmpipe"]["renderer"] in llvmpipe
@@ -257,7 +259,9 @@ def test_coverage_places_and_fixes_are_shown(show, record):
         f"unchecked: spare ({MARKUP})",
         "held fixed: time (0)",
     ]
-    assert texts(wrong, "summary .count") == ["1 of 3 outputs checked"]
+    assert texts(wrong, "summary .count") == [
+        "1 of 3 outputs checked, 1 independent of the geometry"
+    ]
     assert texts(wrong, "summary .gaps, summary .flaky") == ["flaky", "1 unchecked, 1 held fixed"]
     assert texts(wrong, ".finding h4 small")[0].startswith("at wrong.vert:20,")
     assert texts(wrong, ".edits")[0].endswith(f"wrong.vert:20mat3(m){MARKUP}")

@@ -129,5 +129,5 @@ def _of_comparison(comparison: Comparison, run: Outcome) -> Outcome:
     if not (comparison.old.complete and comparison.new.complete):
         headline = f"Incomplete run. {headline}"
     details = [comparison_summary(comparison), *(f"Note: {note}." for note in comparison.notes)]
-    details.append(f"The new run on its own: {run.headline}. {run.details[0]}")
+    details += [f"The new run on its own: {run.headline}. {run.details[0]}", *run.details[1:]]
     return Outcome(tone, headline, f"Exit status {status}: {meaning}.", details)

@@ -1,5 +1,6 @@
 """A card for each shader, failures first. What its drivers have in common is shown once."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
@@ -113,10 +114,16 @@ def _gist(check: Check) -> str:
     ]
     holds = {output.name: holds_text(check, output) for output in check.outputs}
     if wrong or check.message or not holds:
-        return "; ".join(dict.fromkeys(wrong)) or check.message.partition("\n")[0]
+        return "; ".join(dict.fromkeys(wrong)) or _reason(check)
     if len(set(holds.values())) == 1:
         return f"holds for {next(iter(holds.values()))}"
     return "; ".join(f"{name} holds for {text}" for name, text in holds.items())
+
+
+def _reason(check: Check) -> str:
+    """The first line of a check's message, without the file, which its card names already."""
+    line = check.message.partition("\n")[0]
+    return re.sub(rf"^(?:[^:]*/)?{re.escape(check.shader)}(?::\d+)?: ", "", line)
 
 
 def _unwrapped(note: str) -> str:
