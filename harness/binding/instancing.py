@@ -2,12 +2,12 @@
 
 Each draw of a scene is made with a few instances. One of them has the draw's own matrix, and its
 outputs are kept. The others have the matrices of other draws, so a wrong index shows. Where the
-index cannot be followed, every element holds the draw's own matrix, and no index is wrong.
+index cannot be followed, or may suit another layout, every element holds the draw's own matrix,
+and no index is wrong.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,13 +18,20 @@ from ..glsl.values import Value, inputs_of, upstream
 from ..model.stage_inputs import StageInput
 from ..model.stages import STAGES
 from ..spec.model import Constant
+from .indices import (
+    INSTANCE_ID,
+    Elements,
+    elements_read,
+    first_matrix,
+    id_is_only_an_index,
+    repeats_matrices,
+    tears_matrices,
+)
 from .inputs import Feed, palette_lengths
 
-_INSTANCES = 4
-_INSTANCE_ID = "gl_InstanceID"
+_INSTANCES = 8
 # Every draw starts at instance 0, and is the only one of its command.
 _ZEROS = dict.fromkeys(("gl_BaseInstance", "gl_BaseInstanceARB", "gl_DrawID", "gl_DrawIDARB"), 0.0)
-_MAX_DEPTH = 10
 
 
 @dataclass(frozen=True)
@@ -53,13 +60,6 @@ class Instancing:
         return np.asarray(self.count - 1 - draws % self.count)
 
 
-class _Index(NamedTuple):
-    """stride × gl_InstanceID + offset."""
-
-    stride: float
-    offset: float
-
-
 class InstanceArrays:
     """The arrays and textures that hold a matrix for each instance, and how they are indexed."""
 
@@ -71,6 +71,12 @@ class InstanceArrays:
         position = module.output("gl_Position")
         self._anywhere = self._indices(module.flow.outputs.values(), feeds)
         self._in_position = self._indices([position], feeds) if position else self._anywhere
+        placed_by_attribute = any(feed.variable.attribute and feed.stages for feed in feeds)
+        self._only_arrays_differ = (
+            bool(self._anywhere)
+            and not placed_by_attribute
+            and id_is_only_an_index(module.flow.outputs.values(), self._anywhere)
+        )
 
     def instancing(self, feeds: Sequence[Feed]) -> Instancing:
         """The plan for one run. An index may depend on what the other inputs are fed."""
@@ -104,10 +110,25 @@ class InstanceArrays:
         values = reads.get(self._key(feed), [])
         if "instance" in feed.stages and all(value.number is not None for value in values):
             return 0  # the spec says that there are instances, and the shader never asks which
-        stride = 1 if feed.variable.type.opaque else feed.vectors
-        indices = [_linear(value, constants) for value in values]
-        starts = {i.offset // stride if i and i.stride == stride else -1 for i in indices}
-        return int(min(starts)) if len(starts) == 1 and min(starts) >= 0 else None
+        vectors = 1 if feed.variable.type.opaque else feed.vectors
+        elements = self._elements(feed, values, constants)
+        if not elements:
+            return None
+        if (start := first_matrix(elements, vectors)) is not None:
+            return start
+        # An index of literals alone cannot be put down to what some uniform was fed.
+        if "instance" not in feed.stages or not self._elements(feed, values, {}):
+            return None
+        is_pointless = repeats_matrices(elements) and self._only_arrays_differ
+        return 0 if is_pointless or tears_matrices(elements, vectors) else None
+
+    def _elements(
+        self, feed: Feed, indices: list[Value], constants: Mapping[str, float]
+    ) -> list[Elements]:
+        """For each read; but none at all if one of them cannot be followed."""
+        instances = min(_INSTANCES, self._length(feed))
+        reads = [elements_read(index, constants, instances) for index in indices]
+        return [read for read in reads if read] if all(reads) else []
 
     def _indices(self, outputs: Iterable[Value], feeds: Sequence[Feed]) -> dict[str, list[Value]]:
         """The index in each read of the arrays, by key."""
@@ -122,9 +143,9 @@ class InstanceArrays:
                 if sampler.name in keys and "sampler" in sampler.type.name:
                     # Coordinates are not followed. It is enough that nothing else moves them.
                     inputs = inputs_of([coordinate])
-                    alone = inputs.keys() - extents - {sampler.name} == {_INSTANCE_ID}
+                    alone = inputs.keys() - extents - {sampler.name} == {INSTANCE_ID}
                     found.setdefault(sampler.name, []).append(
-                        inputs[_INSTANCE_ID] if alone else value
+                        inputs[INSTANCE_ID] if alone else value
                     )
         return found
 
@@ -138,27 +159,3 @@ class InstanceArrays:
 def _may_vary(feed: Feed) -> bool:
     placed = any(not STAGES[name].camera for name in feed.stages)
     return placed and not feed.per_bone and not feed.variable.attribute and feed.element is None
-
-
-def _linear(value: Value, constants: Mapping[str, float], depth: int = 0) -> _Index | None:
-    if value.number is not None:
-        return _Index(0, value.number)
-    if value.op == "input" and not value.operands:
-        if value.name == _INSTANCE_ID:
-            return _Index(1, 0)
-        return _Index(0, constants[value.name]) if value.name in constants else None
-    if depth > _MAX_DEPTH or value.op not in ("construct", "narrow", "+", "-", "*", "<<"):
-        return None
-    parts = [_linear(part, constants, depth + 1) for part in value.operands]
-    match value.op, parts:
-        case "construct" | "narrow", [only]:
-            return only
-        case "+", [_Index() as a, _Index() as b]:
-            return _Index(a.stride + b.stride, a.offset + b.offset)
-        case "-", [_Index() as a, _Index() as b]:
-            return _Index(a.stride - b.stride, a.offset - b.offset)
-        case "*", [_Index() as a, _Index() as b] if not (a.stride and b.stride):
-            return _Index(a.stride * b.offset + b.stride * a.offset, a.offset * b.offset)
-        case "<<", [_Index() as a, _Index(0, bits)] if 0 <= bits < 32:
-            return _Index(a.stride * 2**bits, a.offset * 2**bits)
-    return None

@@ -10,11 +10,10 @@ from numpy.random import Generator
 from ..base.arrays import Array, as_received, components_first
 from ..model.expressions import MatrixExpression, Term
 from ..model.quantities import KINDS, Quantity
-from ..model.quantities.drawing import with_w as with_w
 from ..model.stage_inputs import KINDS as INPUT_KINDS
 from ..model.stages import STAGES
 from . import vertices
-from .setup import Setup as Setup
+from .setup import Setup
 
 
 @dataclass

@@ -13,6 +13,7 @@ from ..binding.compiler import Shader
 from ..binding.outputs import Output
 from ..binding.rig import Rig, select
 from ..model.quantities import Quantity
+from ..model.stage_inputs import StageInput
 from ..reference.formulas import expect, expect_per_draw
 from ..reference.world import World
 from ..scenes.cells import Cell, Part, make_scene, parts
@@ -112,6 +113,8 @@ class Survey:
         for source in rig.sources.values():
             if isinstance(source, Quantity):
                 row.inputs.update(folded(scene.value(source)))
+            elif isinstance(source, StageInput):  # its values follow from the seed and its name
+                row.inputs.update(str(source).encode())
         is_charted = part[:2] == (0, 0) and row.cell.family in _CONDITIONING_FAMILIES
         for output, world in self._worlds(scene):
             tally = row.tallies[output.key]

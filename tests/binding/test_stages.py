@@ -83,6 +83,35 @@ def test_a_long_array_of_structs_in_a_block(checked, write, index, last, verdict
     assert checked(write("items.vert", text), matrices=4).verdict == verdict
 
 
+ROWS = "uniform vec4 r[48] = rows(instance)"
+BY_ROWS = "int i = {}; o = vec3(dot(r[i], P), dot(r[{}], P), dot(r[i + 2], P));"
+BY_MATRIX = "o = (m[{}] * P).xyz;"
+
+
+@pytest.mark.parametrize(
+    ("inputs", "body", "verdict"),
+    [
+        (INSTANCES, BY_MATRIX.format("gl_InstanceID / 2"), "fail"),
+        (INSTANCES, BY_MATRIX.format("gl_InstanceID & 1"), "fail"),
+        (ROWS, BY_ROWS.format("gl_InstanceID", "i + 1"), "fail"),
+        (ROWS, BY_ROWS.format("3 * gl_InstanceID", "1"), "fail"),
+        (ROWS, BY_ROWS.format("3 * gl_InstanceID", "gl_InstanceID + 1"), "fail"),
+        (ROWS, BY_ROWS.format("3 * gl_InstanceID", "i + 1 - i / 16"), "fail"),
+        (INSTANCES, BY_MATRIX.format("gl_InstanceID % 12"), "pass"),
+        (INSTANCES, BY_MATRIX.format("(gl_InstanceID + 9) % 12"), "pass"),
+        (INSTANCES, BY_MATRIX.format("2 * gl_InstanceID"), "pass"),
+        (ROWS, BY_ROWS.format("4 * gl_InstanceID", "i + 1"), "pass"),
+        (
+            INSTANCES,
+            BY_MATRIX.format("gl_InstanceID / 2") + "gl_PointSize = float(gl_InstanceID % 2);",
+            "pass",
+        ),
+    ],
+)
+def test_an_index_fails_if_no_layout_would_make_it_right(checked, write, inputs, body, verdict):
+    assert checked(write("a.vert", Twins(inputs, body).text()), matrices=8).verdict == verdict
+
+
 def test_weights_are_sorted_only_on_request(checked, write):
     twins = TWINS["sorted weights"]._replace(keys="")
     assert checked(write("unsorted.vert", twins.text()), matrices=4).verdict == "fail"

@@ -14,7 +14,7 @@ from harness.reference.chain import Edge, Supply
 from harness.reference.formulas import expect
 from harness.reference.world import World
 from harness.scenes.cells import Cell, Part, make_scene
-from harness.scenes.scene import Setup
+from harness.scenes.setup import Setup
 from harness.verdict.judge import judge
 from tests.reference.machines import Exact, machines
 

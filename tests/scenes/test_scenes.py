@@ -13,7 +13,7 @@ from harness.model.expressions import parse_expression
 from harness.model.families import FAMILIES, families_in
 from harness.model.quantities import Quantity
 from harness.scenes.cells import TOGETHER, Cell, Part, cells, make_scene, parts
-from harness.scenes.scene import Setup
+from harness.scenes.setup import Setup
 from harness.scenes.vertices import STREAMS
 
 PLAIN = Setup()
