@@ -2,6 +2,8 @@
 VENV ?= .venv
 PYTHON := $(VENV)/bin/python
 SETUP := sh scripts/setup.sh $(VENV)
+# Without cached bytecode, each of the many worker processes would compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: check test lint mutants soak bench docs
 

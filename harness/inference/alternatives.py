@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ..drivers.interface import Type
+from ..glsl.values import inputs_of, upstream
 from ..spec.model import Constant
 from .conventions import read_conventions
-from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
+from .matrix_names import BONES, INSTANCE, MODEL, PROJECTION, VIEW, Stretch
 from .outcome import Outcome
 from .questions import Question, quoted
 from .readings import Reading
@@ -19,10 +21,49 @@ def _memory_order(best: Outcome) -> Alternatives:
     reading, upload = best.reading, best.trial.rig.shader.spec.upload
     if best.wrong_positions and upload.order is None and not upload.transpose:
         # A whole chain in reverse is a convention. One v * M may as well be a slip.
-        forward = [stretch for stretch in reading.stretches.values() if not stretch.inverted]
+        module = best.trial.rig.shader.module
+        turned = {
+            step.key
+            for value in module.flow.outputs.values()
+            for path in module.paths.to(value)
+            for step in path.steps
+            if step.transposed and step.key
+        }
+        forward = [key for key, stretch in reading.stretches.items() if not stretch.inverted]
+        forward = forward if module.problem else [key for key in forward if key in turned]
         doubt = "the shader is right only if its matrices arrive row by row"
         question = Question("upload", "order", doubt, quoted("row-major", "column-major"))
         yield replace(reading, row_major=True), None if len(forward) > 1 else question
+
+
+def _transposed_input(best: Outcome) -> Alternatives:
+    """A matrix that is always transposed before use may arrive row by row, unlike the others."""
+    reading, module = best.reading, best.trial.rig.shader.module
+    values = list(upstream(*module.flow.outputs.values())) if best.wrong_positions else []
+    drawn = inputs_of(filter(None, [module.output("gl_Position")]))
+    for key, stretch in reading.stretches.items() if values else ():
+        uses = (v for v in values if any(p.op == "input" and p.name == key for p in v.operands))
+        is_turned = all(use.op == "index" or use.name == "transpose" for use in uses)
+        if key in drawn and is_turned and key not in reading.inventory.columns:
+            turned = {key: stretch._replace(transposed=not stretch.transposed)}
+            other = replace(reading, guesses={**reading.guesses, **turned})
+            spec = best.trial.rig.spec
+            answers = quoted(
+                other.apply_to(best.trial.rig.shader.spec).inputs[key], spec.inputs[key]
+            )
+            doubt = f"the shader transposes {key}, which is right only if it arrives row by row"
+            yield other, Question("inputs", key, doubt, answers)
+
+
+def _bone_count(best: Outcome) -> Alternatives:
+    """A whole number that guards the joints may be how many bones are in use."""
+    rig = best.trial.rig
+    for output in best.wrong_positions[:1] if best.reading.covers(BONES) else ():
+        keys = sorted(best.trial.unbound_inputs(output) & best.reading.inventory.free.keys())
+        for key in keys:
+            variable = best.reading.inventory.free[key]
+            if variable.type in (Type("int"), Type("uint")) and not variable.attribute:
+                yield best.reading.binding({key: Constant((rig.setup.bone_count,))}), None
 
 
 def _instancing(best: Outcome) -> Alternatives:
@@ -140,9 +181,11 @@ def _normal_matrix(best: Outcome) -> Alternatives:
 
 ALTERNATIVES = (
     _memory_order,
+    _transposed_input,
     _instancing,
     _view_in_model,
     _loose_name,
+    _bone_count,
     _sorted_weights,
     _neutral_values,
     _clip_conventions,

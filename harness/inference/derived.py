@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..base.arrays import Array
 from ..binding.inputs import stages_of
 from ..binding.outputs import Output
+from ..bounds.bounded import Bounded
 from ..glsl.paths import Path
 from ..glsl.values import Value, inputs_of, upstream
 from ..model.names import words
@@ -22,7 +22,9 @@ from .spaces import mesh_paths, space_after
 # What a coordinate, w and 1 are multiplied by, on the way to a texture coordinate. Under the
 # orthographic projection of a directional light, w is 1.
 _REMAPS = ((1, 0, 0), (-1, 0, 0), (0.5, 0.5, 0), (-0.5, 0.5, 0), (0.5, 0, 0.5), (-0.5, 0, 0.5))
-_LARGEST_BIAS, _ROUNDING = 1 / 32, 1e-3
+_LARGEST_BIAS = 1 / 32
+# A bias matrix may be multiplied into the chain first, as one more product of four terms.
+_REMAP_ROUNDINGS = 4
 _LIGHT_KINDS = {"light position": {"position"}, "light": {"direction"}}
 
 
@@ -101,7 +103,7 @@ def _candidates(outcome: Outcome, output: Output) -> list[Candidate]:
         if is_projected or not _needs_a_dot(candidate.claim)
         # Without a matrix there is no transform, so nothing that a formula would add to the law.
         if is_projected or any(path.steps for path in paths)
-        if any(map(reading.stretch_of, read))
+        if stages or any(map(reading.stretch_of, read))
     ]
 
 
@@ -143,17 +145,16 @@ def _is_remapped(outcome: Outcome, output: Output, space: str) -> bool:
     """Whether each axis is a clip position's, perhaps flipped, biased or brought to [0, 1]."""
     trial = outcome.trial
     claim = Quantity("position", f"{space.split()[0]} clip")
-    clip = next(iter(expect(trial.rig.world(trial.probe.scene, output), claim, 4))).value.mid
-    clip, actual = clip.reshape(4, -1), trial.values(output).reshape(output.size, -1)
+    clip = next(iter(expect(trial.rig.world(trial.probe.scene, output), claim, 4))).value
+    actual = trial.values(output)
 
-    def fits(axis: int, exact: Array) -> bool:
-        terms = np.column_stack([exact[axis], exact[3], np.ones(exact.shape[1])])
-        size = np.abs(terms).sum(axis=1)
-        errors = (actual[axis] - terms @ way for way in _REMAPS)
-        allowed = _LARGEST_BIAS if axis == 2 else _ROUNDING
-        return any((np.abs(error) <= allowed * size).all() for error in errors)
+    def fits(axis: int, exact: Bounded) -> bool:
+        own, w = exact[axis], exact.w
+        bias = _LARGEST_BIAS * (np.abs(own.mid) + np.abs(w.mid) + 1) if axis == 2 else 0
+        remapped = ((own * a + w * b + c).rounded(_REMAP_ROUNDINGS) for a, b, c in _REMAPS)
+        return any((np.abs(actual[axis] - each.mid) <= each.rad + bias).all() for each in remapped)
 
-    return any(all(fits(i, exact) for i in range(output.size)) for exact in (clip, clip / clip[3]))
+    return any(all(fits(i, exact) for i in range(output.size)) for exact in (clip, clip / clip.w))
 
 
 def _lights(best: Outcome, outputs: list[Output]) -> dict[str, Input]:

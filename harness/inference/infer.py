@@ -9,14 +9,15 @@ from ..binding.compiler import Shader
 from ..binding.inputs import aliases
 from ..binding.outputs import match_laws, match_outputs
 from ..drivers.interface import COMPONENTS_AT_ONCE, Variable
-from ..glsl.values import inputs_of
+from ..glsl.values import inputs_of, upstream
 from ..model.names import words
 from ..verdict.mesh_use import MeshUse
 from .conventions import ClipReading
 from .doubts import doubts_about
 from .inference import Inference
-from .inventory import settle_skinning, stages_in, take_inventory
+from .inventory import Inventory, settle_skinning, stages_in, take_inventory
 from .leftovers import account_for
+from .matrix_names import PROJECTION
 from .omissions import add_omissions
 from .outcome import Outcome
 from .output_names import FRAME, Role, read_output_name
@@ -47,6 +48,9 @@ def infer(
     inventory = take_inventory(shader, _active_inputs(shader, captured), kinds)
     add_omissions(inventory, shader, elsewhere)
     settle_skinning(inventory)
+    if _only_unprojects(inventory, shader):
+        cause = "it covers the screen, and its matrices only lead back from there"
+        raise NoTransformError(_nothing_to_check(shader, cause))
     by_key = {shader.module.shader_name(name): role for name, role in roles.items()}
     best = Search(shader, by_key, captured, progress).best(inventory, is_variation)
     doubts = (*inventory.questions, *best.doubts)
@@ -95,6 +99,20 @@ def _settled(shader: Shader, best: Outcome, stated: list[str]) -> Inference:
     asked = {question.key.removesuffix(".xyz") for question in questions}
     questions += [question for question in leftovers.questions if question.key not in asked]
     return Inference(shader, spec, best.reading, questions, unchecked, leftovers.independent)
+
+
+def _only_unprojects(inventory: Inventory, shader: Shader) -> bool:
+    """Whether gl_Position has no matrix, and the projection is used only to be undone."""
+    module = shader.module
+    backwards = {
+        step.inverted != stretch.inverted
+        for value in upstream(*module.flow.outputs.values())
+        for path in module.paths.to(value)
+        for step in path.steps
+        if (stretch := inventory.matrices.get(step.key)) and stretch.last == PROJECTION
+    }
+    is_flat = "gl_Position" in shader.outputs and not inventory.chain and not shader.spec.lines
+    return is_flat and backwards == {True}
 
 
 def _nothing_to_check(shader: Shader, cause: str) -> str:

@@ -192,7 +192,8 @@ def _widen_camera(inventory: Inventory, shader: Shader) -> None:
         return
     others = (value for key, value in shader.module.flow.outputs.items() if key != "gl_Position")
     if last not in inputs_of(others) and not any(s and s.covers(PROJECTION) for s in declared):
-        inventory.matrices[last] = Stretch(VIEW, PROJECTION)
+        has_view = any(s.covers(VIEW) for key, s in inventory.matrices.items() if key != last)
+        inventory.matrices[last] = Stretch(PROJECTION if has_view else VIEW, PROJECTION)
 
 
 def settle_skinning(inventory: Inventory) -> None:

@@ -24,8 +24,6 @@ from .matrix_names import (
 )
 from .questions import Question, quoted
 
-_LATER_STAGES = (".geom", ".gs", ".gsh", ".tesc", ".tese", ".tcs", ".tes")
-
 
 def add_omissions(inventory: Inventory, shader: Shader, elsewhere: Collection[str]) -> None:
     """Bind what is surely forgotten, so that it fails, and ask about the rest.
@@ -54,7 +52,7 @@ def add_omissions(inventory: Inventory, shader: Shader, elsewhere: Collection[st
                 continue  # a shared header gives every shader a model matrix, needed or not
             if key not in computed and _has_a_stand_in(inventory, key, stretch):
                 continue
-            if missing == [PROJECTION] and _may_have_a_later_stage(shader):
+            if missing == [PROJECTION] and key not in computed and inventory.chain:
                 _ask(inventory, key, stretch, "is left out, which is right before a later stage")
             elif key in computed or _is_surely_forgotten(inventory, shader, key, stretch, missing):
                 _forgotten(inventory, key, stretch)
@@ -74,17 +72,6 @@ def _missing_stages(inventory: Inventory, stretch: Stretch) -> list[int]:
     is_placed = inventory.covers(INSTANCE) or inventory.unnamed.keys() & inventory.chain
     stages = range(stretch.first, stretch.last + 1)
     return [s for s in stages if not inventory.covers(s) and not (s == MODEL and is_placed)]
-
-
-def _may_have_a_later_stage(shader: Shader) -> bool:
-    """A geometry or tessellation shader takes its inputs in blocks, or lies beside this one."""
-    path = shader.spec.shader
-    has_block = any(
-        d.block and d.storage == "out"
-        for d in shader.module.declarations.values()
-        if d.block != "gl_PerVertex"
-    )
-    return has_block or any(path.with_suffix(suffix).exists() for suffix in _LATER_STAGES)
 
 
 def _has_a_stand_in(inventory: Inventory, key: str, stretch: Stretch) -> bool:

@@ -21,13 +21,10 @@ def has_plain_chain(best: Outcome) -> bool:
     if positions and positions[0] not in inputs_of([value]):
         return False
     paths = module.paths.to(value)
-    longest = [path for path in paths if path.source in positions][:1]
+    own = [path for path in paths if path.source in positions]
     # A billboard's corner is a weight for the camera's axes, and its centre takes the plain path.
     has_axes = any(v.op == "index" and v.operands[0].type.is_matrix for v in upstream(value))
-    is_spread = has_axes and any(len(set(p.matrices)) < len(p.matrices) for p in longest)
-    is_weight = has_axes and all(not reading.covers(MODEL) or not p.steps[2:] for p in longest)
-    chosen = paths if is_spread or is_weight or not longest else longest
-    return any(_is_plain(path, reading, value) for path in chosen)
+    return any(_is_plain(path, reading, value) for path in (paths if has_axes else own or paths))
 
 
 def _is_plain(path: Path, reading: Reading, drawn: Value) -> bool:

@@ -6,13 +6,16 @@ import numpy as np
 
 from ..binding.outputs import Output
 from ..glsl.values import Value, inputs_of, upstream
+from ..model.names import words
 from ..model.quantities import KINDS, Quantity
 from ..spec.model import UNCHECKED
 from .conventions import is_named_as_a_sky
+from .later_stages import may_have_a_later_stage
 from .matrix_names import MODEL, branch_of, read_matrix_name
 from .output_names import FRAME, Role
 from .questions import Question, quoted
 from .readings import Reading
+from .spaces import meets_an_outside_vector
 from .trial import Trial
 
 _FRAME_KINDS = ("tangent", "bitangent", "normal")
@@ -174,7 +177,18 @@ class Proposals:
             self.questions.append(Question("outputs", output.key, doubt, quoted(UNCHECKED)))
         elif role.plain and self._is_transformed(output):
             self.lacking.append(output)
+        elif role.plain and role.kind == "normal" and self._is_left_behind(output):
+            doubt = f"{output.key} is made from the mesh in object space, and is left there"
+            self.questions.append(Question("outputs", output.key, doubt, quoted(UNCHECKED)))
         self.excuses[output.key] = f"no input is a {role.kind}"
+
+    def _is_left_behind(self, output: Output) -> bool:
+        """Whether it follows the position and no matrix, beside a position that is placed."""
+        value = self.trial.rig.shader.module.output(output.variable.name)
+        read = inputs_of(filter(None, [value]))
+        is_placed = self.reading.first_space == "object" and self._positions.keys() - {"object"}
+        is_mesh = "position" in map(self.reading.kind_of, read)
+        return bool(is_placed and is_mesh and not any(map(self.reading.stretch_of, read)))
 
     def _is_the_position(self, output: Output) -> bool:
         """Whether only matrices act on the position, on its way to an output."""
@@ -263,7 +277,7 @@ class Proposals:
         output = whole if whole.size == 4 and self._w_belongs(whole, kind, found) else xyz
         beside = self._normals if kind != "normal" and self._normals else self._positions
         placed = [space for space in beside if space != "object"]
-        is_lit_elsewhere = placed and not (kind == "normal" and self._has_local_position)
+        is_lit_elsewhere = placed and not (kind == "normal" and self._may_be_lit_locally())
         is_seen = found == "view" or (found == "clip" and not self._can_reach_the_world())
         meant = Quantity(kind, placed[0] if placed else "view" if is_seen else "world")
         if stated == "object" and not found:
@@ -272,6 +286,8 @@ class Proposals:
             self._hold(output, Quantity(kind, stated), role)
         elif stated:
             self.excuses[output.key] = f"it is in {stated} space"
+        elif found == "object" and self.reading.never_turns and trial.reads(kind, xyz):
+            self._hold(output, Quantity(kind, "world"), role)
         elif found in ("object", "") and not is_lit_elsewhere and not trial.is_blank(xyz):
             is_passed_on = trial.reads(kind, xyz) or kind not in trial.rig.given
             what = "is left in object space" if is_passed_on else f"ignores the {kind}"
@@ -287,9 +303,19 @@ class Proposals:
         elif beside and found not in beside and trial.fits(output, Quantity(kind, found)):
             space, other = next(iter(beside.items()))
             doubt = f"{output.key} is in {found} space, but {other} beside it is in {space} space"
-            self._ask(output, doubt, meant, Quantity(kind, found))
+            # Whatever the answer, it must be right in the space that it is in.
+            self.claimed[output.key] = output._replace(claim=Quantity(kind, found))
+            answers = quoted(meant, Quantity(kind, found))
+            self.questions.append(Question("outputs", output.key, doubt, answers))
         else:
             self._hold(output, Quantity(kind, found), role)
+
+    def _may_be_lit_locally(self) -> bool:
+        """Whether a position or a light vector is put out in object space."""
+        module = self.trial.rig.shader.module
+        outputs = (value for key, value in module.flow.outputs.items() if "light" in words(key))
+        has_light = any(meets_an_outside_vector(module, each, self.reading) for each in outputs)
+        return self._has_local_position or has_light
 
     def _w_belongs(self, whole: Output, kind: str, space: str) -> bool:
         """Whether w is the handedness, or what a 4×4 product left there, and not other data."""
@@ -344,7 +370,8 @@ class Proposals:
                 self.excuses[key] = "it is cross(tangent, normal), and no input says which is meant"
                 return
             forgets_w = key == "gl_Position" and self.reading.forgets_w
-            known = forgets_w or trial.is_known_mistake(output, claim)
+            is_vacuous = trial.unbound_inputs(output) and trial.is_collapsed
+            known = forgets_w or (not is_vacuous and trial.is_known_mistake(output, claim))
             # Like tangentViewDir, a name can mean "in tangent space".
             is_other = claim.kind == "tangent" and trial.reads("position", output)
             is_made_up = claim.kind not in self._given and claim.kind != "position"
@@ -370,6 +397,9 @@ class Proposals:
             return f"{key} is not the {claim} with the subroutines that the driver picks"
         if claim.kind == "position" and self.trial.model_is_linear:
             return f'{key} needs a translation, which a mat3 lacks; an input may be "model[3]"'
+        is_unmoved = key == "gl_Position" and not self.reading.inventory.chain
+        if is_unmoved and may_have_a_later_stage(self.trial.rig.shader):
+            return f"{key} goes through no matrix, which is right only before a later stage"
         if known:
             is_sky = key == "gl_Position" and self.reading.first_space == "world"
             is_sky = is_sky and not self.trial.probe.follows_translation("view", output)

@@ -53,6 +53,22 @@ class Reading:
         return guessed or bound or self.inventory.covers(stage)
 
     @property
+    def parts(self) -> set[str]:
+        """The kinds of vector that place the object, if no matrix does."""
+        sources = [*self.inventory.stated.values(), *self.bound.values()]
+        keys = [*self.stretches, *self.inventory.stated, *self.bound]
+        if any(stretch.first <= MODEL for key in keys if (stretch := self.stretch_of(key))):
+            return set()
+        return {
+            source.kind for source in sources if isinstance(source, StageInput) and source.stage
+        }
+
+    @property
+    def never_turns(self) -> bool:
+        """Whether the object is only moved and scaled, so that a normal may stay as it is."""
+        return bool(self.parts) and self.parts <= {"translation", "scale", "translation_scale"}
+
+    @property
     def lacks_view(self) -> bool:
         """Whether the host must have folded the view into another matrix."""
         is_missing = self.covers(PROJECTION) and not self.covers(VIEW)

@@ -68,7 +68,10 @@ class Search:
         return outcome
 
     def _as_a_sky(self, best: Outcome) -> Outcome | None:
-        """A sky box has no use for a model matrix: it may leave one idle, or put the view in it."""
+        """A sky box has no use for a model matrix: it may leave one idle, or put the view in it.
+
+        Nor has a billboard with a centre of its own.
+        """
         reading, inventory = best.reading, best.reading.inventory
         if [inventory.matrices.get(key) for key in inventory.forgotten] == [Stretch(MODEL, MODEL)]:
             sky = replace(reading, without_model=True)
@@ -81,7 +84,10 @@ class Search:
         other = try_own_geometry(self._improved(self.attempt(sky)), self.attempt, False)
         is_far = {"no view translation", "far plane"} & set(other.reading.clip)
         is_sky = is_far or (sky.without_model and is_named_as_a_sky(self.shader))
-        return other if is_sky and not other.wrong_positions else None
+        is_billboard = "billboard" in other.reading.clip or other.reading.geometry == "own in view"
+        has_a_centre = other.trial.unbound_inputs(other.trial.output("gl_Position"))
+        is_meant = is_sky or (sky.without_model and is_billboard and has_a_centre)
+        return other if is_meant and not other.wrong_positions else None
 
     def _with_factors(self, reading: Reading) -> Outcome:
         if inputs := factor_inputs(reading):

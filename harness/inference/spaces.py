@@ -16,6 +16,8 @@ _OBJECT_WORDS = {"object", "model", "ms", "os"}
 def space_after(path: Path, reading: Reading) -> str:
     """Object, world, view or clip; empty if a matrix on the path has no known meaning."""
     space = "world" if reading.kind_of(path.source) == "eye" else reading.first_space
+    if reading.parts and space == "object":
+        space = ""  # a path does not show whether an offset or a quaternion has acted
     for key, inverted, transposed in path.steps:
         stretch = reading.stretch_of(key)
         if stretch is None:

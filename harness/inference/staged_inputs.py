@@ -205,7 +205,11 @@ def _parts(uses: Uses, keys: list[str], stage: str) -> Binding:
 def _can_be(uses: Uses, key: str, part: str) -> bool:
     rows, is_named = uses.free[key].type.rows, bool(_name(key) & _NAMES[part])
     if part == "quaternion":
-        return rows == 4 and key in uses.squared and (is_named or key not in uses.addends)
+        return (
+            rows == 4
+            and key in uses.squared - uses.angles
+            and (is_named or key not in uses.addends)
+        )
     # A shader may also put the parts in a matrix of its own making.
     built_in = is_named and key in uses.in_matrices
     if part == "translation":

@@ -69,6 +69,7 @@ class Uses:
         self.addends: set[str] = set()  # added to the mesh
         self.factors: dict[str, str] = {}  # multiplying it, each with its swizzle
         self.squared: set[str] = set()  # met by themselves in a product, as a quaternion is
+        self.angles: set[str] = set()  # whose sine or cosine is taken, as no quaternion's is
         self.in_matrices: set[str] = set()
         self.after_matrix: set[str] = set()  # they first meet the mesh once a matrix has moved it
         self.between_matrices: set[str] = set()  # and another matrix follows
@@ -156,6 +157,8 @@ class Uses:
             self.w_is_first |= any(
                 part.op == "member" and part.name == "yzw" for part in value.operands
             )
+        if value.op == "call" and value.name in ("sin", "cos"):
+            self.angles |= self.inputs[value]
         if value.op == "construct" and value.type.is_matrix:
             self.in_matrices |= self.inputs[value]
         if is_cross or value.op == "*":

@@ -115,7 +115,7 @@ class Trial:
 
     @property
     def is_collapsed(self) -> bool:
-        """Whether a default of 0 has shrunk the mesh to a point, which anything would fit."""
+        """Whether a default of 0 has shrunk the mesh to a point, or to NaN: anything fits that."""
         has_mesh = any(getattr(feed.source, "kind", "") == "position" for feed in self.rig.feeds)
         is_drawn = has_mesh and "gl_Position" in self.captured
         return is_drawn and not self.reads("position", self.output("gl_Position"))
@@ -153,6 +153,8 @@ class Trial:
         module = self.rig.shader.module
         read = inputs_of(filter(None, [module.output(output.variable.name)]))
         builtins = {key for key in read if key.startswith("gl_") and key not in self.rig.sources}
+        if "instance" in self.rig.subjects:
+            builtins.discard("gl_InstanceID")
         return builtins | {module.key(variable.name) for variable in self.rig.unbound} & read.keys()
 
     def is_written(self, output: Output) -> bool:

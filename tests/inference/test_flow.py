@@ -27,6 +27,9 @@ OUTLINE = "uniform float width; |vec3 n = normalize({} * aNormal);"
 OUTLINE += drawn("vec4((model * P).xyz + n * width, 1.0)")
 SPIN = "uniform float angle; |float c = cos(angle), s = sin(angle);"
 SPIN += "mat3 spin = mat3(c, s, 0, -s, c, 0, 0, 0, 1);" + drawn("model * vec4(spin * aPos, 1.0)")
+PARTS = "in vec3 iOffset; in {} iScale; uniform vec3 cameraPos; out vec3 toCamera; |"
+PARTS += "FragPos = aPos * iScale + iOffset; Normal = aNormal; toCamera = cameraPos - FragPos;"
+PARTS += drawn("vec4(FragPos, 1.0)")
 MORPH = "in vec3 morphTarget0; uniform float morphWeight; |"
 MORPH += drawn("model * vec4(aPos + morphWeight * morphTarget0{}, 1.0)")
 
@@ -66,6 +69,18 @@ RIGHT = {
     "a rotation that the shader builds": SPIN + "Normal = NM * spin * aNormal;",
     "a sky box whose model matrix is the view": "out vec3 uvw; |uvw = aPos;"
     "gl_Position = projection * mat4(mat3(model)) * P;",
+    "a camera after the view": "uniform mat4 camera; |gl_Position = camera * view * model * P;",
+    "a count of the bones": "uniform int numBones; |mat4 skin = mat4(0.0); for (int i = 0; i < 4; "
+    "i++) if (aJoints[i] < numBones) skin += aWeights[i] * bones[aJoints[i]];"
+    "gl_Position = mvp * skin * P;",
+    "waves that follow the world position": "uniform float time; |vec3 p = aPos;"
+    "p.y += sin((model * P).x + time);" + drawn("model * vec4(p, 1.0)"),
+    "an angle in a vec4 named as a rotation": "in vec4 iRotBend; |vec3 p = aPos;"
+    "float c = cos(iRotBend.x), s = sin(iRotBend.x); p.y *= iRotBend.y;"
+    "p.xz = mat2(c, -s, s, c) * p.xz;" + drawn("vec4(p, 1.0)"),
+    "instances that only move and grow": PARTS.format("float"),
+    "a box whose size is 0 by default": "uniform vec3 low, high; |"
+    + drawn("model * vec4(aPos * (high - low) + low, 1.0)"),
     "a billboard at the model's origin": "uniform vec3 cameraRight, cameraUp; |"
     + drawn("vec4(model[3].xyz + cameraRight * aPos.x + cameraUp * aPos.y, 1.0)"),
     "a billboard with no attribute": "uniform vec4 centre; |vec3 right = transpose(view)[0].xyz;"
@@ -99,6 +114,11 @@ WRONG = {
         " lit = dot(mat3(model) * aNormal, sun) > 0.0 ? 1 : 0;",
         "lit",
     ),
+    "a shortcut in another space than the position": (
+        "CLIP FragPos = (view * model * P).xyz; Normal = mat3(model) * aNormal;",
+        "Normal",
+    ),
+    "instances that stretch": (PARTS.format("vec3"), "Normal"),
     "a normal that only rotates": (FACTORS + "Normal = mat3(rotate) * aNormal;", "Normal"),
     "an outline along a wrong normal": (OUTLINE.format("mat3(model)"), "gl_Position (baking law)"),
     "a remap that forgets w": ("CLIP gl_Position.z = gl_Position.z * 0.5 + 0.5;", "gl_Position"),
@@ -147,6 +167,37 @@ UNCLEAR = {
     "a world position that is upside down": (
         "out vec3 worldPos; |CLIP worldPos = (model * P).xyz; worldPos.y = -worldPos.y;",
         "with y negated",
+    ),
+    "bones that the shader transposes": (
+        "gl_Position = mvp * transpose(bones[aJoints.x]) * P;",
+        "the shader transposes bones",
+    ),
+    "a made normal that is left in object space": (
+        "CLIP WORLD Normal = normalize(vec3(-cos(aPos.x), 1.0, 0.0));",
+        "is left there",
+    ),
+    "matrices that are handed to a later stage": (
+        "out Next { mat4 mvp; } o; |o.mvp = projection * view * model; gl_Position = P;",
+        "before a later stage",
+    ),
+    "a pass over the screen": (
+        "out vec3 ray; |gl_Position = P; ray = (inverse(projection * view) * P).xyz;",
+        "it covers the screen",
+    ),
+    "a light vector in object space": (
+        "uniform vec3 lightPos; out vec3 lightVec; |CLIP WORLD lightVec = lightPos - aPos;"
+        "Normal = aNormal;",
+        "Normal is left in object space",
+    ),
+    "last frame's matrix, inverted": (
+        "uniform mat4 previousMvp; out vec4 previousPosition; |"
+        "CLIP previousPosition = inverse(previousMvp) * P;",
+        "previousPosition is named as",
+    ),
+    "a light vector with no light": (LIGHT + "lightVector = w;", "lightPosition is declared"),
+    "a shadow coordinate that is slightly off": (
+        SHADOW + "FragPosLightSpace = lightSpaceMatrix * w * vec4(1.0005, 1.0, 1.0, 1.0);",
+        "FragPosLightSpace is named as",
     ),
     "a shuffled morph": (MORPH.format(".yxz"), "not as morph targets do"),
     "a light vector that adds": (
