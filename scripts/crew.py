@@ -55,7 +55,7 @@ def common_options(description: str | None, sets: Iterable[str]) -> argparse.Arg
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("paths", nargs="*", type=Path, help="shaders, in place of the sets")
     parser.add_argument("--only", choices=list(sets), help="one of the sets")
-    parser.add_argument("--sample", type=positive, help="so many from each set or path")
+    parser.add_argument("--sample", type=positive, help="so many from each set")
     parser.add_argument("--seed", type=int, default=0, help="of the sample and of the checks")
     parser.add_argument("--jobs", type=positive, default=cores(), help="default: one for each core")
     parser.add_argument("--matrices", type=int, default=Settings.matrices)
@@ -63,6 +63,7 @@ def common_options(description: str | None, sets: Iterable[str]) -> argparse.Arg
     return parser
 
 
-def chosen_sets(options: argparse.Namespace, sets: dict[str, Path]) -> dict[str, Path]:
-    given = {str(path): path for path in options.paths}
-    return given or {name: path for name, path in sets.items() if options.only in (None, name)}
+def chosen_sets(options: argparse.Namespace, sets: dict[str, Path]) -> dict[str, list[Path]]:
+    if options.paths:
+        return {"given": options.paths}
+    return {name: [path] for name, path in sets.items() if options.only in (None, name)}

@@ -24,9 +24,13 @@ from harness.runner.pool import Pool
 
 COLUMNS = (CAUGHT, ASKED, EQUIVALENT, LAWFUL, SURVIVED, FALSE_ALARM, NOT_RUN)
 FAULTS = (SURVIVED, FALSE_ALARM)
-# Equal on paper, yet rightly failed. With w = 1 on the light, the camera's translation enters the
-# product and cancels again, at a cost in accuracy. A bound wide enough for that misses a skew.
-LESS_ACCURATE = {"lighting/clip.vert": "dot(clip_normal, camera * vec4(light, 1.0));"}
+# Equal on paper, yet rightly failed.
+LESS_ACCURATE = {
+    # With w = 1 on the light, the camera's translation enters the product and cancels again.
+    "lighting/clip.vert": "dot(clip_normal, camera * vec4(light, 1.0));",
+    # The dot product is zero, so this is 0 / 0 for a normal on an axis.
+    "tangent-space/gram-schmidt.vert": "normalize(leaning - (dot(leaning, n) / n));",
+}
 
 
 class Judged(NamedTuple):
@@ -42,9 +46,9 @@ class Judged(NamedTuple):
         return f"{outcome}: {self.name}:{self.mutant.line}: {self.mutant.kind}: {self.mutant.code}"
 
 
-def judge_all(crew: Crew, path: Path, options: Namespace) -> Iterator[Judged]:
-    """The mutants of the shaders at a path, or a sample of them."""
-    targets, rng, sample = discover([path]), random.Random(options.seed), options.sample
+def judge_all(crew: Crew, paths: list[Path], options: Namespace) -> Iterator[Judged]:
+    """The mutants of the shaders at these paths, or a sample of them."""
+    targets, rng, sample = discover(paths), random.Random(options.seed), options.sample
     if sample is not None:
         # Finding a shader's mutants costs as much as judging a few, so a sample has few shaders.
         targets = rng.sample(targets, min(len(targets), -(-sample // 4)))
@@ -92,14 +96,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with Pool() as pool:
             driver = pool.select(filter(None, [options.driver])).present[0]
             crew = Crew(pool, driver, options.jobs, settings)
-            for title, path in chosen_sets(options, SETS).items():
+            for title, paths in chosen_sets(options, SETS).items():
                 judged = []
-                for each in judge_all(crew, path, options):
+                for each in judge_all(crew, paths, options):
                     judged.append(each)
                     is_exception = each.outcome == CAUGHT and each.remark
                     if options.list or each.outcome in FAULTS or is_exception:
                         print(each, flush=True)
-                print(table(Path(title).name, judged), flush=True)
+                print(table(title, judged), flush=True)
                 seen |= {each.outcome for each in judged}
     except HarnessError as error:
         print(error, file=sys.stderr)

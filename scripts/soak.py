@@ -33,20 +33,20 @@ def soak(crew: Crew, targets: list[Target], seeds: int) -> Totals:
     return totals
 
 
-def _targets(path: Path, sample: int | None, seed: int) -> list[Target]:
-    targets = discover([path])
+def _targets(paths: list[Path], sample: int | None, seed: int) -> list[Target]:
+    targets = discover(paths)
     return random.Random(seed).sample(targets, min(sample, len(targets))) if sample else targets
 
 
-def _run(options: argparse.Namespace, sets: dict[str, Path]) -> int:
+def _run(options: argparse.Namespace, sets: dict[str, list[Path]]) -> int:
     settings = Settings(options.seed, options.matrices, options.vertices)
     everything = Totals()
     with Pool() as pool:
         for driver in pool.select(options.driver).present:
             crew = Crew(pool, driver, options.jobs, settings)
-            for title, path in sets.items():
-                totals = soak(crew, _targets(path, options.sample, options.seed), options.seeds)
-                print(f"{Path(title).name} on {driver}: {totals}", flush=True)
+            for title, paths in sets.items():
+                totals = soak(crew, _targets(paths, options.sample, options.seed), options.seeds)
+                print(f"{title} on {driver}: {totals}", flush=True)
                 everything.add(totals)
     return 1 if everything.alarms else 0 if everything.cases else 2
 
@@ -58,7 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     with tempfile.TemporaryDirectory() as temporary:
         sets = chosen_sets(options, SETS | {"rewrites": Path(temporary)})
-        for rewrite in rewrites() if Path(temporary) in sets.values() else ():
+        for rewrite in rewrites() if "rewrites" in sets else ():
             rewrite.write(Path(temporary))
         try:
             return _run(options, sets)

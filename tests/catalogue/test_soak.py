@@ -24,7 +24,7 @@ def test_a_soak_reports_its_worst_case(capsys):
     assert run(catalogue() / "planes", "--seeds=2") == 0
     # Three shaders, which claim 12, 5 and 13 families.
     cases = 2 * 30 * 32 * 64
-    summary = f"planes on llvmpipe: 3 shaders, 0 skipped, {cases:,} cases; 0 false alarms; worst"
+    summary = f"given on llvmpipe: 3 shaders, 0 skipped, {cases:,} cases; 0 false alarms; worst"
     assert summary in capsys.readouterr().out
 
 
