@@ -49,8 +49,12 @@ def _has_other_scale(right: Array, other: Array) -> bool:
     return bool(factor > 0) and not differs("value", before, after / factor)
 
 
+def _has_same_depth(right: Array, other: Array) -> bool:
+    return not differs("value", right, other)
+
+
 _RULES = {
     "depth bias": _is_biased,
     "logarithmic depth": _has_other_scale,
-    "no view translation": lambda right, other: not differs("value", right, other),
+    "no view translation": _has_same_depth,
 }
