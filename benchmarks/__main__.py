@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import harness
-from benchmarks import functions, latency, scale, throughput
+from benchmarks import functions, latency, scale, search, throughput
 from benchmarks.common import Figure, options
 
 GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
@@ -25,6 +25,7 @@ GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
         "cores": scale.cores,
         "drivers": scale.drivers,
         "shaders": scale.shaders,
+        "search": search.measure,
         "length": scale.length,
         "vertices": scale.vertices,
     },

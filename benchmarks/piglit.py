@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import SHADER, VERTICES, best_in_turn, seconds
+from benchmarks.common import SHADER, VERTICES, best_in_turn
 from harness.base.arrays import Array
 from harness.glsl.tokens import strip_comments
 from harness.model.families import FAMILIES
@@ -28,16 +28,21 @@ def vertices_per_second() -> float | None:
     with tempfile.TemporaryDirectory() as folder:
         test = Path(folder) / "normals.shader_test"
         test.write_text("\n".join(_lines()), encoding="utf-8")
-        [least] = best_in_turn(2, lambda: seconds(lambda: _run(program, test)))
+        [least] = best_in_turn(2, lambda: _run(program, test))
     return _MATRICES * VERTICES / least
 
 
-def _run(program: str, test: Path) -> None:
+def _run(program: str, test: Path) -> float:
+    """The processor time that it took."""
+    before = os.times()
     environment = os.environ | {"PIGLIT_PLATFORM": "surfaceless_egl"}
     command = [program, str(test), "-auto", "-fbo"]
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     if '"result": "pass"' not in done.stdout:
         sys.exit(f"piglit did not pass:\n{done.stdout[-1000:]}{done.stderr[-1000:]}")
+    after = os.times()
+    user = after.children_user - before.children_user
+    return user + after.children_system - before.children_system
 
 
 def _lines() -> Iterator[str]:

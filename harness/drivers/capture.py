@@ -29,7 +29,9 @@ class GLProgram:
         uniforms, blocks = reflection.uniforms(call, program)
         members, buffers = reflection.storage(call, program) if context.has_storage else ([], [])
         variables = [*reflection.attributes(call, program), *uniforms, *members]
-        self.inputs = {v.name: v for v in variables if not v.name.startswith("gl_")}
+        # A block's member of a type that cannot be fed, such as a 64-bit handle, stays zero.
+        fed = (v for v in variables if not (v.layout and v.type.opaque))
+        self.inputs = {v.name: v for v in fed if not v.name.startswith("gl_")}
         self._reads_inverse = any(v.name[:3] == "gl_" and "Inverse" in v.name for v in uniforms)
         self.blocks = [*blocks, *buffers]
         self.captured = reflection.captured(call, program)

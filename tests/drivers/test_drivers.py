@@ -108,3 +108,16 @@ def test_every_egl_device_is_listed_and_can_be_chosen(need, cli, normal_shader):
     beyond = cli("check", "a.vert", "--driver=egl:99")
     assert beyond.returncode == 2
     assert "there is no EGL device 99" in beyond.stderr
+
+
+def test_a_blocks_member_of_an_unknown_type_stays_zero(checked, write):
+    text = """\
+        #version 450 core
+        #extension GL_ARB_gpu_shader_int64 : require
+        struct Item { uint64_t handle; mat4 model; };
+        layout(std430) buffer Items { Item items[]; };
+        uniform mat4 viewProj; in vec4 position;
+        void main() { gl_Position = viewProj * items[gl_InstanceID].model * position; }
+    """
+    check = checked(write("handle.vert", text), matrices=2)
+    assert check.verdict == "pass", check
