@@ -51,8 +51,7 @@ class CheckPair:
         self.changes: list[Change] = []
         self.compared = self.sampled = self.added = 0
         self.resampled = self.reread = False
-        digests = [check and check.digest for check in (old, new)]
-        self._edited = digests[0] != digests[1] if all(digests) else None
+        self._edited = _was_edited(old, new)
         self._only_release = not alike.same_release and self._edited is False
         # The cells of an output whose claim changed need not be the same ones.
         self._reclaimed: set[str | None] = set()
@@ -150,6 +149,13 @@ class CheckPair:
         else:
             cause = "same driver" if self._edited is None else "same shader, same driver"
         return f"{cause}; it is flaky" if any(each.flaky for each in measured) else cause
+
+
+def _was_edited(old: Check | None, new: Check | None) -> bool | None:
+    """None if there is no telling."""
+    if not (old and new and old.digest and new.digest):
+        return None
+    return old.digest not in (new.digest, new.adapted_digest)
 
 
 def _place(check: Check, output: str | None) -> Result:

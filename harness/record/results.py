@@ -134,6 +134,8 @@ class Check:
     optional: bool = False
     terms: Terms | None = None
     samples: list[Sample] = field(default_factory=list)
+    # The digest with the lines that this driver needed added, if any. Release 0.1 recorded that.
+    adapted_digest: str = ""
 
     @property
     def digest(self) -> str | None:
