@@ -150,6 +150,8 @@ def with_swizzle(whole: Value, letters: str, part: Value) -> Value:
 
 
 def element(whole: Value, index: Value) -> Value:
+    if whole.op == "narrow" and whole.type.dimensions:
+        return Value("narrow", whole.type.element, (element(whole.operands[0], index),))
     if whole.op == "input" and whole.type.dimensions:
         return Value("input", whole.type.element, (*whole.operands, index), whole.name)
     if (at := _position(whole, index)) is not None:

@@ -27,8 +27,8 @@ def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Out
     if not _needs_own_geometry(best):
         is_lost = any(output.key == "gl_Position" for output in best.wrong_positions)
         is_open = not (best.trial.rig.outputs or best.trial.rig.spec.geometry or best.unexplained)
-        other = _with_conventions if is_lost else _at_work
-        return (is_open and other(best, attempt)) or best
+        remedy = _with_conventions if is_lost else _at_work
+        return (remedy(best, attempt) if is_open else None) or best
     if best.wrong_positions or not best.trial.can_compute("position"):
         # Where gl_Position is right as it is, a later mesh would only excuse another output.
         drawn = best.proposals.claimed.get("gl_Position")

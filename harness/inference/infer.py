@@ -49,7 +49,7 @@ def infer(
     add_omissions(inventory, shader, elsewhere)
     settle_skinning(inventory)
     if _only_unprojects(inventory, shader):
-        cause = "it covers the screen, and its matrices only lead back from there"
+        cause = "gl_Position goes through no matrix, and nothing else is projected"
         raise NoTransformError(_nothing_to_check(shader, cause))
     by_key = {shader.module.shader_name(name): role for name, role in roles.items()}
     best = Search(shader, by_key, captured, progress).best(inventory, is_variation)
@@ -102,7 +102,7 @@ def _settled(shader: Shader, best: Outcome, stated: list[str]) -> Inference:
 
 
 def _only_unprojects(inventory: Inventory, shader: Shader) -> bool:
-    """Whether gl_Position has no matrix, and the projection is used only to be undone."""
+    """Whether gl_Position has no matrix, and the projection that is used projects nothing."""
     module = shader.module
     backwards = {
         step.inverted != stretch.inverted
@@ -112,7 +112,10 @@ def _only_unprojects(inventory: Inventory, shader: Shader) -> bool:
         if (stretch := inventory.matrices.get(step.key)) and stretch.last == PROJECTION
     }
     is_flat = "gl_Position" in shader.outputs and not inventory.chain and not shader.spec.lines
-    return is_flat and backwards == {True}
+    is_used = any(
+        s.last == PROJECTION and k in inventory.used for k, s in inventory.matrices.items()
+    )
+    return is_flat and is_used and not module.problem and False not in backwards
 
 
 def _nothing_to_check(shader: Shader, cause: str) -> str:

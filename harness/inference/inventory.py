@@ -98,6 +98,7 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
     _add_matrices(inventory, shader)
     paths = module.paths.to(module.output("gl_Position"))
     inventory.chain = list(dict.fromkeys(key for path in paths for key in path.matrices))
+    _turn_camera(inventory, paths)
     _widen_camera(inventory, shader)
     _nest_models(inventory, paths)
     return inventory
@@ -181,6 +182,15 @@ def _nest_models(inventory: Inventory, paths: Sequence[Path]) -> None:
         keys = [k for k in dict.fromkeys(path.matrices) if inventory.matrices.get(k) == _MODEL]
         if len(keys) == 2:
             inventory.matrices[keys[0]] = Stretch(INSTANCE, INSTANCE)
+
+
+def _turn_camera(inventory: Inventory, paths: Sequence[Path]) -> None:
+    """A "camera" matrix is the view to some, and the camera's own pose, its inverse, to others."""
+    for key, is_inverted, _ in (step for path in paths[:1] for step in path.steps):
+        stretch, name = inventory.matrices.get(key), set(words(key.rpartition(".")[2]))
+        is_camera = "camera" in name and not name & {"view", "to", "from"}
+        if stretch and stretch[:2] == (VIEW, VIEW) and is_camera:
+            inventory.matrices[key] = stretch._replace(inverted=is_inverted)
 
 
 def _widen_camera(inventory: Inventory, shader: Shader) -> None:

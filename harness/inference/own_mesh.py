@@ -13,6 +13,8 @@ from .questions import Question, quoted
 
 # As a share of the values' size: far above rounding, even at mediump.
 _NOTICEABLE = 0.02
+# As a share of the mesh's extent: what a map that is linear leaves over in highp.
+_EXACT = 1e-3
 # A smaller change of scale than this hides no depth fighting, so it can have no purpose.
 _SLIGHTEST = 2e-4
 
@@ -36,7 +38,8 @@ def is_credible(outcome: Outcome, plain: Outcome) -> bool:
     if np.abs(linear - np.eye(3)).max() < _SLIGHTEST:
         return not np.allclose(mesh[:3, 0], given[:3, 0], rtol=_SLIGHTEST, atol=0)
     # A change of axes or units belongs before the matrices, and looks like swapped columns.
-    if rig.spec.geometry != "own" or outcome.reading.inventory.columns:
+    is_first = rig.spec.geometry == "own" or outcome.reading.first_space == "world"
+    if not is_first or rig.spec.geometry == "own in view" or outcome.reading.inventory.columns:
         return False
     entries = np.abs(linear) > _SLIGHTEST * np.abs(linear).max()
     flattens = entries.sum(axis=0).max() <= 1 and entries.sum(axis=1).max() <= 1
@@ -56,6 +59,7 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
 
     drawn = mesh(claimed["gl_Position"])
     linear = _linear_part(scene.stream("position"), drawn)
+    is_first = rig.spec.geometry == "own" or outcome.reading.first_space == "world"
     for output in claimed.values():
         kind, space = output.claim.kind, output.claim.space
         if (
@@ -64,9 +68,9 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
             and _is_after(space, rig.spec.geometry)
         ):
             agrees = _are_close(mesh(output), drawn) or not outcome.trial.reads("position", output)
-        elif kind in ("normal", "tangent") and linear is not None and rig.spec.geometry == "own":
+        elif kind in ("normal", "tangent") and linear is not None and is_first:
             own = _linear_part(scene.stream(kind), mesh(output), through_origin=True)
-            agrees = own is None or _follows(own, linear, kind)
+            agrees = own is None or _is_sway(linear) or _follows(own, linear, kind)
         else:
             continue
         if not agrees and space != "object":
@@ -87,7 +91,14 @@ def _linear_part(given: Array, made: Array, *, through_origin: bool = False) -> 
     if not np.isfinite(results).all():
         return None
     solution = np.linalg.lstsq(inputs, results, rcond=None)[0]
-    return solution[:3].T if _are_close(inputs @ solution, results) else None
+    is_exact = np.abs(inputs @ solution - results).max() <= _EXACT * np.ptp(results, axis=0).max()
+    return solution[:3].T if is_exact else None
+
+
+def _is_sway(linear: Array) -> bool:
+    """Whether it only leans the mesh, as wind does. Nobody corrects the normals for that."""
+    lean = np.abs(linear - np.eye(3)) > _EXACT
+    return bool(not lean.diagonal().any() and lean.any(axis=0).sum() == 1)
 
 
 def _follows(own: Array, linear: Array, kind: str) -> bool:

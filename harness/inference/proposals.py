@@ -10,7 +10,6 @@ from ..model.names import words
 from ..model.quantities import KINDS, Quantity
 from ..spec.model import UNCHECKED
 from .conventions import is_named_as_a_sky
-from .later_stages import may_have_a_later_stage
 from .matrix_names import MODEL, branch_of, read_matrix_name
 from .output_names import FRAME, Role
 from .questions import Question, quoted
@@ -120,7 +119,7 @@ class Proposals:
         value, drawn = module.output(output.variable.name), module.output("gl_Position")
         while value and value.op in ("member", "construct", "narrow") and len(value.operands) == 1:
             value = value.operands[0]
-        return drawn is not None and value in upstream(drawn)
+        return bool(drawn and value and value in upstream(drawn))
 
     def _is_normalised(self, output: Output) -> bool:
         value = self.trial.rig.shader.module.output(output.variable.name)
@@ -397,8 +396,8 @@ class Proposals:
             return f"{key} is not the {claim} with the subroutines that the driver picks"
         if claim.kind == "position" and self.trial.model_is_linear:
             return f'{key} needs a translation, which a mat3 lacks; an input may be "model[3]"'
-        is_unmoved = key == "gl_Position" and not self.reading.inventory.chain
-        if is_unmoved and may_have_a_later_stage(self.trial.rig.shader):
+        is_read = not self.trial.rig.shader.module.problem
+        if key == "gl_Position" and is_read and not self.reading.inventory.chain:
             return f"{key} goes through no matrix, which is right only before a later stage"
         if known:
             is_sky = key == "gl_Position" and self.reading.first_space == "world"

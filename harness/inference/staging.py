@@ -81,7 +81,9 @@ def _without_a_fit(
         for source in inputs.values()
     )
     is_texture = any(variables[key].type.opaque for key in inputs.keys() & variables.keys())
-    if is_skin and not is_texture and not first.unexplained:
+    sizes = {str(source): variables[k].type.rows for k, source in inputs.items() if k in variables}
+    is_packed = sizes.get("joints") == 1 and sizes.get("weights", 1) > 1  # several in one integer
+    if is_skin and not is_texture and not is_packed and not first.unexplained:
         first.proposals.insist_on("gl_Position")
         return first
     named = [key for key, source in inputs.items() if _is_named_for(key, source)]

@@ -80,10 +80,12 @@ class Trial:
         One that does not is deformed in a way that depends on the matrices, which may be meant.
         """
         spec = self.rig.spec
+        held = {name for source in self.rig.sources.values() for name in stages_of(source)}
+        if spec.geometry == "own in world" and held.isdisjoint(self.rig.subjects):
+            return True  # no matrix comes before the mesh
         if spec.geometry not in ("", "own"):
             if MeshUse(spec, self.rig.shader.module, output.variable).works_beside_the_model:
                 # Only a deformation has inputs of its own, and it must still go with the object.
-                held = {name for source in self.rig.sources.values() for name in stages_of(source)}
                 first = self.rig.subjects[0] if self.rig.subjects[0] in held else "view"
                 moves = self.probe.follows_translation(first, output)
                 return bool(self.unbound_inputs(output)) and moves

@@ -81,6 +81,11 @@ RIGHT = {
     "instances that only move and grow": PARTS.format("float"),
     "a box whose size is 0 by default": "uniform vec3 low, high; |"
     + drawn("model * vec4(aPos * (high - low) + low, 1.0)"),
+    "the inverse of the camera's pose": "uniform mat4 cameraInverse; |"
+    "gl_Position = projection * cameraInverse * model * P;",
+    "trees that sway, with no model matrix": "in vec3 aOffset; uniform float time; |"
+    "FragPos = aPos + aOffset; FragPos.x += sin(time + aOffset.x + 1.0) * aPos.y; Normal = aNormal;"
+    + drawn("vec4(FragPos, 1.0)"),
     "a billboard at the model's origin": "uniform vec3 cameraRight, cameraUp; |"
     + drawn("vec4(model[3].xyz + cameraRight * aPos.x + cameraUp * aPos.y, 1.0)"),
     "a billboard with no attribute": "uniform vec4 centre; |vec3 right = transpose(view)[0].xyz;"
@@ -178,11 +183,21 @@ UNCLEAR = {
     ),
     "matrices that are handed to a later stage": (
         "out Next { mat4 mvp; } o; |o.mvp = projection * view * model; gl_Position = P;",
+        "nothing else is projected",
+    ),
+    "a position that is left to a later stage": (
+        "uniform mat4 mvp; |gl_Position = P;",
         "before a later stage",
+    ),
+    "joints that are packed in one integer": (
+        "in uint packedJoints; uniform mat2x4 joints[20]; |mat2x4 q = joints[packedJoints & 15u] * "
+        "aWeights.x + joints[packedJoints >> 8] * aWeights.y;"
+        "gl_Position = mvp * vec4(aPos + cross(q[0].xyz, aPos) + q[1].xyz, 1.0);",
+        "aWeights moves gl_Position",
     ),
     "a pass over the screen": (
         "out vec3 ray; |gl_Position = P; ray = (inverse(projection * view) * P).xyz;",
-        "it covers the screen",
+        "nothing else is projected",
     ),
     "a light vector in object space": (
         "uniform vec3 lightPos; out vec3 lightVec; |CLIP WORLD lightVec = lightPos - aPos;"
@@ -246,3 +261,11 @@ def test_what_may_be_a_slip_is_asked_about(infer, text, question):
     check = infer(text)
     assert check.verdict in ("error", "fail"), check
     assert question in check.text, check
+
+
+def test_bones_are_found_at_low_precision(write, checked):
+    text = source(
+        "uniform mat4 poses[20]; in vec4 ids; |gl_Position = mvp * poses[int(ids.x)] * P;"
+    )
+    check = checked(write("own.vert", text.replace("430 core", "300 es\nprecision mediump float;")))
+    assert (check.verdict, "poses = bones" in check.text) == ("pass", True), check
