@@ -100,7 +100,7 @@ def _case(twins: Twins, output: Output) -> list[tuple[str, str]]:
     if not failed.any():
         return []
     actual, baked = (select(run.captured, output) for run in (twins, twins.plain))
-    error = np.nan_to_num(np.abs(actual - baked), nan=np.finfo(np.float32).max)
+    error = np.nan_to_num(np.abs(actual - baked), nan=float(np.finfo(np.float32).max))
     draw, vertex = np.unravel_index((error.max(axis=0) * failed).argmax(), failed.shape)
     given = [
         f"{kind} {_numbers(np.broadcast_to(vectors, (3, *failed.shape))[:, draw, vertex])}"

@@ -28,7 +28,7 @@ def behaviours(driver, progress, path):
         return {each.key: each for each in classify(shader.spec, shader, names)}
 
 
-def outcome(driver, progress, path):
+def outcome(driver, progress, path, settings):
     """Of a shader with no spec, in a few families: its questions, and the lines that are wrong."""
     with np.errstate(all="ignore"), _opened(driver, path) as shader:
         plan = infer_sides(shader, lambda: None)[0].plan()
@@ -36,7 +36,7 @@ def outcome(driver, progress, path):
         supply_defaults(rig)
         claims = Claims(plan.spec, rig.subjects, rig.setup)
         rows = cells(claims.valid, rig.setup)
-        survey = Survey(rig, Settings(matrices=32, vertices=16))
+        survey = Survey(rig, settings)
         survey.run([c for c in rows if c.family in _TELLING and c.subject != TOGETHER], progress)
         lines = set()
         for output in survey.outputs:

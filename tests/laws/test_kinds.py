@@ -2,6 +2,7 @@
 
 import pytest
 
+from harness.base.settings import Settings
 from tests.laws import in_worker
 from tests.laws.kinds import KINDS, shaders
 
@@ -10,9 +11,15 @@ from tests.laws.kinds import KINDS, shaders
 def test_a_kind_and_its_wrong_twins(kind, write, call):
     right, wrong = shaders(kind)
     driver = "gles" if "300 es" in right else "llvmpipe"
-    assert call(in_worker.outcome, write("right.vert", right), driver=driver) == ([], set())
+    # A cone lights few vertices, so it takes a run of the usual size.
+    settings = Settings() if "spot" in kind else Settings(matrices=8, vertices=32)
+
+    def outcome(text):
+        return call(in_worker.outcome, write("kind.vert", text), settings, driver=driver)
+
+    assert outcome(right) == ([], set())
     for text, line in wrong:
-        questions, lines = call(in_worker.outcome, write("wrong.vert", text), driver=driver)
+        questions, lines = outcome(text)
         if line is None:
             assert questions, text
         else:

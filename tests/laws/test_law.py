@@ -131,10 +131,22 @@ def test_mediump(matrix, verdict, lit, checked):
     assert checked(lit("out mediump float result;", body), "gles").verdict == verdict
 
 
-def test_mediump_may_overflow_far_from_the_origin(lit, checked):
-    body = """mediump mat4 m = model; mediump vec4 n = vec4(normal, 0) * inverse(m);
-        result = normalize(n.xyz).y;"""
-    assert checked(lit("out mediump float result;", body), "gles").verdict == "pass"
+def test_mediump_may_overflow_far_from_the_origin(write, checked):
+    text = """\
+        #version 300 es
+        precision mediump float;
+        uniform mat4 model, viewProjection;
+        uniform vec3 lightDir;
+        in vec3 position, normal;
+        out float shade;
+        void main() {
+            shade = dot(normalize(vec3(transpose(inverse(model)) * vec4(normal, 0.0))), lightDir);
+            shade = max(shade, 0.0);
+            gl_Position = viewProjection * model * vec4(position, 1.0);
+        }
+        """
+    check = checked(write("far.vert", text), "gles", matrices=16)
+    assert (check.verdict, check.claims["shade"]) == ("pass", "baking law"), check
 
 
 def test_a_shortcut_holds_where_it_is_claimed(lit, checked):
