@@ -61,6 +61,8 @@ def fill(
     if not runnable or runnable[0] is not plans[0]:
         raise HarnessError("\n".join(questions))
     digest = _digest(shader)
+    if shader.added:
+        check.adapted_digest = _digest(shader, *(line.code for line in shader.added))
     sides = [
         _run(
             check,
@@ -183,10 +185,10 @@ def _rounded(ratio: float) -> float:
     return ratio if short == 1 else short
 
 
-def _digest(shader: Shader) -> str:
+def _digest(shader: Shader, *added: str) -> str:
     """Of the code and what the spec says about it; not of comments, layout or paths."""
     versions = [text for _, text in shader.source.versions]
-    code = shader.source.original or shader.source.code
+    code = " ".join([*added, shader.source.original or shader.source.code])
     text = "\n".join([" ".join(code.split()), *versions, *shader.spec.statements()])
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
 
