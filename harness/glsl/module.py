@@ -138,6 +138,15 @@ class Module:
         name = self.shader_name(name)
         return self.flow.outputs.get(name) or self.flow.outputs.get(name.partition("[")[0])
 
+    def values_to(self, name: str) -> list[Value]:
+        """An output's final value and all that it is computed from, each after its operands."""
+        value = self.output(name)
+        return list(upstream(value)) if value else []
+
+    def inputs_to(self, name: str) -> dict[str, Value]:
+        """The inputs that reach an output, by key."""
+        return {value.name: value for value in self.values_to(name) if value.op == "input"}
+
     @cached_property
     def used_inputs(self) -> dict[str, Value]:
         """The inputs that reach some output, by key."""
@@ -167,7 +176,7 @@ class Module:
             for a, b, c in zip(words, words[1:], words[2:], strict=False)
             if (a, b) == ("precision", "highp")
         }
-        read = (self.members.get(key) for key in inputs_of(filter(None, [self.output(name)])))
+        read = (self.members.get(key) for key in self.inputs_to(name))
         return any(
             (each.precision or ("highp" if each.type.name in precise else "")) != "highp"
             for each in read

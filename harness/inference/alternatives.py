@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..drivers.interface import Type
-from ..glsl.values import inputs_of, upstream
+from ..glsl.values import upstream
 from ..spec.model import Constant
 from .conventions import read_conventions
 from .matrix_names import BONES, INSTANCE, MODEL, PROJECTION, VIEW, Stretch
@@ -40,7 +40,7 @@ def _transposed_input(best: Outcome) -> Alternatives:
     """A matrix that is always transposed before use may arrive row by row, unlike the others."""
     reading, module = best.reading, best.trial.rig.shader.module
     values = list(upstream(*module.flow.outputs.values())) if best.wrong_positions else []
-    drawn = inputs_of(filter(None, [module.output("gl_Position")]))
+    drawn = module.inputs_to("gl_Position")
     for key, stretch in reading.stretches.items() if values else ():
         uses = (v for v in values if any(p.op == "input" and p.name == key for p in v.operands))
         is_turned = all(use.op == "index" or use.name == "transpose" for use in uses)

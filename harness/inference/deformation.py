@@ -14,6 +14,7 @@ from ..spec.model import Input
 from .conventions import read_conventions
 from .matrix_names import BONES, MODEL, PROJECTION, VIEW
 from .outcome import Attempt, Outcome
+from .output_flow import OutputFlow
 from .own_mesh import disagreements, is_credible
 from .plain_chain import has_plain_chain
 from .spaces import MESH_KINDS
@@ -98,7 +99,7 @@ def _builds_a_matrix(best: Outcome) -> bool:
 def _turns_a_normal(best: Outcome) -> bool:
     """Whether a normal goes through a matrix by itself, on the way to gl_Position."""
     reading, module = best.reading, best.trial.rig.shader.module
-    for value in upstream(*filter(None, [module.output("gl_Position")])):
+    for value in module.values_to("gl_Position"):
         paths = module.paths.to(value)
         if paths and all(p.steps and reading.kind_of(p.source) == "normal" for p in paths):
             return True
@@ -159,14 +160,10 @@ def _needs_own_geometry(best: Outcome) -> bool:
 
 def _takes_another_input(best: Outcome, output: Output) -> bool:
     """Whether a direction is another part of the mesh as it comes, while its own input is idle."""
-    reading, kind = best.reading, output.claim.kind
-    value = best.trial.rig.shader.module.output(output.variable.name)
-    if kind == "position" or value is None or best.trial.unbound_inputs(output):
-        return False
-    kinds = set(map(reading.kind_of, inputs_of([value])))
-    is_built = any(each.name == "cross" or each.op in ("+", "-") for each in upstream(value))
-    is_mesh = bool(kinds.intersection(MESH_KINDS))
-    return kind in reading.inventory.kinds - kinds and is_mesh and not is_built
+    flow = OutputFlow(best.reading, best.trial.rig.shader.module, output.variable.name)
+    is_idle = output.claim.kind in best.reading.inventory.kinds - flow.kinds - {"position"}
+    is_plain = not flow.is_built and not best.trial.unbound_inputs(output)
+    return is_idle and is_plain and bool(flow.kinds & MESH_KINDS)
 
 
 def _acting_later(best: Outcome, stage: int) -> dict[str, Input]:

@@ -85,7 +85,7 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
     unused = {key: v for key, v in unbound(list(_declared(shader))).items() if key not in used}
     inventory = Inventory(stated, engine_of(module), used, unused)
     _add_columns(inventory)
-    drawn = inputs_of(filter(None, [module.output("gl_Position")]))
+    drawn = module.inputs_to("gl_Position")
     inventory.quantities |= attributes.by_name(
         inventory.free, KINDS.keys() - inventory.kinds, drawn
     )

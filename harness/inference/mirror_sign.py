@@ -1,7 +1,6 @@
 """Recognising a uniform in which the host supplies the sign of the model's determinant."""
 
 from ..drivers.interface import Type
-from ..glsl.values import inputs_of
 from ..model.names import words
 from ..spec.parse import parse_input
 from .outcome import Attempt, Outcome
@@ -14,7 +13,7 @@ def with_mirror_sign(best: Outcome, attempt: Attempt) -> Outcome:
     """The outcome with such a uniform bound, if that puts right what a mirror breaks."""
     trial = best.trial
     module = trial.rig.shader.module
-    drawn = inputs_of(filter(None, [module.output("gl_Position")]))
+    drawn = module.inputs_to("gl_Position")
     scalars = [
         key
         for key, variable in best.reading.inventory.free.items()
@@ -22,7 +21,7 @@ def with_mirror_sign(best: Outcome, attempt: Attempt) -> Outcome:
     ]
     directions = [output for output in best.outputs if output.claim.kind != "position"]
     for output in directions if scalars and not best.wrong_positions else ():
-        read = inputs_of(filter(None, [module.output(output.variable.name)]))
+        read = module.inputs_to(output.variable.name)
         keys = [key for key in scalars if key in read]
         subjects = trial.rig.subjects[:1]
         if not keys or trial.fits_under("mirror", subjects, output, output.claim):

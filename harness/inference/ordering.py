@@ -5,6 +5,7 @@ from itertools import islice, pairwise, product
 
 from ..glsl.paths import Path
 from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
+from .outcome import Outcome
 
 # Those with the model first: taking it for the rigid view would hide every shortcut.
 PLACING = (Stretch(MODEL, MODEL), Stretch(MODEL, VIEW), Stretch(VIEW, VIEW))
@@ -14,7 +15,36 @@ _MAX_UNNAMED = 4
 _MAX_GUESSES = 8
 
 
-def guesses(
+def meanings(first: Outcome) -> Iterator[tuple[dict[str, Stretch], bool]]:
+    """Meanings for the unnamed matrices, and whether one is taken for a second model matrix."""
+    reading, module = first.reading, first.trial.rig.shader.module
+    unnamed, options = reading.unnamed, {}
+    moved = {key: {o.key: o.claim.kind for o in own} for key, own in first.unexplained.items()}
+    for key in unnamed.keys() & reading.inventory.chain:
+        moved.setdefault(key, {"gl_Position": "position"})
+    for key, kinds in sorted(moved.items()):
+        if key in unnamed and unnamed[key].type.size == 16 and "position" in kinds.values():
+            projects = kinds.keys() == {"gl_Position"} and not reading.covers(PROJECTION)
+            options[key] = PROJECTING + PLACING if projects else PLACING + PROJECTING
+            if set(kinds.values()) != {"position"}:
+                options[key] = PLACING  # nobody means to project a normal
+    paths = [path for value in module.flow.outputs.values() for path in module.paths.to(value)]
+    paths = [path for path in paths if reading.kind_of(path.source) == "position"]
+    named = {k: s for p in paths for k in p.matrices if (s := reading.stretch_of(k))}
+    yield from ((guess, False) for guess in _guesses(options, named, paths))
+    if reading.covers(INSTANCE):
+        return
+    nested = {key: (*own, *NESTED) for key, own in options.items()}
+    found = _guesses(nested, named, paths)
+    yield from ((guess, True) for guess in found if NESTED[0] in guess.values())
+    # The extra matrix may come second, which makes the one named as the model the first.
+    models = {key: s for key, s in reading.stretches.items() if s.covers(MODEL)}
+    if all(stretch.last == MODEL and not stretch.open_ended for stretch in models.values()):
+        inner = {key: s._replace(first=INSTANCE, last=INSTANCE) for key, s in models.items()}
+        yield from ((inner | guess, True) for guess in _guesses(options, named | inner, paths))
+
+
+def _guesses(
     options: Mapping[str, Sequence[Stretch]], named: Mapping[str, Stretch], paths: Sequence[Path]
 ) -> Iterator[dict[str, Stretch]]:
     """Meanings for the matrices in `options`, under which each path runs forwards."""

@@ -5,22 +5,19 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..binding.outputs import Output
-from ..glsl.values import Value, inputs_of, upstream
-from ..model.names import words
 from ..model.quantities import KINDS, Quantity
 from ..spec.model import UNCHECKED
 from .conventions import is_named_as_a_sky
-from .matrix_names import MODEL, branch_of, read_matrix_name
+from .misfits import doubt_about
+from .output_flow import OutputFlow, has_local_light
 from .output_names import FRAME, Role
 from .questions import Question, quoted
 from .readings import Reading
-from .spaces import meets_an_outside_vector
 from .trial import Trial
 
 _FRAME_KINDS = ("tangent", "bitangent", "normal")
 # Later kinds take their space from earlier ones.
 _ORDER = ("position", "", "normal", "tangent", "bitangent")
-_MADE_OF = {"normal": {"normal"}, "tangent": {"normal", "tangent"}, "bitangent": {*_FRAME_KINDS}}
 
 
 class Proposals:
@@ -55,7 +52,7 @@ class Proposals:
             vector = trial.output(key)
             overlap = stated & {(vector.variable, component) for component in vector.components}
             if not overlap and key not in left_out and key not in trial.rig.spec.laws:
-                self._decide(vector, self._by_flow(vector, role))
+                self._decide(vector, self._flow(vector).refined(role))
         if not self.misfits:
             self._check_pairing(roles)
 
@@ -78,68 +75,17 @@ class Proposals:
         pairs = zip(rows if transposed else columns, _FRAME_KINDS, strict=True)
         return [(part, role._replace(kind=kind)) for part, kind in pairs]
 
-    def _by_flow(self, output: Output, role: Role) -> Role:
-        """A letter or a loose name counts as plain if the output is made of that quantity alone."""
-        module = self.trial.rig.shader.module
-        value = module.output(output.variable.name)
-        if value and role.kind == "position" and not role.space and self._leaves_the_chain(value):
-            return Role("", plain=False, is_other=True)
-        if role.plain or role.is_other or value is None:
-            return role
-        keys = (key for key in inputs_of([value]) if not self.reading.stretch_of(key))
-        kinds = {self.reading.kind_of(key) for key in keys} - {"joints", "weights"}
-        if role.kind in _MADE_OF and kinds and kinds <= _MADE_OF[role.kind]:
-            return role._replace(plain=True)
-        return role._replace(is_normal=kinds == {"normal"})
-
-    def _leaves_the_chain(self, value: Value) -> bool:
-        """Whether a position is taken to a light's space, last frame's or tangent space."""
-        reading, module = self.reading, self.trial.rig.shader.module
-        drawn = inputs_of(filter(None, [module.output("gl_Position")]))
-        own = inputs_of([value])
-        is_position = any(reading.kind_of(key) == "position" for key in own)
-        return is_position and any(
-            reading.kind_of(key) == "tangent"
-            or (key in reading.inventory.unnamed and branch_of(key))
-            for key in own.keys() - drawn.keys()
-            if drawn
-        )
-
-    def _is_transformed(self, output: Output) -> bool:
-        module = self.trial.rig.shader.module
-        paths = module.paths.to(module.output(output.variable.name))
-        return any(self.reading.stretch_of(key) for path in paths for key in path.matrices)
-
-    def _is_unwritten(self, output: Output) -> bool:
-        return not self.trial.rig.shader.module.problem and not self.trial.is_written(output)
-
-    def _is_on_the_way(self, output: Output) -> bool:
-        """Whether gl_Position is computed from an output, or from what that is a part of."""
-        module = self.trial.rig.shader.module
-        value, drawn = module.output(output.variable.name), module.output("gl_Position")
-        while value and value.op in ("member", "construct", "narrow") and len(value.operands) == 1:
-            value = value.operands[0]
-        return bool(drawn and value and value in upstream(drawn))
-
-    def _is_normalised(self, output: Output) -> bool:
-        value = self.trial.rig.shader.module.output(output.variable.name)
-        return value is not None and (value.op, value.name) == ("call", "normalize")
-
-    def _is_reshaped(self, output: Output) -> bool:
-        """Whether it is made from the position, but is no copy of it."""
-        trial, is_read = self.trial, not self.trial.rig.shader.module.problem
-        is_copy = trial.fits(output, Quantity("position", self.reading.first_space))
-        return is_read and not is_copy and trial.reads("position", output)
+    def _flow(self, output: Output) -> OutputFlow:
+        return OutputFlow(self.reading, self.trial.rig.shader.module, output.variable.name)
 
     def _decide(self, vector: Output, role: Role) -> None:
         xyz = vector._replace(components=vector.components[:3])
         if vector.size == 4:
             xyz = xyz._replace(key=f"{vector.key}.xyz")
-        if self.reading.geometry and role.kind and self._is_unwritten(vector):
+        if self.reading.geometry and role.kind and self._flow(vector).is_unwritten:
             if role.plain and role.kind in self._given:  # there is no mesh to read off it
-                claim = Quantity(role.kind, role.space or "world")
-                self._ask(xyz, f"{vector.key} is never written", claim, UNCHECKED)
-                self.doubted.pop()
+                doubt = f"{vector.key} is never written"
+                self.questions.append(Question("outputs", xyz.key, doubt, quoted(UNCHECKED)))
         elif vector.key == "gl_Position":
             if self.trial.can_compute("position"):
                 self._hold(vector, Quantity("position", self.reading.last_space), role)
@@ -148,7 +94,7 @@ class Proposals:
         elif not role.kind:
             self._unnamed(xyz, role)
         elif not self.trial.can_compute(role.kind) or not (
-            role.kind in self._given or self._is_transformed(xyz)
+            role.kind in self._given or self._flow(xyz).is_transformed
         ):
             self._without_input(xyz, role)
         elif role.kind == "position":
@@ -171,31 +117,19 @@ class Proposals:
                 self._hold(output, Quantity("normal", space), role)
 
     def _without_input(self, output: Output, role: Role) -> None:
-        if role.kind in ("tangent", "bitangent") and role.plain and self._is_the_position(output):
+        flow, doubt = self._flow(output), ""
+        is_placed = self.reading.first_space == "object" and self._positions.keys() - {"object"}
+        is_left = "position" in flow.kinds and flow.ignores_the_matrices
+        is_the_position = flow.kinds == {"position"} and not flow.is_built
+        if role.plain and role.kind in ("tangent", "bitangent") and is_the_position:
             doubt = f"{output.key} is named as a {role.kind}, but is the position as a direction"
-            self.questions.append(Question("outputs", output.key, doubt, quoted(UNCHECKED)))
-        elif role.plain and self._is_transformed(output):
+        elif role.plain and flow.is_transformed:
             self.lacking.append(output)
-        elif role.plain and role.kind == "normal" and self._is_left_behind(output):
+        elif role.plain and role.kind == "normal" and is_placed and is_left:
             doubt = f"{output.key} is made from the mesh in object space, and is left there"
+        if doubt:
             self.questions.append(Question("outputs", output.key, doubt, quoted(UNCHECKED)))
         self.excuses[output.key] = f"no input is a {role.kind}"
-
-    def _is_left_behind(self, output: Output) -> bool:
-        """Whether it follows the position and no matrix, beside a position that is placed."""
-        value = self.trial.rig.shader.module.output(output.variable.name)
-        read = inputs_of(filter(None, [value]))
-        is_placed = self.reading.first_space == "object" and self._positions.keys() - {"object"}
-        is_mesh = "position" in map(self.reading.kind_of, read)
-        return bool(is_placed and is_mesh and not any(map(self.reading.stretch_of, read)))
-
-    def _is_the_position(self, output: Output) -> bool:
-        """Whether only matrices act on the position, on its way to an output."""
-        value = self.trial.rig.shader.module.output(output.variable.name)
-        values = list(upstream(value)) if value else []
-        keys = (key for key in inputs_of(values) if not self.reading.stretch_of(key))
-        is_built = any(each.op in ("+", "-") or each.name == "cross" for each in values)
-        return set(map(self.reading.kind_of, keys)) == {"position"} and not is_built
 
     def _position(self, whole: Output, xyz: Output, role: Role) -> None:
         trial = self.trial
@@ -213,25 +147,9 @@ class Proposals:
                 return
             self.excuses[whole.key] = "it is not the vertex's position"
             return
-        if found == "view" and trial.fits(xyz, Quantity("position", "view"), sign=-1):
-            self._positions.setdefault("view", whole.key)
-            self.excuses[whole.key] = "it is the position in view, negated"
-            return
-        if found == "view" and self._is_normalised(whole):
-            self._positions.setdefault("view", whole.key)
-            self.excuses[whole.key] = "it is the direction from the eye"
-            return
         space = self._stated(role) or found
-        is_local = role.space in ("", "object") and not self._is_transformed(xyz)
-        if is_local and self._is_reshaped(xyz):
-            self.excuses[whole.key] = "it is made from the position before any matrix"
-            return
-        is_placed_apart = {"no view translation", "billboard"} & set(self.reading.clip) or (
-            self.reading.geometry == "own in view" and found == "view" and space == "world"
-        )
-        is_metric = space in ("world", "view") and self._is_on_the_way(whole)
-        if is_placed_apart and is_metric and not trial.fits(xyz, Quantity("position", space)):
-            self.excuses[whole.key] = "it moves or turns with the camera"
+        if excuse := self._other_use(xyz, role, found):
+            self.excuses[whole.key] = excuse
             return
         if not found and role.space in ("", "object"):
             doubt = f"{whole.key} is moved, but not as far as world space"
@@ -245,22 +163,33 @@ class Proposals:
                     self._without_w.append(xyz)
                 return
             space = "ndc"
-        if space == "world" and found == "object" and not self._can_reach_the_world():
+        if space == "world" and found == "object" and not self.reading.can_reach_the_world:
             doubt = f"{whole.key} is the position as it comes, which is right only with no model"
             self._ask(xyz, doubt, Quantity("position", "object"), Quantity("position", "world"))
             return
         keeps_w = space == "clip" or (whole.size == 4 and np.allclose(trial.values(whole)[3], 1))
         self._hold(whole if keeps_w else xyz, Quantity("position", space), role)
 
-    def _can_reach_the_world(self) -> bool:
-        """Whether the shader has a model matrix of its own, and not only inside a product."""
-        reading, unused = self.reading, self.reading.inventory.unused.values()
-        stretches = [
-            *reading.stretches.values(),
-            *reading.inventory.stated_stretches,
-            *(read_matrix_name(variable) for variable in unused if variable.type.columns > 2),
-        ]
-        return any(each and each.last <= MODEL and not each.open_ended for each in stretches)
+    def _other_use(self, xyz: Output, role: Role, found: str) -> str:
+        """What an output is that is named as the position and made from it, if it is not that."""
+        trial, flow, space = self.trial, self._flow(xyz), self._stated(role) or found
+        if found == "view" and (
+            flow.is_normalised or trial.fits(xyz, Quantity("position", "view"), sign=-1)
+        ):
+            self._positions.setdefault("view", xyz.key.removesuffix(".xyz"))
+            return "it is the way to or from the eye"
+        is_read = not trial.rig.shader.module.problem
+        is_local = is_read and role.space in ("", "object") and not flow.is_transformed
+        is_copy = is_local and trial.fits(xyz, Quantity("position", self.reading.first_space))
+        if is_local and not is_copy and trial.reads("position", xyz):
+            return "it is made from the position before any matrix"
+        is_placed_apart = {"no view translation", "billboard"} & set(self.reading.clip) or (
+            self.reading.geometry == "own in view" and found == "view" and space == "world"
+        )
+        is_drawn = is_placed_apart and space in ("world", "view") and flow.is_on_the_way
+        if is_drawn and not trial.fits(xyz, Quantity("position", space)):
+            return "it moves or turns with the camera"
+        return ""
 
     def _is_vertex(self, xyz: Output, role: Role, found: str) -> bool:
         """A name like viewPos also serves for the eye's position, and for the way to it."""
@@ -276,8 +205,10 @@ class Proposals:
         output = whole if whole.size == 4 and self._w_belongs(whole, kind, found) else xyz
         beside = self._normals if kind != "normal" and self._normals else self._positions
         placed = [space for space in beside if space != "object"]
-        is_lit_elsewhere = placed and not (kind == "normal" and self._may_be_lit_locally())
-        is_seen = found == "view" or (found == "clip" and not self._can_reach_the_world())
+        module = trial.rig.shader.module
+        is_lit_locally = self._has_local_position or has_local_light(self.reading, module)
+        is_lit_elsewhere = placed and not (kind == "normal" and is_lit_locally)
+        is_seen = found == "view" or (found == "clip" and not self.reading.can_reach_the_world)
         meant = Quantity(kind, placed[0] if placed else "view" if is_seen else "world")
         if stated == "object" and not found:
             self.excuses[output.key] = "it is skinned or instanced, but not in world space"
@@ -308,13 +239,6 @@ class Proposals:
             self.questions.append(Question("outputs", output.key, doubt, answers))
         else:
             self._hold(output, Quantity(kind, found), role)
-
-    def _may_be_lit_locally(self) -> bool:
-        """Whether a position or a light vector is put out in object space."""
-        module = self.trial.rig.shader.module
-        outputs = (value for key, value in module.flow.outputs.items() if "light" in words(key))
-        has_light = any(meets_an_outside_vector(module, each, self.reading) for each in outputs)
-        return self._has_local_position or has_light
 
     def _w_belongs(self, whole: Output, kind: str, space: str) -> bool:
         """Whether w is the handedness, or what a 4×4 product left there, and not other data."""
@@ -377,7 +301,9 @@ class Proposals:
             if not known and (is_other or is_made_up or not role.plain):
                 self.excuses[key] = f"it is not the {claim}"
                 return
-            doubt = self._doubt(output, known, role)
+            doubt = doubt_about(trial, self.reading, output, known)
+            if not doubt and not known and self._may_be_meant(output, role):
+                doubt = f"{key} is not the {claim}, and fits no known mistake; it may be meant so"
             self.misfits.append(output)
             if known:
                 self.known.add(key)
@@ -390,33 +316,14 @@ class Proposals:
         elif claim.kind == "position":
             self._has_local_position = True
 
-    def _doubt(self, output: Output, known: bool, role: Role) -> str | None:
-        key, claim = output.key, output.claim
-        if "subroutine" in self.trial.rig.shader.module.identifiers:
-            return f"{key} is not the {claim} with the subroutines that the driver picks"
-        if claim.kind == "position" and self.trial.model_is_linear:
-            return f'{key} needs a translation, which a mat3 lacks; an input may be "model[3]"'
-        is_read = not self.trial.rig.shader.module.problem
-        if key == "gl_Position" and is_read and not self.reading.inventory.chain:
-            return f"{key} goes through no matrix, which is right only before a later stage"
-        if known:
-            is_sky = key == "gl_Position" and self.reading.first_space == "world"
-            is_sky = is_sky and not self.trial.probe.follows_translation("view", output)
-            return f"{key} ignores where the camera is, as a sky box does" if is_sky else None
-        if read := self.trial.defaults_read(output):
-            return f"{key} is not the {claim} while [inputs] leaves out {', '.join(read[:4])}"
-        if empty := self.trial.empty_samplers:
-            return f"{key} is not the {claim} with no texture in {', '.join(empty[:4])}"
-        upside_down = np.array([1, -1, 1, 1][: output.size]).reshape(-1, 1, 1)
-        if key != "gl_Position" and self.trial.fits(output, claim, upside_down):
-            return f"{key} is the {claim} with y negated, which is right only if the lights are too"
+    def _may_be_meant(self, output: Output, role: Role) -> bool:
+        """A position may be deformed on purpose, and so may whatever is made from one."""
         undeformed = "gl_Position" in self.claimed and not self.misfits
         if self.trial.is_blank(output) or (undeformed and role.space):
-            return None
+            return False
         deformed = self.questions and any(o.claim.kind == "position" for o in self.misfits)
-        if claim.kind == "position" or deformed or self.trial.reads("position", output):
-            return f"{key} is not the {claim}, and fits no known mistake; it may be meant so"
-        return None
+        is_position = output.claim.kind == "position"
+        return bool(is_position or deformed or self.trial.reads("position", output))
 
     def _has_other_convention(self, output: Output) -> bool:
         rig = self.trial.rig

@@ -69,6 +69,17 @@ class Reading:
         return bool(self.parts) and self.parts <= {"translation", "scale", "translation_scale"}
 
     @property
+    def can_reach_the_world(self) -> bool:
+        """Whether the shader has a model matrix of its own, and not only inside a product."""
+        unused = (v for v in self.inventory.unused.values() if v.type.columns > 2)
+        stretches = [
+            *self.stretches.values(),
+            *self.inventory.stated_stretches,
+            *filter(None, map(read_matrix_name, unused)),
+        ]
+        return any(each.last <= MODEL and not each.open_ended for each in stretches)
+
+    @property
     def lacks_view(self) -> bool:
         """Whether the host must have folded the view into another matrix."""
         is_missing = self.covers(PROJECTION) and not self.covers(VIEW)

@@ -9,7 +9,7 @@ from ..binding.defaults import default_for
 from ..drivers.interface import Type, Variable
 from ..glsl.module import Module
 from ..glsl.switches import switches
-from ..glsl.values import literal, upstream
+from ..glsl.values import literal
 from ..model.names import words
 from ..spec.model import Constant
 from .infer import infer
@@ -94,7 +94,7 @@ def _count_matrices(module: Module) -> int:
 
 def _is_meant(module: Module) -> bool:
     """A setting under which gl_Position comes from no attribute but an unset local is not."""
-    values = list(upstream(*filter(None, [module.output("gl_Position")])))
+    values = module.values_to("gl_Position")
     has_vertex = any(v.op == "input" and module.storage(v.name) == "in" for v in values)
     return has_vertex or not any(value.op == "undefined" for value in values)
 

@@ -13,7 +13,6 @@ from ..binding.outputs import Output, match_outputs
 from ..binding.probe import Probe
 from ..binding.rig import Rig, select
 from ..drivers.interface import Variable
-from ..glsl.values import inputs_of
 from ..model.expressions import MatrixExpression
 from ..model.quantities import KINDS, Quantity
 from ..reference.formulas import expect
@@ -147,13 +146,13 @@ class Trial:
 
         With those at zero a formula may fit by accident: a light vector becomes a view vector.
         """
-        drawn = inputs_of(filter(None, [self.rig.shader.module.output("gl_Position")]))
+        drawn = self.rig.shader.module.inputs_to("gl_Position")
         return bool(self.unbound_inputs(output) - drawn.keys())
 
     def unbound_inputs(self, output: Output) -> set[str]:
         """The inputs with no meaning that an output is made from."""
         module = self.rig.shader.module
-        read = inputs_of(filter(None, [module.output(output.variable.name)]))
+        read = module.inputs_to(output.variable.name)
         builtins = {key for key in read if key.startswith("gl_") and key not in self.rig.sources}
         if "instance" in self.rig.subjects:
             builtins.discard("gl_InstanceID")

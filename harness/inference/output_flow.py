@@ -1,0 +1,80 @@
+"""What the data flow says of an output, under one reading of the inputs."""
+
+from ..glsl.module import Module
+from ..model.names import words
+from .matrix_names import branch_of
+from .output_names import Role
+from .readings import Reading
+from .spaces import meets_an_outside_vector
+
+_MADE_OF = {
+    "normal": {"normal"},
+    "tangent": {"normal", "tangent"},
+    "bitangent": {"normal", "tangent", "bitangent"},
+}
+
+
+class OutputFlow:
+    """The values and the inputs that one output is computed from."""
+
+    def __init__(self, reading: Reading, module: Module, name: str) -> None:
+        self._reading, self._module, self._name = reading, module, name
+        self._final, self._inputs = module.output(name), module.inputs_to(name)
+        # The quantities that it is made of. An input with no meaning counts as "".
+        vectors = (key for key in self._inputs if not reading.stretch_of(key))
+        self.kinds = set(map(reading.kind_of, vectors)) - {"joints", "weights"}
+
+    def refined(self, role: Role) -> Role:
+        """A letter or a loose name counts as plain if the output is made of that quantity alone."""
+        if role.kind == "position" and not role.space and self._leaves_the_chain:
+            return Role("", plain=False, is_other=True)
+        if role.plain or role.is_other or self._final is None:
+            return role
+        if role.kind in _MADE_OF and self.kinds and self.kinds <= _MADE_OF[role.kind]:
+            return role._replace(plain=True)
+        return role._replace(is_normal=self.kinds == {"normal"})
+
+    @property
+    def is_unwritten(self) -> bool:
+        return not self._module.problem and not self._module.writes_to(self._name)
+
+    @property
+    def is_transformed(self) -> bool:
+        paths = self._module.paths.to(self._final)
+        return any(self._reading.stretch_of(key) for path in paths for key in path.matrices)
+
+    @property
+    def is_normalised(self) -> bool:
+        return self._final is not None and self._final.name == "normalize"
+
+    @property
+    def is_built(self) -> bool:
+        """Whether vectors are combined in it, and not only transformed."""
+        values = self._module.values_to(self._name)
+        return any(value.op in ("+", "-") or value.name == "cross" for value in values)
+
+    @property
+    def is_on_the_way(self) -> bool:
+        """Whether gl_Position is computed from it, or from what it is a part of."""
+        value = self._final
+        while value and value.op in ("member", "construct", "narrow") and len(value.operands) == 1:
+            value = value.operands[0]
+        return value in self._module.values_to("gl_Position")
+
+    @property
+    def ignores_the_matrices(self) -> bool:
+        return not any(map(self._reading.stretch_of, self._inputs))
+
+    @property
+    def _leaves_the_chain(self) -> bool:
+        """Whether it takes the position to a light's space, last frame's or tangent space."""
+        reading, drawn = self._reading, self._module.inputs_to("gl_Position")
+        own = self._inputs.keys() - drawn.keys() if drawn else set()
+        has_branch = any(map(branch_of, own & reading.inventory.unnamed.keys()))
+        return "position" in self.kinds and (has_branch or "tangent" in map(reading.kind_of, own))
+
+
+def has_local_light(reading: Reading, module: Module) -> bool:
+    """Whether a light vector is put out that is made from the mesh in object space."""
+    outputs = (value for key, value in module.flow.outputs.items() if "light" in words(key))
+    return any(meets_an_outside_vector(module, value, reading) for value in outputs)
