@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from textwrap import fill, indent
+from textwrap import indent
 
 from ..record.results import VERDICTS, Check, Record
 from .colour import painted, wants_colour
@@ -41,6 +41,7 @@ __all__ = [
 _PLACE = re.compile(r".*?:\d+: ")
 # These notes are as long as the shader's list of inputs, so a larger run leaves them to -v.
 _LONG_NOTES = ("assumed ", "declared ", "defaults: ")
+_INIT_ADVICE = re.compile(r"\n *`glsl-harness init` writes .*")
 _NAME_WIDTH = 60
 _TEXT_WIDTH = 100
 
@@ -111,6 +112,10 @@ def problems(checks: Sequence[Check]) -> list[str]:
             text = f"The same stops {plural(len(others), 'more shader')}: {', '.join(others)}"
             lines.append(_wrapped(text, "  "))
         blocks.append("\n".join(lines))
+    # The advice to write a spec is the same under every question, so only the last keeps it.
+    asking = [index for index, block in enumerate(blocks) if _INIT_ADVICE.search(block)]
+    for index in asking[:-1]:
+        blocks[index] = _INIT_ADVICE.sub("", blocks[index])
     return blocks
 
 
@@ -173,7 +178,13 @@ def _on(alike: Sequence[Check], checks: Sequence[Check]) -> str:
 
 
 def _wrapped(text: str, margin: str) -> str:
-    return indent(fill(text, _TEXT_WIDTH, break_long_words=False, break_on_hyphens=False), margin)
+    """A list, broken only at its commas, since a file's name may hold spaces."""
+    lines = [margin]
+    for item in re.split(r"(?<=,) ", text):
+        if lines[-1] != margin and len(lines[-1]) + len(item) >= _TEXT_WIDTH:
+            lines.append(margin)
+        lines[-1] += item if lines[-1] == margin else f" {item}"
+    return "\n".join(lines)
 
 
 def _outcome(check: Check) -> str:

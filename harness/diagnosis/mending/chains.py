@@ -48,9 +48,11 @@ class _Chain:
             and kind in draft.meaning.kinds[draft.value(each.operands[each.vector])]
         ]
 
-    def moves(self) -> Iterator[Move]:
-        if self.draft.is_inferred and self._may_be_meant():
-            return
+    def moves(self) -> list[Move]:
+        moves = list(self._all_moves())  # this notes their causes, which can name the mistake
+        return [] if self.draft.is_inferred and self._may_be_meant() else moves
+
+    def _all_moves(self) -> Iterator[Move]:
         if self.missing and self.met <= set(self.wanted):
             for each in self.products:
                 with suppress(CannotEditError):
