@@ -53,9 +53,12 @@ def blame(
             mistakes.setdefault(fault.output.key, set()).add(fault.mistake)
         mended = Search(sides, mistakes, reopen, progress).run()
     blames = _of_causes(mended.proven, faults)
-    for each in blames if mended.patch else ():
-        assert mended.patch
-        each.fix = mended.patch.changes_for(each.causes)
+    if mended.patch and blames:
+        # The patch passed only as a whole, so no part of it may be left without a finding.
+        held = {cause for each in blames for cause in each.causes}
+        blames[0].causes += [cause for cause in mended.proven if cause not in held]
+        for each in blames:
+            each.fix = mended.patch.changes_for(each.causes)
     mended_keys = {key for cause in mended.proven for key in cause.outputs}
     for fault in faults:
         holders = [each for each in blames if fault.output.key in _outputs(each)]

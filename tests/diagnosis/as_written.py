@@ -15,7 +15,8 @@ DECLARATIONS = {
     "bones": "uniform mat4 bones[8];",
     **{name: f"uniform vec3 {name};" for name in ("lightDir", "lightPos", "cameraPos")},
     "thickness": "uniform float thickness;",
-    **{name: f"in vec3 {name};" for name in ("position", "normal", "bitangent")},
+    **{name: f"in vec3 {name};" for name in ("position", "normal", "bitangent", "aScale", "aOffset")},
+    "aRotation": "in vec4 aRotation;",
     "tangent": "in vec4 tangent;",
     "joints": "in ivec4 joints;",
     "weights": "in vec4 weights;",
@@ -26,6 +27,7 @@ DECLARATIONS = {
 }  # fmt: skip
 PLACE = "gl_Position = projection * view * model * vec4(position, 1.0);"
 IN_VIEW = "gl_Position = projection * modelView * vec4(position, 1.0);"
+ROTATE = "vec3 rotate(vec4 q, vec3 v) { return v + 2.0 * cross(q.xyz, cross(q.xyz, v) + q.w * v); }"
 NORMAL, TANGENT = "missing-inverse-transpose", "normal-matrix-on-tangent"
 
 
@@ -138,6 +140,17 @@ mat4 skinMatrix() {
         vNormal = normal;
         worldPos = vec3(model * translation * rotation * scale * vec4(position, 1.0));
         gl_Position = projection * view * vec4(worldPos, 1.0);"""),
+    "instance-parts-left-out": W(["missing-matrix"], """
+        vec3 placed = rotate(aRotation, position * aScale) + aOffset;
+        vNormal = normalMatrix * normal;
+        gl_Position = projection * modelView * vec4(placed, 1.0);""", ROTATE),
+    "instance-scale-left-out": W(["missing-matrix"], """
+        vNormal = rotate(aRotation, normal);
+        gl_Position = projection * view * vec4(rotate(aRotation, position * aScale) + aOffset, 1.0);""", ROTATE),
+    "lit-by-a-normalised-vec4": W(["translation-leak"], f"""
+        vec3 n = normalize(transpose(inverse(model)) * vec4(normal, 0.0)).xyz;
+        vColor = vec3(max(dot(n, lightDir), 0.0));
+        {PLACE}"""),
     "reassigned": W([NORMAL], f"""
         vec4 n = vec4(normal, 0.0);
         n = model * n;

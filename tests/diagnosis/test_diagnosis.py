@@ -1,6 +1,7 @@
 """Wrong shaders on real drivers: the id, the example, the fix, and where the text appears."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -159,21 +160,31 @@ def test_one_text_for_all_families_and_drivers_and_in_every_place(cli, write, ne
         assert dedent(shown) == finding["text"]
 
 
-def test_a_passing_check_loads_no_diagnosis(need):
+def test_only_a_failure_loads_the_diagnosis_and_a_fault_in_that_spares_the_verdict(need):
     need("llvmpipe")
-    code = f"""
+    code = """
         import sys
         from pathlib import Path
         from harness.base.settings import Settings
         from harness.drivers.table import start
         from harness.project.target import Target
         from harness.runner.outcome import check_shader
-        target = Target(Path({str(ROOT / "benchmarks" / "lit.vert")!r}))
-        check = check_shader(start("llvmpipe"), float, "llvmpipe", target, Settings(matrices=2))
-        print(check.verdict, *sorted({{name.partition(".diagnosis.")[2] for name in sys.modules}}))
+
+        def check(name, driver=start("llvmpipe")):
+            return check_shader(driver, float, "llvmpipe", Target(Path(name)), Settings(matrices=2))
+
+        print(check("benchmarks/lit.vert").verdict)
+        print(*sorted({name.partition(".diagnosis.")[2] for name in sys.modules}))
+        from harness.diagnosis import causes
+        causes.blame = None
+        failed = check("examples/lit.vert")
+        print(failed.verdict, failed.findings[0].text)
         """
-    done = subprocess.run([sys.executable, "-c", dedent(code)], capture_output=True, text=True)
-    assert done.stdout.split() == ["pass", "findings", "sides"]
+    command, plain = [sys.executable, "-c", dedent(code)], os.environ | {"GLSL_HARNESS_DEBUG": ""}
+    done = subprocess.run(command, cwd=ROOT, env=plain, capture_output=True, encoding="utf-8")
+    assert done.stdout.split()[:4] == ["pass", "findings", "sides", "fail"], done.stderr
+    assert "it fails in Normal" in done.stdout
+    assert "a fault in glsl-harness itself" in done.stdout
 
 
 def test_the_manual_lists_every_id_and_quotes_a_real_run(need, monkeypatch):

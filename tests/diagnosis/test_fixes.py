@@ -63,6 +63,9 @@ def inputs(source, family, *, blended=True):
     attributes |= dict.fromkeys(["joints", "a_joints_0"], joints[:, :4])
     attributes |= dict.fromkeys(["weights", "a_weights_0"], weights[:, :4])
     attributes |= {"a_joints_1": joints[:, 4:], "a_weights_1": weights[:, 4:]}
+    turns = random.normal(size=(COUNT, 4))
+    attributes["aRotation"] = turns / np.linalg.norm(turns, axis=1, keepdims=True)
+    attributes |= dict.fromkeys(["aScale", "aOffset"], random.uniform(0.5, 2, (COUNT, 3)))
     attributes["instanceMatrix"] = np.array([matrix(random, family) for _ in range(COUNT)])
     named = set(re.findall(r"\w+", re.sub(r"//.*", "", source)))
     given = ({k: v for k, v in each.items() if k in named} for each in (attributes, uniforms))
@@ -167,8 +170,9 @@ def test_real_styles_are_mended(name, run_fix, write):
 def test_a_fix_may_take_up_or_drop_a_matrix_of_three_js(run_fix, write, name, wrong, right):
     place = "modelViewMatrix" if name == "vNormal" else "viewMatrix * modelMatrix"
     text = f"""\
-        varying vec3 {name};
+        varying vec3 {name}, vPosition;
         void main() {{
+            vPosition = ({place.removeprefix("viewMatrix * ")} * vec4(position, 1.0)).xyz;
             {name} = {wrong};
             gl_Position = projectionMatrix * {place} * vec4(position, 1.0);
         }}

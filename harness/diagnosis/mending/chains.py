@@ -8,7 +8,7 @@ from ...glsl.syntax import Expression
 from ...glsl.values import upstream
 from ...model.stages import STAGES
 from ..goals import Goal
-from .code import Code, product
+from .code import Code, product, scaled
 from .draft import VECTORS, Draft, Move, Product, rank
 from .forms import form_for, peeled, substitutions
 from .meaning import ROLES
@@ -62,6 +62,8 @@ class _Chain:
                     yield self._wrapped(node)
             with suppress(CannotEditError):
                 yield from self._as_the_position()
+        with suppress(CannotEditError):
+            yield from self._scaled()
         for each in reversed(self.products):
             with suppress(CannotEditError):
                 yield from self._respelled(each)
@@ -189,6 +191,20 @@ class _Chain:
                 new = new.inside("vec4(", f", {draft.split(node)[1]})", 4)
             changes = (*twin.changes, *draft.after(twin.needs, node, draft.put(node, new)))
             yield self._move(node, new._replace(helpers=new.helpers | twin.helpers), changes, node)
+
+    def _scaled(self) -> Iterator[Move]:
+        """Where the position meets a scale along the axes, and this vector does not."""
+        draft = self.draft
+        nodes = (node for node in draft.outline.statements if node.text in ("*", "*="))
+        factors = (factor for node in nodes if draft.places(node) for factor in node.operands)
+        for scale in filter(draft.is_scale, factors) if self.role in VECTORS else ():
+            if self.goal in draft.reached(scale):
+                continue
+            for node in self._reads():
+                what = f"{{it}} never meets the scale {draft.code(scale).text}"
+                cause = draft.cause("missing-matrix", self.role, node, what)
+                new = scaled(draft.code(node), draft.code(scale), self.role)
+                yield Move(cause, node, (draft.put(node, new),), evident=not self.missing)
 
     def _respelled(self, each: Product) -> Iterator[Move]:
         """All of a product's matrices, replaced by those that should be there."""

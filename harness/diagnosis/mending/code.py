@@ -42,7 +42,7 @@ class Helper(NamedTuple):
 
 
 class Code(NamedTuple):
-    """An expression. `size` is the number of columns of a matrix, or of a vector's components."""
+    """An expression. `size` is a matrix's longer side, or a vector's number of components."""
 
     text: str
     size: int
@@ -74,6 +74,12 @@ def product(factors: Iterable[Code]) -> Code:
     text = " * ".join(factor.within(PRODUCT) for factor in listed)
     helpers = frozenset(helper for factor in listed for helper in factor.helpers)
     return Code(text, max(factor.size for factor in listed), PRODUCT, helpers)
+
+
+def scaled(vector: Code, scale: Code, role: str) -> Code:
+    """A vector on a mesh that is scaled along its axes."""
+    text = f"{vector.within(PRODUCT)} {'/' if role == 'normal' else '*'} {scale.within(PRIMARY)}"
+    return Code(text, 3, LOOSE, vector.helpers)  # M * v * s would scale after the matrix
 
 
 class Dialect:

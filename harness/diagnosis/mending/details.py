@@ -62,7 +62,12 @@ def _translation(draft: Draft, each: Product) -> Iterator[Move]:
     if matrices[-1] + 1 != each.vector:
         return
     size, dialect = draft.code(vector).size, draft.dialect
-    if each.role in VECTORS and size == 4 and draft.diagnosed(each.node, "translation-leak"):
+    goals = draft.reached(each.node)
+    may_leak = draft.diagnosed(each.node, "unknown") and any(
+        g.fails_on("translation") for g in goals
+    )
+    may_leak |= draft.diagnosed(each.node, "translation-leak")
+    if each.role in VECTORS and size == 4 and may_leak:
         what = f"In {{it}}, w carries a translation into the {each.role}"
         cause = draft.cause("translation-leak", each.role, each.node, what)
         codes = [draft.code(each.operands[index]) for index in matrices]

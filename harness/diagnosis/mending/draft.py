@@ -109,8 +109,7 @@ class Draft:
 
     def code(self, node: Expression) -> Code:
         kind = self.value(node).type
-        size = kind.columns if kind.is_matrix else kind.rows
-        return Code(self.outline.text(node), size, binding_of(node))
+        return Code(self.outline.text(node), max(kind.rows, kind.columns), binding_of(node))
 
     def reached(self, node: Expression) -> list[Goal]:
         """The failing outputs that an expression has a part in."""
@@ -179,6 +178,12 @@ class Draft:
         forms = (self.meaning.forms[each] for each in value.operands if each.type.is_matrix)
         return value.op == "*" and any(forms)
 
+    def is_scale(self, node: Expression) -> bool:
+        """Whether a factor is a stage's scale along the three axes."""
+        value = self.value(node)
+        is_of_stage = bool(self.meaning.forms[value]) and not self.meaning.kinds[value]
+        return value.type.name == "vec3" and is_of_stage
+
     def places(self, node: Expression) -> bool:
         """Whether an expression has a part in gl_Position."""
         return not self._placing.isdisjoint(self.module.flow.values.get(node, ()))
@@ -194,6 +199,8 @@ class Draft:
         parent = self.outline.parent(node)
         if parent is None or len(parent.operands) > 1:
             return None
+        if (parent.kind, parent.text) == ("call", "vec4"):
+            return self.narrowed(parent)
         takes = (parent.kind, parent.text) in (
             ("member", "xyz"),
             ("member", "rgb"),

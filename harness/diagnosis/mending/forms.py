@@ -231,7 +231,7 @@ def substitutions(
     """The ways to put a matrix in the place of some of a product's, whatever their sizes."""
     assert each.vector is not None
     dialect, old = draft.dialect, stretch([each.operands[index] for index in run])
-    vector, size = each.operands[each.vector], draft.value(each.operands[run[-1]]).type.columns
+    vector, size = each.operands[each.vector], draft.code(each.operands[run[-1]]).size
     is_row = each.vector + 1 == run[0] and len(run) + 1 == len(each.operands)
     if matrix.size >= size or not (run[-1] + 1 == each.vector or is_row):
         code = dialect.sized(matrix, size)
@@ -250,7 +250,7 @@ def substitutions(
         yield (draft.put(narrowed, code.inside("normalize(", ")")),), code
         return
     old = stretch([each.operands[index] for index in sorted([*run, each.vector])])
-    if draft.value(each.operands[run[0]]).type.rows == 3:
+    if draft.value(each.node if is_row else each.operands[run[0]]).type.rows == 3:
         yield (draft.outline.replace(old, code.within(int(whole))),), code
         return
     # A w of 0 keeps later translations out. The old w is next best, if something reads it.

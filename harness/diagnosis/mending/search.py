@@ -62,6 +62,7 @@ class Search:
         self._sides, self._mistakes = sides, mistakes
         self._reopen, self._progress = reopen, progress
         self._trials = [Trial(side.survey, side.claims, _switches(sides)) for side in sides]
+        self._passing: list[Cause] = []  # of the first edit that passed, even if it did harm
         self._tried: set[tuple[Change, ...]] = set()
         # A try runs on every side, and takes twice as long with bones.
         cost = sum(2 if side.survey.rig.setup.bone_count else 1 for side in sides)
@@ -87,8 +88,9 @@ class Search:
                 if not any(state.failures):
                     return Mended(state.patch, proven, suspected, evident)
         failing = {key for failures in state.failures for key, _ in failures}
-        proven = [cause for cause in proven if not failing.issuperset(cause.outputs)]
-        return Mended(None, proven, suspected, evident)
+        if not self._passing:
+            proven = [cause for cause in proven if not failing.issuperset(cause.outputs)]
+        return Mended(None, proven + self._passing, suspected, evident)
 
     def _sources(self) -> dict[str, Input]:
         sources: dict[str, Input] = {}
@@ -132,6 +134,8 @@ class Search:
                 if shader.stages.version != state.shader.stages.version or shader.module.problem:
                     continue
                 failures = [trial.failures(shader) for trial in self._trials]
+                if not any(failures) and not self._passing:
+                    self._passing = [move.cause for move in moves]
                 helps = _is_better(failures, state.failures)
                 is_sound = all(_is_sound(move, diagnosed) for move in moves)
                 if not helps:

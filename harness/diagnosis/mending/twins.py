@@ -4,7 +4,7 @@ import re
 from itertools import chain, groupby
 
 from ...glsl.syntax import Declaration, Expression, Function, Statement
-from .code import LOOSE, PRODUCT, Code, Helper, product
+from .code import LOOSE, PRODUCT, Code, Helper, product, scaled
 from .draft import Draft, subject_of
 from .outline import factors_of
 from .patch import CannotEditError, Change
@@ -165,7 +165,7 @@ class BlendTwin(Twin):
         draft = self.draft
         failing = {subject for goal in draft.goals for subject in goal.subjects}
         factors = (factor for node in nodes for factor in draft.form(node))
-        is_wrong = any(subject_of(f.stage) in failing and not f.transposed for f in factors)
+        is_wrong = any(subject_of(f.stage) in failing and not f.inverted for f in factors)
         matrix = draft.dialect.joined([draft.code(node) for node in nodes])
         return draft.dialect.linear(matrix, is_wrong, is_wrong)
 
@@ -199,6 +199,28 @@ class PointTwin(Twin):
         if any("position" in own for own in met):
             return self._through_function(node)
         return None if node.kind in ("name", "call") else Code("vec3(0.0)", 3)
+
+    def of(self, node: Expression) -> Code:
+        """An offset moves points alone, so it is left out."""
+        is_sum = node.kind == "binary" and node.text in ("+", "-")
+        if is_sum and self._is_offset(node.operands[1]):
+            return self.of(node.operands[0])
+        if is_sum and node.text == "+" and self._is_offset(node.operands[0]):
+            return self.of(node.operands[1])
+        return super().of(node)
+
+    def of_product(self, nodes: list[Expression]) -> Code:
+        """A scale along the axes divides a normal."""
+        scales = [node for node in nodes if self.draft.is_scale(node)]
+        code = super().of_product([node for node in nodes if node not in scales])
+        for node in scales:
+            code = scaled(code, self.draft.code(node), self.role)
+        return code
+
+    def _is_offset(self, node: Expression) -> bool:
+        return all(
+            not self.draft.meaning.kinds[value] for value in self.draft.module.flow.values[node]
+        )
 
     def _through_function(self, node: Expression) -> Code | None:
         """The shader's own rotation, such as by a quaternion, turns any vector."""
