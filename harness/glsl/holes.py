@@ -16,6 +16,11 @@ _STARTS_AFRESH = re.compile(
 )
 _NUMBER_AS_TEXT = re.compile(r"(?:[\w:.]*(?:to_?[sS]tring|str|String|valueOf)\()?([\w$.:]+?)\)?")
 _METHOD = re.compile(r"\.(?:to_?[sS]tring\(\)|toFixed\((\d*)\))$")
+# `flag ? x : "text"`, and Python's `x if flag else "text"`.
+_CHOICE = re.compile(
+    r"""(?:(?P<flag>[\w$.]+) ?\?.*:|.* if (?P<late_flag>[\w.]+) else) ?"""
+    r"""(?P<quote>["'`])(?P<text>[^"'`#$\\/]*)(?P=quote)"""
+)
 
 
 def name_in(expression: str) -> str:
@@ -34,6 +39,12 @@ def spelled(number: str, expression: str) -> str:
     """A number as the hole writes it, which decides whether it is a float."""
     method = _METHOD.search(expression)
     return f"{float(number):.{method[1][:2]}f}" if method and method[1] else number
+
+
+def when_off(expression: str) -> tuple[str, str] | None:
+    """For a choice by a flag: the flag, and the text that is put in while it is off."""
+    choice = _CHOICE.fullmatch(expression)
+    return (choice["flag"] or choice["late_flag"], choice["text"]) if choice else None
 
 
 def with_values(code: str, value_of: Callable[[str], str | None]) -> str:

@@ -43,8 +43,8 @@ def _as_buffer(rewriter: Rewriter, kind: str, declarations: list[int]) -> None:
     for start in declarations:
         layout_end = rewriter.closing(start + 1)
         body = rewriter.next(layout_end + 1, "{", ";")
-        if word(body) == ";":
-            rewriter.replace(start, body)
+        if word(body) == ";" or not reads:
+            rewriter.replace(start, rewriter.next(body, ";"))
         else:
             order = ",row_major" if "row_major" in rewriter.words[start:layout_end] else ""
             rewriter.replace(start, layout_end, f"layout(std430{order})")

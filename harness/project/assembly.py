@@ -67,6 +67,9 @@ class Assembly:
             name = holes.name_in(expression)
             if name in self.spec.defines:
                 return None
+            if self.is_lenient and (choice := holes.when_off(expression)):
+                self._notes.append(f"took the program's '{choice[0][:60]}' to be false")
+                return choice[1]
             is_constant = is_macro_name(name) and holes.constant_in(expression)
             if expression not in apart:
                 number = self._number(name) if is_constant else None

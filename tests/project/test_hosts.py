@@ -53,6 +53,7 @@ HOSTS = {
     "lines.c": ("static const char lit[] =\n@;", each_line('    "{}\\n" // next'), "lit"),
     "macro.cpp": ("auto lit = GLSL(330 core,\n@);", lambda text: text[18:], "lit"),
     "App.java": ('String lit = """\n@""";', whole, "lit"),
+    "Join.java": ('String lit = String.join("\\n",\n@);', each_line('"{}"', ","), "lit"),
     "App.cs": ('const string Lit = \0"@";', whole, "Lit"),
     "main.rs": ('const LIT: &\'static str = r#"@"#;', whole, "LIT"),
     "main.go": ("var lit = `@`", whole, "lit"),
@@ -214,3 +215,10 @@ def test_a_chunk_that_another_script_registers(project, run, glsl_texts):
     project({"chunks.js": 'THREE.ShaderChunk["camera"] = `uniform mat4 mvp;`;'})
     found = run()
     assert (found.status, "found the include 'camera' in chunks.js" in found.text) == (0, True)
+
+
+def test_a_choice_by_a_flag_is_taken_with_the_flag_off(project, run, glsl_texts):
+    choice = "${this.exact ? 'transpose(inverse(mat3(model)))' : 'mat3(model)'}"
+    project({"a.js": f"vs = `{glsl_texts.wrong.replace('mat3(model)', choice)}`"})
+    found = run()
+    assert (found.status, "took the program's 'this.exact' to be false" in found.text) == (1, True)

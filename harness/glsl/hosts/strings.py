@@ -154,7 +154,9 @@ class Strings:
         before = CHUNK.sub("", _COMMENTS.sub("", self._before(run[0].start)))
         last = _value(run[-1]).strip()
         is_whole_shader = "main" in last and ("\n" in last or last.endswith("}"))
-        return before.rstrip(", \t\n").endswith(("[", "{")) and not is_whole_shader
+        return (
+            before.rstrip(", \t\n").endswith(("[", "{", "join(", "join((")) and not is_whole_shader
+        )
 
     def _stringified(self) -> Iterator[String]:
         """The argument of a C macro that makes a string of it, as in GLSL(330, ...)."""
