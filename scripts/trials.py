@@ -134,7 +134,8 @@ class Trial:
         if source == STRENGTH:
             return anything * (not self.undeformed)
         if source == SWITCH:
-            return np.full((1, 1, 1), self.seed % 2 if self.switch is None else self.switch)
+            number = self.seed % 2 if self.switch is None else self.switch
+            return np.full((1, 1, 1), min(number, 1) if kind.base == "bool" else number)
         if source.kind == "random" or source.kind.endswith(("morph", "target")):
             return anything
         offsets, turns, scales = self._pieces(source.stage, count)
