@@ -14,7 +14,10 @@ def without_slots(source: Source) -> Source:
     """For a shader that names slots in a way that only a lenient driver, or its engine, allows."""
     rewriter = Rewriter(source.lines)
     for start, end, items in _layouts(rewriter):
-        _rewrite(rewriter, start, end, items, [item for item in items if item[0] not in _SLOTS])
+        kept = [item for item in items if item[0] not in _SLOTS]
+        if "atomic_uint" in rewriter.words[end : end + 4]:
+            kept.append(["binding", "=", "0"])  # a counter cannot do without one
+        _rewrite(rewriter, start, end, items, kept)
     return replace(source, lines=rewriter.lines())
 
 

@@ -95,7 +95,7 @@ def with_usual_prefix(source: Source) -> tuple[Source, list[str]]:
 def with_whole_prefix(source: Source) -> tuple[Source, list[str]]:
     """For such a shader that needs more: colours, skinning, or the counts that chunks test."""
     code = source.code
-    if source.versions or not _uses(code, "position"):
+    if source.versions or not (_uses(code, "position") or _uses(code, "uv")):
         return source, []
     module = Module(source.lines)
     missing = {
@@ -119,7 +119,8 @@ def with_whole_prefix(source: Source) -> tuple[Source, list[str]]:
 
 def _is_shader_material(module: Module, undeclared: set[str], missing: dict[str, str]) -> bool:
     """Any other shader that leaves a name undeclared has a mistake, which must be shown."""
-    if "position" not in missing:
+    has_attributes = any(each.storage == "in" for each in module.declarations.values())
+    if "position" not in missing and (has_attributes or "uv" not in undeclared):
         return False
     has_own_matrix = any(each.type.name == "mat4" for each in module.members.values())
     uses_its_matrices = bool(undeclared & {"projectionMatrix", "modelViewMatrix", "modelMatrix"})

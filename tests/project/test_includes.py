@@ -130,6 +130,10 @@ THREE = {
     ),
     "WebGL 1": (f"float round(float x) {{ return x; }} void main() {{ {PLACED} }}", "pass"),
     "a full-screen quad": ("void main() { gl_Position = vec4(position, 1.0); }", "skip"),
+    "a grid made from uv": (
+        f"void main() {{ {PLACED.replace('position, 1.0', 'uv, 0.0, 1.0')} }}",
+        "pass",
+    ),
     "not three.js": (
         "uniform mat4 mvp; void main() { gl_Position = mvp * position.xyzz; }",
         "error",
