@@ -58,11 +58,16 @@ class Fixing:
         """A shader that shares an edited file may need its own fix too before it passes."""
         files, checks = dict(self.files), dict(self.checks)
         mended: list[Finding] = []
+        mended_outputs: set[tuple[Target, str]] = set()
         bound, due = {target}, [target]
         for _ in range(_MAX_ROUNDS):
             touched: set[Path] = set()
             for each in due:
                 findings = _fixes(checks[each])
+                # If a mended output fails anew, the shader is being read in another way.
+                outputs = {(each, key) for finding in findings for key in finding.outputs}
+                if outputs & mended_outputs:
+                    continue
                 edits = [edit for finding in findings for edit in finding.fix]
                 # Its edits are placed in the text that it was checked on.
                 if edits and touched.isdisjoint(self._files_of(each)):
@@ -70,6 +75,7 @@ class Fixing:
                     files |= _edited(files, edits)
                     touched |= {_real(edit.file) for edit in edits}
                     mended += findings
+                    mended_outputs |= outputs
             if not touched:
                 break
             checks |= self._check([t for t in checks if touched & self._files_of(t)], files)

@@ -69,11 +69,13 @@ class _Chain:
                 yield from self._respelled(each)
 
     def _may_be_meant(self) -> bool:
-        """Whether the other outputs speak for the space that this one is in, against its name.
+        """Whether the shader may be right about the stages that it applies, against its names.
 
-        The fragment shader puts them together, so moving one alone would spoil a working shader.
+        The fragment shader puts outputs together, so moving one alone can spoil a working shader.
         """
         draft, meaning, wanted = self.draft, self.draft.meaning, frozenset(self.wanted)
+        if "model" in self.missing and any(STAGES[stage].branch for stage in self.met):
+            return True  # a light's matrix, or the last frame's, may hold the model already
         if self.goal.stages() is None or self.met == wanted:
             return False
         if any(map(_projects, wanted)):  # a later stage of the pipeline may project it
