@@ -50,9 +50,11 @@ def on_the_shaders_of(old, new):
 def assert_same_samples(saved, new, *digests):
     """A comparison forgives a release for other samples, so this must see them."""
     results = {(result.shader, result.cell): result for result in new.results}
+    adapted = {check.shader: check.adapted_digest for check in new.checks}
     for old in saved.results:
         now = results[old.shader, old.cell]
-        assert (now.digests["shader"], now.expected) == (old.digests["shader"], old.expected), old
+        assert old.digests["shader"] in (now.digests["shader"], adapted[old.shader]), old
+        assert now.expected == old.expected, old
         if any(now.digests[name] != old.digests[name] for name in ("inputs", *digests)):
             assert any(word in old.shader for word in MAY_BE_RESAMPLED), old
         elif old.expected:
