@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..bounds.algebra import norm
 from ..bounds.precision import HIGHP
-from ..model.expected import Linear
+from ..model.expected import Expected, Linear
 from .judge import COMFORTABLE, dot, judge_one
 
 # So many vertices, with all that is made from them, stay in the processor's cache.
@@ -38,9 +38,39 @@ def screen(actual: Array, answer: Linear) -> Passed | None:
 
 
 def _by_test(actual: Array, answer: Linear) -> Passed:
-    verdict = judge_one(actual.astype(np.float64, order="C"), answer.expected())
+    actual, expected = actual.astype(np.float64, order="C"), answer.expected()
+    is_plain = expected.test == "direction" and len(actual) == 3
+    if is_plain and (passed := _by_angle(actual, expected)):
+        return passed
+    verdict = judge_one(actual, expected)
     settled = int(np.count_nonzero(verdict.conclusive))
     return Passed(float(verdict.ratio.max()), verdict.conclusive.size - settled)
+
+
+def _by_angle(actual: Array, expected: Expected) -> Passed | None:
+    """The judge's test of a direction, in place. None unless every case is conclusive."""
+    mid, rad = expected.value.mid, expected.value.rad
+    sizes, lengths, along = dot(mid, mid), dot(actual, actual), dot(actual, mid)
+    bound, errors = dot(rad, rad), sizes.astype(np.float32)
+    bound /= errors
+    np.sqrt(bound, out=bound)
+    bound += expected.angle
+    if not (along.min() > 0 and bound.max() < HIGHP.widest and errors.max() < np.inf):
+        return None
+    along *= along
+    sizes *= lengths
+    along /= sizes
+    np.subtract(1, along, out=errors, casting="same_kind")
+    np.sqrt(np.abs(errors, out=errors), out=errors)
+    errors /= bound
+    ratio = errors.max()
+    if expected.length is not None:
+        # So near to 1, x - 1 is half of x² - 1.
+        np.subtract(lengths, 1, out=errors, casting="same_kind")
+        bound += expected.length
+        errors /= bound
+        ratio = np.maximum(ratio, np.abs(errors, out=errors).max() / 2)
+    return Passed(float(ratio), 0)
 
 
 def _by_value(actual: Array, answer: Linear) -> Passed:

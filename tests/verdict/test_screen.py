@@ -72,6 +72,14 @@ def test_one_wrong_component_gets_past_no_screen(claim, size, factor):
     assert screen(actual, expect_per_draw(world, claim, size)) is None
 
 
+@pytest.mark.parametrize("factor", [1.0001, 0.9999, 0, -1])
+def test_a_unit_normal_of_another_length_gets_past_no_screen(factor):
+    world, claim = world_of("pose"), Quantity("normal", "world", "unit")
+    actual = rounded_answer(world, claim, 3)
+    actual[:, -1, 100] *= factor
+    assert screen(actual, expect_per_draw(world, claim, 3)) is None
+
+
 @pytest.mark.parametrize("size", [3, 4])
 @pytest.mark.parametrize("roundings", [0, 3])
 @pytest.mark.parametrize("family", ["shear", "perspective", "tiny", "singular"])
