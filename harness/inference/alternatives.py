@@ -118,10 +118,11 @@ def _loose_name(best: Outcome) -> Alternatives:
     reading, chain = best.reading, best.reading.inventory.chain
     has_model = any(s[:3] == (MODEL, MODEL, False) for s in reading.stretches.values())
     for key, stretch in reading.stretches.items() if best.wrong_positions else ():
-        if has_model and stretch == Stretch(MODEL, PROJECTION):
+        if has_model and stretch in (Stretch(MODEL, VIEW), Stretch(MODEL, PROJECTION)):
             doubt = f"the model matrix acts twice, unless {key} leaves it out"
-            answers = quoted("projection * view", "projection * view * model")
-            meant = Stretch(VIEW, PROJECTION)
+            camera = "view" if stretch.last == VIEW else "projection * view"
+            answers = quoted(camera, f"{camera} * model")
+            meant = stretch._replace(first=VIEW)
         elif chain == [key] and not reading.covers(PROJECTION):
             doubt = f"gl_Position goes through {key} alone, so it must hold the whole chain"
             answers = quoted("projection * view * model", best.trial.rig.spec.inputs[key])

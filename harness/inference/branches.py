@@ -79,7 +79,7 @@ def _light(
     space = space_after(before, reading)
     if len(keys) > 2 or space not in ("object", "world"):
         return {}
-    if space == "object" and not before.steps and reading.covers(MODEL):
+    if space == "object" and reading.covers(MODEL):
         # A host that passes no model matrix of its own must have folded it into the light's.
         has_model = Stretch(MODEL, MODEL) in reading.stretches.values()
         if has_model and not (named and named.covers(MODEL) and named.last == PROJECTION):

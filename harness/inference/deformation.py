@@ -133,6 +133,9 @@ def _by_the_law(best: Outcome, attempt: Attempt) -> Outcome | None:
         return None
     if not trial.probe.follows_translation("view", drawn) or not trial.is_lawful(drawn):
         return None
+    at_rest = trial.rig.capture(trial.probe.scene.with_matrices({}), drawn)
+    if (at_rest[3] <= 0).any():  # the law would not notice a negated matrix
+        return None
     return attempt(replace(reading, laws=("gl_Position",)), best.doubts)
 
 

@@ -51,7 +51,8 @@ class OutputFlow:
     def is_built(self) -> bool:
         """Whether vectors are combined in it, and not only transformed."""
         values = self._module.values_to(self._name)
-        return any(value.op in ("+", "-") or value.name == "cross" for value in values)
+        vectors = (value for value in values if not value.type.is_matrix)
+        return any(value.op in ("+", "-") or value.name == "cross" for value in vectors)
 
     @property
     def is_on_the_way(self) -> bool:

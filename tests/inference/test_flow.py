@@ -86,6 +86,8 @@ RIGHT = {
     "trees that sway, with no model matrix": "in vec3 aOffset; uniform float time; |"
     "FragPos = aPos + aOffset; FragPos.x += sin(time + aOffset.x + 1.0) * aPos.y; Normal = aNormal;"
     + drawn("vec4(FragPos, 1.0)"),
+    "a light's whole chain after the skin": "uniform mat4 lightMvp; out vec4 lightSpacePos; |"
+    "SKIN gl_Position = mvp * skin * P; lightSpacePos = lightMvp * skin * P;",
     "a billboard at the model's origin": "uniform vec3 cameraRight, cameraUp; |"
     + drawn("vec4(model[3].xyz + cameraRight * aPos.x + cameraUp * aPos.y, 1.0)"),
     "a billboard with no attribute": "uniform vec4 centre; |vec3 right = transpose(view)[0].xyz;"
@@ -213,6 +215,16 @@ UNCLEAR = {
     "a shadow coordinate that is slightly off": (
         SHADOW + "FragPosLightSpace = lightSpaceMatrix * w * vec4(1.0005, 1.0, 1.0, 1.0);",
         "FragPosLightSpace is named as",
+    ),
+    "a negated view on a mesh that deforms": (
+        "uniform float width; |"
+        "gl_Position = projection * -view * model * vec4(aPos + aNormal * width, 1.0);",
+        "gl_Position is not",
+    ),
+    "a skinned normal from the position": (
+        "in vec3 aNormal; |SKIN gl_Position = projection * view * skin * P;"
+        "Normal = transpose(inverse(mat3(skin))) * aPos;",
+        "Normal is not",
     ),
     "a shuffled morph": (MORPH.format(".yxz"), "not as morph targets do"),
     "a light vector that adds": (

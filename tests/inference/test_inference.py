@@ -321,6 +321,10 @@ UNCLEAR = {
         "Normal is not the normal in world while [inputs] leaves out q0, q1, q2",
     ),
     "the model twice": ("gl_Position = mvp * model * P;", 'mvp = "projection * view" or'),
+    "the model twice, before the projection": (
+        "gl_Position = projection * modelView * model * P;",
+        'modelView = "view" or',
+    ),
     "a mat3 model": (
         "uniform mat3 model; in vec3 shift; |"
         "gl_Position = projection * view * vec4(model * aPos + shift, 1.0);",
