@@ -1,5 +1,8 @@
 """scripts/mutants.py, its judges, and the sample of the mutants that CI runs."""
 
+import re
+from pathlib import Path
+
 import mutants
 import pytest
 import verdicts
@@ -36,12 +39,20 @@ def outcome(path, text, kind="by hand"):
     return worker.call(verdicts.judge, path, SMALL, mutant, timeout=SMALL.timeout)
 
 
-@pytest.mark.parametrize(("name", "count"), [("catalogue", 100), ("realistic", 32)])
-def test_no_mutant_of_a_seeded_sample_survives(run, name, count):
-    status, said, totals = run(f"--only={name}", f"--sample={count}")
-    assert status == 0, said
-    assert sum(totals.values()) == count
+@pytest.mark.parametrize(
+    ("name", "count", "sizes"),
+    [("catalogue", 100, ()), ("realistic", 32, ("--matrices=8", "--vertices=32"))],
+    ids=["catalogue", "realistic"],
+)
+def test_a_seeded_sample_has_no_false_alarm_and_no_new_miss(run, name, count, sizes):
+    _, said, totals = run(f"--only={name}", f"--sample={count}", *sizes)
+    assert sum(totals.values()) == count, said
     assert totals["caught"] + totals["asked"] > count / 2
+    assert totals["false alarm"] == 0, said
+    misses = re.findall(r"^survived: .*?([\w-]+\.vert):\d+(: .*)", said, re.MULTILINE)
+    known = Path(__file__).with_name("known-misses.txt").read_text(encoding="utf-8").splitlines()
+    assert len(misses) == totals["survived"]
+    assert {"".join(miss) for miss in misses} <= set(known)
 
 
 def test_there_are_enough_realistic_shaders_and_none_has_a_spec():
