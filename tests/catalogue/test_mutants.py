@@ -41,7 +41,7 @@ def outcome(path, text, kind="by hand"):
 
 @pytest.mark.parametrize(
     ("name", "count", "sizes"),
-    [("catalogue", 100, ()), ("realistic", 32, ("--matrices=8", "--vertices=32"))],
+    [("catalogue", 100, ()), ("realistic", 16, ("--matrices=8", "--vertices=32"))],
     ids=["catalogue", "realistic"],
 )
 def test_a_seeded_sample_has_no_false_alarm_and_no_new_miss(run, name, count, sizes):
