@@ -45,6 +45,12 @@ def require_pass(driver: Driver, progress: Progress, path: Path, settings: Setti
         raise HarnessError(f"{path}: it does not pass unchanged, so its mutants prove nothing")
 
 
+def response_to(driver: Driver, progress: Progress, path: Path, settings: Settings) -> str:
+    """What the harness says of a shader, with nothing to compare it to."""
+    with np.errstate(all="ignore"), open_shader(driver, Target(path), settings) as shader:
+        return respond(shader, settings, progress)
+
+
 def judge(
     driver: Driver, progress: Progress, path: Path, settings: Settings, mutant: Mutant
 ) -> tuple[str, str]:

@@ -76,7 +76,13 @@ class Shader:
                 found[name] = Variable(name, Type(kind.base, kind.rows, kind.columns))
         own = [name for name in declared if not name.startswith("gl_")]
         order = ["gl_Position", *own, *declared, *sorted(found)]
-        return {name: found[name] for name in order if name in found}
+        return {name: found[name] for name in order if name in found.keys() - self.uncaptured}
+
+    @cached_property
+    def uncaptured(self) -> set[str]:
+        """The outputs that this driver cannot capture."""
+        members = {name for name in self.module.output_names() if "." in name}
+        return set() if self.driver.captures_struct_members else members
 
     def rewritten(self, lines: list[Line]) -> "Shader":
         """A copy with other lines. Raises HarnessError if they do not compile."""

@@ -210,6 +210,7 @@ class Driver(Protocol):
     """One OpenGL implementation, started in this process."""
 
     info: dict[str, str]  # renderer, version, vendor
+    captures_struct_members: bool
 
     def lacks(self, version: Version, compatibility: bool) -> str | None:
         """Why the driver cannot run this language version, or None if it can."""

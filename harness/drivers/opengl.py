@@ -19,6 +19,8 @@ _ES_EXTENSIONS = {100: "ES2", 300: "ES3", 310: "ES3_1", 320: "ES3_2"}
 class OpenGLDriver:
     """A core or ES context, and a compatibility one that is opened when a shader first needs it."""
 
+    captures_struct_members = True
+
     def __init__(self, main: gl.Loader, open_compatibility: Callable[[], gl.Loader] | None) -> None:
         self._main = Context(main)
         self._open_compatibility = open_compatibility

@@ -48,6 +48,8 @@ def start(name: str) -> "WebGLDriver":
 class WebGLDriver:
     """A blank page in a headless browser, whose WebGL 2 context runs the shaders."""
 
+    captures_struct_members = False  # ANGLE links one for capture, and then writes nothing
+
     def __init__(self, chromium: str) -> None:
         self._playwright = sync_playwright().start()
         launch = self._playwright.chromium.launch

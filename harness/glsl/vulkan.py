@@ -46,6 +46,8 @@ _REFUSED = {
     r"\bgl_PrimitiveShadingRate": "shading rates",
 }
 _ANY_REFUSED = re.compile("|".join(_REFUSED))
+# OpenGL has images, but Mesa wants a format on each, which Vulkan's bindless headers leave out.
+_DISPENSABLE = re.compile(rf"{_ANY_REFUSED.pattern}|\b[iu]?image(?:[123]D|Cube|Buffer)")
 _SIZED_TYPE = re.compile(r"(?:float|u?int)(?:8|16|64)_t|[fiu](?:8|16|64)(?:vec|mat)[\dx]+")
 _MEMORY_QUALIFIERS = ("readonly", "restrict", "coherent")
 
@@ -78,14 +80,14 @@ def refusal(source: Source, failed: str) -> str | None:
 
 def _without_idle_features(lines: list[Line]) -> list[Line]:
     """A shared header often declares what OpenGL lacks, for the sake of some other stage."""
-    if not any(_ANY_REFUSED.search(line.code[:1000]) for line in lines):
+    if not any(_DISPENSABLE.search(line.code[:1000]) for line in lines):
         return lines
     rewriter = Rewriter(lines)
     # What is declared with a name that goes must go too.
     gone: set[str] = set()
     for first, last, names in unreached(rewriter):
         own = rewriter.words[first : last + 1]
-        if "#" not in own and (_ANY_REFUSED.search(" ".join(own)) or gone.intersection(own)):
+        if "#" not in own and (_DISPENSABLE.search(" ".join(own)) or gone.intersection(own)):
             gone |= names
             rewriter.replace(first, last)
     rewriter = Rewriter(rewriter.lines())

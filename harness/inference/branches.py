@@ -8,7 +8,7 @@ from ..glsl.paths import Path
 from ..model.expressions import MATRICES, parse_expression
 from ..model.names import words
 from ..spec.model import Input
-from .matrix_names import MODEL, PROJECTION, VIEW, Stretch, branch_of, read_branch_name
+from .matrix_names import MODEL, VIEW, Stretch, branch_of, read_branch_name
 from .questions import Question, quoted
 from .readings import Reading
 from .spaces import space_after
@@ -82,7 +82,7 @@ def _light(
     if space == "object" and reading.covers(MODEL):
         # A host that passes no model matrix of its own must have folded it into the light's.
         has_model = Stretch(MODEL, MODEL) in reading.stretches.values()
-        if has_model and not (named and named.covers(MODEL) and named.last == PROJECTION):
+        if has_model and not (named and named.covers(MODEL) and named.last > MODEL):
             doubt = f"{keys[0]} takes an object-space position, so it must hold the model too"
             answers = quoted(texts[0], f"{texts[0]} * model")
             questions[keys[0]] = Question("inputs", keys[0], doubt, answers)

@@ -67,7 +67,7 @@ def _propose(outcome: Outcome, outputs: list[Output]) -> None:
         candidates = [(part, each) for part in parts for each in _candidates(outcome, part)]
         if trial.is_blank(whole) or trial.has_inputs_of_its_own(whole):
             continue
-        fitting = ((part, each) for part, each in candidates if trial.fits(part, each.claim))
+        fitting = ((part, each) for part, each in candidates if trial.surely_fits(part, each.claim))
         if found := next(fitting, None):
             part, candidate = found
             proposals.claimed[part.key] = part._replace(claim=candidate.claim)

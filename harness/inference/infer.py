@@ -12,6 +12,7 @@ from ..drivers.interface import COMPONENTS_AT_ONCE, Variable
 from ..glsl.values import inputs_of, upstream
 from ..model.names import words
 from ..verdict.mesh_use import MeshUse
+from .ambiguous_names import settle_ambiguous_names
 from .conventions import ClipReading
 from .doubts import doubts_about
 from .inference import Inference
@@ -46,6 +47,7 @@ def infer(
     if FRAME in kinds:
         kinds |= {"normal", "tangent"}
     inventory = take_inventory(shader, _active_inputs(shader, captured), kinds)
+    settle_ambiguous_names(inventory, shader)
     add_omissions(inventory, shader, elsewhere)
     settle_skinning(inventory)
     if _only_unprojects(inventory, shader):

@@ -1,14 +1,12 @@
 """A shader's inputs, sorted by what their names, their types and the data flow say they are."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from ..binding.compiler import Shader
 from ..binding.inputs import aliases, stages_of
 from ..drivers.interface import Type, Variable
-from ..glsl.paths import Path
-from ..glsl.values import inputs_of
 from ..model.expressions import MATRICES
 from ..model.names import words
 from ..model.quantities import KINDS, Quantity
@@ -18,10 +16,6 @@ from . import attributes
 from .engines import Engine, engine_of
 from .matrix_names import (
     BONES,
-    INSTANCE,
-    MODEL,
-    PROJECTION,
-    VIEW,
     Stretch,
     is_bind_matrix,
     read_matrix_name,
@@ -30,7 +24,6 @@ from .questions import Question
 
 _COLUMN_WORDS = {"matrix", "model", "world", "instance", "transform", "column", "mvp", *"micr"}
 _NOT_COLUMNS = {"bone", "weight", "colour", "texture", "morph", "previous", "custom"}
-_MODEL = Stretch(MODEL, MODEL)
 _NUMBERED = re.compile(r"(.+?)(\d|(?<=[a-z_])[XYZWABCD]|(?<=_)[xyzwabcd])")
 
 
@@ -94,13 +87,12 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
         inventory.quantities |= {position: "position"} if position else {}
     own = {key: variable for key, variable in unused.items() if is_own(shader, key)}
     kinds = wanted & {"position", "normal", "tangent"} - inventory.kinds
+    if any("sampler" in value.type.name for value in drawn.values()):
+        kinds.discard("position")  # it may come from the texture, as a particle's does
     inventory.quantities |= attributes.by_name(own, kinds)
     _add_matrices(inventory, shader)
     paths = module.paths.to(module.output("gl_Position"))
     inventory.chain = list(dict.fromkeys(key for path in paths for key in path.matrices))
-    _turn_camera(inventory, paths)
-    _widen_camera(inventory, shader)
-    _nest_models(inventory, paths)
     return inventory
 
 
@@ -174,36 +166,6 @@ def _add_matrices(inventory: Inventory, shader: Shader) -> None:
             # Three columns of four hold an affine matrix only as its rows.
             as_rows = rows > columns and not stretch.for_normals
             inventory.matrices[key] = stretch._replace(transposed=stretch.transposed or as_rows)
-
-
-def _nest_models(inventory: Inventory, paths: Sequence[Path]) -> None:
-    """Of two model matrices in a row, such as a node's and its parent's, the first is inside."""
-    for path in paths[:1] if not inventory.covers(INSTANCE) else ():
-        keys = [k for k in dict.fromkeys(path.matrices) if inventory.matrices.get(k) == _MODEL]
-        if len(keys) == 2:
-            inventory.matrices[keys[0]] = Stretch(INSTANCE, INSTANCE)
-
-
-def _turn_camera(inventory: Inventory, paths: Sequence[Path]) -> None:
-    """A "camera" matrix is the view to some, and the camera's own pose, its inverse, to others."""
-    for key, is_inverted, _ in (step for path in paths[:1] for step in path.steps):
-        stretch, name = inventory.matrices.get(key), set(words(key.rpartition(".")[2]))
-        is_camera = "camera" in name and not name & {"view", "to", "from"}
-        if stretch and stretch[:2] == (VIEW, VIEW) and is_camera:
-            inventory.matrices[key] = stretch._replace(inverted=is_inverted)
-
-
-def _widen_camera(inventory: Inventory, shader: Shader) -> None:
-    """A "camera" matrix that ends the chain, in a shader with no projection, holds one."""
-    last = inventory.chain[-1] if inventory.chain else ""
-    stretch, name = inventory.matrices.get(last), words(last.rpartition(".")[2])
-    declared = (read_matrix_name(v) for v in inventory.unused.values() if v.type.columns == 4)
-    if stretch != Stretch(VIEW, VIEW) or "view" in name or inventory.covers(PROJECTION):
-        return
-    others = (value for key, value in shader.module.flow.outputs.items() if key != "gl_Position")
-    if last not in inputs_of(others) and not any(s and s.covers(PROJECTION) for s in declared):
-        has_view = any(s.covers(VIEW) for key, s in inventory.matrices.items() if key != last)
-        inventory.matrices[last] = Stretch(PROJECTION if has_view else VIEW, PROJECTION)
 
 
 def settle_skinning(inventory: Inventory) -> None:

@@ -1,8 +1,11 @@
 """What the data flow says of an output, under one reading of the inputs."""
 
+from itertools import combinations
+
 from ..glsl.module import Module
+from ..glsl.paths import Path
 from ..model.names import words
-from .matrix_names import branch_of
+from .matrix_names import MODEL, PROJECTION, branch_of
 from .output_names import Role
 from .readings import Reading
 from .spaces import meets_an_outside_vector
@@ -44,6 +47,21 @@ class OutputFlow:
         return any(self._reading.stretch_of(key) for path in paths for key in path.matrices)
 
     @property
+    def is_out_of_order(self) -> bool:
+        """Whether every way to it has the projection before the model."""
+
+        def is_backwards(path: Path) -> bool:
+            stretches = [s for key in path.matrices if (s := self._reading.stretch_of(key))]
+            is_plain = not any(
+                each.inverted or each.transposed for each in (*path.steps, *stretches)
+            )
+            pairs = combinations(stretches, 2)
+            return is_plain and any(a.last == PROJECTION and b.last == MODEL for a, b in pairs)
+
+        paths = self._module.paths.to(self._final)
+        return bool(paths) and all(map(is_backwards, paths))
+
+    @property
     def is_normalised(self) -> bool:
         return self._final is not None and self._final.name == "normalize"
 
@@ -61,6 +79,12 @@ class OutputFlow:
         while value and value.op in ("member", "construct", "narrow") and len(value.operands) == 1:
             value = value.operands[0]
         return value in self._module.values_to("gl_Position")
+
+    @property
+    def is_decoded_normal(self) -> bool:
+        """Whether it is made from an attribute that is named as a normal, but is no vec3."""
+        attributes = (key for key in self._inputs if self._module.storage(key) == "in")
+        return not self._reading.never_turns and any("normal" in words(k) for k in attributes)
 
     @property
     def ignores_the_matrices(self) -> bool:

@@ -9,6 +9,7 @@ from ..binding.outputs import Output
 from ..binding.rig import select
 from ..spec.model import UNCHECKED
 from .outcome import Outcome
+from .output_names import read_output_name
 from .questions import Question, quoted
 
 # As a share of the values' size: far above rounding, even at mediump.
@@ -62,6 +63,9 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
     is_first = rig.spec.geometry == "own" or outcome.reading.first_space == "world"
     for output in claimed.values():
         kind, space = output.claim.kind, output.claim.space
+        role = read_output_name(output.variable)
+        if kind == "position" and role and role.kind and not role.plain:
+            continue  # as restPosition is, it may be named for being another
         if (
             kind == "position"
             and space in ("world", "view")

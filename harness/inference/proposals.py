@@ -110,7 +110,7 @@ class Proposals:
         if space in ("world", "view") and role.space in ("", space):
             for kind in ("position", "normal", "tangent"):
                 claim = Quantity(kind, space)
-                if kind in self.trial.rig.given and self.trial.fits(output, claim):
+                if kind in self.trial.rig.given and self.trial.surely_fits(output, claim):
                     self._hold(output, claim, role)
                     return
             if role.is_normal and self.trial.is_known_mistake(output, Quantity("normal", space)):
@@ -118,14 +118,15 @@ class Proposals:
 
     def _without_input(self, output: Output, role: Role) -> None:
         flow, doubt = self._flow(output), ""
-        is_placed = self.reading.first_space == "object" and self._positions.keys() - {"object"}
-        is_left = "position" in flow.kinds and flow.ignores_the_matrices
+        is_placed = bool(self._positions.keys() - {"object"})
+        is_made = (is_placed and "position" in flow.kinds) or flow.is_decoded_normal
+        is_left = is_made and flow.ignores_the_matrices and self.reading.first_space == "object"
         is_the_position = flow.kinds == {"position"} and not flow.is_built
         if role.plain and role.kind in ("tangent", "bitangent") and is_the_position:
             doubt = f"{output.key} is named as a {role.kind}, but is the position as a direction"
         elif role.plain and flow.is_transformed:
             self.lacking.append(output)
-        elif role.plain and role.kind == "normal" and is_placed and is_left:
+        elif role.plain and role.kind == "normal" and is_left:
             doubt = f"{output.key} is made from the mesh in object space, and is left there"
         if doubt:
             self.questions.append(Question("outputs", output.key, doubt, quoted(UNCHECKED)))
@@ -292,9 +293,10 @@ class Proposals:
             if claim.kind == "bitangent" and self._has_other_convention(output):
                 self.excuses[key] = "it is cross(tangent, normal), and no input says which is meant"
                 return
-            forgets_w = key == "gl_Position" and self.reading.forgets_w
+            is_drawn = key == "gl_Position"
+            is_certain = is_drawn and (self.reading.forgets_w or self._flow(output).is_out_of_order)
             is_vacuous = trial.unbound_inputs(output) and trial.is_collapsed
-            known = forgets_w or (not is_vacuous and trial.is_known_mistake(output, claim))
+            known = is_certain or (not is_vacuous and trial.is_known_mistake(output, claim))
             # Like tangentViewDir, a name can mean "in tangent space".
             is_other = claim.kind == "tangent" and trial.reads("position", output)
             is_made_up = claim.kind not in self._given and claim.kind != "position"

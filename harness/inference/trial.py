@@ -20,7 +20,7 @@ from ..reference.world import World
 from ..scenes.cells import TOGETHER, Cell, Part, make_scene
 from ..spec.model import Spec
 from ..verdict.behaviour import classify
-from ..verdict.judge import judge
+from ..verdict.judge import Judgement, judge
 from ..verdict.mesh_use import MeshUse
 
 _ANY_VECTOR = Quantity("position", "world")
@@ -49,9 +49,17 @@ class Trial:
         return bool(self.rig.spec.geometry or KINDS[kind].sources(self.rig.given))
 
     def fits(self, output: Output, claim: Quantity, sign: int | Array = 1) -> bool:
+        return not self._judged(output, claim, sign).failed.any()
+
+    def surely_fits(self, output: Output, claim: Quantity) -> bool:
+        """Anything fits a bound that is too wide, so that is no reason to claim it."""
+        verdict = self._judged(output, claim, 1)
+        return bool(verdict.conclusive.any() and not verdict.failed.any())
+
+    def _judged(self, output: Output, claim: Quantity, sign: int | Array) -> Judgement:
         rig, output = self._claiming(output, claim)
         answers = expect(rig.world(self.probe.scene, output), output.claim, output.size)
-        return not judge(sign * self.values(output), answers).failed.any()
+        return judge(sign * self.values(output), answers)
 
     def world(self, output: Output) -> World:
         rig, output = self._claiming(output, output.claim)
@@ -117,7 +125,9 @@ class Trial:
     @property
     def is_collapsed(self) -> bool:
         """Whether a default of 0 has shrunk the mesh to a point, or to NaN: anything fits that."""
-        has_mesh = any(getattr(feed.source, "kind", "") == "position" for feed in self.rig.feeds)
+        has_mesh = any(
+            getattr(each, "kind", "") == "position" for each in self.rig.sources.values()
+        )
         is_drawn = has_mesh and "gl_Position" in self.captured
         return is_drawn and not self.reads("position", self.output("gl_Position"))
 

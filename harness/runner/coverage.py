@@ -13,6 +13,7 @@ from ..record.results import Coverage, Terms
 def coverage(plans: Sequence[Plan], sides: Sequence[Side]) -> Coverage:
     """An output counts as checked only if no side leaves a part of it unchecked."""
     unchecked = {key: why for plan in plans[::-1] for key, why in plan.unchecked.items()}
+    unchecked |= dict.fromkeys(sorted(plans[0].shader.uncaptured), "the driver cannot capture it")
     found = Coverage(unchecked=unchecked)
     first = plans[0]
     module = first.shader.module

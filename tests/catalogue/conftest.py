@@ -1,13 +1,7 @@
-import sys
-from pathlib import Path
-
 import pytest
 
 import harness
 from harness.project.discover import catalogue
-
-# The scripts import each other by their bare names.
-sys.path.insert(0, str(Path(__file__).parents[2] / "scripts"))
 
 
 @pytest.fixture(scope="session", autouse=True)

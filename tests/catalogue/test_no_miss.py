@@ -2,9 +2,12 @@
 
 import pytest
 from bodies import body_of, with_body
+from response import FAILS, PASSES
 from rewrites import rewrites
+from verdicts import response_to
 
-import harness
+from harness.api import shared_pool
+from harness.base.settings import Settings
 from harness.project.discover import catalogue, discover
 from harness.spec.parse import load_spec
 
@@ -35,11 +38,22 @@ VEC4S = [
 ]
 
 
+# A vector in tangent space has the bounds of three unit vectors in it; see docs/mutants.md.
+WIDER = {
+    "tangent-space/crossed.vert": 1.0002,
+    "tangent-space/gram-schmidt.vert": 1.0002,
+    "tangent-space/object.vert": 1.001,
+}
+
+
+def response(path):
+    worker, settings = shared_pool().worker("llvmpipe"), Settings(matrices=8)
+    return worker.call(response_to, path, settings, timeout=settings.timeout)
+
+
 def fails(path):
-    """Whether the check fails in a plain family that the shader claims."""
-    results = harness.check(path, driver="llvmpipe", matrices=8)
-    statuses = {r.status for r in results if r.family == "pose" and r.expected == "pass"}
-    return results.exit_status == 1 and "fail" in statuses
+    """Whether the check fails in a family that the shader claims."""
+    return response(path) == FAILS
 
 
 @pytest.fixture
@@ -55,14 +69,15 @@ def spoil(write):
 
 
 @pytest.mark.parametrize("name", KINDS)
-def test_an_unspoiled_copy_does_not_fail(spoil, name):
-    assert not fails(spoil(name, "BODY OUT *= 1.0;"))
+def test_an_unspoiled_copy_passes(spoil, name):
+    assert response(spoil(name, "BODY OUT *= 1.0;")) == PASSES
 
 
 @pytest.mark.parametrize("name", MEASURED)
-def test_one_component_scaled_by_1_00005_fails(spoil, name):
-    component = "" if name.startswith("lighting") else f"[{MEASURED.index(name) % 3}]"
-    assert fails(spoil(name, f"BODY OUT{component} *= 1.00005;"))
+def test_one_component_that_is_slightly_scaled_fails(spoil, name):
+    size = 2 if "octahedral" in name else 3
+    component = "" if name.startswith("lighting") else f"[{MEASURED.index(name) % size}]"
+    assert fails(spoil(name, f"BODY OUT{component} *= {WIDER.get(name, 1.00005)};"))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,8 @@ import harness
 from harness.project.discover import catalogue
 
 SHORTCUTS = ("orthogonal", "orthogonal-exact", "squared-scale")
-GENERAL = sorted({path.stem for path in catalogue().glob("normals/*.vert")} - set(SHORTCUTS))
+ENCODED = ("encoded", "octahedral")  # whose outputs are no vectors until they are decoded
+GENERAL = sorted({p.stem for p in catalogue().glob("normals/*.vert")} - {*SHORTCUTS, *ENCODED})
 # Float32 leaves a cosine of a few 1e-7 at these mild condition numbers; a mistake leaves 0.1.
 SQUARE, ASKEW = 1e-5, 0.1
 

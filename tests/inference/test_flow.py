@@ -88,6 +88,10 @@ RIGHT = {
     + drawn("vec4(FragPos, 1.0)"),
     "a light's whole chain after the skin": "uniform mat4 lightMvp; out vec4 lightSpacePos; |"
     "SKIN gl_Position = mvp * skin * P; lightSpacePos = lightMvp * skin * P;",
+    "a position from before the waves": "uniform float time; out vec3 restPos; |"
+    "restPos = (model * P).xyz;" + drawn("vec4(restPos + sin(restPos.x + time), 1.0)"),
+    "a position from a texture": "in vec3 aPos; in vec2 uv; uniform sampler2D places; |"
+    + drawn("model * vec4(texture(places, uv).xyz, 1.0)"),
     "a billboard at the model's origin": "uniform vec3 cameraRight, cameraUp; |"
     + drawn("vec4(model[3].xyz + cameraRight * aPos.x + cameraUp * aPos.y, 1.0)"),
     "a billboard with no attribute": "uniform vec4 centre; |vec3 right = transpose(view)[0].xyz;"
@@ -126,6 +130,10 @@ WRONG = {
         "Normal",
     ),
     "instances that stretch": (PARTS.format("vec3"), "Normal"),
+    "a sky box in the wrong order": (
+        "gl_Position = (model * projection * view * P).xyww;",
+        "gl_Position",
+    ),
     "a normal that only rotates": (FACTORS + "Normal = mat3(rotate) * aNormal;", "Normal"),
     "an outline along a wrong normal": (OUTLINE.format("mat3(model)"), "gl_Position (baking law)"),
     "a remap that forgets w": ("CLIP gl_Position.z = gl_Position.z * 0.5 + 0.5;", "gl_Position"),
@@ -225,6 +233,14 @@ UNCLEAR = {
         "in vec3 aNormal; |SKIN gl_Position = projection * view * skin * P;"
         "Normal = transpose(inverse(mat3(skin))) * aPos;",
         "Normal is not",
+    ),
+    "a decoded normal that is left in object space": (
+        "in vec2 aNormalOct; |CLIP Normal = vec3(aNormalOct, 1.0 - length(aNormalOct));",
+        "is left there",
+    ),
+    "a second model matrix that only the normal meets": (
+        "uniform mat4 iModel; |CLIP Normal = mat3(iModel) * aNormal;",
+        'iModel = "transpose(inverse(model))" or "model"',
     ),
     "a shuffled morph": (MORPH.format(".yxz"), "not as morph targets do"),
     "a light vector that adds": (

@@ -47,6 +47,11 @@ FEATURES = {
         "layout(location = 1) out vec4 tint;",
         "tint = texture(sampler2D(images[nonuniformEXT(0)], filtering), vec2(0.5));",
     ),
+    "images in a shared header": (
+        f"{CAMERA}{PUSHED}{ATTRIBUTES}layout(set = 0, binding = 2) uniform image2D images[];\n"
+        "vec4 load(uint id) { return imageLoad(images[id], ivec2(0)); }",
+        "",
+    ),
     "pulled vertices": (
         f"{CAMERA}{PUSHED}{VERTEX}layout(set = 0) readonly buffer Mesh {{ Vertex vertices[]; }};",
         f"Vertex v = vertices[gl_VertexIndex]; {PULLED}",

@@ -1,0 +1,74 @@
+"""Matrices whose names have two meanings, between which their place in the chain decides."""
+
+from collections.abc import Sequence
+
+from ..binding.compiler import Shader
+from ..glsl.paths import Path
+from ..glsl.values import inputs_of
+from ..model.expressions import MATRICES
+from ..model.names import words
+from .inventory import Inventory
+from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch, read_matrix_name
+from .questions import Question, quoted
+
+_MODEL = Stretch(MODEL, MODEL)
+
+
+def settle_ambiguous_names(inventory: Inventory, shader: Shader) -> None:
+    paths = shader.module.paths.to(shader.module.output("gl_Position"))
+    _turn_camera(inventory, paths)
+    _widen_camera(inventory, shader)
+    _nest_models(inventory, paths)
+    _ask_about_twins(inventory, shader)
+
+
+def _nest_models(inventory: Inventory, paths: Sequence[Path]) -> None:
+    """Of two model matrices in a row, such as a node's and its parent's, the first is inside."""
+    for path in paths[:1] if not inventory.covers(INSTANCE) else ():
+        keys = [k for k in dict.fromkeys(path.matrices) if inventory.matrices.get(k) == _MODEL]
+        if len(keys) == 2:
+            inventory.matrices[keys[0]] = Stretch(INSTANCE, INSTANCE)
+
+
+def _ask_about_twins(inventory: Inventory, shader: Shader) -> None:
+    """No host passes one matrix twice, so a second that only normals meet may be their own."""
+    module = shader.module
+    paths = [path for value in module.flow.outputs.values() for path in module.paths.to(value)]
+    for key, stretch in inventory.matrices.items():
+        met = {inventory.quantities.get(path.source) for path in paths if key in path.matrices}
+        steps = [step for path in paths for step in path.steps if step.key == key]
+        is_plain = not any(each.inverted or each.transposed for each in (stretch, *steps))
+        has_twin = any(
+            inventory.matrices.get(other) == stretch
+            and inventory.used[other].type == inventory.used[key].type
+            for other in inventory.used.keys() & inventory.chain
+            if key in inventory.used
+        )
+        if met == {"normal"} and is_plain and has_twin and stretch.first == MODEL:
+            product = " * ".join(reversed(MATRICES[stretch.first : stretch.last + 1]))
+            doubt = f"{key} is named as a second {product} matrix, and only the normal meets it"
+            answers = quoted(f"transpose(inverse({product}))", product)
+            inventory.questions.append(Question("inputs", key, doubt, answers))
+            inventory.matrices[key] = stretch._replace(inverted=True, transposed=True)
+
+
+def _turn_camera(inventory: Inventory, paths: Sequence[Path]) -> None:
+    """A "camera" matrix is the view to some, and the camera's own pose, its inverse, to others."""
+    for key, is_inverted, _ in (step for path in paths[:1] for step in path.steps):
+        stretch, name = inventory.matrices.get(key), set(words(key.rpartition(".")[2]))
+        is_camera = "camera" in name and not name & {"view", "to", "from"}
+        if stretch and stretch[:2] == (VIEW, VIEW) and is_camera:
+            inventory.matrices[key] = stretch._replace(inverted=is_inverted)
+
+
+def _widen_camera(inventory: Inventory, shader: Shader) -> None:
+    """A "camera" matrix that ends the chain, in a shader with no projection, holds one."""
+    last = inventory.chain[-1] if inventory.chain else ""
+    stretch, name = inventory.matrices.get(last), words(last.rpartition(".")[2])
+    declared = (read_matrix_name(v) for v in inventory.unused.values() if v.type.columns == 4)
+    if stretch != Stretch(VIEW, VIEW) or "view" in name or inventory.covers(PROJECTION):
+        return
+    others = (value for key, value in shader.module.flow.outputs.items() if key != "gl_Position")
+    if last not in inputs_of(others) and not any(s and s.covers(PROJECTION) for s in declared):
+        has_view = any(s.covers(VIEW) for key, s in inventory.matrices.items() if key != last)
+        inventory.matrices[last] = Stretch(PROJECTION if has_view else VIEW, PROJECTION)
