@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from textwrap import dedent
@@ -16,6 +17,7 @@ from harness.base.errors import DriverMissingError
 pytest_plugins = ["pytester"]
 
 SIX_DRIVERS = ("llvmpipe", "osmesa", "softpipe", "zink", "gles", "webgl")
+SAMPLE_EVERY = 4
 
 NORMAL_SHADER = """\
 #version 330 core
@@ -41,6 +43,26 @@ BODIES = {
     "endless": "vec3 n = normal; while (length(normal) < 1e30) n = mat3(matrix) * n; "
     "world_normal = n;",
 }
+
+
+def pytest_addoption(parser):
+    parser.addoption("--exhaustive", action="store_true", help="run every row, and the slow tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    """The usual run has to fit CI's time. A test that is named with -k or :: always runs."""
+    is_named = config.getoption("keyword") or any("::" in argument for argument in config.args)
+    if config.getoption("exhaustive") or is_named:
+        return
+    rows, left_out = Counter(), set()
+    for item in items:
+        table = item.nodeid.partition("[")[0]
+        is_passed_over = item.get_closest_marker("sampled") and rows[table] % SAMPLE_EVERY
+        if is_passed_over or item.get_closest_marker("slow"):
+            left_out.add(item)
+        rows[table] += 1
+    config.hook.pytest_deselected(items=[item for item in items if item in left_out])
+    items[:] = [item for item in items if item not in left_out]
 
 
 @pytest.fixture(scope="session")

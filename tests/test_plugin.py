@@ -88,6 +88,7 @@ def test_failures_stop_repeat_and_reach_junit(project, normal_shader, run, tmp_p
     assert run("--lf").outcomes == first.outcomes
 
 
+@pytest.mark.slow
 def test_a_bad_or_hanging_shader_fails_alone(project, normal_shader, run, need):
     need("softpipe")
     normal_shader("shaders/broken.vert", "broken")
@@ -110,6 +111,7 @@ def test_pytest_and_the_command_save_the_same_record(project, run, cli, write, t
     assert "more/b.vert" in (tmp_path / "run.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_all_lists_absent_drivers_and_a_named_one_fails(project, run, tmp_path):
     no_browser = {"GLSL_HARNESS_CHROMIUM": "no-such-browser"}
     done = run("shaders/a.vert", "--gl-driver=all", env=no_browser)
@@ -243,6 +245,7 @@ class TestBaseline:
         assert "Regressions:\n  a.vert" in done.stdout
         assert "FAILED: the run falls short of the baseline" in done.stdout
 
+    @pytest.mark.slow
     def test_a_shader_left_out_is_not_missing_but_a_deleted_one_is(self, against, project):
         for options in (["-k", "b.vert"], ["--deselect=shaders/a.vert", "-n1"]):
             done = against(*options)
@@ -253,6 +256,7 @@ class TestBaseline:
         assert done.returncode == 1
         assert "Missing results:\n  a.vert" in done.stdout
 
+    @pytest.mark.slow
     def test_repeating_the_last_failures_misses_nothing(self, against, normal_shader):
         normal_shader("shaders/a.vert", "broken")
         assert against().returncode == 1
@@ -261,6 +265,7 @@ class TestBaseline:
         assert (done.returncode, len(done.outcomes)) == (0, 1)
 
 
+@pytest.mark.slow
 def test_serial_parallel_and_remote_runs_give_one_record(
     project, normal_shader, run, need, tmp_path
 ):

@@ -124,6 +124,7 @@ def test_the_tutorial_ends_in_a_green_job_that_can_turn_red(reader):
     assert reader.status == 1
 
 
+@pytest.mark.slow
 def test_the_odd_driver_is_the_one_that_the_manual_names(reader, need):
     need("softpipe", "webgl")
     page = PAGES[ROOT / "docs" / "regression-checks.md"]

@@ -291,6 +291,7 @@ def test_check_takes_the_commands_options(normal_shader):
     assert harness.check(path, valid_for="rigid", strict=True, **small).exit_status == 2
 
 
+@pytest.mark.slow
 def test_the_manual_runs_as_a_script_without_a_main_guard_and_in_pytest(write):
     code = "\n".join(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL))
     path = write("test_manual.py", code + "\nprint('ran')\n")

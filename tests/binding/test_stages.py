@@ -15,6 +15,7 @@ def test_the_right_twin_passes_conclusively(checked, write, name):
     assert not any(result.inconclusive for result in plain)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", TWINS)
 def test_the_wrong_twin_fails(checked, write, name):
     check = checked(write("wrong.vert", TWINS[name].text(wrong=True)), matrices=4)

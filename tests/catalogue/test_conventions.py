@@ -37,6 +37,7 @@ def changed(write):
     return changed
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("clip", "body"),
     [
@@ -127,6 +128,7 @@ def test_a_claim_that_cannot_be_checked_says_why(checked, changed, name, old, ne
     assert message in check.message
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("name", "old", "new"),
     [

@@ -67,6 +67,7 @@ def body(path):
     return body_of(path.read_text(encoding="utf-8"))
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("name", "glsl", "right_for"), FORMS, ids=[form[0] for form in FORMS])
 def test_a_form_passes_in_its_domain_and_fails_in_the_next(results, name, glsl, right_for):
     assert glsl in body(catalogue() / f"{name}.vert")

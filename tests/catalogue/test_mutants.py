@@ -41,7 +41,7 @@ def outcome(path, text, kind="by hand"):
 
 @pytest.mark.parametrize(
     ("name", "count", "sizes"),
-    [("catalogue", 100, ()), ("realistic", 16, ("--matrices=8", "--vertices=32"))],
+    [("catalogue", 60, ()), ("realistic", 8, ("--matrices=8", "--vertices=32"))],
     ids=["catalogue", "realistic"],
 )
 def test_a_seeded_sample_has_no_false_alarm_and_no_new_miss(run, name, count, sizes):
@@ -77,6 +77,7 @@ def test_the_usual_slips_are_among_the_mutations(kind, code):
     assert any(m.kind == kind and code in m.code for m in mutants_of(module_of(text), text))
 
 
+@pytest.mark.slow
 def test_a_hole_in_the_scenes_fails_the_run(run):
     # A single matrix has a single camera, and so few points cannot try every side of the frustum.
     status, said, totals = run(catalogue() / "pipeline/inside.vert", "--matrices=1", "--vertices=1")

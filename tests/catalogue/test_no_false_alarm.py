@@ -29,6 +29,7 @@ def test_at_most_one_case_in_a_hundred_is_inconclusive(results):
     assert share([r for r in claimed if r.shader == "builtins/mvp-inverse.vert"]) < 0.05
 
 
+@pytest.mark.slow
 def test_other_correct_ways_to_write_the_transforms_pass(tmp_path):
     names = [rewrite.write(tmp_path).name for rewrite in rewrites()]
     results = harness.check(tmp_path, driver="llvmpipe", matrices=12, vertices=32)

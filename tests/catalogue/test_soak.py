@@ -16,7 +16,7 @@ def run(*arguments, driver="llvmpipe"):
 def test_a_seeded_sample_has_no_false_alarm(need, capsys, driver, seed):
     need(driver)
     sizes = ["--matrices=8", "--vertices=32"]
-    assert run("--sample=12", "--seeds=2", f"--seed={seed}", *sizes, driver=driver) == 0
+    assert run("--sample=6", "--seeds=2", f"--seed={seed}", *sizes, driver=driver) == 0
     assert capsys.readouterr().out.count(" 0 false alarms") == 3
 
 

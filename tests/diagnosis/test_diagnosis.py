@@ -59,6 +59,7 @@ def test_every_mistake_has_a_shader():
     assert len(WRONG["unknown"]) >= 5
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("mistake", "name"), CASES)
 def test_the_mistake_is_named_and_has_a_fix(check, mistake, name):
     result = check(WRONG[mistake][name].source())

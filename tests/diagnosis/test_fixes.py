@@ -148,6 +148,7 @@ def test_a_case_gets_one_finding_that_names_the_cause(checked, name, phrase):
     assert phrase in check.text
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", WRITTEN)
 def test_real_styles_are_mended(name, run_fix, write):
     shader = WRITTEN[name]

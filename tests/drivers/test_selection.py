@@ -60,6 +60,7 @@ def test_a_named_driver_that_is_missing_is_an_error(others, check, without):
     assert re.search("driver 'osmesa' does not start: .*libosmesa6", done.stderr)
 
 
+@pytest.mark.slow
 def test_with_no_gl_library_the_packages_are_named(check, cli, without):
     bare = without("libEGL.so.1", "libGL.so.1", "libOSMesa.so.8")
     checked, listed = check(env=bare), cli("drivers", env=bare)

@@ -144,6 +144,7 @@ def test_an_edit_keeps_the_rest_of_the_text():
     assert edit_text(text, edits) == text.replace("ID(a)", "inverse(ID(a))").replace("(p + q)", "p")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -111,6 +111,7 @@ RIGHT = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("text", RIGHT.values(), ids=list(RIGHT))
 def test_a_right_shader_passes(infer, text):
     check = infer(text)
@@ -284,6 +285,7 @@ UNCLEAR = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("text", "question"), UNCLEAR.values(), ids=list(UNCLEAR))
 def test_what_may_be_a_slip_is_asked_about(infer, text, question):
     check = infer(text)

@@ -160,6 +160,7 @@ RIGHT = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("text", "claims"), RIGHT.values(), ids=list(RIGHT))
 def test_a_right_shader_passes(infer, text, claims):
     check = infer(text)
@@ -275,6 +276,7 @@ WRONG = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("text", "diagnosis", "culprit"), WRONG.values(), ids=list(WRONG))
 def test_a_wrong_shader_fails(infer, text, diagnosis, culprit):
     check = infer(text)
@@ -352,6 +354,7 @@ UNCLEAR = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("text", "question"), UNCLEAR.values(), ids=list(UNCLEAR))
 def test_two_readings_are_asked_about(infer, text, question):
     check = infer(text)
@@ -440,6 +443,7 @@ def test_built_ins(write, checked, matrix, verdict):
     assert (check.verdict, check.claims["N"]) == (verdict, "normal in view"), check
 
 
+@pytest.mark.slow
 def test_every_driver_infers_the_same(write, checked, driver):
     text = source(INSTANCED + "Normal = NM * aNormal; FragPos = (m * P).xyz;")
     check = checked(write("own.vert", text.replace("430 core", "300 es")), driver)

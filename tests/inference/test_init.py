@@ -39,6 +39,7 @@ def test_the_written_spec_does_not_excuse_the_bug(init, checked):
     assert checked(init("CLIP Normal = aNormal;")).diagnoses == {"Normal": "missing-matrix"}
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", UNCLEAR)
 def test_questions_are_written_down_in_a_spec_that_runs(init, checked, name):
     spec = init(UNCLEAR[name][0])

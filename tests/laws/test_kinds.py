@@ -7,6 +7,7 @@ from tests.laws import in_worker
 from tests.laws.kinds import KINDS, shaders
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_kind_and_its_wrong_twins(kind, write, call):
     right, wrong = shaders(kind)

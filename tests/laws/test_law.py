@@ -111,6 +111,7 @@ def test_a_right_shader_passes(name, lit, checked):
     assert passed >= {"pose", "mirror", "nonuniform-scale", "mirrored-shear"}
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", WRONG)
 def test_a_wrong_shader_is_traced_and_named(name, lit, checked):
     *parts, (mistake, code) = WRONG[name]
@@ -120,6 +121,7 @@ def test_a_wrong_shader_is_traced_and_named(name, lit, checked):
     assert f"lit.vert:{line_of(path, code)}:" in check.text
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("matrix", "verdict"), [("N", "pass"), ("M", "fail")])
 def test_on_every_driver(matrix, verdict, driver, lit, checked):
     assert checked(lit(LIGHTS, LOOP.format(matrix)), driver).verdict == verdict
@@ -208,6 +210,7 @@ def test_more_outputs_than_one_program_captures(lit, checked):
     assert check.diagnoses == {"b": "missing-inverse-transpose"}, check
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("normal", "culprits"),
     [

@@ -100,6 +100,7 @@ def test_what_is_no_record_is_refused_with_the_cause(text, cause):
         loads(text, "run.json")
 
 
+@pytest.mark.slow
 def test_no_damaged_field_gives_a_traceback():
     """Whatever opens can also be compared, drawn and saved."""
     places = {}

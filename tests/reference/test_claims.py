@@ -236,6 +236,7 @@ def worst_ratios(name, precision):
     return {family: max(j.ratio.max() for j in verdicts) for family, (*_, verdicts) in results}
 
 
+@pytest.mark.sampled
 @each_precision
 @each_shader
 def test_a_correct_shader_never_fails(name, precision):

@@ -392,6 +392,7 @@ CONTRASTS = """() => {
 }"""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_contrast_meets_wcag_aa(show, record, comparison, scheme):
     for arguments in ((record,), (comparison.new, comparison), (replace(record, complete=False),)):
@@ -479,6 +480,7 @@ def test_a_record_with_odd_values(show, record):
     assert page.locator(".chart").count() == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("drivers_agree", [True, False])
 def test_100_shaders_on_six_drivers_are_under_5_mb(show, record, drivers_agree):
     check, checks = only(record, "wrong").checks[0], []
@@ -518,6 +520,7 @@ def test_rings_show_normals_across_the_outline_and_tangents_along_it(record):
         assert worst == pytest.approx(36.87, abs=0.01)
 
 
+@pytest.mark.slow
 def test_rings_show_positions(rings):
     drawn, _, expected, actual = picture(rings, "unmoved")
     assert not drawn.arrows

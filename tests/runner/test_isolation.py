@@ -94,6 +94,7 @@ def test_a_killed_worker_is_a_crash_and_is_replaced(hanging, processes, tmp_path
     assert "b.vert: the softpipe process died (signal 9" in output
 
 
+@pytest.mark.slow
 def test_a_killed_webgl_worker_takes_its_browser_along(hanging, processes, tmp_path):
     with hanging("webgl") as command:
         started = processes.below(command.pid)
@@ -105,6 +106,7 @@ def test_a_killed_webgl_worker_takes_its_browser_along(hanging, processes, tmp_p
     assert not processes.survivors(started)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stop", "drivers"), [(signal.SIGINT, ["softpipe", "webgl"]), (signal.SIGTERM, ["softpipe"])]
 )
@@ -125,6 +127,7 @@ def test_an_interrupt_keeps_the_results_and_leaves_nothing(
     assert not os.listdir(temporary)
 
 
+@pytest.mark.slow
 def test_stuck_workers_end_when_the_command_is_killed(hanging, processes, temporary):
     with hanging("softpipe", "webgl") as command:
         started = processes.below(command.pid)
