@@ -37,7 +37,8 @@ def _ask_about_twins(inventory: Inventory, shader: Shader) -> None:
     for key, stretch in inventory.matrices.items():
         met = {inventory.quantities.get(path.source) for path in paths if key in path.matrices}
         steps = [step for path in paths for step in path.steps if step.key == key]
-        is_plain = not any(each.inverted or each.transposed for each in (stretch, *steps))
+        is_plain = not any(step.inverted or step.transposed for step in steps)
+        is_plain = is_plain and not (stretch.inverted or stretch.transposed)
         has_twin = any(
             inventory.matrices.get(other) == stretch
             and inventory.used[other].type == inventory.used[key].type

@@ -52,9 +52,8 @@ class OutputFlow:
 
         def is_backwards(path: Path) -> bool:
             stretches = [s for key in path.matrices if (s := self._reading.stretch_of(key))]
-            is_plain = not any(
-                each.inverted or each.transposed for each in (*path.steps, *stretches)
-            )
+            is_plain = not any(step.inverted or step.transposed for step in path.steps)
+            is_plain = is_plain and not any(each.inverted or each.transposed for each in stretches)
             pairs = combinations(stretches, 2)
             return is_plain and any(a.last == PROJECTION and b.last == MODEL for a, b in pairs)
 
