@@ -17,7 +17,7 @@ from harness.base.errors import DriverMissingError
 pytest_plugins = ["pytester"]
 
 SIX_DRIVERS = ("llvmpipe", "osmesa", "softpipe", "zink", "gles", "webgl")
-SAMPLE_EVERY = 4
+SAMPLE_EVERY = 5
 
 NORMAL_SHADER = """\
 #version 330 core

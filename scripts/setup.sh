@@ -28,6 +28,17 @@ apt_install() {
         apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 }
 
+# One stamp for each level, which holds the pyproject.toml that it was installed from.
+pip_install() {
+    if ! cmp -s pyproject.toml "$venv/$level.stamp" && ! cmp -s pyproject.toml "$venv/full.stamp"; then
+        echo "Installing glsl-harness and its Python dependencies ($project) into $venv"
+        [ -x "$venv/bin/pip" ] || "$python" -m venv "$venv"
+        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$project"
+        cp pyproject.toml "$venv/$level.stamp"
+    fi
+}
+
+early=""
 if has apt-get && has dpkg-query; then
     # Ubuntu ships Chromium only as a snap, which no container can run.
     if [ "$level" = full ] && [ -z "${GLSL_HARNESS_CHROMIUM:-}" ] &&
@@ -40,6 +51,10 @@ if has apt-get && has dpkg-query; then
     fi
     if [ ! -x "$venv/bin/pip" ] && ! "$python" -c 'import ensurepip' 2>/dev/null; then
         packages="$packages python3 python3-venv"
+    else
+        # Python is there already, so pip need not wait for the system packages.
+        pip_install &
+        early=$!
     fi
     missing=""
     for package in $packages; do
@@ -55,10 +70,6 @@ elif [ ! -d "$venv" ]; then
     echo "On Debian they are: $packages"
 fi
 
-# One stamp for each level, which holds the pyproject.toml that it was installed from.
-if ! cmp -s pyproject.toml "$venv/$level.stamp" && ! cmp -s pyproject.toml "$venv/full.stamp"; then
-    echo "Installing glsl-harness and its Python dependencies ($project) into $venv"
-    [ -x "$venv/bin/pip" ] || "$python" -m venv "$venv"
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$project"
-    cp pyproject.toml "$venv/$level.stamp"
-fi
+# If that failed for want of a system package, this is its second try.
+[ -z "$early" ] || wait "$early" || true
+pip_install

@@ -41,6 +41,7 @@ def test_many_shaders_take_a_line_each_unless_verbose(cli, normal_shader):
     assert (brief.stdout.count("rotation"), verbose.stdout.count("rotation")) == (0, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ['-it\'s a "wrong" $ØNE.vert', "red\x1b[31m\n'\\\udcff.vert"])
 def test_a_failure_shows_its_case_and_a_command_that_repeats_it(
     name, cli, write, normal_text, tmp_path
@@ -90,6 +91,7 @@ def test_a_run_that_checked_nothing_is_not_green(cli, normal_shader, tmp_path, n
     assert "Nothing was checked" in skipped.stdout
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -75,6 +75,7 @@ def test_shaders_with_a_spec_become_items_with_readable_ids(project, write, norm
     assert list(named.outcomes.values()) == ["PASSED", "PASSED"]
 
 
+@pytest.mark.slow
 def test_failures_stop_repeat_and_reach_junit(project, normal_shader, run, tmp_path):
     normal_shader("shaders/a.vert", "wrong")
     first = run("-x", "--junitxml=junit.xml", "--gl-json=run.json")
@@ -122,6 +123,7 @@ def test_all_lists_absent_drivers_and_a_named_one_fails(project, run, tmp_path):
     assert re.search("driver 'webgl' does not start: .*chromium", named.stdout)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("option", "message"),
     [
@@ -228,6 +230,7 @@ class TestBaseline:
         cli("check", "shaders", "--json=baseline.json")
         return lambda *options: run("--gl-baseline=baseline.json", *options)
 
+    @pytest.mark.slow
     def test_drift_fails_only_on_request(self, against, need, tmp_path):
         need("softpipe")
         assert against("--gl-fail-on-drift").returncode == 0
@@ -294,6 +297,7 @@ def test_serial_parallel_and_remote_runs_give_one_record(
     assert (tmp_path / "remote.json").read_text() == serial
 
 
+@pytest.mark.slow
 def test_a_lost_pytest_worker_marks_the_record_incomplete(project, write, run, tmp_path):
     write(
         "conftest.py",
@@ -314,6 +318,7 @@ def test_a_lost_pytest_worker_marks_the_record_incomplete(project, write, run, t
 PLAIN = "uniform mat4 mvp; attribute vec4 position;\nvoid main() { gl_Position = mvp * position; }"
 
 
+@pytest.mark.slow
 def test_only_a_project_with_a_configuration_is_searched(project, write, run):
     write("shaders/plain_vs.glsl", PLAIN)
     write("shaders/app.py", f"good = '''{PLAIN}'''\nbad = '''{PLAIN} x'''")

@@ -100,6 +100,7 @@ def test_the_readme_runs_as_printed(reader, monkeypatch):
     exec(example, {})
 
 
+@pytest.mark.slow
 def test_the_readmes_commands_mend_a_project(reader, write):
     write("assets/lit.vert", blocks(README, "glsl")[0])
     check, fix = re.findall(r"^glsl-harness .*", README, re.MULTILINE)

@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ENTRY = """
 [[shader]]
 repository = "owner/name"
@@ -15,6 +17,7 @@ reason = "as written"
 """
 
 
+@pytest.mark.slow
 def test_each_kind_of_miss_is_counted_and_listed(need, normal_shader, write, tmp_path):
     need("llvmpipe")
     write("owner+name/include/body.glsl", "world_normal = normal * inverse(mat3(matrix));")

@@ -63,6 +63,7 @@ def of(body, parameters="float x", result="float", **options):
     return harness.function(f"{result} f({parameters}) {{ return {body}; }}", "f", **options)
 
 
+@pytest.mark.sampled
 def test_every_kind_of_value_comes_back_exactly(driver):
     same = function("same", driver=driver)
     m, i, u, b = same.samples(60)

@@ -7,6 +7,7 @@ from tests.binding.staged_shaders import CLIP, INSTANCES, OPEN_INDICES, SKIN, TR
 WITH_THEIR_OWN_BOUNDS = ["trs normal", "dual quaternions", "absolute morph targets"]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", TWINS)
 def test_the_right_twin_passes_conclusively(checked, write, name):
     check = checked(write("right.vert", TWINS[name].text()), matrices=4)

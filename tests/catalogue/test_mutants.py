@@ -92,6 +92,7 @@ def test_a_shader_that_fails_unchanged_is_refused(run, write):
     assert "does not pass unchanged" in said
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("name", "body", "expected"),
     [
@@ -129,6 +130,7 @@ def test_only_a_claimed_convention_leaves_the_depth_open(name, old, new, expecte
     assert outcome(path, path.read_text(encoding="utf-8").replace(old, new)) == expected
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("name", "old", "new", "expected", "status"),
     [

@@ -75,6 +75,7 @@ def test_the_fix_passes_a_larger_check(check, mistake):
     assert check(mended(source, check(source)), matrices=16, vertices=32).verdict == "pass"
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", ["glsl-100", "mediump"])
 def test_each_driver_agrees(check, driver, name):
     source = WRONG["missing-inverse-transpose"][name].source()
@@ -140,6 +141,7 @@ def test_without_the_means_for_a_fix_the_cure_is_said_in_words(check):
     assert "Use the matrices that lead to the claimed space" in finding.text
 
 
+@pytest.mark.slow
 def test_one_text_for_all_families_and_drivers_and_in_every_place(cli, write, need, tmp_path):
     need("llvmpipe", "softpipe")
     write("lit.vert", WRONG["missing-inverse-transpose"]["cast"].source())

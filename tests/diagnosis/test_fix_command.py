@@ -151,6 +151,7 @@ HOSTS = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", HOSTS)
 def test_a_shader_in_a_host_file_is_mended_in_place(run_fix, write, name):
     path = write(name, HOSTS[name])

@@ -244,6 +244,7 @@ def test_an_edit_that_passes_but_changes_another_output_is_not_offered(run_fix, 
     )
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", ["keeps-normalize", "one-cause-one-finding", "squared-scale"])
 def test_the_line_that_narrows_a_shortcuts_claim_makes_it_pass(checked, write, name):
     text = checked(CASES / f"{name}.vert", matrices=4, vertices=8).text

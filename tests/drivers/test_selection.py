@@ -43,6 +43,7 @@ def test_the_environment_does_not_swap_one_driver_for_another(need, check):
     assert "\nllvmpipe: llvmpipe" in check(env={"GALLIUM_DRIVER": "softpipe"}).stdout
 
 
+@pytest.mark.slow
 def test_all_takes_those_present_and_lists_the_rest(need, check, tmp_path):
     need(*MESA)
     done = check("--driver=all", "--json=run.json", env=NO_BROWSER)
@@ -53,6 +54,7 @@ def test_all_takes_those_present_and_lists_the_rest(need, check, tmp_path):
     assert re.search("webgl: left out: .*chromium", done.stdout)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("others", [[], ["--driver=llvmpipe"], ["--driver=all"]])
 def test_a_named_driver_that_is_missing_is_an_error(others, check, without):
     done = check("--driver=osmesa", *others, env=without("libOSMesa.so.8"))
@@ -71,6 +73,7 @@ def test_with_no_gl_library_the_packages_are_named(check, cli, without):
         assert package in listed.stdout
 
 
+@pytest.mark.slow
 def test_drivers_lists_what_is_here_and_why_the_rest_is_not(need, cli):
     need(*MESA)
     done = cli("drivers", env=NO_BROWSER)

@@ -40,6 +40,7 @@ FORMS = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("form", "qualifiers"), FORMS.values(), ids=list(FORMS))
 def test_each_form_of_glsl(write, checked, form, qualifiers):
     right, wrong = (
@@ -63,6 +64,7 @@ SAVED = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("save", SAVED.values(), ids=list(SAVED))
 def test_how_a_file_is_saved_changes_nothing(tmp_path, checked, save):
     def results(folder, save):

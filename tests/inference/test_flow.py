@@ -145,6 +145,7 @@ WRONG = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("text", "output"), WRONG.values(), ids=list(WRONG))
 def test_a_wrong_shader_fails(infer, text, output):
     check = infer(text)

@@ -103,6 +103,7 @@ def line_of(path, code):
     return next(n for n, line in enumerate(path.read_text().split("\n"), 1) if code in line)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", RIGHT)
 def test_a_right_shader_passes(name, lit, checked):
     check = checked(lit(*RIGHT[name]))

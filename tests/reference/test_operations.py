@@ -167,6 +167,7 @@ def test_a_value_skewed_by_5e_5_lands_outside(name):
     assert outside[bounded.mid != 0].mean() > (1 / 3 if name == "inverse of a product" else 0.6)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("precision", "exponents"),
     [(HIGHP, (-140, 12)), (MEDIUMP, (-17, 3)), (MEDIUMP, (-6, 9))],

@@ -281,6 +281,7 @@ def test_the_odd_driver_is_marked(show, record):
     assert not show(only(record, "d-modern")).locator("#agreement").count()
 
 
+@pytest.mark.slow
 def test_only_a_complete_pass_looks_like_one(show, record):
     passed = only(record, "a-right")
     skipped = replace(record, checks=only(record, "d-modern").checks[1:])

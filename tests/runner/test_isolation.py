@@ -74,6 +74,7 @@ def hanging(three, tmp_path, temporary, need):
     return hanging
 
 
+@pytest.mark.slow
 def test_an_endless_loop_times_out_and_the_others_still_report(three, cli, need, tmp_path):
     need("softpipe")
     done = cli("check", *three, "--driver=softpipe", "--timeout=5", "--matrices=2", "--json=r.json")
