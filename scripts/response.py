@@ -6,9 +6,9 @@ from harness.base.errors import DriverError, HarnessError
 from harness.base.settings import Settings
 from harness.binding.compiler import Shader
 from harness.binding.defaults import supply_defaults
-from harness.binding.plan import Plan, stated_plans
+from harness.binding.plan import Plan
 from harness.binding.rig import Rig
-from harness.inference.sides import infer_sides
+from harness.runner.checking import plans_for, runnable_among
 from harness.runner.tasks import Progress
 from harness.scenes.cells import TOGETHER, Cell, cells
 from harness.spec.model import EVERY
@@ -47,15 +47,8 @@ class Side:
 
 def prepare(shader: Shader, progress: Progress) -> tuple[list[Side], list[str]]:
     """The sides that can be run, and the questions. Neither depends on the seed."""
-    if shader.spec.infer:
-        plans = [inference.plan() for inference in infer_sides(shader, lambda: progress(0))]
-    else:
-        plans = stated_plans(shader)
-    questions = [question for plan in plans for question in plan.questions]
-    runnable = [plan for plan in plans if plan.spec.outputs or plan.spec.laws]
-    if not runnable or runnable[0] is not plans[0]:
-        raise HarnessError("\n".join(questions))
-    return [Side(plan, progress) for plan in runnable], questions
+    plans, questions = plans_for(shader, lambda: progress(0))
+    return [Side(plan, progress) for plan in runnable_among(plans, questions)], questions
 
 
 def respond(shader: Shader, settings: Settings, progress: Progress) -> str:

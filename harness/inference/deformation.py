@@ -8,13 +8,12 @@ from dataclasses import replace
 
 from ..base.errors import HarnessError
 from ..binding.outputs import Output
-from ..glsl.values import inputs_of, upstream
+from ..glsl.values import inputs_of
 from ..model.input_kinds import StageInput
 from ..spec.model import Input
 from .conventions import read_conventions
 from .matrix_names import BONES, MODEL, PROJECTION, VIEW
 from .outcome import Attempt, Outcome
-from .output_flow import OutputFlow
 from .own_mesh import disagreements, is_credible
 from .plain_chain import has_plain_chain
 from .spaces import MESH_KINDS
@@ -151,7 +150,7 @@ def _needs_own_geometry(best: Outcome) -> bool:
         output
         for output in proposals.misfits
         if output.claim.kind != "bitangent" and output.key not in proposals.known
-        if best.trial.rig.shader.module.problem or best.trial.is_written(output)
+        if not best.flow(output).is_unwritten
         if not _takes_another_input(best, output)
     ]
     # What a recognised stage makes of its own inputs alone is judged by that stage's formula.
@@ -163,7 +162,7 @@ def _needs_own_geometry(best: Outcome) -> bool:
 
 def _takes_another_input(best: Outcome, output: Output) -> bool:
     """Whether a direction is another part of the mesh as it comes, while its own input is idle."""
-    flow = OutputFlow(best.reading, best.trial.rig.shader.module, output.variable.name)
+    flow = best.flow(output)
     is_idle = output.claim.kind in best.reading.inventory.kinds - flow.kinds - {"position"}
     is_plain = not flow.is_built and not best.trial.unbound_inputs(output)
     return is_idle and is_plain and bool(flow.kinds & MESH_KINDS)
@@ -172,10 +171,9 @@ def _takes_another_input(best: Outcome, output: Output) -> bool:
 def _acting_later(best: Outcome, stage: int) -> dict[str, Input]:
     """The defaults that act on gl_Position after a stage's matrix, and so not on the mesh."""
     reading, module = best.reading, best.trial.rig.shader.module
-    value = module.output("gl_Position")
     later: set[object] = set()
     keys: set[str] = set()
-    for each in upstream(*filter(None, [value])):
+    for each in module.values_to("gl_Position"):
         stretch = reading.stretch_of(each.name) if each.op == "input" else None
         if (stretch and stretch.last >= stage) or not later.isdisjoint(each.operands):
             later.add(each)

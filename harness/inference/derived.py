@@ -9,6 +9,7 @@ from ..binding.outputs import Output
 from ..bounds.bounded import Bounded
 from ..glsl.paths import Path
 from ..glsl.values import Value, inputs_of, upstream
+from ..model.conventions import LARGEST_BIAS
 from ..model.names import words
 from ..model.quantities import KINDS, Quantity
 from ..reference.formulas import expect
@@ -22,7 +23,6 @@ from .spaces import mesh_paths, space_after
 # What a coordinate, w and 1 are multiplied by, on the way to a texture coordinate. Under the
 # orthographic projection of a directional light, w is 1.
 _REMAPS = ((1, 0, 0), (-1, 0, 0), (0.5, 0.5, 0), (-0.5, 0.5, 0), (0.5, 0, 0.5), (-0.5, 0, 0.5))
-_LARGEST_BIAS = 1 / 32
 # A bias matrix may be multiplied into the chain first, as one more product of four terms.
 _REMAP_ROUNDINGS = 4
 _LIGHT_KINDS = {"light position": {"position"}, "light": {"direction"}}
@@ -50,10 +50,9 @@ def _open_outputs(best: Outcome) -> Iterator[Output]:
     """The vectors that have no claim yet, and that some known input reaches."""
     shader, taken = best.trial.rig.shader, {output.variable for output in best.outputs}
     for name in best.trial.captured:
-        variable, value = shader.outputs[name], shader.module.output(name)
-        key = shader.module.shader_name(name)
+        variable, key = shader.outputs[name], shader.module.shader_name(name)
         is_vector = variable.type.columns == variable.length == 1 and key not in shader.spec.laws
-        is_reached = value and any(map(best.reading.kind_of, inputs_of([value])))
+        is_reached = any(map(best.reading.kind_of, shader.module.inputs_to(name)))
         if variable not in taken and is_vector and is_reached:
             yield best.trial.output(key)
 
@@ -61,12 +60,12 @@ def _open_outputs(best: Outcome) -> Iterator[Output]:
 def _propose(outcome: Outcome, outputs: list[Output]) -> None:
     trial, proposals = outcome.trial, outcome.proposals
     for whole in outputs:
+        if trial.is_blank(whole) or trial.has_inputs_of_its_own(whole):
+            continue
         parts = [whole]
         if whole.size == 4:
             parts.append(whole._replace(key=f"{whole.key}.xyz", components=whole.components[:3]))
         candidates = [(part, each) for part in parts for each in _candidates(outcome, part)]
-        if trial.is_blank(whole) or trial.has_inputs_of_its_own(whole):
-            continue
         fitting = ((part, each) for part, each in candidates if trial.surely_fits(part, each.claim))
         if found := next(fitting, None):
             part, candidate = found
@@ -85,13 +84,13 @@ def _propose(outcome: Outcome, outputs: list[Output]) -> None:
 def _candidates(outcome: Outcome, output: Output) -> list[Candidate]:
     """Those whose inputs all reach the output, and whose space it can be in."""
     rig, reading = outcome.trial.rig, outcome.reading
-    value = rig.shader.module.output(output.variable.name)
-    read = inputs_of([value]) if value else {}
+    module, name = rig.shader.module, output.variable.name
+    read = module.inputs_to(name)
     kinds = set(map(reading.kind_of, read))
     stages = {name for key in read if key in rig.sources for name in stages_of(rig.sources[key])}
-    paths = rig.shader.module.paths.to(value)
+    paths = module.paths.to(module.output(name))
     is_projected = any(not step.key for path in paths for step in path.steps) or any(
-        each.name in ("dot", "reflect") for each in upstream(*filter(None, [value]))
+        each.name in ("dot", "reflect") for each in module.values_to(name)
     )
     member = output.key.removesuffix(".xyz").rpartition(".")[2]
     return [
@@ -150,7 +149,7 @@ def _is_remapped(outcome: Outcome, output: Output, space: str) -> bool:
 
     def fits(axis: int, exact: Bounded) -> bool:
         own, w = exact[axis], exact.w
-        bias = _LARGEST_BIAS * (np.abs(own.mid) + np.abs(w.mid) + 1) if axis == 2 else 0
+        bias = LARGEST_BIAS * (np.abs(own.mid) + np.abs(w.mid) + 1) if axis == 2 else 0
         remapped = ((own * a + w * b + c).rounded(_REMAP_ROUNDINGS) for a, b, c in _REMAPS)
         return any((np.abs(actual[axis] - each.mid) <= each.rad + bias).all() for each in remapped)
 

@@ -9,7 +9,7 @@ from ..binding.compiler import Shader
 from ..binding.inputs import aliases
 from ..binding.outputs import match_laws, match_outputs
 from ..drivers.interface import COMPONENTS_AT_ONCE, Variable
-from ..glsl.values import inputs_of, upstream
+from ..glsl.values import upstream
 from ..model.names import words
 from ..verdict.mesh_use import MeshUse
 from .ambiguous_names import settle_ambiguous_names
@@ -160,10 +160,9 @@ def _active_inputs(shader: Shader, captured: list[str]) -> list[Variable]:
     active = dict(shader.link(captured).inputs)
     module = shader.module
     for name, variable in shader.outputs.items():
-        value = module.output(name)
-        read = inputs_of(filter(None, [value]))
+        read = module.inputs_to(name)
         known = {module.key(own) for own in active}
-        needs = {path.source for path in module.paths.to(value)}
+        needs = {path.source for path in module.paths.to(module.output(name))}
         needs |= {k for k, own in read.items() if own.type.is_matrix or MESH_KINDS & set(words(k))}
         is_small = variable.type.size * variable.length <= COMPONENTS_AT_ONCE
         if name not in captured and is_small and any(map(module.storage, needs - known)):

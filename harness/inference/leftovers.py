@@ -65,7 +65,7 @@ def account_for(names: Sequence[str], spec: Spec, shader: Shader, reading: Readi
 
 def _settings(left_out: list[Behaviour], spec: Spec, module: Module) -> Iterator[dict[str, float]]:
     """Values of switches under which more of these outputs may come under the law."""
-    taken = {*spec.inputs, *inputs_of(filter(None, [module.output("gl_Position")]))}
+    taken = {*spec.inputs, *module.inputs_to("gl_Position")}
 
     def values(kind: str) -> list[Value]:
         found = (module.output(each.variable.name) for each in left_out if each.kind == kind)

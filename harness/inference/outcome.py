@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ..binding.outputs import Output
 from ..model.names import words
+from .output_flow import OutputFlow
 from .proposals import Proposals
 from .questions import Question
 from .readings import Reading
@@ -25,6 +26,9 @@ class Outcome:
     def outputs(self) -> list[Output]:
         proposals = self.proposals
         return [*self.trial.rig.outputs, *proposals.claimed.values(), *proposals.doubted]
+
+    def flow(self, output: Output) -> OutputFlow:
+        return OutputFlow(self.reading, self.trial.rig.shader.module, output.variable.name)
 
     @cached_property
     def unexplained(self) -> dict[str, list[Output]]:

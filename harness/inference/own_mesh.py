@@ -39,8 +39,8 @@ def is_credible(outcome: Outcome, plain: Outcome) -> bool:
     if np.abs(linear - np.eye(3)).max() < _SLIGHTEST:
         return not np.allclose(mesh[:3, 0], given[:3, 0], rtol=_SLIGHTEST, atol=0)
     # A change of axes or units belongs before the matrices, and looks like swapped columns.
-    is_first = rig.spec.geometry == "own" or outcome.reading.first_space == "world"
-    if not is_first or rig.spec.geometry == "own in view" or outcome.reading.inventory.columns:
+    is_seen = rig.spec.geometry == "own in view"
+    if is_seen or not _comes_first(outcome) or outcome.reading.inventory.columns:
         return False
     entries = np.abs(linear) > _SLIGHTEST * np.abs(linear).max()
     flattens = entries.sum(axis=0).max() <= 1 and entries.sum(axis=1).max() <= 1
@@ -60,7 +60,6 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
 
     drawn = mesh(claimed["gl_Position"])
     linear = _linear_part(scene.stream("position"), drawn)
-    is_first = rig.spec.geometry == "own" or outcome.reading.first_space == "world"
     for output in claimed.values():
         kind, space = output.claim.kind, output.claim.space
         role = read_output_name(output.variable)
@@ -72,7 +71,7 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
             and _is_after(space, rig.spec.geometry)
         ):
             agrees = _are_close(mesh(output), drawn) or not outcome.trial.reads("position", output)
-        elif kind in ("normal", "tangent") and linear is not None and is_first:
+        elif kind in ("normal", "tangent") and linear is not None and _comes_first(outcome):
             own = _linear_part(scene.stream(kind), mesh(output), through_origin=True)
             agrees = own is None or _is_sway(linear) or _follows(own, linear, kind)
         else:
@@ -80,6 +79,11 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
         if not agrees and space != "object":
             doubt = f"{output.key} and gl_Position do not reshape the mesh in the same way"
             yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
+
+
+def _comes_first(outcome: Outcome) -> bool:
+    """Whether no matrix places the mesh before the shader has shaped it."""
+    return outcome.trial.rig.spec.geometry == "own" or outcome.reading.first_space == "world"
 
 
 def _is_after(space: str, geometry: str) -> bool:

@@ -168,9 +168,6 @@ class Trial:
             builtins.discard("gl_InstanceID")
         return builtins | {module.key(variable.name) for variable in self.rig.unbound} & read.keys()
 
-    def is_written(self, output: Output) -> bool:
-        return bool(self.rig.shader.module.writes_to(output.variable.name))
-
     @property
     def empty_samplers(self) -> list[str]:
         return [variable.name for variable in self.rig.unbound if variable.type.opaque]

@@ -25,7 +25,7 @@ OR_PLAIN = "or plain"  # the output may also be a copy from before they act
 WITHOUT_W = "without w"  # the mistake of taking w for 1, as it is only after the division
 
 # A bias moves the depth by no more than this share of its range; more would be a remap.
-_LARGEST_BIAS = 1 / 32
+LARGEST_BIAS = 1 / 32
 # 2 / log2(far + 1), for any far plane that float32 holds.
 _SMALLEST_LOG_SCALE = 2 / 128
 _LARGEST_CLAMP = 0.011
@@ -100,7 +100,7 @@ def _logarithmic(world: "World", answer: Expected, with_w: bool) -> Iterator[Exp
 def _biased(world: "World", answer: Expected, with_w: bool) -> Iterator[Expected]:
     clip = answer.value
     for depth in (clip.w, 1, clip.z):
-        term = _depth_term(clip, depth, -2 * _LARGEST_BIAS, 2 * _LARGEST_BIAS)
+        term = _depth_term(clip, depth, -2 * LARGEST_BIAS, 2 * LARGEST_BIAS)
         yield answer._replace(unknowns=(*answer.unknowns, term))
 
 

@@ -52,14 +52,9 @@ def fill(
     check.notes += shader.notes
     if shader.module.problem:
         check.notes.append(f"{shader.module.problem}, so only names and trial runs were used")
-    plans = _plans(shader, lambda: progress(0))
+    plans, questions = plans_for(shader, lambda: progress(0))
     check.notes += [note for plan in plans for note in plan.notes]
-    questions = [question for plan in plans for question in plan.questions]
-    if questions and not shader.spec.lines:
-        questions.append("`glsl-harness init` writes a spec for the shader, for you to edit.")
-    runnable = [plan for plan in plans if plan.spec.outputs or plan.spec.laws]
-    if not runnable or runnable[0] is not plans[0]:
-        raise HarnessError("\n".join(questions))
+    runnable = runnable_among(plans, questions)
     digest = _digest(shader)
     if shader.added:
         check.adapted_digest = _digest(shader, *(line.code for line in shader.added))
@@ -106,12 +101,26 @@ def _give_up_unsettled_laws(check: Check, plans: list[Plan], stated: Spec) -> No
         check.coverage.checked[:] = [k for k in check.coverage.checked if k not in (key, whole)]
 
 
-def _plans(shader: Shader, progress: Callable[[], None]) -> list[Plan]:
-    if not shader.spec.infer:
-        return stated_plans(shader)
-    from ..inference.sides import infer_sides  # a shader with a spec starts sooner without it
+def plans_for(shader: Shader, progress: Callable[[], None]) -> tuple[list[Plan], list[str]]:
+    """A plan for each side of the shader's switches, and the questions that they leave open."""
+    if shader.spec.infer:
+        from ..inference.sides import infer_sides  # a shader with a spec starts sooner without it
 
-    return [inference.plan() for inference in infer_sides(shader, progress)]
+        plans = [inference.plan() for inference in infer_sides(shader, progress)]
+    else:
+        plans = stated_plans(shader)
+    questions = [question for plan in plans for question in plan.questions]
+    if questions and not shader.spec.lines:
+        questions.append("`glsl-harness init` writes a spec for the shader, for you to edit.")
+    return plans, questions
+
+
+def runnable_among(plans: list[Plan], questions: list[str]) -> list[Plan]:
+    """Those that claim something. If the first does not, only its questions are left."""
+    runnable = [plan for plan in plans if plan.spec.outputs or plan.spec.laws]
+    if not runnable or runnable[0] is not plans[0]:
+        raise HarnessError("\n".join(questions))
+    return runnable
 
 
 def _report(progress: Progress, index: int, count: int, share: float) -> None:

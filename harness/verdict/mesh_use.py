@@ -83,7 +83,7 @@ class MeshUse(MeshFlow):
         """Other than to build a matrix for normals, as a shader with no inverse() must."""
         is_drawn_plainly = not any(
             value.op == "index" and value.operands[0].type.is_matrix
-            for value in upstream(*filter(None, [self.module.output("gl_Position")]))
+            for value in self.module.values_to("gl_Position")
         )
         for_normals = {
             product
