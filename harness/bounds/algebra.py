@@ -56,6 +56,13 @@ def normalize(v: Operand) -> Bounded:
     return Bounded(unit, np.where(usable, rad, np.inf), precision)
 
 
+def turn_of(v: Bounded) -> Array:
+    """The angle by which a vector may be off once it is normalised; infinite if it may vanish."""
+    slack = norm(v.rad)
+    least = norm(v.mid) - slack
+    return np.where(least > 0, slack / least, np.inf) + v.precision.error(DIVIDE)
+
+
 def cofactors(m: Bounded) -> Bounded:
     size = _square(m)
     return _expand(m, _minor_terms(size), m.precision.error(DETERMINANT_ROUNDINGS[size - 1]))

@@ -11,6 +11,8 @@ DIVIDE = 3.5
 SQRT = 4.5
 # v / length(v): half of the dot product's 4, then the root and the quotient.
 NORMALIZE = 2 + SQRT + DIVIDE
+# A unit vector's length is 1 to this much, whether it is normalised or only rotated three times.
+UNIT_LENGTH = NORMALIZE + 6
 
 
 class Precision(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..base.arrays import Array, components_first
 from ..bounds.algebra import append, cross
-from ..bounds.bounded import Bounded
-from ..bounds.precision import NORMALIZE, Precision
+from ..bounds.bounded import Bounded, contract
+from ..bounds.precision import HIGHP, NORMALIZE, Precision
 from ..model.encodings import blend_dual
 from ..model.quantities import Quantity
 from ..model.spaces import SKINNED, is_clip
@@ -19,6 +19,8 @@ from .blending import Influences
 from .chain import Chain, Supply
 
 Factors = Mapping[str, Bounded]
+# A frame's vectors all have the same length, to this much, only if the matrix is a similarity.
+_NEARLY = 64 * HIGHP.ulp
 
 
 @dataclass
@@ -74,6 +76,14 @@ class World:
         """Whether the normal is still perpendicular to the tangent and the bitangent."""
         return not self.per_bone and not self.scene.setup.deformations.keys() - {"position"}
 
+    @property
+    def keeps_angles(self) -> Array:
+        """Where the way from object to world space is a similarity."""
+        linear = self.matrix("object", "world", 3).mid
+        gram = contract(linear.swapaxes(0, 1), linear)
+        uneven = np.abs(gram / gram[0, 0] - np.eye(3)[..., None, None]).max(axis=(0, 1))
+        return np.asarray(uneven < _NEARLY)
+
     def skinnings(self) -> Iterator["World"]:
         """This world for each right way to skin. The two differ for normals, not for points."""
         yield self
@@ -86,18 +96,48 @@ class World:
         node, edges = self.scene.setup.node, self.supply.edges
         view, clip = node("view"), node("clip")
         # Subtracting the eye and adding it again is the same trip, without the rotation.
-        by_view = "eye" in self.given or any(view in edge[:2] for edge in edges)
+        by_view = "eye" in self.given or self._has_view
         by_clip = any(edge.inverted and edge.upper == clip for edge in edges)
         for turn, possible in (("view", by_view), ("clip", by_clip)):
             if possible and node(target) < node(turn):
                 yield self._another_way(self.per_bone, turn)
         # A world position that was recovered from view space may be taken forward again.
-        recovered = any(
+        if self._recovers_model and node(target) >= view:
+            yield self._another_way(self.per_bone, "world")
+
+    @property
+    def trips_by_eye(self) -> bool:
+        """Whether the round trip only subtracts the eye and adds it again, for want of a matrix."""
+        return self.turn == "view" and not self._has_view
+
+    def without_trip(self) -> "World":
+        return self._another_way(self.per_bone, None)
+
+    def for_directions(self, source: str) -> "World":
+        """A direction goes to view space and back only if the matrices take it there."""
+        is_stuck = self.turn == "view" and not self.vectors.routes(source, "view")
+        return self.without_trip() if is_stuck else self
+
+    @property
+    def may_work_in_object_space(self) -> bool:
+        """Whether the eye or a light may be taken to the mesh, for a result in another space.
+
+        The vertex then stays where it is, so there is no round trip unless the model makes one.
+        """
+        return not self.turn or self._recovers_model
+
+    @property
+    def _has_view(self) -> bool:
+        return any(self.scene.setup.node("view") in edge[:2] for edge in self.supply.edges)
+
+    @property
+    def _recovers_model(self) -> bool:
+        """Whether there is a way to world space through view space, as inverse(V) * MV."""
+        view = self.scene.setup.node("view")
+        return any(
             len(way) > 1 and any(step.edge.upper == view for step in way)
             for way in self.vectors.routes("object", "world")
         )
-        if recovered and node(target) >= view:
-            yield self._another_way(self.per_bone, "world")
 
     def input(self, kind: str, space: str | None = None) -> Bounded:
         """A quantity as the shader is given it, or as the scene has it in another space.

@@ -2,14 +2,16 @@
 
 import pytest
 from bodies import body_of, with_body
-from response import FAILS, PASSES
+from response import PASSES
 from rewrites import rewrites
 from verdicts import response_to
 
+import harness
 from harness.api import shared_pool
 from harness.base.settings import Settings
 from harness.project.discover import catalogue, discover
 from harness.spec.parse import load_spec
+from tests.catalogue.posed import fails_under_a_pose
 
 SPECS = {target.name: load_spec(target.path) for target in discover([catalogue()])}
 # Only a sign or a yes or no is claimed of the rest, and scaling does not change that.
@@ -38,22 +40,14 @@ VEC4S = [
 ]
 
 
-# A vector in tangent space has the bounds of three unit vectors in it; see docs/mutants.md.
-WIDER = {
-    "tangent-space/crossed.vert": 1.0002,
-    "tangent-space/gram-schmidt.vert": 1.0002,
-    "tangent-space/object.vert": 1.001,
-}
+def in_worker(task, path, **sizes):
+    worker, settings = shared_pool().worker("llvmpipe"), Settings(matrices=8, **sizes)
+    return worker.call(task, path, settings, timeout=settings.timeout)
 
 
-def response(path):
-    worker, settings = shared_pool().worker("llvmpipe"), Settings(matrices=8)
-    return worker.call(response_to, path, settings, timeout=settings.timeout)
-
-
-def fails(path):
-    """Whether the check fails in a family that the shader claims."""
-    return response(path) == FAILS
+def fails(path, **sizes):
+    """Whether the check fails under a pose: a plain family, which the shader claims."""
+    return in_worker(fails_under_a_pose, path, **sizes)
 
 
 @pytest.fixture
@@ -70,14 +64,44 @@ def spoil(write):
 
 @pytest.mark.parametrize("name", KINDS)
 def test_an_unspoiled_copy_passes(spoil, name):
-    assert response(spoil(name, "BODY OUT *= 1.0;")) == PASSES
+    path = spoil(name, "BODY OUT *= 1.0;")
+    assert in_worker(response_to, path) == PASSES
+    assert not fails(path)
+
+
+def test_a_failure_under_a_pose_turns_the_whole_run_red(spoil):
+    path = spoil("points/matrix.vert", "BODY OUT.x *= 1.00005;")
+    results = harness.check(path, driver="llvmpipe", matrices=8, vertices=32)
+    assert fails(path, vertices=32)
+    assert results.exit_status == 1
+    assert {(r.expected, r.status) for r in results if r.family == "pose"} == {("pass", "fail")}
 
 
 @pytest.mark.parametrize("name", MEASURED)
 def test_one_component_that_is_slightly_scaled_fails(spoil, name):
     size = 2 if "octahedral" in name else 3
     component = "" if name.startswith("lighting") else f"[{MEASURED.index(name) % size}]"
-    assert fails(spoil(name, f"BODY OUT{component} *= {WIDER.get(name, 1.00005)};"))
+    assert fails(spoil(name, f"BODY OUT{component} *= 1.00005;"))
+
+
+@pytest.mark.parametrize("name", [name for name in SPECS if name.startswith("tangent-space/")])
+@pytest.mark.parametrize("component", "xyz")
+def test_each_component_in_tangent_space_is_held_to_that_in_a_small_run(spoil, name, component):
+    assert fails(spoil(name, f"BODY OUT.{component} *= 1.00005;"), vertices=32)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "light-vector-in-world-homogeneous",
+        "view-vector-in-tangent-unit-ray",
+    ],
+)
+@pytest.mark.parametrize("component", "xyz")
+def test_so_is_a_ray_of_any_length(write, name, component):
+    [source] = [rewrite.source for rewrite in rewrites() if rewrite.name == name]
+    skewed = with_body(source, f"{body_of(source)} result.{component} *= 1.00005;")
+    assert fails(write("skewed.vert", skewed))
 
 
 @pytest.mark.parametrize(

@@ -9,14 +9,22 @@ import harness
 from harness.project.discover import catalogue
 
 SHORTCUTS = ("orthogonal", "orthogonal-exact", "squared-scale")
-ENCODED = ("encoded", "octahedral")  # whose outputs are no vectors until they are decoded
-GENERAL = sorted({p.stem for p in catalogue().glob("normals/*.vert")} - {*SHORTCUTS, *ENCODED})
+GENERAL = sorted({p.stem for p in catalogue().glob("normals/*.vert")} - set(SHORTCUTS))
 # Float32 leaves a cosine of a few 1e-7 at these mild condition numbers; a mistake leaves 0.1.
 SQUARE, ASKEW = 1e-5, 0.1
 
 
 def unit(vectors):
     return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+def unfolded(square):
+    """The point of the octahedron, whose lower half lies in the corners of the square."""
+    z = 1 - np.abs(square).sum(axis=1, keepdims=True)
+    return np.hstack([np.where(z < 0, np.copysign(1 - np.abs(square[:, ::-1]), square), square), z])
+
+
+DECODERS = {"normals/encoded": lambda colour: 2 * colour - 1, "normals/octahedral": unfolded}
 
 
 def carried(name, model, **attributes):
@@ -33,7 +41,8 @@ def carried(name, model, **attributes):
         for size, key in re.findall(r"\bin (?:mediump )?vec(\d) (\w+);", text)
     }
     [output] = harness.run(path, inputs, uniforms, driver="llvmpipe").values()
-    return unit(output[:, :3].astype(float))
+    decode = DECODERS.get(name, lambda vectors: vectors[:, :3])
+    return unit(decode(output.astype(float)))
 
 
 def worst_cosine(name, scales, sheared):

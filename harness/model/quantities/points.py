@@ -38,6 +38,12 @@ def vertex_in(world: "World", space: str, kind: str = "position") -> Bounded:
 
 def point_in(world: "World", kind: str, space: str) -> Bounded:
     """The x, y and z of the vertex, the eye or the light, wherever the shader gets it from."""
+    if world.trips_by_eye:
+        direct = world.without_trip()
+        point, eye = point_in(direct, kind, space), point_in(direct, "eye", space)
+        # In (point - eye) + eye, the eye's own error cancels. Only the two roundings are left.
+        rounding = world.precision.error(2) * (point.reach + eye.reach) + 2 * world.precision.tiny
+        return point if kind == "eye" else point.with_rad(point.rad + rounding)
     point = vertex_in(world, space) if kind == "position" else _any_copy(world, kind, space)
     return divided_by_w(point)
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...bounds.algebra import norm, normalize
+from ...bounds.algebra import norm, normalize, turn_of
 from ...bounds.bounded import Bounded
-from ...bounds.precision import DIVIDE, NORMALIZE
+from ...bounds.precision import DIVIDE, UNIT_LENGTH
 from ..expected import Expected
 from .kind import METRIC_SPACES, TANGENT, Assembly, Kind, Quantity
 from .pointing import any_length, pointing
@@ -23,8 +23,6 @@ if TYPE_CHECKING:
 
 # Takes a space, and works the vector out there.
 Ray = Callable[[str], Bounded]
-# A normal's length is 1 to this much, whether it is normalised or only rotated three times.
-_UNIT_LENGTH = NORMALIZE + 6
 # Twice a dot product of three and two more products, then a difference.
 _REFLECT_ROUNDINGS = 2 * (3 + 2) + 1
 
@@ -47,12 +45,18 @@ def _light_vector(world: "World", claim: Quantity, size: int) -> Iterator[Expect
 def _reflection_vector(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
     def reflected(to_eye: Ray, space: str) -> Bounded:
         normal, source = world.given_normal()
-        if space == "object":  # which does not keep angles
-            return world.direction(reflected(to_eye, "world"), "world", space, False)
-        return _reflect(to_eye(space), world.normal(normal, source, space, True))
+        there = _reflect(to_eye(space), world.normal(normal, source, space, True))
+        if space != "object":
+            return there
+        # Object space has the world's angles only under a similarity. There, a shader that wants
+        # the result in another space has no cause to come back from world space first.
+        back = world.direction(reflected(to_eye, "world"), "world", space, False)
+        stays = world.keeps_angles & (claim.space != "object")
+        mid, rad = np.where(stays, there.mid, back.mid), np.where(stays, there.rad, back.rad)
+        return Bounded(mid, rad, world.precision)
 
-    if world.turn == "view" and not world.vectors.routes(world.given_normal()[1], "view"):
-        return  # the eye alone opens no way for a normal to go to view space and back
+    if world.for_directions(world.given_normal()[1]) is not world:
+        return  # the normal cannot make this trip
     for ray in _eye_rays(world, claim):
         yield from _answers(world, claim, size, partial(reflected, ray))
 
@@ -64,13 +68,12 @@ def _reflect(to_eye: Bounded, normal: Bounded) -> Bounded:
     if normal.precision.narrow:
         return reflected
     # By component, each error is counted wherever it recurs. By length it is counted once.
-    error, slack, doubt = normal.precision.error, norm(normal.rad), norm(to_eye.rad)
-    turn = slack / (norm(normal.mid) - slack) + error(DIVIDE)
-    stretch = error(_UNIT_LENGTH)
+    error, turn, doubt = normal.precision.error, turn_of(normal), norm(to_eye.rad)
+    stretch = error(UNIT_LENGTH)
     size, along = norm(to_eye.mid) + doubt, np.abs((unit.mid * to_eye.mid).sum(axis=0)) + doubt
     moved = 2 * (turn * (size + along) + 2 * stretch * along + (turn + stretch) ** 2 * size)
     whole = moved + doubt + error(_REFLECT_ROUNDINGS) * (size + moved) + 16 * normal.precision.tiny
-    is_bounded = np.isfinite(reflected.rad) & (turn > 0)
+    is_bounded = np.isfinite(reflected.rad)
     return reflected.with_rad(np.where(is_bounded, np.fmin(reflected.rad, whole), reflected.rad))
 
 
@@ -103,7 +106,9 @@ def _answers(world: "World", claim: Quantity, size: int, ray: Ray) -> Iterator[E
 def _ways(world: "World", claim: Quantity, ray: Ray) -> Iterator[Bounded]:
     """Worked out in the claimed space, or in another that the spec's matrices reach."""
     yield ray(claim.space)
-    for space in ("world", "view", "object"):
+    for space in (
+        ("world", "view", "object") if world.may_work_in_object_space else ("world", "view")
+    ):
         reached = space != claim.space and world.vectors.routes(space, claim.space)
         if reached and not world.vectors.is_projective(space, claim.space):
             yield world.direction(ray(space).settled(), space, claim.space, False)

@@ -1,14 +1,14 @@
 """Tangent space: a vector's components along a vertex's tangent, bitangent and normal."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Array
-from ...bounds.algebra import append, cross, envelope, inverse, normalize
-from ...bounds.bounded import Bounded, stack
-from ...bounds.precision import DIVIDE, HIGHP
+from ...bounds.algebra import append, cross, envelope, inverse, norm, normalize, turn_of
+from ...bounds.bounded import Bounded, contract, stack
+from ...bounds.precision import DIVIDE, UNIT_LENGTH
 from ..expected import Expected
 from .kind import TANGENT, Assembly, Quantity
 
@@ -16,8 +16,48 @@ if TYPE_CHECKING:
     from ...reference.world import World
 
 FRAME = ("normal", "tangent")
-# A frame's vectors all have the same length, to this much, only if the matrix is a similarity.
-_NEARLY = 64 * HIGHP.ulp
+# By length, a cross product of unit vectors is off by 2 roundings of 2/√3.
+_CROSS = 3
+# The longest way to make an axis perpendicular to the others: two cross products, each normalised.
+_SQUARING = 2 * (_CROSS + DIVIDE)
+# An inverse's row is a cross product, divided and then dotted. Its determinant takes 7 of 2/√3.
+_INVERSE_ROW, _DETERMINANT = _CROSS + DIVIDE + 3, 9
+# While a frame's errors are below this, their products add at most so many times the largest.
+_SMALL, _HIGHER_ORDERS = 2**-10, 16
+# The bitangent's row and column.
+_BITANGENT = np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]])[..., None, None]
+
+
+class _Frame(NamedTuple):
+    """Unit tangent, bitangent and normal, as the rows of a matrix."""
+
+    axes: Bounded
+    # For an orthonormal frame, how far the shader's axis i may be off along the true axis j.
+    leans: Array
+
+    def by_transpose(self, vector: Bounded) -> Bounded:
+        return self._tightened(self.axes @ vector, vector)
+
+    def by_inverse(self, vector: Bounded) -> Bounded:
+        return self._tightened(inverse(self.axes.T) @ vector, vector)
+
+    def _tightened(self, result: Bounded, vector: Bounded) -> Bounded:
+        """By component, an axis's error is counted wherever it recurs. Along the axes, only once.
+
+        The shader's frame is (I + E) F, with |E| ≤ leans. If F is orthonormal, that moves the
+        result x by E x, or through the inverse by -Eᵀ x. The leans are symmetric, so cover both.
+        """
+        precision, axes, size = result.precision, self.axes.mid, np.abs(result.mid)
+        if precision.narrow:
+            return result
+        rad = contract(self.leans, size) + contract(np.abs(axes), vector.rad)
+        rad += precision.error(_INVERSE_ROW) * norm(size) + precision.error(_DETERMINANT) * size
+        skew = np.abs(contract(axes, axes.swapaxes(0, 1)) - np.eye(3)[..., None, None])
+        worst = (skew + self.leans).max(axis=(0, 1))
+        # A product of two errors may land in any component, so it is charged to all three.
+        rad += _HIGHER_ORDERS * worst * norm(rad) + 16 * precision.tiny
+        holds = (worst < _SMALL) & np.isfinite(result.rad)
+        return result.with_rad(np.where(holds, np.fmin(result.rad, rad), result.rad))
 
 
 def sides(world: "World", claim: Quantity, source: str, target: str) -> Iterator[Array]:
@@ -35,12 +75,14 @@ def in_frames(
     for space in _meetings(world):
         # The shader may normalise the vector first.
         vector = vector_in(space).settled().rounded(DIVIDE)
-        for frame in _frames(world, claim, space):
-            yield frame @ vector
-        for frame in _frames(world, claim, space):
-            yield inverse(frame.T) @ vector
+        frames = []
+        for frame in _frames(world.for_directions(world.given["tangent"].space), claim, space):
+            frames.append(frame)
+            yield frame.by_transpose(vector)
+        yield from (frame.by_inverse(vector) for frame in frames)
     plain = not (is_point or claim.length == "exact" or claim.handedness == "kept")
-    if plain and world.given["tangent"].space == "object" and not world.scene.setup.bone_count:
+    unskinned = world.given["tangent"].space == "object" and not world.scene.setup.bone_count
+    if plain and unskinned and world.may_work_in_object_space:
         yield _in_the_mesh_frame(world, claim, vector_in)
 
 
@@ -59,18 +101,38 @@ def _meetings(world: "World") -> list[str]:
     ]
 
 
-def _frames(world: "World", claim: Quantity, space: str) -> Iterator[Bounded]:
-    """Unit tangent, bitangent and normal, as the rows of a matrix."""
+def _frames(world: "World", claim: Quantity, space: str) -> Iterator[_Frame]:
     source = world.given["tangent"].space
-    normal = normalize(world.normal(world.input("normal"), source, space, True))
-    tangent = normalize(world.direction(world.input("tangent"), source, space, True))
+    moved_normal = world.normal(world.input("normal"), source, space, True)
+    moved_tangent = world.direction(world.input("tangent"), source, space, True)
+    normal, tangent = normalize(moved_normal), normalize(moved_tangent)
+    leans = _leans(moved_tangent, moved_normal)
     for along in _one_or_each(world, [tangent, _gram_schmidt(tangent, normal)]):
         crossed = cross(normal, along)
         for across in _one_or_each(world, [normalize(crossed), crossed]):
             for side in sides(world, claim, source, space):
-                yield stack([along, across.signed(side), normal])
+                yield _Frame(stack([along, across.signed(side), normal]), leans)
         for given in _bitangents(world) if claim.handedness != "kept" else ():
-            yield stack([along, normalize(world.direction(given, source, space, True)), normal])
+            moved = world.direction(given, source, space, True)
+            # A transformed bitangent has an error of its own, in any direction.
+            own = np.maximum(leans, _BITANGENT * turn_of(moved))
+            yield _Frame(stack([along, normalize(moved), normal]), own)
+
+
+def _leans(tangent: Bounded, normal: Bounded) -> Array:
+    """For a frame that is made of these two, with or without Gram-Schmidt."""
+    error, t, n = normal.precision.error, turn_of(tangent), turn_of(normal)
+    cosine = np.abs((tangent.mid * normal.mid).sum(axis=0)) / norm(tangent.mid) / norm(normal.mid)
+    # Only the tangent turns the frame about the normal, and only the normal tips the bitangent.
+    # The bitangent then comes from the squared tangent, by one more cross product, normalised.
+    tb, bn = t + error(_SQUARING + _CROSS + DIVIDE), n + error(_SQUARING)
+    # The tangent rises by its own error, or after Gram-Schmidt by the normal's and their cosine.
+    tn = np.maximum(t, n) + error(_SQUARING) + cosine
+    # An axis that is not normalised keeps its whole error in its length. Crossing adds two.
+    nn = np.maximum(n, error(UNIT_LENGTH))
+    tt = bb = np.maximum(t, error(UNIT_LENGTH)) + nn + error(_CROSS)
+    entries = np.broadcast_arrays(tt, tb, tn, tb, bb, bn, tn, bn, nn)
+    return np.reshape(entries, (3, 3, *entries[0].shape))
 
 
 def _one_or_each(world: "World", ways: list[Bounded]) -> list[Bounded]:
@@ -96,10 +158,7 @@ def _in_the_mesh_frame(
     """The vector taken back to object space, which keeps its angles only under a similarity."""
     frame = stack([world.input("tangent"), _bitangents(world)[0], world.input("normal")])
     value = frame.rounded(DIVIDE) @ vector_in("object").settled().rounded(DIVIDE)
-    linear = world.matrix("object", "world", 3)
-    gram = (linear.T @ linear).mid
-    similar = np.abs(gram / gram[0, 0] - np.eye(3)[..., None, None]).max(axis=(0, 1)) < _NEARLY
-    return Bounded(np.where(similar, value.mid, np.nan), value.rad, value.precision)
+    return Bounded(np.where(world.keeps_angles, value.mid, np.nan), value.rad, value.precision)
 
 
 def frame_assemblies(
