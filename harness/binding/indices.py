@@ -3,8 +3,9 @@
 import operator
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
+from math import gcd
 
-from ..glsl.values import Value, upstream
+from ..glsl.values import Value, inputs_of, upstream
 
 INSTANCE_ID = "gl_InstanceID"
 
@@ -20,6 +21,8 @@ _OPERATIONS: dict[str, Callable[..., int]] = {
     "/": lambda a, b: int(a / b),
     "%": operator.mod,
     "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
     "<<": lambda a, b: a << min(b, 32),
     ">>": operator.rshift,
     "min": min,
@@ -29,6 +32,21 @@ _OPERATIONS: dict[str, Callable[..., int]] = {
 
 def elements_read(index: Value, constants: Mapping[str, float], instances: int) -> Elements | None:
     """None unless the index is whole-number arithmetic on gl_InstanceID and these constants."""
+    return _followed(index, constants, instances).get(index)
+
+
+def is_undefined(index: Value, instances: int) -> bool:
+    """Whether literals and gl_InstanceID give some instance a zero divisor or a negative index."""
+    known = _followed(index, {}, instances)
+    divisors = (
+        v.operands[1] for v in upstream(index) if v.op in ("/", "%") and v.type.base != "float"
+    )
+    return min(known.get(index, (0,))) < 0 or any(0 in known.get(v, ()) for v in divisors)
+
+
+def _followed(
+    index: Value, constants: Mapping[str, float], instances: int
+) -> dict[Value, Elements]:
     known: dict[Value, Elements] = {}
     for value in upstream(index):
         number = value.number
@@ -40,7 +58,7 @@ def elements_read(index: Value, constants: Mapping[str, float], instances: int) 
             known[value] = (int(number),) * instances
         elif result := _applied(value, known):
             known[value] = result
-    return known.get(index)
+    return known
 
 
 def _applied(value: Value, known: Mapping[Value, Elements]) -> Elements | None:
@@ -71,10 +89,27 @@ def tears_matrices(reads: Sequence[Elements], vectors: int) -> bool:
     return overlaps or (len(by_pace) > 1 and min(map(len, by_pace.values())) < vectors)
 
 
+def has_no_pace(reads: Sequence[Elements]) -> bool:
+    """Whether no step between instances comes twice, as one does even in a ring or a grid."""
+    steps = ([b - a for a, b in pairwise(read)] for read in reads)
+    return any(len(set(each)) == len(each) > 3 for each in steps)
+
+
+def stride_of(reads: Sequence[Elements]) -> int:
+    """How many elements each instance has to itself; 0 if all read the same ones."""
+    return gcd(*(element - read[0] for read in reads for element in read))
+
+
 def repeats_matrices(reads: Sequence[Elements]) -> bool:
     """Whether two instances get the same matrix."""
     by_instance = list(zip(*reads, strict=True))
     return len(set(by_instance)) < len(by_instance)
+
+
+def branches_on_id(outputs: Iterable[Value]) -> bool:
+    """Whether some instances may skip a read that others make."""
+    conditions = (value.operands[0] for value in upstream(*outputs) if value.op == "choice")
+    return INSTANCE_ID in inputs_of(conditions)
 
 
 def id_is_only_an_index(outputs: Iterable[Value], arrays: Collection[str]) -> bool:

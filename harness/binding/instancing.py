@@ -3,10 +3,10 @@
 Each draw of a scene is made with a few instances. One of them has the draw's own matrix, and its
 outputs are kept. The others have the matrices of other draws, so a wrong index shows. Where the
 index cannot be followed, or may suit another layout, every element holds the draw's own matrix,
-and no index is wrong.
+and no index is wrong. An index that suits no layout, or not the stated one, gets real instances.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,15 +21,21 @@ from ..spec.model import Constant
 from .indices import (
     INSTANCE_ID,
     Elements,
+    branches_on_id,
     elements_read,
     first_matrix,
+    has_no_pace,
     id_is_only_an_index,
+    is_undefined,
     repeats_matrices,
+    stride_of,
     tears_matrices,
 )
 from .inputs import Feed, palette_lengths
 
 _INSTANCES = 8
+# A stride is measured over more, since a grid that is read down its columns looks wider at first.
+_INSTANCES_FOR_STRIDE = 256
 # Every draw starts at instance 0, and is the only one of its command.
 _ZEROS = dict.fromkeys(("gl_BaseInstance", "gl_BaseInstanceARB", "gl_DrawID", "gl_DrawIDARB"), 0.0)
 
@@ -63,8 +69,9 @@ class Instancing:
 class InstanceArrays:
     """The arrays and textures that hold a matrix for each instance, and how they are indexed."""
 
-    def __init__(self, module: Module, feeds: Sequence[Feed]) -> None:
-        self._module = module
+    def __init__(self, module: Module, feeds: Sequence[Feed], stated: Container[str]) -> None:
+        """`stated` has the keys of the inputs whose meaning the user wrote down."""
+        self._module, self._stated = module, stated
         self._feeds = [feed for feed in feeds if _may_vary(feed)]
         self._lengths = palette_lengths(self._feeds, module)
         self._feeds = [feed for feed in self._feeds if self._length(feed) > 1]
@@ -82,12 +89,7 @@ class InstanceArrays:
         """The plan for one run. An index may depend on what the other inputs are fed."""
         if not self._in_position:
             return Instancing()
-        constants = dict(_ZEROS)
-        for variable, source, _ in feeds:
-            key = self._module.key(variable.name)
-            constants.pop(key, None)
-            if isinstance(source, Constant) and len(source.values) == 1:
-                constants[key] = source.values[0]
+        constants = self._constants(feeds)
         placing = [feed for feed in self._feeds if self._key(feed) in self._in_position]
         leading = [self._start(feed, self._in_position, constants) for feed in placing]
         if None in leading:
@@ -103,6 +105,25 @@ class InstanceArrays:
                 count = min(count, self._length(feed) - start)
         return Instancing(count, starts) if count > 1 else Instancing()
 
+    def unchecked_strides(self, feeds: Sequence[Feed]) -> dict[str, int]:
+        """By key, the stride of each array with one matrix throughout and gaps in its reads."""
+        varied, constants = self.instancing(feeds).starts, self._constants(feeds)
+        strides = {}
+        for feed in self._feeds:
+            stride, read = self._stride(feed, constants)
+            if feed.variable.name not in varied and stride > max(read, _vectors(feed)):
+                strides[self._key(feed)] = stride
+        return strides
+
+    def _constants(self, feeds: Sequence[Feed]) -> dict[str, float]:
+        constants = dict(_ZEROS)
+        for variable, source, _ in feeds:
+            key = self._module.key(variable.name)
+            constants.pop(key, None)
+            if isinstance(source, Constant) and len(source.values) == 1:
+                constants[key] = source.values[0]
+        return constants
+
     def _start(
         self, feed: Feed, reads: Mapping[str, list[Value]], constants: Mapping[str, float]
     ) -> int | None:
@@ -110,17 +131,47 @@ class InstanceArrays:
         values = reads.get(self._key(feed), [])
         if "instance" in feed.stages and all(value.number is not None for value in values):
             return 0  # the spec says that there are instances, and the shader never asks which
-        vectors = 1 if feed.variable.type.opaque else feed.vectors
         elements = self._elements(feed, values, constants)
-        if not elements:
-            return None
-        if (start := first_matrix(elements, vectors)) is not None:
+        if elements and (start := first_matrix(elements, _vectors(feed))) is not None:
             return start
-        # An index of literals alone cannot be put down to what some uniform was fed.
-        if "instance" not in feed.stages or not self._elements(feed, values, {}):
-            return None
-        is_pointless = repeats_matrices(elements) and self._only_arrays_differ
-        return 0 if is_pointless or tears_matrices(elements, vectors) else None
+        return 0 if self._is_wrong(feed, values) else None
+
+    def _is_wrong(self, feed: Feed, indices: list[Value]) -> bool:
+        """Only literals count: any other index may be put down to what some uniform was fed."""
+        instances = min(_INSTANCES, self._length(feed))
+        if any(is_undefined(index, instances) for index in indices):
+            return not branches_on_id(self._module.flow.outputs.values())
+        elements, vectors = self._elements(feed, indices, {}), _vectors(feed)
+        if not elements:
+            return False
+        # A spec that packs a matrix into several vectors says how far apart the matrices are,
+        # unless the shader shows that other data lies between them, by reading it.
+        everywhere = self._elements(feed, self._anywhere[self._key(feed)], {})
+        is_stated = vectors > 1 and self._key(feed) in self._stated
+        if is_stated and 0 < len(set(everywhere)) <= vectors < self._stride(feed, {})[0]:
+            return True
+        return "instance" in feed.stages and (
+            (repeats_matrices(elements) and self._only_arrays_differ)
+            or tears_matrices(elements, vectors)
+            or has_no_pace(elements)
+            or self._holds_one_instance(feed, elements)
+        )
+
+    def _holds_one_instance(self, feed: Feed, reads: Sequence[Elements]) -> bool:
+        """Whether the second instance is already past the end of an array of fixed length."""
+        is_sized = feed.variable.length and (
+            not feed.variable.layout or feed.variable.layout.repeats
+        )
+        return bool(is_sized) and any(r[1] >= self._length(feed) * _vectors(feed) for r in reads)
+
+    def _stride(self, feed: Feed, constants: Mapping[str, float]) -> tuple[int, int]:
+        """How many elements each instance has to itself, and how many of those are read."""
+        instances = min(_INSTANCES_FOR_STRIDE, self._length(feed))
+        indices = self._anywhere.get(self._key(feed), ())
+        followed = (elements_read(index, constants, instances) for index in indices)
+        reads = [read for read in followed if read and len(set(read)) > 1]
+        stride = stride_of(reads)
+        return stride, len({read[0] % stride for read in reads})
 
     def _elements(
         self, feed: Feed, indices: list[Value], constants: Mapping[str, float]
@@ -154,6 +205,11 @@ class InstanceArrays:
 
     def _length(self, feed: Feed) -> int:
         return self._lengths[feed.array, feed.source]
+
+
+def _vectors(feed: Feed) -> int:
+    """A texture's coordinates are not followed, so there one read stands for a whole matrix."""
+    return 1 if feed.variable.type.opaque else feed.vectors
 
 
 def _may_vary(feed: Feed) -> bool:

@@ -16,6 +16,7 @@ from ..scenes.scene import Scene
 from ..spec.builtins import builtin_inputs, derives_inverse
 from ..spec.model import Input, Spec
 from .compiler import Shader
+from .dependence import stated_sources
 from .inputs import Feed, given_quantities, match_inputs, stages_of
 from .instancing import InstanceArrays
 from .outputs import Output, check_computable, match_outputs
@@ -46,7 +47,8 @@ class Rig:
             self.given = self.own.given
         check_computable(spec, self.given)
         self.setup = setup_for(spec, module, self.sources, self.feeds, self.given)
-        self._instance_arrays = InstanceArrays(module, gathered(self.feeds))
+        stated = stated_sources(shader.spec, module)
+        self._instance_arrays = InstanceArrays(module, gathered(self.feeds), stated)
         edges = {e for source in self.sources.values() for e in self._edges(source)}
         self.supply = Supply(frozenset(edges), derives_inverse(module))
 
@@ -59,6 +61,10 @@ class Rig:
     def unbound(self) -> list[Variable]:
         fed = {feed.variable.name for feed in self.feeds}
         return [v for name, v in sorted(self.program.inputs.items()) if name not in fed]
+
+    @property
+    def unchecked_strides(self) -> dict[str, int]:
+        return self._instance_arrays.unchecked_strides(gathered([*self.feeds, *self.defaults]))
 
     def run(self, scene: Scene, extra: Iterable[Feed] = ()) -> dict[str, Array]:
         """Every captured variable, of shape (matrix, vertex, component)."""

@@ -101,8 +101,21 @@ BY_MATRIX = "o = (m[{}] * P).xyz;"
         (ROWS, BY_ROWS.format("3 * gl_InstanceID", "i + 1 - i / 16"), "fail"),
         (INSTANCES, BY_MATRIX.format("gl_InstanceID % 12"), "pass"),
         (INSTANCES, BY_MATRIX.format("(gl_InstanceID + 9) % 12"), "pass"),
+        *(
+            pytest.param(INSTANCES, BY_MATRIX.format(index), "fail", marks=pytest.mark.slow)
+            for index in ("-gl_InstanceID", "gl_InstanceID * gl_InstanceID", "12 * gl_InstanceID")
+        ),
         (INSTANCES, BY_MATRIX.format("2 * gl_InstanceID"), "pass"),
-        (ROWS, BY_ROWS.format("4 * gl_InstanceID", "i + 1"), "pass"),
+        (ROWS, BY_ROWS.format("3 / gl_InstanceID", "i + 1"), "fail"),
+        (ROWS, BY_ROWS.format("4 * gl_InstanceID", "i + 1"), "fail"),
+        pytest.param(
+            ROWS, BY_ROWS.format("6 * gl_InstanceID", "i + 1"), "fail", marks=pytest.mark.slow
+        ),
+        (ROWS, BY_ROWS.format("4 * gl_InstanceID", "i + 1") + "gl_PointSize = r[i + 3].x;", "pass"),
+        (ROWS, BY_ROWS.format("3 * (gl_InstanceID % 8 * 2 + gl_InstanceID / 8)", "i + 1"), "pass"),
+        (ROWS, BY_ROWS.format("3 * (15 - gl_InstanceID)", "i + 1"), "pass"),
+        (f"{ROWS}; uniform int b = 6", BY_ROWS.format("b + 3 * gl_InstanceID", "i + 1"), "pass"),
+        (INSTANCES, "o = ((gl_InstanceID > 0 ? m[gl_InstanceID - 1] : m[11]) * P).xyz;", "pass"),
         (
             INSTANCES,
             BY_MATRIX.format("gl_InstanceID / 2") + "gl_PointSize = float(gl_InstanceID % 2);",
@@ -112,6 +125,40 @@ BY_MATRIX = "o = (m[{}] * P).xyz;"
 )
 def test_an_index_fails_if_no_layout_would_make_it_right(checked, write, inputs, body, verdict):
     assert checked(write("a.vert", Twins(inputs, body).text()), matrices=8).verdict == verdict
+
+
+STRIDED_SPEC = """/* harness
+[inputs]
+models = "instance"
+viewProjection = "projection * view"
+position = "position"
+[outputs]
+gl_Position = "position in clip"
+*/"""
+
+
+@pytest.mark.parametrize("spec", ["", STRIDED_SPEC], ids=["inferred", "stated"])
+@pytest.mark.parametrize(
+    ("more", "is_held"),
+    [
+        ("", True),
+        ("tint = models[2 * gl_InstanceID + 1][0];", False),
+    ],
+)
+def test_a_stride_that_skips_whole_matrices_is_listed(checked, write, spec, more, is_held):
+    text = f"""#version 330 core
+{spec}
+uniform mat4 models[16], viewProjection;
+in vec3 position;
+out vec4 tint;
+void main() {{
+    gl_Position = viewProjection * models[2 * gl_InstanceID] * vec4(position, 1.0);
+    {more}
+}}
+"""
+    check = checked(write("strided.vert", text), matrices=4, vertices=8)
+    assert check.verdict == "pass", check
+    assert ("held fixed: models" in check.text) == is_held, check
 
 
 def test_weights_are_sorted_only_on_request(checked, write):
