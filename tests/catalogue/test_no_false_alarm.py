@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from rewrites import rewrites
+from rewrites import Rewrite, rewrites
 from totals import HARD
 
 import harness
@@ -41,6 +41,20 @@ def test_inverting_a_recovered_model_matrix_passes_when_it_is_ill_conditioned(tm
     [rewrite] = [r for r in rewrites() if r.name.endswith("model-recovered")]
     # This seed has a matrix that exceeds the bound of every other route.
     results = harness.check(rewrite.write(tmp_path), driver="llvmpipe", seed=15)
+    assert results.ok, results
+
+
+@pytest.mark.parametrize(
+    ("keys", "sign"), [("", "1.0"), ('handedness = "kept"', "sign(determinant(m))")]
+)
+def test_gram_schmidt_on_a_bitangent_passes_when_it_is_ill_conditioned(tmp_path, keys, sign):
+    # Little is left of such a bitangent, so it is less accurate than a cross product.
+    code = f"""mat3 m = mat3(M);
+        vec3 x = normalize(m * t), y = m * b, z = normalize(n * inverse(m));
+        l * mat3(x, normalize(y - dot(y, x) * x - dot(y, z) * z) * {sign}, z)"""
+    claim = "exact light vector in tangent"
+    path = Rewrite("squared", claim, "vec3", "ill-conditioned", code, keys=keys).write(tmp_path)
+    results = harness.check(path, driver="llvmpipe", matrices=8, vertices=32, seed=2)
     assert results.ok, results
 
 

@@ -112,11 +112,32 @@ def _frames(world: "World", claim: Quantity, space: str) -> Iterator[_Frame]:
         for across in _one_or_each(world, [normalize(crossed), crossed]):
             for side in sides(world, claim, source, space):
                 yield _Frame(stack([along, across.signed(side), normal]), leans)
-        for given in _bitangents(world) if claim.handedness != "kept" else ():
+        for given in _bitangents(world):
             moved = world.direction(given, source, space, True)
-            # A transformed bitangent has an error of its own, in any direction.
-            own = np.maximum(leans, _BITANGENT * turn_of(moved))
-            yield _Frame(stack([along, normalize(moved), normal]), own)
+            if claim.handedness != "kept":
+                # A transformed bitangent has an error of its own, in any direction.
+                own = np.maximum(leans, _BITANGENT * turn_of(moved))
+                yield _Frame(stack([along, normalize(moved), normal]), own)
+            across, more = _squared_up(normalize(moved), along, normal, leans)
+            # It lies on the side to which a mirror flips it, unless the shader turns it back.
+            flipped = world.handedness * world.orientation(source, space)
+            for side in sides(world, claim, source, space):
+                yield _Frame(stack([along, across.signed(side * flipped), normal]), leans + more)
+
+
+def _squared_up(
+    across: Bounded, along: Bounded, normal: Bounded, leans: Array
+) -> tuple[Bounded, Array]:
+    """A bitangent after Gram-Schmidt, and what that adds to the leans of a crossed one.
+
+    A share of the tangent's error stays in it, in length and towards the normal. The less is left
+    of the bitangent, the more that counts, and so do the roundings.
+    """
+    squared = across - (across @ normal) * normal - (across @ along) * along
+    left = 2 * (leans[0, 2] + leans[0, 0]) + normal.precision.error(_SQUARING)
+    return normalize(squared), _BITANGENT * left * norm(across.mid - squared.mid) / norm(
+        squared.mid
+    )
 
 
 def _leans(tangent: Bounded, normal: Bounded) -> Array:
