@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ..base.errors import HarnessError
 from ..binding.outputs import Output
-from ..glsl.values import inputs_of
+from ..glsl.values import Value, inputs_of
 from ..model.input_kinds import StageInput
 from ..spec.model import Input
 from .conventions import read_conventions
@@ -127,7 +127,8 @@ def _by_the_law(best: Outcome, attempt: Attempt) -> Outcome | None:
     if [output.key for output in best.wrong_positions] != ["gl_Position"] or reading.covers(BONES):
         return None
     drawn = best.wrong_positions[0]
-    is_moved = trial.unbound_inputs(drawn) or trial.reads("normal", drawn)
+    later = _inputs_after_projection(best)
+    is_moved = later & trial.unbound_inputs(drawn) or "normal" in map(reading.kind_of, later)
     if not (is_moved and reading.covers(MODEL) and has_plain_chain(best)):
         return None
     if not trial.probe.follows_translation("view", drawn) or not trial.is_lawful(drawn):
@@ -136,6 +137,25 @@ def _by_the_law(best: Outcome, attempt: Attempt) -> Outcome | None:
     if (at_rest[3] <= 0).any():  # the law would not notice a negated matrix
         return None
     return attempt(replace(reading, laws=("gl_Position",)), best.doubts)
+
+
+def _inputs_after_projection(best: Outcome) -> set[str]:
+    """Those that reach gl_Position by another way than through the vertex that is projected."""
+    reading, module = best.reading, best.trial.rig.shader.module
+
+    def is_projected(value: Value) -> bool:
+        paths = [p for p in module.paths.to(value) if reading.kind_of(p.source) == "position"]
+        stretches = (reading.stretch_of(key) for path in paths for key in path.matrices)
+        return any(stretch.last == PROJECTION for stretch in stretches if stretch)
+
+    reaching: dict[Value, set[str]] = {}
+    for value in module.values_to("gl_Position"):
+        own = {value.name} if value.op == "input" else set()
+        is_first = is_projected(value) and not any(map(is_projected, value.operands))
+        parts = () if is_first else (reaching[part] for part in value.operands)
+        reaching[value] = own.union(*parts)
+    # With no data flow to go by, any input may act there.
+    return next(reversed(reaching.values()), set(reading.inventory.used))
 
 
 def _needs_own_geometry(best: Outcome) -> bool:

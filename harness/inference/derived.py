@@ -13,7 +13,8 @@ from ..model.conventions import LARGEST_BIAS
 from ..model.names import words
 from ..model.quantities import KINDS, Quantity
 from ..reference.formulas import expect
-from ..spec.model import BAKING_LAW, Input
+from ..spec.model import BAKING_LAW, UNCHECKED, Input
+from .conventions import is_named_as_a_sky
 from .derived_outputs import Candidate, derived_claims
 from .matrix_names import MODEL
 from .outcome import Attempt, Outcome
@@ -22,7 +23,10 @@ from .spaces import mesh_paths, space_after
 
 # What a coordinate, w and 1 are multiplied by, on the way to a texture coordinate. Under the
 # orthographic projection of a directional light, w is 1.
-_REMAPS = ((1, 0, 0), (-1, 0, 0), (0.5, 0.5, 0), (-0.5, 0.5, 0), (0.5, 0, 0.5), (-0.5, 0, 0.5))
+_FORWARDS = ((1, 0, 0), (0.5, 0.5, 0), (0.5, 0, 0.5))
+_EITHER_WAY = (*_FORWARDS, *((-own, w, one) for own, w, one in _FORWARDS))
+# For each axis. APIs differ on the sense of y and of the depth, but not on that of x or w.
+_REMAPS = (_FORWARDS, _EITHER_WAY, _EITHER_WAY, _FORWARDS)
 # A bias matrix may be multiplied into the chain first, as one more product of four terms.
 _REMAP_ROUNDINGS = 4
 _LIGHT_KINDS = {"light position": {"position"}, "light": {"direction"}}
@@ -79,6 +83,29 @@ def _propose(outcome: Outcome, outputs: list[Output]) -> None:
             proposals.questions.append(
                 Question("outputs", part.key, doubt, quoted(claim, BAKING_LAW))
             )
+        elif question := _lacking_an_end(outcome, parts[-1]):
+            proposals.questions.append(question)
+
+
+def _lacking_an_end(outcome: Outcome, output: Output) -> Question | None:
+    """A ray between the eye and the vertex needs both, unless the eye is the origin."""
+    reading, rig, flow = outcome.reading, outcome.trial.rig, outcome.flow(output)
+    member = output.key.removesuffix(".xyz").rpartition(".")[2]
+    named = derived_claims(member, output.size, words(member), rig.given, ())
+    rays = [c.claim for c in named if c.certain and c.claim.kind == "view vector"]
+    rays = [Quantity("reflection vector", "world")] if flow.is_reflected else rays
+    if not rays or reading.clip or reading.geometry or is_named_as_a_sky(rig.shader):
+        return None
+    paths = _met(outcome, rig.shader.module.values_to(output.variable.name)[-1])
+    is_in_world = {space_after(path, reading) for path in paths if path.steps} == {"world"}
+    if "eye" in flow.kinds and "position" not in flow.kinds:
+        lacking = "vertex"
+    elif flow.kinds == {"position"} and is_in_world and "world" in words(member):
+        lacking = "eye"
+    else:
+        return None
+    doubt = f"{output.key} is named as the {rays[0]}, but leaves out where the {lacking} is"
+    return Question("outputs", output.key, doubt, quoted(UNCHECKED, rays[0]))
 
 
 def _candidates(outcome: Outcome, output: Output) -> list[Candidate]:
@@ -118,11 +145,14 @@ def _is_meant(outcome: Outcome, output: Output, candidate: Candidate) -> bool:
     """Whether nothing but a mistake could keep the output from being what its name says."""
     reading, value = outcome.reading, outcome.trial.rig.shader.module.output(output.variable.name)
     claim = candidate.claim
-    if not candidate.certain or value is None or reading.geometry:
+    is_reflection = claim.kind == "reflection vector" and outcome.flow(output).is_reflected
+    if not (candidate.certain or is_reflection) or value is None or reading.geometry:
         return False
     kinds = {reading.kind_of(key) for key in inputs_of([value])} - {"", "joints", "weights"}
     if outcome.trial.unbound_inputs(output) or (output.size != 3 and "clip" not in claim.space):
         return False
+    if is_reflection:
+        return kinds == {"position", "normal", "eye"}
     if claim.space.startswith(("light", "previous")):
         return kinds == {"position"} and not _is_remapped(outcome, output, claim.space)
     if claim.space == "tangent" and claim.kind not in ("view vector", "eye"):
@@ -149,8 +179,9 @@ def _is_remapped(outcome: Outcome, output: Output, space: str) -> bool:
 
     def fits(axis: int, exact: Bounded) -> bool:
         own, w = exact[axis], exact.w
-        bias = LARGEST_BIAS * (np.abs(own.mid) + np.abs(w.mid) + 1) if axis == 2 else 0
-        remapped = ((own * a + w * b + c).rounded(_REMAP_ROUNDINGS) for a, b, c in _REMAPS)
+        is_biased = axis == 2 and space.startswith("light")
+        bias = LARGEST_BIAS * (np.abs(own.mid) + np.abs(w.mid) + 1) if is_biased else 0
+        remapped = ((own * a + w * b + c).rounded(_REMAP_ROUNDINGS) for a, b, c in _REMAPS[axis])
         return any((np.abs(actual[axis] - each.mid) <= each.rad + bias).all() for each in remapped)
 
     return any(all(fits(i, exact) for i in range(output.size)) for exact in (clip, clip / clip.w))

@@ -1,23 +1,21 @@
 """Questions about inputs that the best reading leaves without a meaning."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from ..drivers.interface import Variable
 from ..glsl.values import upstream
-from ..model.input_kinds import StageInput
 from ..model.names import WORDS, words
 from .attributes import can_hold, named_kind
-from .inventory import is_own
-from .matrix_names import BONES, MODEL, branch_of
+from .matrix_names import MODEL
+from .missed_inputs import missed_inputs
 from .outcome import Outcome
 from .questions import Question, quoted
 
 
-def doubts_about(best: Outcome) -> Iterator[Question]:
+def doubts_about(best: Outcome, elsewhere: Collection[str]) -> Iterator[Question]:
     yield from _unexplained(best)
     yield from _untested_placing(best)
     yield from _unnamed_normal(best)
-    yield from _idle_partners(best)
+    yield from missed_inputs(best, elsewhere)
     reading, claimed = best.reading, best.proposals.claimed
     if (
         reading.inventory.engine.has_camera
@@ -60,44 +58,6 @@ def _untested_placing(best: Outcome) -> Iterator[Question]:
                     f"{key} places the vertex in a way that is not modelled, so it goes untested"
                 )
                 yield Question("inputs", key, doubt, (str(source),))
-
-
-def _idle_partners(best: Outcome) -> Iterator[Question]:
-    """An input that nothing reads, though what it is named to go with is there."""
-    shader = best.trial.rig.shader
-    for key, variable in best.reading.inventory.unused.items():
-        is_open = key not in best.trial.rig.sources and is_own(shader, key)
-        if is_open and (meaning := _missed_meaning(best, key, variable)):
-            doubt = f"{key} is declared, but reaches no output (a constant says that this is meant)"
-            constant = "1" if variable.type.columns > 1 else "0"
-            yield Question("inputs", key, doubt, (constant, *quoted(meaning)))
-            return
-
-
-def _missed_meaning(best: Outcome, key: str, variable: Variable) -> str:
-    """What an idle input would be, if the rest of the shader seems to miss it."""
-    rig, name = best.trial.rig, set(words(key.rpartition(".")[2]))
-    used = {word for other in best.reading.inventory.used for word in words(other)}
-    parts = {source.kind for source in rig.sources.values() if isinstance(source, StageInput)}
-
-    def is_put_out(*marks: str) -> bool:
-        """Whether an output is named with these words, and no input that is used is."""
-        return marks[0] not in used and any(set(marks) <= set(words(o)) for o in rig.shader.outputs)
-
-    if variable.type.size == 16:
-        if {"inverse", "bind"} <= name and best.reading.covers(BONES):
-            return "inverse_bind"
-        if branch_of(key) == "light" and is_put_out("light", "space"):
-            return "light_projection * light_view"
-        if branch_of(key) == "previous" and is_put_out("previous", "position"):
-            return "previous_projection * previous_view"
-    elif variable.type.size in (3, 4):
-        if {"light", "position"} <= name and is_put_out("light", "direction"):
-            return "light position in world"
-        is_placing = "offset" in name and name & {"model", "instance", "object"}
-        if is_placing and "quaternion" in parts and "translation" not in parts:
-            return "translation(instance)"
-    return ""
 
 
 def _unnamed_normal(best: Outcome) -> Iterator[Question]:

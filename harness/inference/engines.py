@@ -32,11 +32,12 @@ ENGINES = {
     "PlayCanvas": Engine("matrix_normal matrix_viewProjection", MODEL),
     "fixed-function OpenGL": Engine("gl_ModelViewMatrix", has_camera=True),
 }
+_THREE_MATRICES = ("modelMatrix", "viewMatrix", "modelViewMatrix", "projectionMatrix")
 
 
 def engine_of(module: Module) -> Engine:
-    projection = module.declarations.get("projectionMatrix")
-    if projection and projection.span.line == 0:  # declared for the shader, as three.js does
+    given = filter(None, map(module.declarations.get, _THREE_MATRICES))
+    if any(each.span.line == 0 for each in given):  # declared for the shader, as three.js does
         return ENGINES["three.js"]._replace(has_camera=True)
     known = (e for e in ENGINES.values() if set(e.marks.split()) <= module.identifiers)
     return next(known, Engine(""))

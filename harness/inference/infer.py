@@ -22,6 +22,7 @@ from .matrix_names import PROJECTION
 from .omissions import add_omissions
 from .outcome import Outcome
 from .output_names import FRAME, Role, read_output_name
+from .questions import Question
 from .search import Search
 from .spaces import MESH_KINDS
 
@@ -59,8 +60,8 @@ def infer(
     is_transformed = any(map(stages_in, best.trial.rig.sources.values()))
     if not (is_transformed or best.unexplained or doubts):
         raise NoTransformError(_nothing_to_check(shader, "it has no 3D transform"))
-    inference = _settled(shader, best, stated)
-    inference.doubts = doubts
+    inference = _settled(shader, best, stated, elsewhere)
+    inference.doubts = (*doubts, *(q for q in inference.questions if _is_inexcusable(q, best)))
     inference.questions[:0] = doubts
     inference.remarks = [*inventory.notes, *_remarks(best)]
     if not inference.checks_a_transform and not inference.questions:
@@ -70,12 +71,17 @@ def infer(
     return inference
 
 
-def _settled(shader: Shader, best: Outcome, stated: list[str]) -> Inference:
+def _settled(
+    shader: Shader, best: Outcome, stated: list[str], elsewhere: Collection[str]
+) -> Inference:
     """The best outcome's claims, and the rest of the outputs accounted for."""
     spec, proposals = best.trial.rig.spec, best.proposals
     # Whatever an unexplained input moves could fail, or pass, for that reason alone.
     moved = {output.key for outputs in best.unexplained.values() for output in outputs}
-    questions = [*doubts_about(best), *(q for q in proposals.questions if q.key not in moved)]
+    questions = [
+        *doubts_about(best, elsewhere),
+        *(q for q in proposals.questions if q.key not in moved),
+    ]
     declared = list(shader.outputs)
     outputs = sorted(
         [*best.trial.rig.outputs, *proposals.claimed.values()],
@@ -101,6 +107,14 @@ def _settled(shader: Shader, best: Outcome, stated: list[str]) -> Inference:
     asked = {question.key.removesuffix(".xyz") for question in questions}
     questions += [question for question in leftovers.questions if question.key not in asked]
     return Inference(shader, spec, best.reading, questions, unchecked, leftovers.independent)
+
+
+def _is_inexcusable(question: Question, best: Outcome) -> bool:
+    """Whether gl_Position is projected, and wrong with no input at hand that could explain it."""
+    is_drawn = question.key == "gl_Position" and best.reading.last_space == "clip"
+    wrong = [output for output in best.wrong_positions if output.key == question.key]
+    has_chain = bool(best.reading.inventory.chain)
+    return is_drawn and has_chain and any(not best.trial.unbound_inputs(each) for each in wrong)
 
 
 def _only_unprojects(inventory: Inventory, shader: Shader) -> bool:

@@ -22,7 +22,7 @@ class Inference:
     unchecked: dict[str, str]  # each with the reason
     independent: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    doubts: tuple[Question, ...] = ()  # those of the questions that are about the reading itself
+    doubts: tuple[Question, ...] = ()  # those of the questions that any side of a switch must ask
     label: str = ""
     changed: list[str] = field(default_factory=list)  # the switches that differ from the first side
     switches: frozenset[str] = frozenset()  # those that are checked on every side

@@ -122,6 +122,16 @@ def _declared(shader: Shader) -> Iterator[Variable]:
             yield Variable(key, Type(kind.base, kind.rows, kind.columns), length, storage == "in")
 
 
+def is_column_name(key: str) -> bool:
+    name = set(words(_spelled_out(key)))
+    return bool(name & _COLUMN_WORDS) and not name & _NOT_COLUMNS
+
+
+def _spelled_out(key: str) -> str:
+    """Before a column's number, "col" is no colour."""
+    return re.sub(r"(?i)(col)(?=_?\d?$)", r"\1umn", key)
+
+
 def _add_columns(inventory: Inventory) -> None:
     """Per-instance matrices that arrive as three or four numbered vectors."""
     known = {**inventory.used, **inventory.unused}
@@ -134,9 +144,8 @@ def _add_columns(inventory: Inventory) -> None:
                 groups.setdefault(found[1], []).append(key)
     for stem, keys in groups.items():
         variables = [key.partition("[")[0] for key in keys]
-        stem = re.sub(r"(?i)(col)(?=_?$)", r"\1umn", stem)  # here it is no colour
-        name = set(words(stem))
-        is_matrix = len(keys) in (3, 4) and name & _COLUMN_WORDS and not name & _NOT_COLUMNS
+        stem = _spelled_out(stem)
+        is_matrix = len(keys) in (3, 4) and is_column_name(stem)
         kind = known[variables[0]].type
         stretch = read_matrix_name(Variable(stem, kind, attribute=True))
         if is_matrix and stretch and inventory.used.keys() & variables:

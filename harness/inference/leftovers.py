@@ -144,15 +144,23 @@ def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -
         return f"applies {matrix} before the model matrix, which gl_Position does not"
     if behaviour.kind == "differs" and use.has_displacement:
         return "compares a vector in object space with its own transformed self"
+    if behaviour.kind == "differs" and (kind := use.shuffled_vector):
+        return f"swaps the axes of the {kind}, and gl_Position does not swap the position's"
     # With nothing but a whole chain at hand, the host must be working in object space.
     can_leave = any(
         (stretch.covers(MODEL) or stretch.covers(INSTANCE)) and stretch.last < PROJECTION
         for stretch in reading.stretches.values()
     )
-    if behaviour.kind == "object" and can_leave:
-        other = meets_an_outside_vector(use.module, value, reading) or _plane(use, value)
-        return other and f"compares the mesh in object space with {other}"
-    return None
+    if behaviour.kind not in ("object", "differs") or not can_leave:
+        return None
+    if other := meets_an_outside_vector(use.module, value, reading):
+        return f"compares the mesh in object space with {other}"
+    if behaviour.kind == "differs":
+        return None
+    if {"fog", "depth"} & set(words(behaviour.key)) and use.measures_from_the_origin:
+        return "is named for the distance from the eye, but measures it from the object's origin"
+    plane = _plane(use, value)
+    return plane and f"compares the mesh in object space with {plane}"
 
 
 def _plane(use: MeshUse, value: Value) -> str | None:

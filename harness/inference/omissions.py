@@ -60,9 +60,7 @@ def add_omissions(inventory: Inventory, shader: Shader, elsewhere: Collection[st
                 _ask(inventory, key, stretch, "is declared, but gl_Position does not go through it")
     if "gl_Position" not in shader.outputs:
         for key, stretch in stretches.items():
-            if stretch.last == PROJECTION and (
-                key in computed or _is_alone(inventory, shader, key)
-            ):
+            if stretch.last == PROJECTION and (key in computed or is_alone(inventory, shader, key)):
                 inventory.matrices.pop(key, None)
                 _ask(inventory, key, stretch, "is declared, but gl_Position is never written")
 
@@ -92,10 +90,10 @@ def _is_surely_forgotten(
     may_be_held = bool(inventory.unnamed.keys() & inventory.chain)
     if stretch.last == INSTANCE and inventory.covers(MODEL):
         return False  # one vertex layout often serves both kinds of draw
-    return _is_alone(inventory, shader, key) and not overlaps and not may_be_held
+    return is_alone(inventory, shader, key) and not overlaps and not may_be_held
 
 
-def _is_alone(inventory: Inventory, shader: Shader, key: str) -> bool:
+def is_alone(inventory: Inventory, shader: Shader, key: str) -> bool:
     """Whether it is declared for this shader alone. Other idle members show a shared block."""
     module = shader.module
     block = module.members[key].block or key.rpartition(".")[0]
@@ -121,7 +119,7 @@ def _ask_about_another_camera(
         key
         for key, stretch in unused.items()
         if stretch.last >= VIEW or "previous" in map(branch_of, others)
-        if is_mixed or _is_alone(inventory, shader, key)
+        if is_mixed or is_alone(inventory, shader, key)
     ]
     for key in others if rivals else ():
         whose = "a light's" if branch_of(key) == "light" else "last frame's"

@@ -4,6 +4,7 @@ from itertools import combinations
 
 from ..glsl.module import Module
 from ..glsl.paths import Path
+from ..glsl.values import Value
 from ..model.names import words
 from .matrix_names import MODEL, PROJECTION, branch_of
 from .output_names import Role
@@ -65,6 +66,11 @@ class OutputFlow:
         return self._final is not None and self._final.name == "normalize"
 
     @property
+    def is_reflected(self) -> bool:
+        """Whether it is what reflect() returns, with no flip or swap of axes for a cube map."""
+        return self._final is not None and is_reflection(self._final)
+
+    @property
     def is_built(self) -> bool:
         """Whether vectors are combined in it, and not only transformed."""
         values = self._module.values_to(self._name)
@@ -86,6 +92,17 @@ class OutputFlow:
         return not self._reading.never_turns and any("normal" in words(k) for k in attributes)
 
     @property
+    def is_other_attributes(self) -> bool:
+        """Whether it is made only from attributes that are not named as any kind of place."""
+        places = {"position", "vertex", "center", "centre", "origin"}
+        return bool(self._inputs) and all(
+            self._module.storage(key) == "in"
+            and value.type.is_vector
+            and not places & set(words(key))
+            for key, value in self._inputs.items()
+        )
+
+    @property
     def ignores_the_matrices(self) -> bool:
         return not any(map(self._reading.stretch_of, self._inputs))
 
@@ -96,6 +113,12 @@ class OutputFlow:
         own = self._inputs.keys() - drawn.keys() if drawn else set()
         has_branch = any(map(branch_of, own & reading.inventory.unnamed.keys()))
         return "position" in self.kinds and (has_branch or "tangent" in map(reading.kind_of, own))
+
+
+def is_reflection(value: Value) -> bool:
+    while value.op == "narrow" or (value.op == "call" and value.name == "normalize"):
+        value = value.operands[0]
+    return value.op == "call" and value.name == "reflect"
 
 
 def has_local_light(reading: Reading, module: Module) -> bool:

@@ -8,6 +8,7 @@ from ..base.arrays import Array
 from ..binding.outputs import Output
 from ..binding.rig import select
 from ..spec.model import UNCHECKED
+from .matrix_names import MODEL
 from .outcome import Outcome
 from .output_names import read_output_name
 from .questions import Question, quoted
@@ -18,6 +19,8 @@ _NOTICEABLE = 0.02
 _EXACT = 1e-3
 # A smaller change of scale than this hides no depth fighting, so it can have no purpose.
 _SLIGHTEST = 2e-4
+# Of the vertices. One with a negative w is clipped away, which a shader may do to a few.
+_FEW = 0.25
 
 
 def is_credible(outcome: Outcome, plain: Outcome) -> bool:
@@ -29,6 +32,8 @@ def is_credible(outcome: Outcome, plain: Outcome) -> bool:
     mesh = select(rig.run(scene), drawn)
     if np.ptp(mesh[3]) == 0 and not np.isclose(mesh[3], 1).all():
         return bool(mesh[3].flat[0] == 0)  # a lost translation fails by its name
+    if (mesh[3] < 0).mean() > _FEW or _is_a_direction(outcome):
+        return False
     was_right = "gl_Position" in plain.proposals.claimed and not plain.wrong_positions
     if was_right or "position" not in plain.trial.rig.given or plain.trial.unbound_inputs(drawn):
         return True
@@ -45,6 +50,19 @@ def is_credible(outcome: Outcome, plain: Outcome) -> bool:
     entries = np.abs(linear) > _SLIGHTEST * np.abs(linear).max()
     flattens = entries.sum(axis=0).max() <= 1 and entries.sum(axis=1).max() <= 1
     return bool(flattens or np.linalg.cond(linear) < 1 / _SLIGHTEST)
+
+
+def _is_a_direction(outcome: Outcome) -> bool:
+    """Whether the camera is given a unit vector that is made after the model, and no point."""
+    reading, module = outcome.reading, outcome.trial.rig.shader.module
+    for value in module.values_to("gl_Position"):
+        parts = value.operands
+        if value.op == "construct" and value.type.rows == 4 and parts[0].name == "normalize":
+            keys = (key for path in module.paths.to(value) for key in path.matrices)
+            is_placed = any(s.covers(MODEL) for s in map(reading.stretch_of, keys) if s)
+            if is_placed and parts[-1].number == 1:
+                return True
+    return False
 
 
 def disagreements(outcome: Outcome) -> Iterator[Question]:

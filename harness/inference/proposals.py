@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..binding.outputs import Output
+from ..model.names import words
 from ..model.quantities import KINDS, Quantity
 from ..spec.model import UNCHECKED
 from .conventions import is_named_as_a_sky
@@ -137,18 +138,20 @@ class Proposals:
         found = self._space_of(xyz)
         if not self._is_vertex(xyz, role, found):
             is_mesh = any(trial.reads(kind, xyz) for kind in ("normal", "tangent"))
-            if (
-                role.plain
-                and is_mesh
-                and found in ("world", "view")
-                and not trial.reads("position", xyz)
-            ):
+            is_moved = is_mesh and found in ("world", "view")
+            is_other = role.space in ("world", "view") and self._flow(xyz).is_other_attributes
+            if role.plain and (is_moved or is_other) and not trial.reads("position", xyz):
                 doubt = f"{whole.key} is named as a position, but is not made from one"
                 self._ask(xyz, doubt, Quantity("position", role.space or found), UNCHECKED)
                 return
             self.excuses[whole.key] = "it is not the vertex's position"
             return
         space = self._stated(role) or found
+        seen = Quantity("position", "view")
+        if found == "view" and "space" in words(xyz.key) and trial.fits(xyz, seen, sign=-1):
+            doubt = f"{whole.key} is named as a position in view space, but is that negated"
+            self._ask(xyz, doubt, seen, Quantity("view vector", "view"))
+            return
         if excuse := self._other_use(xyz, role, found):
             self.excuses[whole.key] = excuse
             return

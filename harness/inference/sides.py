@@ -14,7 +14,7 @@ from ..model.names import words
 from ..spec.model import Constant
 from .infer import infer
 from .inference import Inference
-from .matrix_names import MODEL, PROJECTION, VIEW
+from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW
 from .output_names import read_output_name
 from .questions import Question
 
@@ -133,12 +133,20 @@ def _settle(side: Inference, first: Inference, changed: Setting) -> None:
     for stage, names in _STAGE_WORDS.items():
         is_placed = stage == MODEL and side.reading.first_space == "object"
         is_lost = first.reading.covers(stage) and not side.reading.covers(stage) and not is_placed
-        if is_lost and not names & set(words(key)) and side.spec.outputs:
+        is_meant = bool(names & set(words(key)))
+        if stage == MODEL and "instance" in words(key) and _keeps_instances(first, side):
+            is_lost, is_meant = first.reading.covers(MODEL) > side.reading.covers(MODEL), False
+        if is_lost and not is_meant and side.spec.outputs:
             what = {MODEL: "model", VIEW: "view", PROJECTION: "projection"}[stage]
             doubt = f"with {side.label}, gl_Position leaves out the {what}, unless {key} is fixed"
             kept.append(Question("inputs", key, doubt, (str(first.spec.inputs[key]),)))
             break
     side.questions = kept
+
+
+def _keeps_instances(first: Inference, side: Inference) -> bool:
+    """Whether a switch that is named for instancing leaves that as it is."""
+    return first.reading.covers(INSTANCE) and side.reading.covers(INSTANCE)
 
 
 def _label(setting: Setting) -> str:

@@ -64,7 +64,9 @@ def _skinning(uses: Uses) -> list[Binding]:
         name = _name(key)
         if variable.type.columns < 3 or key not in uses.placing or name & {"previous"}:
             continue
-        if key in palettes and name & {"bind", "inverse", "offset"} and len(palettes) > 1:
+        is_second = key in palettes and len(palettes) > 1 and name & {"bind", "inverse", "offset"}
+        is_misread = key not in palettes and variable.length > 1 and {"inverse", "bind"} <= name
+        if is_second or is_misread:
             common[key] = "inverse_bind"
         elif key not in palettes and "bind" in name:
             common[key] = "inverse_mesh" if "inverse" in name else "bind_shape"

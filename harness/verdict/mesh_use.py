@@ -5,6 +5,7 @@ reason to, such as a wave, or a light that rides on the object.
 """
 
 import re
+from collections.abc import Iterable
 from functools import cached_property
 
 from ..glsl.values import Value, upstream
@@ -69,6 +70,25 @@ class MeshUse(MeshFlow):
         parts = (part for value in self.values if value.op in _TESTS for part in value.operands)
         return any(p.op == "member" and p.name != "w" and p.operands[0] in self.bare for p in parts)
 
+    @property
+    def shuffled_vector(self) -> str:
+        """A part of the mesh whose axes it swaps, where gl_Position swaps none."""
+
+        def shuffles(values: Iterable[Value]) -> list[Value]:
+            members = (v for v in values if v.op == "member" and v.type.rows > 2)
+            return [value for value in members if value.name[:3] != "xyz"]
+
+        kinds = (self.bare.get(value.operands[0], "") for value in shuffles(self.values))
+        kind = next((kind for kind in kinds if kind in FRAME), "")
+        is_turned = any(self.mesh[path.source] == kind for path in self.mesh_paths)
+        return kind if is_turned and not shuffles(self.module.values_to("gl_Position")) else ""
+
+    @property
+    def measures_from_the_origin(self) -> bool:
+        """Whether it takes the length of the position in object space."""
+        lengths = (v for v in self.values if v.op == "call" and v.name == "length")
+        return any(self.bare.get(value.operands[0]) == "position" for value in lengths)
+
     def matrix_before_model(self) -> str:
         """One that acts on the position before the model does, but not for gl_Position."""
         drawn = {key for path in self.drawn for key in path.matrices}
@@ -109,14 +129,14 @@ class MeshUse(MeshFlow):
         )
 
     def _skips_the_model(self) -> bool:
-        """Whether the mesh goes straight into a view that gl_Position uses after the model."""
+        """Whether the mesh goes straight into a camera that gl_Position uses after the model."""
         first = {path.steps[0].key for path in self.drawn if path.steps}
         later = {
             key
             for path in self.drawn
             if path.steps and self.places(path.steps[0].key)
             for key in path.matrices[1:]
-            if "view" in self.stages(key) and not self.places(key) and key not in first
+            if self.stages(key) and not self.places(key) and key not in first
         }
         return any(
             path.steps[0].key in later
@@ -124,6 +144,8 @@ class MeshUse(MeshFlow):
             if value not in self.untranslated and any(map(self.bare.get, value.operands))
             for path in self.module.paths.to(value)
             if path.steps and path.source in self.mesh
+            # A position may be projected as it comes, to look a texture up.
+            if "view" in self.stages(path.steps[0].key) or self.mesh[path.source] in FRAME
         )
 
     def _is_own(self, comparison: Value) -> bool:
