@@ -79,8 +79,10 @@ class Skeleton:
         prefix = Prefix(default_precision=self._precisions[-1])
         while (after := self._skip_qualifier(index, prefix)) != index:
             index = after
-        prefix.is_block = bool(prefix.qualifiers & _STORAGE) and self._words[index + 1] == "{"
         is_struct = self._words[index] == "struct"
+        # In `out struct { ... } v;` the word before the brace is no block's name.
+        opens_block = self._words[index + 1] == "{" and not is_struct
+        prefix.is_block = opens_block and bool(prefix.qualifiers & _STORAGE)
         self._cells[index] = "struct x" if prefix.is_block else "struct" if is_struct else "x"
         self.prefixes[index] = prefix
         sizes, after = [], index + 1

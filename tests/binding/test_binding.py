@@ -96,3 +96,24 @@ def test_run_gives_nan_for_an_output_that_the_linker_drops(write, need):
     outputs = harness.run(shader, {"p": [[1, 2, 3]], "uv": [[0, 0]]}, driver="llvmpipe")
     assert outputs["moved"].tolist() == [[1, 2, 3]]
     assert np.isnan(outputs["forgotten"]).all()
+
+
+@pytest.mark.parametrize(
+    ("normal", "verdict"), [("normal * inverse(mat3(model))", "pass"), ("normal", "fail")]
+)
+def test_the_members_of_a_struct_with_no_name_are_checked(checked, write, normal, verdict):
+    text = f"""\
+        #version 330 core
+        uniform mat4 model;
+        uniform struct {{ mat4 viewProjection; }} camera;
+        in vec3 position, normal;
+        out struct {{ vec3 worldPosition, normal; }} v;
+        void main() {{
+            v.normal = {normal};
+            v.worldPosition = (model * vec4(position, 1.0)).xyz;
+            gl_Position = camera.viewProjection * vec4(v.worldPosition, 1.0);
+        }}
+    """
+    check = checked(write("struct.vert", text), matrices=4, vertices=4)
+    assert (check.verdict, check.claims["v.normal"]) == (verdict, "normal in world"), check
+    assert "3 of 3 outputs checked" in check.text
