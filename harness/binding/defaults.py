@@ -85,8 +85,7 @@ def held_fixed(rig: Rig) -> dict[str, str]:
         if isinstance(source, Constant) and key not in stated
     }
     values |= _fixed_values(rig)
-    for key, stride in rig.unchecked_strides.items():
-        values[key] = f"one matrix in every element, so its stride of {stride} is not checked"
+    values |= rig.unchecked_indices
     fed = {feed.variable for feed in (*rig.feeds, *rig.defaults)}
     values |= {v.name: "GL's default" for v in builtin_attributes(module) if v not in fed}
     return {key: value for key, value in values.items() if is_among(key, read)}

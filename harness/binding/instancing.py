@@ -4,9 +4,10 @@ Each draw of a scene is made with a few instances. One of them has the draw's ow
 outputs are kept. The others have the matrices of other draws, so a wrong index shows. Where the
 index cannot be followed, or may suit another layout, every element holds the draw's own matrix,
 and no index is wrong. An index that suits no layout, or not the stated one, gets real instances.
+So does a later instance for which an index goes astray, in the first draws of each scene.
 """
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -32,6 +33,7 @@ from .indices import (
     tears_matrices,
 )
 from .inputs import Feed, palette_lengths
+from .strays import Stray, Use, arrays_read_apart, departures, disagreements
 
 _INSTANCES = 8
 # A stride is measured over more, since a grid that is read down its columns looks wider at first.
@@ -66,11 +68,30 @@ class Instancing:
         return np.asarray(self.count - 1 - draws % self.count)
 
 
+@dataclass(frozen=True)
+class LastInstance(Instancing):
+    """Only the last instance is kept, and only some elements of one array are its own."""
+
+    is_own: Mapping[str, Array] = field(default_factory=dict)  # by the variable's name
+
+    def spread(self, variable: Variable, value: Array) -> Array:
+        if variable.name not in self.is_own:
+            return value
+        draws = np.arange(len(value))[:, None]
+        return np.asarray(value[(draws + ~self.is_own[variable.name]) % len(value), 0])
+
+    def _kept(self, draws: Array) -> Array:
+        return np.full_like(draws, self.count - 1)
+
+
 class InstanceArrays:
     """The arrays and textures that hold a matrix for each instance, and how they are indexed."""
 
-    def __init__(self, module: Module, feeds: Sequence[Feed], stated: Container[str]) -> None:
-        """`stated` has the keys of the inputs whose meaning the user wrote down."""
+    def __init__(
+        self, module: Module, feeds: Sequence[Feed], stated: Container[str], mesh: Collection[str]
+    ) -> None:
+        """`stated` has the keys of the inputs whose meaning the user wrote down, and `mesh` those
+        of the position, the normal and the like."""
         self._module, self._stated = module, stated
         self._feeds = [feed for feed in feeds if _may_vary(feed)]
         self._lengths = palette_lengths(self._feeds, module)
@@ -84,6 +105,16 @@ class InstanceArrays:
             and not placed_by_attribute
             and id_is_only_an_index(module.flow.outputs.values(), self._anywhere)
         )
+        self._in_geometry = [
+            self._indices([output], feeds)
+            for output in (module.flow.outputs.values() if self._anywhere else ())
+            if output is position or not inputs_of([output]).keys().isdisjoint(mesh)
+        ]
+        # The host may give any attribute but the mesh a value for each instance.
+        others = module.inputs_to("gl_Position").keys() - mesh if self._anywhere else ()
+        self._has_other_attributes = any(module.storage(key) == "in" for key in others)
+        self._index_inputs = inputs_of(i for each in self._anywhere.values() for i in each).keys()
+        self._strays: dict[frozenset[tuple[str, float]], Stray | None] = {}
 
     def instancing(self, feeds: Sequence[Feed]) -> Instancing:
         """The plan for one run. An index may depend on what the other inputs are fed."""
@@ -105,15 +136,62 @@ class InstanceArrays:
                 count = min(count, self._length(feed) - start)
         return Instancing(count, starts) if count > 1 else Instancing()
 
-    def unchecked_strides(self, feeds: Sequence[Feed]) -> dict[str, int]:
-        """By key, the stride of each array with one matrix throughout and gaps in its reads."""
+    def stray(self, feeds: Sequence[Feed]) -> Instancing | None:
+        """The plan for an instance that some output gives the wrong matrix, if there is one."""
+        if not self._index_inputs:
+            return None
+        constants = {k: n for k, n in self._constants(feeds).items() if k in self._index_inputs}
+        setting = frozenset(constants.items())
+        if setting not in self._strays:
+            self._strays[setting] = next(self._find_strays(constants), None)
+        if (stray := self._strays[setting]) is None:
+            return None
+        is_own = {
+            feed.variable.name: np.isin(np.arange(self._length(feed)), list(stray.own))
+            for feed in self._feeds
+            if self._key(feed) == stray.key
+        }
+        return LastInstance(stray.instance + 1, is_own=is_own)
+
+    def unchecked(self, feeds: Sequence[Feed]) -> dict[str, str]:
+        """By key, the arrays that are read in a way that may be right, and that no run tests."""
         varied, constants = self.instancing(feeds).starts, self._constants(feeds)
-        strides = {}
+        apart = sorted(arrays_read_apart(self._uses(constants)))
+        found = dict.fromkeys(apart, "one matrix in the separate elements that the outputs read")
         for feed in self._feeds:
             stride, read = self._stride(feed, constants)
             if feed.variable.name not in varied and stride > max(read, _vectors(feed)):
-                strides[self._key(feed)] = stride
-        return strides
+                why = f"one matrix in every element, so its stride of {stride} is not checked"
+                found[self._key(feed)] = why
+        return found
+
+    def _find_strays(self, constants: Mapping[str, float]) -> Iterator[Stray]:
+        uses = self._uses(constants)
+        yield from disagreements(uses)
+        if branches_on_id(self._module.flow.outputs.values()):
+            return  # the later instances may never make the read that departs
+        # An array that is sized at run time may end wherever its index wraps round.
+        sized = {self._key(feed) for feed in self._feeds if _is_sized(feed)}
+        may_repeat = (
+            not self._only_arrays_differ
+            or self._has_other_attributes
+            or len({_placing_stages(f) for f in self._feeds if self._key(f) in self._anywhere}) > 1
+        )
+        yield from departures(
+            [u for u in uses if u.key in sized], _INSTANCES, may_repeat=may_repeat
+        )
+
+    def _uses(self, constants: Mapping[str, float]) -> list[Use]:
+        """Those of the outputs that are made from the mesh, where every index can be followed."""
+        uses = []
+        for key, feed in {self._key(feed): feed for feed in self._feeds}.items():
+            for indices in filter(None, (each.get(key) for each in self._in_geometry)):
+                reads = [elements_read(index, constants, self._length(feed)) for index in indices]
+                if all(reads):
+                    inputs = frozenset(inputs_of(indices)) - {INSTANCE_ID}
+                    followed = tuple(filter(None, reads))
+                    uses.append(Use(key, followed, _vectors(feed), _placing_stages(feed), inputs))
+        return uses
 
     def _constants(self, feeds: Sequence[Feed]) -> dict[str, float]:
         constants = dict(_ZEROS)
@@ -159,10 +237,7 @@ class InstanceArrays:
 
     def _holds_one_instance(self, feed: Feed, reads: Sequence[Elements]) -> bool:
         """Whether the second instance is already past the end of an array of fixed length."""
-        is_sized = feed.variable.length and (
-            not feed.variable.layout or feed.variable.layout.repeats
-        )
-        return bool(is_sized) and any(r[1] >= self._length(feed) * _vectors(feed) for r in reads)
+        return _is_sized(feed) and any(r[1] >= self._length(feed) * _vectors(feed) for r in reads)
 
     def _stride(self, feed: Feed, constants: Mapping[str, float]) -> tuple[int, int]:
         """How many elements each instance has to itself, and how many of those are read."""
@@ -212,6 +287,15 @@ def _vectors(feed: Feed) -> int:
     return 1 if feed.variable.type.opaque else feed.vectors
 
 
+def _is_sized(feed: Feed) -> bool:
+    layout = feed.variable.layout
+    return bool(feed.variable.length and (not layout or layout.repeats))
+
+
+def _placing_stages(feed: Feed) -> frozenset[str]:
+    return frozenset(name for name in feed.stages if not STAGES[name].camera)
+
+
 def _may_vary(feed: Feed) -> bool:
-    placed = any(not STAGES[name].camera for name in feed.stages)
+    placed = bool(_placing_stages(feed))
     return placed and not feed.per_bone and not feed.variable.attribute and feed.element is None

@@ -1,5 +1,6 @@
 """Finding by trial what an output depends on."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -29,7 +30,7 @@ class Probe:
 
     @cached_property
     def captured(self) -> dict[str, Array]:
-        return self.rig.run(self.scene)
+        return self._run(self.scene)
 
     def reads(self, variable: Variable, output: Output) -> bool:
         """Whether another value of the input changes the output at all.
@@ -84,11 +85,15 @@ class Probe:
             other = self.scene.matrices[matrix].copy()
             other[..., columns] = self._scene(1).matrices[matrix][..., columns]
             scene = replace(self._scene(0), matrices={**self.scene.matrices, matrix: other})
-            self._trials[key] = self.rig.run(scene)
+            self._trials[key] = self._run(scene)
         before, after = select(self.captured, output), select(self._trials[key], output)
         return bool(
             (np.abs(before - after) > _NOTICEABLE * np.abs(before).max(axis=0)).mean() > 0.1
         )
+
+    def _run(self, scene: Scene, extra: Iterable[Feed] = ()) -> dict[str, Array]:
+        """A stray instance would only hide what an output is meant to be. The check draws it."""
+        return self.rig.run(scene, extra, strays=False)
 
     def _scene(self, seed: int) -> Scene:
         return make_scene(self.rig.setup, seed, self.cell, Part(0, 0, 8, 16))
@@ -100,7 +105,7 @@ class Probe:
             firsts = {array_name(variable): variable for variable in reversed(variables)}
             values = {name: self._other_value(variable) for name, variable in firsts.items()}
             feeds = [Feed(variable, values[array_name(variable)]) for variable in variables]
-            self._trials[variables] = self.rig.run(self.scene, feeds)
+            self._trials[variables] = self._run(self.scene, feeds)
         return self._trials[variables]
 
     def _other_value(self, variable: Variable) -> Constant:

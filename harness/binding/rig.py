@@ -16,14 +16,17 @@ from ..scenes.scene import Scene
 from ..spec.builtins import builtin_inputs, derives_inverse
 from ..spec.model import Input, Spec
 from .compiler import Shader
-from .dependence import stated_sources
+from .dependence import mesh_inputs, stated_sources
 from .inputs import Feed, given_quantities, match_inputs, stages_of
-from .instancing import InstanceArrays
+from .instancing import InstanceArrays, Instancing
 from .outputs import Output, check_computable, match_outputs
 from .own_geometry import OwnGeometry
 from .staging import setup_for
 from .struct_arrays import gathered
 from .upload import scene_draws
+
+# Every instance before a stray one must be drawn too, so only as many draws as fit this show it.
+_STRAY_VERTICES = 2**18
 
 
 class Rig:
@@ -47,8 +50,8 @@ class Rig:
             self.given = self.own.given
         check_computable(spec, self.given)
         self.setup = setup_for(spec, module, self.sources, self.feeds, self.given)
-        stated = stated_sources(shader.spec, module)
-        self._instance_arrays = InstanceArrays(module, gathered(self.feeds), stated)
+        stated, mesh = stated_sources(shader.spec, module), mesh_inputs(spec, module)
+        self._instance_arrays = InstanceArrays(module, gathered(self.feeds), stated, mesh)
         edges = {e for source in self.sources.values() for e in self._edges(source)}
         self.supply = Supply(frozenset(edges), derives_inverse(module))
 
@@ -63,15 +66,27 @@ class Rig:
         return [v for name, v in sorted(self.program.inputs.items()) if name not in fed]
 
     @property
-    def unchecked_strides(self) -> dict[str, int]:
-        return self._instance_arrays.unchecked_strides(gathered([*self.feeds, *self.defaults]))
+    def unchecked_indices(self) -> dict[str, str]:
+        return self._instance_arrays.unchecked(gathered([*self.feeds, *self.defaults]))
 
-    def run(self, scene: Scene, extra: Iterable[Feed] = ()) -> dict[str, Array]:
+    def run(
+        self, scene: Scene, extra: Iterable[Feed] = (), *, strays: bool = True
+    ) -> dict[str, Array]:
         """Every captured variable, of shape (matrix, vertex, component)."""
         feeds = gathered([*self.feeds, *self.defaults, *extra])
-        instancing = self._instance_arrays.instancing(feeds)
+        captured = self._run(scene, feeds, self._instance_arrays.instancing(feeds), scene.count)
+        if strays and (stray := self._instance_arrays.stray(feeds)):
+            count = max(1, _STRAY_VERTICES // (stray.count * scene.vertex_count))
+            for name, values in self._run(scene, feeds, stray, count).items():
+                captured[name] = np.concatenate([values, captured[name][count:]])
+        return captured
+
+    def _run(
+        self, scene: Scene, feeds: list[Feed], instancing: Instancing, count: int
+    ) -> dict[str, Array]:
+        """The first `count` draws of the scene."""
         draws = scene_draws(scene, feeds, self.program.blocks, self.spec.upload, instancing)
-        captured = capture_all(self.program, draws, self._wanted)
+        captured = capture_all(self.program, draws.first(count), self._wanted)
         return {name: instancing.own(values) for name, values in captured.items()}
 
     def capture(self, scene: Scene, output: Output) -> Array:

@@ -1,7 +1,7 @@
 """What every driver offers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -165,6 +165,21 @@ class Draws:
     def rows(self) -> int:
         """How many runs of vertices are captured: each instance of each draw."""
         return self.count * self.instances
+
+    def first(self, count: int) -> "Draws":
+        """The same draws, without those after the first `count`."""
+        if count >= self.count:
+            return self
+        return replace(
+            self,
+            count=count,
+            attributes={name: values[:count] for name, values in self.attributes.items()},
+            uniforms={name: values[:count] for name, values in self.uniforms.items()},
+            blocks={block: data[:count] for block, data in self.blocks.items()},
+            stacks={name: values[:count] for name, values in self.stacks.items()},
+            per_instance={name: values[:count] for name, values in self.per_instance.items()},
+            textures={n: t._replace(texels=t.texels[:count]) for n, t in self.textures.items()},
+        )
 
     def sampled(self, inputs: Mapping[str, Variable]) -> dict[str, Texture]:
         """Every texture, the constant ones included, in the type that its sampler reads."""
