@@ -8,7 +8,7 @@ from ..model.names import words
 from ..model.stage_inputs import RANDOM
 from ..spec.model import Constant
 from .dependence import GEOMETRY_WORDS, inputs_read, is_among, stated_sources
-from .inputs import Feed
+from .inputs import NO_DOUBLES, Feed, is_wide_geometry
 from .outputs import Output
 from .probe import Probe
 from .rig import Rig
@@ -150,12 +150,15 @@ def builtin_attributes(module: Module) -> list[Variable]:
 def _feed_defaults(rig: Rig) -> None:
     module, unbound = rig.shader.module, rig.unbound
     for variable in unbound:
-        if variable.type.base == "double":
-            raise rig.spec.error(
-                f"'{variable.name}' is a {variable.type}: double precision is not supported"
-            )
-    plain = [v for v in unbound if not v.type.opaque and not has_initialiser(v, module)]
+        if is_wide_geometry(variable) and _is_read(variable, module):
+            raise rig.spec.error(f"'{variable.name}' is a {variable.type}, {NO_DOUBLES}")
+    fed = [v for v in unbound if not v.type.opaque and not is_wide_geometry(v)]
+    plain = [v for v in fed if not has_initialiser(v, module)]
     rig.defaults = [Feed(variable, default_for(variable)) for variable in plain]
+
+
+def _is_read(variable: Variable, module: Module) -> bool:
+    return bool(module.problem) or is_among(module.key(variable.name), set(module.used_inputs))
 
 
 def _randomise(rig: Rig, variables: list[Variable]) -> None:
@@ -170,7 +173,7 @@ def _variable_inputs(rig: Rig) -> list[Variable]:
         variable
         for variable in (*rig.unbound, *builtin_attributes(module))
         if variable.name not in fed
-        and (variable.type.texture if variable.type.opaque else variable.type.base != "double")
+        and (variable.type.texture if variable.type.opaque else not is_wide_geometry(variable))
         and not has_initialiser(variable, module)
     ]
 
@@ -190,7 +193,7 @@ def _fixed_values(rig: Rig) -> dict[str, str]:
         if source != RANDOM
     }
     for variable in rig.unbound:
-        if variable not in fed:
+        if variable not in fed and not is_wide_geometry(variable):
             what = "no texture" if variable.type.opaque else "its initialiser"
             values[module.key(variable.name)] = what
     return values

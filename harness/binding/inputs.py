@@ -19,6 +19,7 @@ from ..spec.model import Constant, Input, Spec
 
 # Elements given to an array that is sized at run time.
 RUNTIME_LENGTH = 16
+NO_DOUBLES = "and double precision is not supported for the mesh or a matrix"
 
 
 class Feed(NamedTuple):
@@ -53,6 +54,11 @@ class Feed(NamedTuple):
 def array_name(variable: Variable) -> str:
     """The variable's name, which all elements of an array of structs share."""
     return re.sub(r"\[\d+\]", "", variable.name)
+
+
+def is_wide_geometry(variable: Variable) -> bool:
+    """Whether it is an attribute or a matrix of doubles. Other doubles are fed, as a time is."""
+    return variable.type.base == "double" and (variable.attribute or variable.type.columns > 1)
 
 
 def length_of(variable: Variable) -> int:
@@ -195,8 +201,9 @@ def _check_derived(spec: Spec, key: str, source: Input, stacks: dict[str, Input]
 
 def _misfit(feed: Feed) -> str | None:
     (name, kind, length, attribute, _), source, element = feed
-    if kind.base == "double":
-        return "and double precision is not supported"
+    is_number = source == RANDOM or isinstance(source, Constant)
+    if is_wide_geometry(feed.variable) or (kind.base == "double" and not is_number):
+        return NO_DOUBLES
     if source == RANDOM:
         return None
     is_single = attribute or (length == 1 and "[" not in name and not kind.opaque)

@@ -109,7 +109,7 @@ class Probe:
         return self._trials[variables]
 
     def _other_value(self, variable: Variable) -> Constant:
-        if variable.type.base == "float":
+        if variable.type.base in ("float", "double"):
             rng = self.scene.random(array_name(variable))
             return Constant(tuple(rng.uniform(0.55, 0.95, variable.type.size).tolist()))
         usual = next((f.source for f in self.rig.defaults if f.variable == variable), None)

@@ -33,7 +33,7 @@ def random_values(
     size = (*shape, rows, columns)
     if base == "bool":
         return np.asarray(rng.random(size) < 0.6, float)
-    if base != "float":
+    if base not in ("float", "double"):
         top = min(_MAX_COUNT, shortest_array)
         if _is_count(variable):
             return rng.integers(1, top + 1, size).astype(float)

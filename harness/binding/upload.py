@@ -80,9 +80,8 @@ def pack(
             for component in range(flat.shape[2]):  # several times faster than one strided copy
                 data[:, :, component] = flat[:, :, component]
             continue
-        flat = np.ascontiguousarray(
-            flat != 0 if variable.type.base == "bool" else flat, variable.type.dtype
-        )
+        dtype = np.float64 if variable.type.base == "double" else variable.type.dtype
+        flat = np.ascontiguousarray(flat != 0 if variable.type.base == "bool" else flat, dtype)
         if layout:
             _write_member(draws, variable, flat)
             continue
@@ -165,13 +164,14 @@ def _value(scene: Scene, feed: Feed) -> Array:
 def _write_member(draws: Draws, variable: Variable, flat: Array) -> None:
     layout, (_, rows, columns) = variable.layout, variable.type
     assert layout
-    run = columns if layout.row_major and columns > 1 else rows
+    run = (columns if layout.row_major and columns > 1 else rows) * flat.itemsize // 4
+    flat = flat.view(np.uint32)  # a double takes two words
     repeat, element = np.divmod(np.arange(flat.shape[1]), variable.length or flat.shape[1])
     vector, component = np.divmod(np.arange(flat.shape[2]), run)
     starts = layout.offset + repeat * layout.repeat_stride + element * layout.array_stride
     words = np.add.outer(starts, vector * layout.matrix_stride + 4 * component) // 4
     size = max(layout.block.size, 16 * (int(words.max()) // 4 + 1))
-    _grow(draws, layout.block, len(flat), size).view(np.uint32)[:, words] = flat.view(np.uint32)
+    _grow(draws, layout.block, len(flat), size).view(np.uint32)[:, words] = flat
 
 
 def _grow(draws: Draws, block: Block, count: int, size: int) -> Array:

@@ -232,7 +232,7 @@ def _setter(variable: Variable) -> str:
     base, rows, columns = variable.type
     if columns > 1:
         return f"UniformMatrix{str(variable.type).removeprefix('mat')}fv"
-    return f"Uniform{rows}{ {'float': 'f', 'uint': 'ui'}.get(base, 'i') }v"
+    return f"Uniform{rows}{ {'float': 'f', 'double': 'd', 'uint': 'ui'}.get(base, 'i') }v"
 
 
 def _addresses(values: Array) -> range:

@@ -107,7 +107,7 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "VertexAttribIPointer": (UInt, Int, Enum, Size, Pointer),
     "VertexAttribPointer": (UInt, Int, Enum, Boolean, Size, Pointer),
     "VertexPointer": (Int, Enum, Size, Pointer),
-    **{f"Uniform{n}{base}v": (Int, Size, Pointer) for n in "1234" for base in ("f", "i", "ui")},
+    **{f"Uniform{n}{base}v": (Int, Size, Pointer) for n in "1234" for base in (*"fdi", "ui")},
     **{f"UniformMatrix{shape}fv": (Int, Size, Boolean, Pointer) for shape in _MATRIX_SHAPES},
 }
 # The other functions return nothing.
