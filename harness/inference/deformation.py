@@ -17,6 +17,7 @@ from .outcome import Attempt, Outcome
 from .own_mesh import disagreements, is_credible
 from .plain_chain import has_plain_chain
 from .spaces import MESH_KINDS
+from .staged_uses import INSTANCE_ID
 
 # For each oracle, the first stage whose matrix it still checks by formula.
 _GEOMETRIES = {"own": MODEL, "own in world": VIEW, "own in view": PROJECTION}
@@ -184,7 +185,7 @@ def _takes_another_input(best: Outcome, output: Output) -> bool:
     """Whether a direction is another part of the mesh as it comes, while its own input is idle."""
     flow = best.flow(output)
     is_idle = output.claim.kind in best.reading.inventory.kinds - flow.kinds - {"position"}
-    is_plain = not flow.is_built and not best.trial.unbound_inputs(output)
+    is_plain = not flow.is_built and best.trial.unbound_inputs(output) <= {INSTANCE_ID}
     return is_idle and is_plain and bool(flow.kinds & MESH_KINDS)
 
 

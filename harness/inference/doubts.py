@@ -8,6 +8,7 @@ from .attributes import can_hold, named_kind
 from .matrix_names import MODEL
 from .missed_inputs import missed_inputs
 from .outcome import Outcome
+from .own_mesh import split_offsets
 from .questions import Question, quoted
 
 
@@ -16,6 +17,7 @@ def doubts_about(best: Outcome, elsewhere: Collection[str]) -> Iterator[Question
     yield from _untested_placing(best)
     yield from _unnamed_normal(best)
     yield from missed_inputs(best, elsewhere)
+    yield from split_offsets(best)
     reading, claimed = best.reading, best.proposals.claimed
     if (
         reading.inventory.engine.has_camera

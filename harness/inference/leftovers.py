@@ -149,7 +149,7 @@ def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -
     # With nothing but a whole chain at hand, the host must be working in object space.
     can_leave = any(
         (stretch.covers(MODEL) or stretch.covers(INSTANCE)) and stretch.last < PROJECTION
-        for stretch in reading.stretches.values()
+        for stretch in (*reading.stretches.values(), *reading.inventory.stated_stretches)
     )
     if behaviour.kind not in ("object", "differs") or not can_leave:
         return None

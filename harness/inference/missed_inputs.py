@@ -11,6 +11,7 @@ from ..glsl.values import Value, inputs_of, upstream
 from ..model.expressions import MATRICES
 from ..model.input_kinds import StageInput
 from ..model.names import words
+from ..spec.model import Constant
 from .attributes import can_hold, named_kind
 from .inventory import is_column_name, is_own
 from .matrix_names import BONES, INSTANCE, MODEL, VIEW, branch_of, read_branch_name
@@ -27,10 +28,12 @@ _ARITHMETIC = ("+", "-", "*", "/", "member", "index", "narrow", "construct")
 def missed_inputs(best: Outcome, elsewhere: Collection[str]) -> Iterator[Question]:
     """The inputs in `elsewhere` are used on another side of a switch."""
     inventory, rig, rules = best.reading.inventory, best.trial.rig, _Rules(best)
+    held = {key for key, source in best.reading.bound.items() if isinstance(source, Constant)}
+    taken = {*elsewhere, *(rig.sources.keys() - held)}
     found = [
         (key, variable, meaning)
         for key, variable in (inventory.unused | inventory.free).items()
-        if key not in rig.sources and key not in elsewhere and is_own(rig.shader, key)
+        if key not in taken and is_own(rig.shader, key)
         if (meaning := rules.meaning(key, variable))
     ]
     for key, variable, meaning in found[:_MAX_ASKED]:
@@ -94,7 +97,7 @@ class _Rules:
             return ""
         if kind == "normal" and can_hold(variable, kind) and self._has_a_stand_in_normal:
             return "normal"
-        if kind == "tangent" and self._outputs_named("tangent", lacking_a_claim=True):
+        if kind == "tangent" and self._outputs_named("tangent"):
             return "tangent"
         if kind == "eye" and any(map(is_reflection, self._outputs_named(lacking_a_claim=True))):
             return "eye in world"

@@ -1,13 +1,17 @@
 """What a shader makes of the mesh under identity matrices: is it one mesh, and is it meant?"""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..binding.inputs import Feed
 from ..binding.outputs import Output
 from ..binding.rig import select
-from ..spec.model import UNCHECKED
+from ..drivers.interface import Type
+from ..model.quantities import Quantity
+from ..spec.model import UNCHECKED, Constant
 from .matrix_names import MODEL
 from .outcome import Outcome
 from .output_names import read_output_name
@@ -21,6 +25,8 @@ _EXACT = 1e-3
 _SLIGHTEST = 2e-4
 # Of the vertices. One with a negative w is clipped away, which a shader may do to a few.
 _FEW = 0.25
+_PLACES = (Quantity("position", "world"), Quantity("position", "view"))
+_VEC3, _ZERO, _ANY_OFFSET = Type("float", 3), Constant((0,)), Constant((0.5, 0.75, 1.25))
 
 
 def is_credible(outcome: Outcome, plain: Outcome) -> bool:
@@ -99,6 +105,30 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
             yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
 
 
+def split_offsets(outcome: Outcome) -> Iterator[Question]:
+    """Offsets that are held at 0, and that would move an output away from what is drawn."""
+    rig, claimed = outcome.trial.rig, outcome.proposals.claimed
+    if "gl_Position" not in claimed or rig.spec.geometry or rig.spec.clip:
+        return
+    module, scene = rig.shader.module, outcome.trial.probe.scene.with_matrices({})
+    places = [o for o in claimed.values() if o.claim in _PLACES]
+    offsets = [f.variable for f in rig.defaults if f.variable.type == _VEC3 and f.source == _ZERO]
+    for variable, output in product(offsets, places):
+        key = module.key(variable.name)
+        if key not in module.inputs_to(output.variable.name):
+            continue
+        runs = rig.run(scene), rig.run(scene, [Feed(variable, _ANY_OFFSET)])
+        drawn, own = (
+            (select(runs[1], each) - select(runs[0], each))[:3].reshape(3, -1)
+            for each in (claimed["gl_Position"], output)
+        )
+        # A uniform that gl_Position leaves out may be the origin of a camera-relative mesh.
+        is_offset = _are_close(drawn, drawn[:, :1]) and (variable.attribute or drawn.any())
+        if is_offset and own.any() and not _are_close(drawn, own):
+            doubt = f"{key} does not move {output.key} and gl_Position in the same way"
+            yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
+
+
 def _comes_first(outcome: Outcome) -> bool:
     """Whether no matrix places the mesh before the shader has shaped it."""
     return outcome.trial.rig.spec.geometry == "own" or outcome.reading.first_space == "world"
@@ -129,8 +159,8 @@ def _is_sway(linear: Array) -> bool:
 
 def _follows(own: Array, linear: Array, kind: str) -> bool:
     """Whether a normal's or a tangent's own matrix is the one that the position's calls for."""
-    product = own.T @ linear if kind == "normal" else np.linalg.pinv(linear) @ own
-    return bool(product[0, 0] > 0) and _are_close(product, product[0, 0] * np.eye(3))
+    both = own.T @ linear if kind == "normal" else np.linalg.pinv(linear) @ own
+    return bool(both[0, 0] > 0) and _are_close(both, both[0, 0] * np.eye(3))
 
 
 def _are_close(a: Array, b: Array) -> bool:

@@ -176,6 +176,7 @@ def _placements(uses: Uses) -> list[Binding]:
         for key, variable in uses.free.items()
         if key in uses.placing and variable.type.base == "float" and variable.type.columns == 1
         if key not in uses.coordinates or INSTANCE_ID in uses.coordinates[key]
+        if "morph" not in key.lower()  # a target that has lost its weight is no offset
     ]
     whole = _parts(uses, [key for key in keys if key not in uses.after_matrix], "instance")
     whole |= _parts(uses, [key for key in keys if key in uses.between_matrices], "parent")

@@ -35,7 +35,12 @@ def with_stages(best: Outcome, attempt: Attempt, improved: Callable[[Outcome], O
     only_positions = all(output.claim.kind == "position" for output in best.outputs)
     if is_plain and reading.first_space == "world" and (only_positions or kinds == {"translation"}):
         # No normal can be wrong, so it is enough that the outputs agree, whatever the order.
-        return best if any(best.trouble) else on_own_geometry(best, attempt, "own") or best
+        if any(best.trouble):
+            return best
+        if own := on_own_geometry(best, attempt, "own"):
+            return own
+        placed = attempt(reading.binding(candidates[0]), best.doubts)
+        return placed if _places_the_vertex(placed) and not any(placed.trouble) else best
     first = None
     for candidate in candidates:
         other = attempt(reading.binding(candidate), best.doubts)
