@@ -35,12 +35,7 @@ def with_stages(best: Outcome, attempt: Attempt, improved: Callable[[Outcome], O
     only_positions = all(output.claim.kind == "position" for output in best.outputs)
     if is_plain and reading.first_space == "world" and (only_positions or kinds == {"translation"}):
         # No normal can be wrong, so it is enough that the outputs agree, whatever the order.
-        if any(best.trouble):
-            return best
-        if own := on_own_geometry(best, attempt, "own"):
-            return own
-        placed = attempt(reading.binding(candidates[0]), best.doubts)
-        return placed if _places_the_vertex(placed) and not any(placed.trouble) else best
+        return best if any(best.trouble) else _varied(best, candidates[0], attempt)
     first = None
     for candidate in candidates:
         other = attempt(reading.binding(candidate), best.doubts)
@@ -50,6 +45,15 @@ def with_stages(best: Outcome, attempt: Attempt, improved: Callable[[Outcome], O
             return other if other is first else improved(other)
     assert first
     return _without_a_fit(best, first, candidates[0], attempt) if not is_plain else best
+
+
+def _varied(best: Outcome, inputs: Mapping[str, Input], attempt: Attempt) -> Outcome:
+    """The shader's own geometry varies every input, but has no formula for a world position."""
+    own = on_own_geometry(best, attempt, "own")
+    if own and len(own.outputs) >= len(best.outputs):
+        return own
+    placed = attempt(best.reading.binding(inputs), best.doubts)
+    return placed if _places_the_vertex(placed) and not any(placed.trouble) else own or best
 
 
 def _is_complete(inputs: Mapping[str, Input], reading: Reading) -> bool:

@@ -40,3 +40,7 @@ def source(text):
     lines = [f"{COMMON[name]} {name};" for name in used if name not in own]
     lines += ["uniform mat4 bones[20];"] * ("bones[" in body and "bones" not in own)
     return "\n".join(["#version 430 core", declarations, *lines, f"void main() {{\n{body}\n}}\n"])
+
+
+def drawn(vertex):
+    return f"gl_Position = projection * view * {vertex};"

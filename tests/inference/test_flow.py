@@ -2,17 +2,7 @@
 
 import pytest
 
-from tests.inference.snippets import source
-
-
-@pytest.fixture
-def infer(write, checked):
-    return lambda text: checked(write("own.vert", source(text)), matrices=4)
-
-
-def drawn(vertex):
-    return f"gl_Position = projection * view * {vertex};"
-
+from tests.inference.snippets import drawn, source
 
 NAMELESS = "uniform mat4 m0, m1, m2; in vec3 a, b; out vec3 Normal; |"
 NAMELESS += "gl_Position = m2 * m1 * m0 * vec4(a, 1.0);"

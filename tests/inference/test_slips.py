@@ -1,0 +1,139 @@
+"""Right shaders with no spec, each beside a slip that a default or an idle input would hide."""
+
+import re
+
+import pytest
+
+from tests.inference.snippets import drawn
+
+OFFSET = "in vec3 aOffset; |FragPos = aPos + aOffset;" + drawn("vec4(aPos {+ aOffset ~ %s}, 1.0)")
+MORPHS = "in vec3 morphTarget0, morphTarget1; uniform vec2 morphWeights; |"
+MORPHS += drawn("model * vec4(aPos + morphWeights.x * morphTarget0 + %s, 1.0)")
+EYE = "uniform vec3 cameraPos; out vec3 %s; |CLIP WORLD "
+LIT = "uniform vec3 sun; out float light; |CLIP WORLD light = dot(sun, normalize(%s));"
+TURN = "vec3 turn(vec4 q, vec3 v) { return v + 2.0 * cross(q.xyz, cross(q.xyz, v) + q.w * v); }"
+PLACED = "uniform vec4 modelRotation; uniform vec3 modelTranslation; " + TURN + "|"
+
+# In each snippet, {right ~ wrong} marks the slip. What the report says of it follows.
+SLIPS = {
+    "an offset with the other sign": (OFFSET % "- aOffset", "aOffset does not move FragPos and"),
+    "an offset that is not drawn": (OFFSET % "", "aOffset does not move FragPos and"),
+    "a uniform offset with the other sign": (
+        "uniform vec3 shift; |FragPos = (model * P).xyz + shift;"
+        + drawn("(model * P {+ ~ -} vec4(shift, 0.0))"),
+        "FragPos and gl_Position",
+    ),
+    "a morph with no weight": (
+        MORPHS % "{morphWeights.y * ~ }morphTarget1",
+        'morphTarget1 is named as "position morph 1"',
+    ),
+    "a morph that divides": (
+        MORPHS % "morphWeights.y {* ~ /} morphTarget1",
+        'morphTarget1 is named as "position morph 1"',
+    ),
+    "an instance's normal from the position": (
+        "uniform mat4 models[8]; in vec3 aNormal; |mat4 m = models[gl_InstanceID];"
+        "Normal = {aNormal ~ aPos} * inverse(mat3(m));" + drawn("m * P"),
+        "Normal is not the normal in world",
+    ),
+    "lighting with the position for a normal": (
+        "in vec3 aNormal;" + LIT % "NM * {aNormal ~ aPos}",
+        "aNormal is declared, but reaches no output",
+    ),
+    "lighting with a shuffled normal": (LIT % "NM * aNormal{ ~ .yxz}", "swaps the axes of the"),
+    "fog from the object's origin": (
+        "out float fogDepth; |gl_Position = projection * modelView * P;"
+        "fogDepth = length({(modelView * P).xyz ~ aPos});",
+        "measures it from the object's origin",
+    ),
+    "a vector that never enters tangent space": (
+        "uniform vec3 lightPos; in vec3 aTangent; out vec3 TangentLightDir; |CLIP"
+        " vec3 n = normalize(NM * aNormal), t = normalize(mat3(model) * aTangent);"
+        "TangentLightDir = (lightPos - (model * P).xyz){ * mat3(t, cross(n, t), n) ~ };",
+        "aTangent is declared, but reaches no output",
+    ),
+    "a view vector with no vertex": (
+        EYE % "worldViewDir" + "worldViewDir = normalize(cameraPos{ - FragPos ~ });",
+        "leaves out where the vertex is",
+    ),
+    "a view vector with no eye": (
+        EYE % "worldViewDir" + "worldViewDir = normalize({cameraPos ~ } - FragPos);",
+        "leaves out where the eye is",
+    ),
+    "a reflection of the wrong ray": (
+        EYE % "bounce" + "bounce = reflect(FragPos {- ~ +} cameraPos, normalize(NM * aNormal));",
+        "bounce is named as the reflection vector",
+    ),
+    "a position in view space that is negated": (
+        "out vec3 ViewSpacePos; |CLIP ViewSpacePos = { ~ -}(view * model * P).xyz;",
+        "but is that negated",
+    ),
+    "last frame's position that is negated": (
+        "uniform mat4 previousMvp; out vec4 previousPosition; |"
+        "CLIP previousPosition = { ~ -}(previousMvp * P);",
+        "previousPosition is named as",
+    ),
+    "last frame's model that is left out": (
+        "uniform mat4 previousViewProjection, previousModel; out vec4 previousPosition; |"
+        "CLIP previousPosition = previousViewProjection * {previousModel * ~ }P;",
+        "previousModel is declared",
+    ),
+    "a light's view that is left out": (
+        "uniform mat4 lightView, lightProjection; out vec4 shadowCoord; |"
+        "CLIP shadowCoord = lightProjection * {lightView * ~ }model * P;",
+        "lightView is declared",
+    ),
+    "a skin that its switch never turns on": (
+        "uniform bool useSkinning; uniform mat4 bones[20]; in ivec4 aJoints; in vec4 aWeights; |"
+        "vec4 p = P; if (useSkinning) { {SKIN p = skin * p; ~ } } gl_Position = mvp * p;",
+        "bones is declared",
+    ),
+    "a translation that is left out beside its quaternion": (
+        PLACED + drawn("vec4(turn(modelRotation, aPos){ + modelTranslation ~ }, 1.0)"),
+        "modelTranslation is declared",
+    ),
+    "a quaternion that is computed and not applied": (
+        PLACED + "vec3 p = turn(modelRotation, aPos);"
+        + drawn("vec4({p ~ aPos} + modelTranslation, 1.0)"),
+        "modelRotation is declared",
+    ),
+    "waves on a mesh with a negative w": (
+        "uniform float time; |vec4 w = model * P; w.y += sin(w.x + time);" + drawn("{w ~ -w}"),
+        "gl_Position",
+    ),
+}  # fmt: skip
+
+
+def both_ways(text):
+    return [re.sub(r"\{([^{}~]*) ~ ([^{}]*)\}", side, text) for side in (r"\1", r"\2")]
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize(("text", "said"), SLIPS.values(), ids=list(SLIPS))
+def test_the_shader_passes_and_its_slip_does_not(infer, text, said):
+    right, wrong = map(infer, both_ways(text))
+    assert right.verdict == "pass", right
+    assert wrong.verdict in ("error", "fail"), wrong
+    assert said in " ".join(wrong.text.split()), wrong
+
+
+MEANT = {
+    "a mesh that is relative to the camera": "uniform vec3 origin; |FragPos = aPos + origin;"
+    + drawn("P"),
+    "a sway whose phase is the offset": "in vec3 aOffset; |FragPos = aPos + aOffset;"
+    + drawn("vec4(FragPos + sin(aOffset.x) * aPos.y, 1.0)"),
+    "a tangent that is left over": "in vec4 aTangent; |CLIP Normal = NM * aNormal;",
+    "a sphere's normal": "CLIP Normal = NM * aPos;",
+}
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize("text", MEANT.values(), ids=list(MEANT))
+def test_what_only_looks_like_such_a_slip_passes(infer, text):
+    check = infer(text)
+    assert check.verdict == "pass", check
+
+
+def test_an_offset_that_every_output_follows_is_varied(infer):
+    check = infer(both_ways(OFFSET % "")[0])
+    assert (check.verdict, "aOffset = translation(instance)" in check.text) == ("pass", True), check
