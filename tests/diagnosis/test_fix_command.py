@@ -4,10 +4,12 @@ import codecs
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 from harness.base.errors import HarnessError
+from harness.runner import fixing
 from harness.runner.fixing import Fixing
 
 WRONG, RIGHT = "mat3(model) * normal", "transpose(inverse(mat3(model))) * normal"
@@ -93,17 +95,32 @@ def test_the_diff_changes_nothing_and_applies(need, tmp_path):
 def test_a_file_that_changed_meanwhile_is_left_alone(run_fix, write, monkeypatch, moment):
     path, run = write("a.vert", SHADER), Fixing.run
 
-    def run_while_the_user_saves(fixing):
+    def run_while_the_user_saves(self):
         if moment == "after":
-            run(fixing)
+            run(self)
         path.write_text(SHADER + "// mine", encoding="utf-8")
         if moment == "before":
-            run(fixing)
+            run(self)
 
     monkeypatch.setattr(Fixing, "run", run_while_the_user_saves)
     with pytest.raises(HarnessError, match=r"a\.vert: it changed meanwhile"):
         run_fix(path)
     assert path.read_text(encoding="utf-8") == SHADER + "// mine"
+
+
+def test_an_output_that_fails_anew_is_not_edited_twice(run_fix, write, monkeypatch):
+    path, edited = write("a.vert", SHADER), fixing._edited
+
+    def spoil_the_first_edit(files, edits):
+        monkeypatch.setattr(fixing, "_edited", edited)
+        spoilt = [replace(edit, new=edit.new.replace("transpose", "")) for edit in edits]
+        assert spoilt != edits
+        return edited(files, spoilt)
+
+    monkeypatch.setattr(fixing, "_edited", spoil_the_first_edit)
+    done = run_fix(path)
+    assert (done.status, path.read_text(encoding="utf-8")) == (1, SHADER)
+    assert "a whole new check of it does not pass" in done.out
 
 
 def test_one_read_only_file_stops_every_write(run_fix, write):
