@@ -6,7 +6,7 @@ flow has the shape of a right shader, and where the outputs agree on what the me
 
 from dataclasses import replace
 
-from ..base.errors import HarnessError
+from ..base.errors import DriverError, HarnessError
 from ..binding.outputs import Output
 from ..glsl.values import Value, inputs_of
 from ..model.input_kinds import StageInput
@@ -62,6 +62,8 @@ def on_own_geometry(best: Outcome, attempt: Attempt, geometry: str) -> Outcome |
     reading = replace(best.reading, geometry=geometry).binding(_acting_later(best, stage))
     try:
         other = attempt(reading, best.doubts)
+    except DriverError:
+        raise
     except HarnessError:  # some output's formula needs more of the mesh than the shader shows
         return None
     if not _explains_positions(other) or not is_credible(other, best):
