@@ -1,16 +1,26 @@
 """Mutants that someone could have meant. docs/mutants.md has the rules."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import tomlkit
 from conventions import is_left_open, is_reversed, keeps_convention
 from equivalence import Original, Outputs, differs
 from mutation import ANOTHER_ATTRIBUTE, Mutant
 from trials import VERTICES, Trial
 
 from harness.base.arrays import Array
+from harness.base.files import read_text
 from harness.binding.compiler import Shader
 from harness.model.quantities import Quantity
+
+
+def listed(folder: Path) -> set[tuple[str, str]]:
+    """The mutants that a folder lists as correct shaders: each shader's stem, and the code."""
+    path = folder / "plausible.toml"
+    entries = tomlkit.parse(read_text(path)).unwrap() if path.exists() else {}
+    return {(stem, code) for stem, own in entries.items() for each in own for code in each["code"]}
 
 
 def excuse(original: Original, mutant: Mutant, shader: Shader, changed: set[str]) -> str | None:
@@ -35,7 +45,8 @@ def excuse(original: Original, mutant: Mutant, shader: Shader, changed: set[str]
         return "switch"
     if mutant.kind != ANOTHER_ATTRIBUTE and _is_other_mesh(original, shader, left):
         return "mesh"
-    return None
+    path = original.shader.spec.shader
+    return "listed" if (path.stem, mutant.code) in listed(path.parent) else None
 
 
 def _is_other_shading(original: Original, shader: Shader, name: str) -> bool:

@@ -116,9 +116,18 @@ class OutputFlow:
 
 
 def is_reflection(value: Value) -> bool:
-    while value.op == "narrow" or (value.op == "call" and value.name == "normalize"):
-        value = value.operands[0]
+    """Whether it is what reflect() returns, perhaps normalised or times positive constants."""
+    while value.op in ("narrow", "*") or (value.op == "call" and value.name == "normalize"):
+        parts = [part for part in value.operands if not _is_positive(part)]
+        if len(parts) != 1:
+            return False
+        value = parts[0]
     return value.op == "call" and value.name == "reflect"
+
+
+def _is_positive(value: Value) -> bool:
+    parts = value.operands if value.op == "construct" and value.type.is_vector else (value,)
+    return all((part.number or 0) > 0 for part in parts)
 
 
 def has_local_light(reading: Reading, module: Module) -> bool:

@@ -1,13 +1,11 @@
 """scripts/mutants.py, its judges, and the sample of the mutants that CI runs."""
 
-import re
-from pathlib import Path
-
 import mutants
 import pytest
 import verdicts
 from bodies import module_of, with_body
 from crew import SETS
+from lawful import listed
 from mutation import ANOTHER_ATTRIBUTE, Mutant
 from mutation import mutants as mutants_of
 
@@ -44,15 +42,21 @@ def outcome(path, text, kind="by hand"):
     [("catalogue", 60, ()), ("realistic", 8, ("--matrices=8", "--vertices=32"))],
     ids=["catalogue", "realistic"],
 )
-def test_a_seeded_sample_has_no_false_alarm_and_no_new_miss(run, name, count, sizes):
-    _, said, totals = run(f"--only={name}", f"--sample={count}", *sizes)
+def test_a_seeded_sample_has_no_false_alarm_and_no_miss(run, name, count, sizes):
+    status, said, totals = run(f"--only={name}", f"--sample={count}", *sizes)
     assert sum(totals.values()) == count, said
     assert totals["caught"] + totals["asked"] > count / 2
-    assert totals["false alarm"] == 0, said
-    misses = re.findall(r"^survived: .*?([\w-]+\.vert):\d+(: .*)", said, re.MULTILINE)
-    known = Path(__file__).with_name("known-misses.txt").read_text(encoding="utf-8").splitlines()
-    assert len(misses) == totals["survived"]
-    assert {"".join(miss) for miss in misses} <= set(known)
+    assert (status, totals["false alarm"], totals["survived"]) == (0, 0, 0), said
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize(("stem", "code"), sorted(listed(SETS["realistic"])))
+def test_each_listed_mutant_exists_and_needs_its_entry(stem, code):
+    path, worker = SETS["realistic"] / f"{stem}.vert", shared_pool().worker("llvmpipe")
+    every = worker.call(verdicts.list_mutants, path, SMALL, True, timeout=SMALL.timeout)
+    mutant = next(each for each in every if each.code == code)
+    found = worker.call(verdicts.judge, path, SMALL, mutant, timeout=SMALL.timeout)
+    assert found == ("lawful", "listed")
 
 
 def test_there_are_enough_realistic_shaders_and_none_has_a_spec():

@@ -64,6 +64,11 @@ SLIPS = {
         EYE % "bounce" + "bounce = reflect(FragPos {- ~ +} cameraPos, normalize(NM * aNormal));",
         "bounce is named as the reflection vector",
     ),
+    "a reflection that is stretched": (
+        EYE % "bounce" + "bounce = reflect(FragPos - cameraPos, normalize(NM * aNormal))"
+        " * vec3({-1.0 ~ 1.01}, 1.0, 1.0);",
+        "bounce is named as the reflection vector",
+    ),
     "a position in view space that is negated": (
         "out vec3 ViewSpacePos; |CLIP ViewSpacePos = { ~ -}(view * model * P).xyz;",
         "but is that negated",
