@@ -247,6 +247,11 @@ def _other_orders(names: tuple[str, ...]) -> list[tuple[str, ...]]:
     return [(*names[:a], *names[a:b][::-1], *names[b:]) for a, b in ends if b - a > 1]
 
 
+def _view_translation(s: Suspect) -> Iterator[Answers]:
+    if s.claim.space == "world":
+        yield lambda world: iter([Expected(world.matrix("world", "view", 4).rounded(1)[:3, 3])])
+
+
 def _remap_without_w(s: Suspect) -> Iterator[Answers]:
     if s.claim.clip:
         yield s.answers(claim=s.claim._replace(clip=(*s.claim.clip, WITHOUT_W)))
@@ -358,7 +363,9 @@ MISTAKES = {
         "Compare with zero, since the length depends on the scale",
     ),
     "applied-twice": _in_the_text("A matrix acts twice", "Apply it once"),
-    "wrong-inverse": _in_the_text("A matrix acts as its inverse", "Take the vector the other way"),
+    "wrong-inverse": Mistake(
+        ("eye",), _view_translation, "A matrix acts as its inverse", "Take the vector the other way"
+    ),
     "wrong-attribute": _in_the_text("It is made from the wrong attribute", "Read the right one"),
     "wrong-index": _in_the_text(
         "It takes the matrix of another bone or instance", "Take the one that the vertex names"

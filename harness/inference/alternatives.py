@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..drivers.interface import Type
 from ..glsl.values import upstream
+from ..model.input_kinds import StageInput
 from ..spec.model import Constant
 from .conventions import read_conventions
 from .matrix_names import BONES, INSTANCE, MODEL, PROJECTION, VIEW, Stretch
@@ -85,6 +86,20 @@ def _instancing(best: Outcome) -> Alternatives:
         doubt = f"{key} acts after the model matrix, where an instance matrix acts before it"
         question = Question("inputs", key, doubt, quoted("model", "instance"))
         yield replace(reading, instance_last=True), question
+
+
+def _placed_by_parts(best: Outcome) -> Alternatives:
+    """Where an offset or a quaternion takes the mesh to the world, "mvp" is only the camera's."""
+    reading = best.reading
+    sources = (source for source in reading.bound.values() if isinstance(source, StageInput))
+    kinds = [source.kind for source in sources if source.stage == "instance"]
+    is_turned = any(kind.startswith("quaternion") for kind in kinds)
+    with_model = {key: s for key, s in reading.stretches.items() if s.covers(MODEL)}
+    is_mvp = set(with_model.values()) == {Stretch(MODEL, PROJECTION)}
+    is_open = is_mvp and not reading.inventory.stated_stretches
+    if kinds and is_open and (best.wrong_positions or is_turned):
+        camera = dict.fromkeys(with_model, Stretch(VIEW, PROJECTION))
+        yield replace(reading, guesses={**reading.guesses, **camera}, without_model=True), None
 
 
 def _view_in_model(best: Outcome) -> Alternatives:
@@ -184,6 +199,7 @@ ALTERNATIVES = (
     _memory_order,
     _transposed_input,
     _instancing,
+    _placed_by_parts,
     _view_in_model,
     _loose_name,
     _bone_count,

@@ -20,6 +20,7 @@ def settle_ambiguous_names(inventory: Inventory, shader: Shader) -> None:
     _widen_camera(inventory, shader)
     _nest_models(inventory, paths)
     _ask_about_twins(inventory, shader)
+    _adopt_normal_rotation(inventory, shader)
 
 
 def _nest_models(inventory: Inventory, paths: Sequence[Path]) -> None:
@@ -51,6 +52,17 @@ def _ask_about_twins(inventory: Inventory, shader: Shader) -> None:
             answers = quoted(f"transpose(inverse({product}))", product)
             inventory.questions.append(Question("inputs", key, doubt, answers))
             inventory.matrices[key] = stretch._replace(inverted=True, transposed=True)
+
+
+def _adopt_normal_rotation(inventory: Inventory, shader: Shader) -> None:
+    """A "normal rotation" is the normal matrix if the normal meets no other before the view."""
+    module = shader.module
+    paths = [path for value in module.flow.outputs.values() for path in module.paths.to(value)]
+    for key in [key for key in inventory.unnamed if {"normal", "rotation"} <= set(words(key))]:
+        met = [inventory.matrices.get(k) for p in paths if key in p.matrices for k in p.matrices]
+        if key not in inventory.chain and all(not s or s.first == VIEW for s in met):
+            del inventory.unnamed[key]
+            inventory.matrices[key] = Stretch(MODEL, MODEL, True, True, open_ended=True)
 
 
 def _turn_camera(inventory: Inventory, paths: Sequence[Path]) -> None:

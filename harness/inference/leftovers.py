@@ -19,6 +19,7 @@ from .matrix_names import INSTANCE, MODEL, PROJECTION
 from .questions import Question, quoted
 from .readings import Reading
 from .spaces import meets_an_outside_vector, mixed_spaces
+from .view_translation import taken_for_the_eye
 
 _MAX_SWITCH_TRIALS = 4
 _MAX_CODE = 60
@@ -128,6 +129,9 @@ def _question(behaviour: Behaviour, use: MeshUse, spec: Spec, reading: Reading) 
         code = module.text(product.node)[:_MAX_CODE]
         doubt = f"{key} takes its normal from `{code}`, which is wrong under uneven scale"
         return Question("", "valid-for", doubt, quoted("similarity"))
+    if behaviour.kind != "lawful" and use.crosses_two_normals:
+        doubt = f"{key} takes a tangent through the normal matrix, which uneven scale skews"
+        return Question("", "valid-for", doubt, quoted("similarity"))
     # The host may scale its normal matrix, as GL_RESCALE_NORMAL did.
     if behaviour.follows_length and (matrix := use.given_normal_matrix()):
         doubt = f"{key} lights with a normal from {matrix} that is not normalised, so scale dims it"
@@ -138,6 +142,8 @@ def _question(behaviour: Behaviour, use: MeshUse, spec: Spec, reading: Reading) 
 def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -> str | None:
     if mixed := mixed_spaces(use.module, value, reading):
         return mixed
+    if mistaken := taken_for_the_eye(use.module, value, reading):
+        return mistaken
     if reading.first_space != "object":
         return None
     if behaviour.kind == "differs" and (matrix := use.matrix_before_model()):

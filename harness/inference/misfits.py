@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..binding.outputs import Output
+from .output_names import read_output_name
 from .readings import Reading
 from .trial import Trial
 
@@ -12,6 +13,8 @@ def doubt_about(trial: Trial, reading: Reading, output: Output, known: bool) -> 
     key, claim = output.key, output.claim
     if "subroutine" in trial.rig.shader.module.identifiers:
         return f"{key} is not the {claim} with the subroutines that the driver picks"
+    if claim.kind == "position" and _is_a_leftover(trial, output):
+        return f"{key} is never written, which is harmless only if nothing reads it"
     if claim.kind == "position" and trial.model_is_linear:
         return f'{key} needs a translation, which a mat3 lacks; an input may be "model[3]"'
     is_read = not trial.rig.shader.module.problem
@@ -29,3 +32,11 @@ def doubt_about(trial: Trial, reading: Reading, output: Output, known: bool) -> 
     if key != "gl_Position" and trial.fits(output, claim, upside_down):
         return f"{key} is the {claim} with y negated, which is right only if the lights are too"
     return None
+
+
+def _is_a_leftover(trial: Trial, output: Output) -> bool:
+    """With no geometry passed on at all, as in a shadow pass, the next stage may need none."""
+    shader = trial.rig.shader
+    named = (n for n, v in shader.outputs.items() if (role := read_output_name(v)) and role.kind)
+    written = {name for name in (*named, output.variable.name) if shader.module.writes_to(name)}
+    return written == {"gl_Position"} and output.key != "gl_Position"

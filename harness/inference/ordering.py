@@ -6,6 +6,7 @@ from itertools import islice, pairwise, product
 from ..glsl.paths import Path
 from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
 from .outcome import Outcome
+from .questions import Question, quoted
 
 # Those with the model first: taking it for the rigid view would hide every shortcut.
 PLACING = (Stretch(MODEL, MODEL), Stretch(MODEL, VIEW), Stretch(VIEW, VIEW))
@@ -42,6 +43,25 @@ def meanings(first: Outcome) -> Iterator[tuple[dict[str, Stretch], bool]]:
     if all(stretch.last == MODEL and not stretch.open_ended for stretch in models.values()):
         inner = {key: s._replace(first=INSTANCE, last=INSTANCE) for key, s in models.items()}
         yield from ((inner | guess, True) for guess in _guesses(options, named | inner, paths))
+
+
+def model_before_the_camera(first: Outcome) -> tuple[dict[str, Stretch], Question] | None:
+    """An unnamed matrix before a "model-view" may be the model, if the shader works after it."""
+    reading, module = first.reading, first.trial.rig.shader.module
+    chain, stretches = reading.inventory.chain, reading.stretches
+    held = [key for key, s in stretches.items() if s.covers(MODEL) and not s.open_ended]
+    if not chain or chain[0] not in reading.unnamed or held != chain[1:2]:
+        return None
+    stretch = stretches[held[0]]
+    others = (value for key, value in module.flow.outputs.items() if key != "gl_Position")
+    sides = (side for v in others for meeting in module.paths.meetings(v) for side in meeting[1:])
+    stops = any(path.matrices == chain[:1] for side in sides for path in side)
+    if not stops or stretch.last == MODEL or stretch.inverted or stretch.transposed:
+        return None
+    camera = "view" if stretch.last == VIEW else "projection * view"
+    doubt = f"the shader takes {chain[0]} to lead to the world, so {held[0]} must hold no model"
+    question = Question("inputs", held[0], doubt, quoted(camera, f"{camera} * model"))
+    return {chain[0]: Stretch(MODEL, MODEL), held[0]: stretch._replace(first=VIEW)}, question
 
 
 def _guesses(

@@ -10,6 +10,7 @@ from .matrix_names import MODEL, PROJECTION, branch_of
 from .output_names import Role
 from .readings import Reading
 from .spaces import meets_an_outside_vector
+from .view_translation import is_view_translation
 
 _MADE_OF = {
     "normal": {"normal"},
@@ -69,6 +70,10 @@ class OutputFlow:
     def is_reflected(self) -> bool:
         """Whether it is what reflect() returns, with no flip or swap of axes for a cube map."""
         return self._final is not None and is_reflection(self._final)
+
+    @property
+    def is_view_translation(self) -> bool:
+        return is_view_translation(self._final, self._reading)
 
     @property
     def is_built(self) -> bool:

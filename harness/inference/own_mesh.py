@@ -89,6 +89,8 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
         role = read_output_name(output.variable)
         if kind == "position" and role and role.kind and not role.plain:
             continue  # as restPosition is, it may be named for being another
+        if "no view translation" in rig.spec.clip and not outcome.flow(output).is_transformed:
+            continue  # it is the direction in which to look the sky up, whatever the box's size
         if (
             kind == "position"
             and space in ("world", "view")

@@ -136,6 +136,9 @@ class Proposals:
     def _position(self, whole: Output, xyz: Output, role: Role) -> None:
         trial = self.trial
         found = self._space_of(xyz)
+        if self._flow(xyz).is_view_translation and role.plain and role.space == "view":
+            self._mistaken_eye(xyz)
+            return
         if not self._is_vertex(xyz, role, found):
             is_mesh = any(trial.reads(kind, xyz) for kind in ("normal", "tangent"))
             is_moved = is_mesh and found in ("world", "view")
@@ -174,6 +177,15 @@ class Proposals:
         keeps_w = space == "clip" or (whole.size == 4 and np.allclose(trial.values(whole)[3], 1))
         self._hold(whole if keeps_w else xyz, Quantity("position", space), role)
 
+    def _mistaken_eye(self, output: Output) -> None:
+        """A name such as viewPos may also mean the origin in view space, but cameraPos cannot."""
+        name, eye = set(words(output.key)), Quantity("eye", "world")
+        if name & {"camera", "world"} and "space" not in name and self.trial.can_compute("eye"):
+            self.claimed[output.key] = output._replace(claim=eye)
+        else:
+            doubt = f"{output.key} is the view matrix's translation, and the eye is its inverse's"
+            self.questions.append(Question("outputs", output.key, doubt, quoted(eye, UNCHECKED)))
+
     def _other_use(self, xyz: Output, role: Role, found: str) -> str:
         """What an output is that is named as the position and made from it, if it is not that."""
         trial, flow, space = self.trial, self._flow(xyz), self._stated(role) or found
@@ -183,7 +195,8 @@ class Proposals:
             self._positions.setdefault("view", xyz.key.removesuffix(".xyz"))
             return "it is the way to or from the eye"
         is_read = not trial.rig.shader.module.problem
-        is_local = is_read and role.space in ("", "object") and not flow.is_transformed
+        is_sky = "no view translation" in self.reading.clip
+        is_local = is_read and (role.space in ("", "object") or is_sky) and not flow.is_transformed
         is_copy = is_local and trial.fits(xyz, Quantity("position", self.reading.first_space))
         if is_local and not is_copy and trial.reads("position", xyz):
             return "it is made from the position before any matrix"
@@ -293,6 +306,11 @@ class Proposals:
             claim = encoded
         output = output._replace(claim=claim)
         if not trial.fits(output, claim):
+            placed = claim._replace(space="world")
+            if claim.space == "object" and "model" in words(key) and trial.fits(output, placed):
+                doubt = f"{key} is named for model space, but has been through the model matrix"
+                self._ask(output, doubt, placed, claim)
+                return
             if claim.kind == "bitangent" and self._has_other_convention(output):
                 self.excuses[key] = "it is cross(tangent, normal), and no input says which is meant"
                 return

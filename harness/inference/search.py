@@ -9,12 +9,13 @@ from .branches import branch_inputs
 from .conventions import is_named_as_a_sky
 from .deformation import try_own_geometry
 from .derived import with_derived_claims
+from .divisors import is_undefined, nonzero_divisors
 from .factors import factor_inputs, with_idle_factors
 from .inventory import Inventory
 from .matrix_names import MODEL, Stretch
 from .mirror_sign import with_mirror_sign
 from .normal_matrix import first_reading, with_normal_matrix
-from .ordering import meanings
+from .ordering import meanings, model_before_the_camera
 from .outcome import Outcome
 from .output_names import Role
 from .proposals import Proposals
@@ -39,6 +40,12 @@ class Search:
     def best(self, inventory: Inventory, is_variation: bool) -> Outcome:
         """On a variation, another side of a switch, the shader may be meant to do otherwise."""
         reading = first_reading(inventory, self.shader.module)
+        best = self._starting_from(reading, is_variation)
+        if is_undefined(best.trial) and (divisors := nonzero_divisors(self.attempt(reading).trial)):
+            return self._starting_from(reading.binding(divisors), is_variation)
+        return best
+
+    def _starting_from(self, reading: Reading, is_variation: bool) -> Outcome:
         best = self._improved(self._name_matrices(self._with_factors(reading)))
         best = self._as_a_sky(best) or best
         best = with_stages(best, self.attempt, self._improved)
@@ -111,6 +118,11 @@ class Search:
 
     def _name_matrices(self, first: Outcome) -> Outcome:
         """An unnamed matrix that moves a position is what makes the positions come out."""
+        if found := model_before_the_camera(first):
+            reading = replace(first.reading, guesses=found[0])
+            other = self.attempt(with_normal_matrix(reading, self.shader.module), found[1:])
+            if not other.wrong_positions:
+                return other
         deformed = None
         for guess, is_nested in meanings(first):
             reading = replace(first.reading, guesses=guess)

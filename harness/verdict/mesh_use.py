@@ -225,6 +225,28 @@ class MeshUse(MeshFlow):
                 return value
         return None
 
+    @property
+    def crosses_two_normals(self) -> bool:
+        """Whether it crosses two vectors that have each been through a normal matrix.
+
+        Only one vector of a frame is its normal, however the shader has made the other.
+        """
+
+        def is_turned_as_a_normal(value: Value) -> bool:
+            while value.op in ("narrow", "member") or value.name == "normalize":
+                value = value.operands[0]
+            if value not in self.products:
+                return False
+            steps = [s for p in self.module.paths.to(value) for s in p.steps if self.places(s.key)]
+            return bool(steps) and all(
+                step.inverted != held.inverted and step.transposed != held.transposed
+                for step in steps
+                for held in [self.as_held(step.key)]
+            )
+
+        crosses = (value for value in self.values if value.op == "call" and value.name == "cross")
+        return any(all(map(is_turned_as_a_normal, value.operands)) for value in crosses)
+
     def _is_plain_model(self, matrix: Value) -> bool:
         """Whether it holds the model or the instance, with no inverse. Bones seldom scale."""
         if any(v.op == "index" or v.name in ("inverse", "transpose") for v in upstream(matrix)):

@@ -60,6 +60,49 @@ SLIPS = {
         EYE % "worldViewDir" + "worldViewDir = normalize({cameraPos ~ } - FragPos);",
         "leaves out where the eye is",
     ),
+    "the view's translation put out as the eye": (
+        "out vec3 cameraPos; |CLIP cameraPos = {inverse(view) ~ view}[3].xyz;",
+        "cameraPos is not the eye in world [wrong-inverse]",
+    ),
+    "the origin in view space put out as the eye": (
+        "out vec3 viewPos; |CLIP viewPos = vec3({inverse(view) ~ view} * vec4(0, 0, 0, 1));",
+        "viewPos is the view matrix's translation",
+    ),
+    "the view's translation as the eye of a highlight": (
+        "out float rim; |CLIP WORLD rim = dot(normalize(NM * aNormal),"
+        "normalize({inverse(view) ~ -view}[3].xyz - FragPos));",
+        "takes the view matrix's translation for the eye",
+    ),
+    "a tangent of the shader's making through the normal matrix": (
+        "uniform vec3 lightPos; out vec3 tangentLight; |CLIP vec3 n = normalize(NM * aNormal),"
+        "t = normalize({mat3(model) ~ NM} * cross(aNormal, vec3(0, 1, 0)));"
+        "tangentLight = (lightPos - (model * P).xyz) * mat3(t, cross(n, t), n);",
+        "takes a tangent through the normal matrix",
+    ),
+    "an uneven scale before a matrix that is only the camera's": (
+        "in vec4 aRotation; in vec3 aOffset, aScale;" + TURN + "|"
+        "gl_Position = mvp * vec4(turn(aRotation, aPos * aScale) + aOffset, 1.0);"
+        "Normal = turn(aRotation, aNormal{ / aScale ~ });",
+        "Normal is not the normal in world",
+    ),
+    "a position that a shadow pass never writes": (
+        "out vec3 FragPos; |CLIP {WORLD ~ }",
+        "harmless only if nothing reads it",
+    ),
+    "a position that is never written beside its normal": (
+        "out vec3 FragPos; |CLIP Normal = NM * aNormal; {WORLD ~ }",
+        "FragPos is never written [never-written]",
+    ),
+    "a position in model space that has been through the model": (
+        "out vec3 posModelSpace; |CLIP posModelSpace = ({ ~ model * }P).xyz;",
+        "has been through the model matrix. Say which",
+    ),
+    "lighting between an unnamed matrix and the model-view": (
+        "uniform mat4 t, {view ~ modelView}; uniform vec3 lightPos; out float light; |"
+        "gl_Position = projection * {view ~ modelView} * t * P;"
+        "light = dot(normalize(normalMatrix * aNormal), lightPos - (t * P).xyz);",
+        "so modelView must hold no model",
+    ),
     "a reflection of the wrong ray": (
         EYE % "bounce" + "bounce = reflect(FragPos {- ~ +} cameraPos, normalize(NM * aNormal));",
         "bounce is named as the reflection vector",
@@ -128,6 +171,17 @@ MEANT = {
     "a sway whose phase is the offset": "in vec3 aOffset; |FragPos = aPos + aOffset;"
     + drawn("vec4(FragPos + sin(aOffset.x) * aPos.y, 1.0)"),
     "a tangent that is left over": "in vec4 aTangent; |CLIP Normal = NM * aNormal;",
+    "a normal matrix that is named as a rotation": "uniform mat3 normalRot; |"
+    "CLIP Normal = normalRot * aNormal;",
+    "a world position beside a matrix that is only the camera's": "in vec3 aOffset;"
+    "out vec3 worldPos; |worldPos = aPos + aOffset; Normal = aNormal;"
+    "gl_Position = mvp * vec4(worldPos, 1.0);",
+    "a sky that is scaled up": "out vec3 worldPos; |worldPos = aPos;"
+    "gl_Position = (projection * mat4(mat3(view)) * vec4(100.0 * aPos, 1.0)).xyww;",
+    "a sky that is looked up upside down": "out vec3 worldPos; |worldPos = aPos * vec3(1, -1, 1);"
+    "gl_Position = (projection * mat4(mat3(view)) * P).xyww;",
+    "waves that are divided by their number": "uniform int waves; uniform float time; |"
+    "vec4 p = P; p.y += sin(p.x + time) / float(waves);" + drawn("model * p"),
     "a sphere's normal": "CLIP Normal = NM * aPos;",
 }
 

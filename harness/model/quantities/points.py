@@ -106,7 +106,7 @@ def _scene_point(world: "World", claim: Quantity, size: int) -> Iterator[Expecte
     if claim.space == TANGENT:
         yield from points_in_frames(world, claim, size, lambda s: point_in(world, claim.kind, s))
     elif claim.space == "clip":
-        yield Expected(_any_copy(world, claim.kind, "clip"))
+        yield Expected(_any_copy(world, claim.kind, "clip")[:size])
     else:
         point = point_in(world, claim.kind, claim.space)
         value = append(point, point.lift(1).rounded(DIVIDE)) if size == 4 else point
