@@ -103,12 +103,12 @@ class Probe:
             return self.captured
         if variables not in self._trials:
             firsts = {array_name(variable): variable for variable in reversed(variables)}
-            values = {name: self._other_value(variable) for name, variable in firsts.items()}
+            values = {name: self.other_value(variable) for name, variable in firsts.items()}
             feeds = [Feed(variable, values[array_name(variable)]) for variable in variables]
             self._trials[variables] = self._run(self.scene, feeds)
         return self._trials[variables]
 
-    def _other_value(self, variable: Variable) -> Constant:
+    def other_value(self, variable: Variable) -> Constant:
         if variable.type.base in ("float", "double"):
             rng = self.scene.random(array_name(variable))
             return Constant(tuple(rng.uniform(0.55, 0.95, variable.type.size).tolist()))

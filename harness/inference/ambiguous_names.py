@@ -21,6 +21,7 @@ def settle_ambiguous_names(inventory: Inventory, shader: Shader) -> None:
     _nest_models(inventory, paths)
     _ask_about_twins(inventory, shader)
     _adopt_normal_rotation(inventory, shader)
+    _narrow_view_normal(inventory)
 
 
 def _nest_models(inventory: Inventory, paths: Sequence[Path]) -> None:
@@ -63,6 +64,19 @@ def _adopt_normal_rotation(inventory: Inventory, shader: Shader) -> None:
         if key not in inventory.chain and all(not s or s.first == VIEW for s in met):
             del inventory.unnamed[key]
             inventory.matrices[key] = Stretch(MODEL, MODEL, True, True, open_ended=True)
+
+
+def _narrow_view_normal(inventory: Inventory) -> None:
+    """A "view normal matrix" holds no model in a shader that declares none."""
+    declared = [v for v in (inventory.used | inventory.unused).values() if v.type.columns > 2]
+    named = (inventory.matrices.get(v.name) or read_matrix_name(v) for v in declared)
+    stretches = [*filter(None, named), *inventory.stated_stretches]
+    if inventory.unnamed or any(s.first <= MODEL and not s.for_normals for s in stretches):
+        return
+    for key, stretch in inventory.matrices.items():
+        name = set(words(key))
+        if stretch[:2] == (MODEL, VIEW) and not name & {"model", "world", "object", "mv"}:
+            inventory.matrices[key] = stretch._replace(first=VIEW)
 
 
 def _turn_camera(inventory: Inventory, paths: Sequence[Path]) -> None:

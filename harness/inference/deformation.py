@@ -41,7 +41,7 @@ def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Out
             return found
         return _with_conventions(best, attempt) or found or _by_the_law(best, attempt) or best
     other = on_own_geometry(best, attempt, "own")
-    if other is None or other.trouble > best.trouble:
+    if other is None or (other.trouble > best.trouble and not _shows_a_mistake(other, best)):
         return best
     if other.doubts == best.doubts:
         return other
@@ -69,7 +69,38 @@ def on_own_geometry(best: Outcome, attempt: Attempt, geometry: str) -> Outcome |
     if not _explains_positions(other) or not is_credible(other, best):
         return None
     other.doubts += tuple(disagreements(other))
-    return other
+    return _turned_in_the_world(other, best, attempt) or other
+
+
+def _turned_in_the_world(found: Outcome, best: Outcome, attempt: Attempt) -> Outcome | None:
+    """With no model matrix, an angle that turns the vertex may turn its normal too."""
+    trial, misfits = found.trial, found.proposals.misfits
+    if found.reading.first_space != "world" or found.reading.geometry != "own" or not misfits:
+        return None
+    drawn = trial.rig.shader.module.inputs_to("gl_Position").keys()
+    if not all(drawn & trial.unbound_inputs(output) for output in misfits):
+        return None
+    other = on_own_geometry(best, attempt, "own in world")
+    return other if other and not other.proposals.misfits else None
+
+
+def _shows_a_mistake(other: Outcome, best: Outcome) -> bool:
+    """Whether what no longer fits is a vector of the shader's making, with a known mistake.
+
+    It may be made in the world, or point away from the world's origin, as a planet's normal does.
+    """
+    made = {output.key for output in best.proposals.lacking} & other.proposals.known
+    old = {output.key for output in best.proposals.misfits}
+    new = [output for output in other.proposals.misfits if output.key not in old]
+    probe, first = other.trial.probe, other.trial.rig.subjects[0]
+    return bool(new) and all(
+        output.key in made
+        and not other.flow(output).ignores_the_model
+        and not (
+            "position" in other.flow(output).kinds and probe.follows_translation(first, output)
+        )
+        for output in new
+    )
 
 
 def _at_work(best: Outcome, attempt: Attempt) -> Outcome | None:

@@ -86,7 +86,7 @@ def read_matrix_name(variable: Variable) -> Stretch | None:
     if is_array and not variable.attribute and both & {"bone", "skin"}:
         found: Stretch | None = Stretch(BONES, BONES)
     else:
-        found = _between_spaces(own) or _by_stages(own, outer)
+        found = _between_spaces(own) or _by_stages(own, outer, variable.attribute)
     for_normals = "normal" in own or "it" in own or (found is None and "n" in own)
     for_normals |= "ti" in own or ("inverse" in own and bool(_TRANSPOSED & set(own)))
     per_instance = variable.attribute or "instance" in both
@@ -116,11 +116,12 @@ def _between_spaces(name: tuple[str, ...]) -> Stretch | None:
     return None
 
 
-def _by_stages(own: tuple[str, ...], outer: tuple[str, ...]) -> Stretch | None:
+def _by_stages(own: tuple[str, ...], outer: tuple[str, ...], is_attribute: bool) -> Stretch | None:
     stages = [stage for word in own for stage in _STAGES.get(word, ())]
     if not stages and "camera" in own:
         stages = [VIEW]
-    if not stages and "normal" not in own:
+    # On what each instance has for itself, a letter is only a prefix.
+    if not stages and not {"normal", "instance"} & set(own) and not is_attribute:
         letters = [word for word in own if word in _LETTERS]
         # In m0, m1 and m2 the letter stands for "matrix".
         described = any(word.isdigit() or (len(word) > 1 and word not in _FILLERS) for word in own)

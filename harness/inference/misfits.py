@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..binding.outputs import Output
+from .matrix_names import branch_of
 from .output_names import read_output_name
 from .readings import Reading
 from .trial import Trial
@@ -13,7 +14,7 @@ def doubt_about(trial: Trial, reading: Reading, output: Output, known: bool) -> 
     key, claim = output.key, output.claim
     if "subroutine" in trial.rig.shader.module.identifiers:
         return f"{key} is not the {claim} with the subroutines that the driver picks"
-    if claim.kind == "position" and _is_a_leftover(trial, output):
+    if _is_a_leftover(trial, reading, output):
         return f"{key} is never written, which is harmless only if nothing reads it"
     if claim.kind == "position" and trial.model_is_linear:
         return f'{key} needs a translation, which a mat3 lacks; an input may be "model[3]"'
@@ -34,9 +35,12 @@ def doubt_about(trial: Trial, reading: Reading, output: Output, known: bool) -> 
     return None
 
 
-def _is_a_leftover(trial: Trial, output: Output) -> bool:
+def _is_a_leftover(trial: Trial, reading: Reading, output: Output) -> bool:
     """With no geometry passed on at all, as in a shadow pass, the next stage may need none."""
     shader = trial.rig.shader
     named = (n for n, v in shader.outputs.items() if (role := read_output_name(v)) and role.kind)
     written = {name for name in (*named, output.variable.name) if shader.module.writes_to(name)}
-    return written == {"gl_Position"} and output.key != "gl_Position"
+    # A normal that comes in and never goes out is a second sign, unless a light is the camera.
+    is_depth_only = "light" in map(branch_of, reading.inventory.chain)
+    is_spare = output.claim.kind == "position" or is_depth_only
+    return written == {"gl_Position"} and output.key != "gl_Position" and is_spare

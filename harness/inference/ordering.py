@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, pairwise, product
 
 from ..glsl.paths import Path
+from ..glsl.values import inputs_of
 from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, Stretch
 from .outcome import Outcome
 from .questions import Question, quoted
+from .staged_uses import INSTANCE_ID
 
 # Those with the model first: taking it for the rigid view would hide every shortcut.
 PLACING = (Stretch(MODEL, MODEL), Stretch(MODEL, VIEW), Stretch(VIEW, VIEW))
@@ -45,12 +47,22 @@ def meanings(first: Outcome) -> Iterator[tuple[dict[str, Stretch], bool]]:
         yield from ((inner | guess, True) for guess in _guesses(options, named | inner, paths))
 
 
+def is_per_instance(guess: Mapping[str, Stretch], first: Outcome) -> bool:
+    """Whether a matrix that is taken for the instance's is picked by gl_InstanceID."""
+    return any(
+        value.op == "input"
+        and guess.get(value.name) in NESTED
+        and INSTANCE_ID in inputs_of(value.operands)
+        for value in first.trial.rig.shader.module.values_to("gl_Position")
+    )
+
+
 def model_before_the_camera(first: Outcome) -> tuple[dict[str, Stretch], Question] | None:
     """An unnamed matrix before a "model-view" may be the model, if the shader works after it."""
     reading, module = first.reading, first.trial.rig.shader.module
     chain, stretches = reading.inventory.chain, reading.stretches
     held = [key for key, s in stretches.items() if s.covers(MODEL) and not s.open_ended]
-    if not chain or chain[0] not in reading.unnamed or held != chain[1:2]:
+    if len(chain) < 2 or chain[0] not in reading.unnamed or held != chain[1:2]:
         return None
     stretch = stretches[held[0]]
     others = (value for key, value in module.flow.outputs.items() if key != "gl_Position")

@@ -108,8 +108,9 @@ class OutputFlow:
         )
 
     @property
-    def ignores_the_matrices(self) -> bool:
-        return not any(map(self._reading.stretch_of, self._inputs))
+    def ignores_the_model(self) -> bool:
+        stretches = filter(None, map(self._reading.stretch_of, self._inputs))
+        return all(stretch.first > MODEL for stretch in stretches)
 
     @property
     def _leaves_the_chain(self) -> bool:

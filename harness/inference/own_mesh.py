@@ -11,6 +11,7 @@ from ..binding.outputs import Output
 from ..binding.rig import select
 from ..drivers.interface import Type
 from ..model.quantities import Quantity
+from ..model.stage_inputs import RANDOM
 from ..spec.model import UNCHECKED, Constant
 from .matrix_names import MODEL
 from .outcome import Outcome
@@ -77,7 +78,7 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
     if "gl_Position" not in claimed:
         return
     scene = outcome.trial.probe.scene.with_matrices({})
-    captured = rig.run(scene)
+    captured = rig.run(scene, _as_one_instance(outcome))
 
     def mesh(output: Output) -> Array:
         return select(captured, output)[:3]
@@ -87,7 +88,11 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
     for output in claimed.values():
         kind, space = output.claim.kind, output.claim.space
         role = read_output_name(output.variable)
-        if kind == "position" and role and role.kind and not role.plain:
+        if (
+            role
+            and role.kind
+            and (role.space == "object" or (kind == "position" and not role.plain))
+        ):
             continue  # as restPosition is, it may be named for being another
         if "no view translation" in rig.spec.clip and not outcome.flow(output).is_transformed:
             continue  # it is the direction in which to look the sky up, whatever the box's size
@@ -129,6 +134,13 @@ def split_offsets(outcome: Outcome) -> Iterator[Question]:
         if is_offset and own.any() and not _are_close(drawn, own):
             doubt = f"{key} does not move {output.key} and gl_Position in the same way"
             yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
+
+
+def _as_one_instance(outcome: Outcome) -> list[Feed]:
+    """One value for each random attribute, so that an instance's angle turns the mesh whole."""
+    trial = outcome.trial
+    varied = (f.variable for f in trial.rig.defaults if f.source == RANDOM and f.variable.attribute)
+    return [Feed(variable, trial.probe.other_value(variable)) for variable in varied]
 
 
 def _comes_first(outcome: Outcome) -> bool:

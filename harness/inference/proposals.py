@@ -119,16 +119,17 @@ class Proposals:
 
     def _without_input(self, output: Output, role: Role) -> None:
         flow, doubt = self._flow(output), ""
-        is_placed = bool(self._positions.keys() - {"object"})
+        is_placed = bool(self._positions.keys() - {"object"}) or flow.is_transformed
         is_made = (is_placed and "position" in flow.kinds) or flow.is_decoded_normal
-        is_left = is_made and flow.ignores_the_matrices and self.reading.first_space == "object"
+        is_left = is_made and flow.ignores_the_model and self.reading.first_space == "object"
+        is_left = is_left and not (flow.is_transformed and self.reading.parts)
         is_the_position = flow.kinds == {"position"} and not flow.is_built
         if role.plain and role.kind in ("tangent", "bitangent") and is_the_position:
             doubt = f"{output.key} is named as a {role.kind}, but is the position as a direction"
+        elif role.plain and role.kind == "normal" and is_left:
+            doubt = f"{output.key} is made from the mesh in object space, and never meets the model"
         elif role.plain and flow.is_transformed:
             self.lacking.append(output)
-        elif role.plain and role.kind == "normal" and is_left:
-            doubt = f"{output.key} is made from the mesh in object space, and is left there"
         if doubt:
             self.questions.append(Question("outputs", output.key, doubt, quoted(UNCHECKED)))
         self.excuses[output.key] = f"no input is a {role.kind}"
@@ -193,6 +194,8 @@ class Proposals:
             flow.is_normalised or trial.fits(xyz, Quantity("position", "view"), sign=-1)
         ):
             self._positions.setdefault("view", xyz.key.removesuffix(".xyz"))
+            return "it is the way to or from the eye"
+        if role.space == "view" and trial.surely_fits(xyz, Quantity("view vector", "world")):
             return "it is the way to or from the eye"
         is_read = not trial.rig.shader.module.problem
         is_sky = "no view translation" in self.reading.clip

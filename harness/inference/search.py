@@ -15,7 +15,7 @@ from .inventory import Inventory
 from .matrix_names import MODEL, Stretch
 from .mirror_sign import with_mirror_sign
 from .normal_matrix import first_reading, with_normal_matrix
-from .ordering import meanings, model_before_the_camera
+from .ordering import is_per_instance, meanings, model_before_the_camera
 from .outcome import Outcome
 from .output_names import Role
 from .proposals import Proposals
@@ -128,7 +128,8 @@ class Search:
             reading = replace(first.reading, guesses=guess)
             other = self._attempt_if_placed(with_normal_matrix(reading, self.shader.module))
             # An extra matrix may only unpack the position, so a normal need not go through it.
-            if not (other.proposals.misfits if is_nested else other.wrong_positions):
+            may_unpack = is_nested and not is_per_instance(guess, first)
+            if not (other.proposals.misfits if may_unpack else other.wrong_positions):
                 return other
             if not is_nested and guess.keys() & first.reading.inventory.chain:
                 deformed = deformed or other

@@ -59,6 +59,8 @@ _AFFIXES = (
     "ex pass fs ps gs gl osg ci cc sg the my final current data vs"
 )
 AFFIXES = frozenset(_AFFIXES.split())
+_BORROWED = ("position", "normal", "tangent", "bitangent", "binormal", "model")
+_ENDING = re.compile(r"(e[ns]?|[ao]s?)$")
 _PIECE = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
 
@@ -76,6 +78,9 @@ def _split(piece: str) -> tuple[str, ...]:
     """Words that were run together, perhaps behind a one-letter prefix."""
     if whole := _segments(piece):
         return whole
+    # Many languages have the English word with an ending: normale, tangentes, positionen.
+    if (stem := _ENDING.sub("", piece)) in _BORROWED:
+        return (stem,)
     rest = _segments(piece[1:]) if piece[0] in "aiuvfgmow" and len(piece) > 3 else None
     return (piece[0], *rest) if rest else (piece,)
 

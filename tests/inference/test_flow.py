@@ -181,7 +181,7 @@ UNCLEAR = {
     ),
     "a made normal that is left in object space": (
         "CLIP WORLD Normal = normalize(vec3(-cos(aPos.x), 1.0, 0.0));",
-        "is left there",
+        "never meets the model",
     ),
     "matrices that are handed to a later stage": (
         "out Next { mat4 mvp; } o; |o.mvp = projection * view * model; gl_Position = P;",
@@ -228,7 +228,7 @@ UNCLEAR = {
     ),
     "a decoded normal that is left in object space": (
         "in vec2 aNormalOct; |CLIP Normal = vec3(aNormalOct, 1.0 - length(aNormalOct));",
-        "is left there",
+        "never meets the model",
     ),
     "a second model matrix that only the normal meets": (
         "uniform mat4 iModel; |CLIP Normal = mat3(iModel) * aNormal;",

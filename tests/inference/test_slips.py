@@ -13,6 +13,9 @@ EYE = "uniform vec3 cameraPos; out vec3 %s; |CLIP WORLD "
 LIT = "uniform vec3 sun; out float light; |CLIP WORLD light = dot(sun, normalize(%s));"
 TURN = "vec3 turn(vec4 q, vec3 v) { return v + 2.0 * cross(q.xyz, cross(q.xyz, v) + q.w * v); }"
 PLACED = "uniform vec4 modelRotation; uniform vec3 modelTranslation; " + TURN + "|"
+YAW = "in vec3 aOffset; in float aYaw; vec3 yaw(vec3 v, float a) { return vec3("
+YAW += "v.x * cos(a) - v.z * sin(a), v.y, v.x * sin(a) + v.z * cos(a)); } |"
+YAW += drawn("vec4(yaw(aPos, aYaw) + aOffset, 1.0)")
 
 # In each snippet, {right ~ wrong} marks the slip. What the report says of it follows.
 SLIPS = {
@@ -103,6 +106,40 @@ SLIPS = {
         "light = dot(normalize(normalMatrix * aNormal), lightPos - (t * P).xyz);",
         "so modelView must hold no model",
     ),
+    "a normal that an instance's angle does not turn": (
+        YAW + "Normal = {yaw(aNormal, aYaw) ~ aNormal};",
+        "Normal and gl_Position do not reshape",
+    ),
+    "a normal that an instance's angle turns the other way": (
+        YAW + "Normal = yaw(aNormal, { ~ -}aYaw);",
+        "Normal and gl_Position do not reshape",
+    ),
+    "a sphere's normal that skips the model": (
+        "CLIP Normal = mat3(view) * {NM * ~ }aPos;",
+        "never meets the model",
+    ),
+    "a sphere's normal through the inverse": (
+        "CLIP Normal = {NM ~ inverse(mat3(model))} * aPos;",
+        "[transposed-matrix]",
+    ),
+    "a plane's normal with w = 1": (
+        "CLIP Normal = {NM * vec3(0, 1, 0) ~ (model * vec4(0, 1, 0, 1)).xyz};",
+        "[translation-leak]",
+    ),
+    "a normal that skips an unnamed matrix of the instance": (
+        "uniform mat4 things[8]; |mat4 m = model * things[gl_InstanceID];" + drawn("m * P")
+        + "Normal = aNormal * inverse(mat3({m ~ model}));",
+        "Normal is not the normal in world [missing-matrix]",
+    ),
+    "an instance's matrix behind a v": (
+        "in mat4 vInstanceMatrix; |" + drawn("vInstanceMatrix * P")
+        + "Normal = {aNormal * inverse(mat3(vInstanceMatrix)) ~ mat3(vInstanceMatrix) * aNormal};",
+        "[missing-inverse-transpose]",
+    ),
+    "a tangent in French": (
+        "in vec3 tangente; out vec3 vTangente; |CLIP vTangente = {mat3(model) ~ NM} * tangente;",
+        "[normal-matrix-on-tangent]",
+    ),
     "a reflection of the wrong ray": (
         EYE % "bounce" + "bounce = reflect(FragPos {- ~ +} cameraPos, normalize(NM * aNormal));",
         "bounce is named as the reflection vector",
@@ -182,6 +219,17 @@ MEANT = {
     "gl_Position = (projection * mat4(mat3(view)) * P).xyww;",
     "waves that are divided by their number": "uniform int waves; uniform float time; |"
     "vec4 p = P; p.y += sin(p.x + time) / float(waves);" + drawn("model * p"),
+    "a planet at the world's origin": "CLIP WORLD Normal = normalize(FragPos);",
+    "water whose normal points up in the world": "CLIP Normal = mat3(view) * vec3(0, 1, 0);",
+    "spheres that are only moved": "in vec3 aOffset; in float aScale; |Normal = mat3(view) * aPos;"
+    + drawn("vec4(aPos * aScale + aOffset, 1.0)"),
+    "a local normal beside a turned one": "out vec3 localNormal;"
+    + YAW
+    + "Normal = yaw(aNormal, aYaw); localNormal = aNormal;",
+    "the way to the eye, named as its position": "uniform mat4 viewInverse; out vec3 eyePos; |"
+    "CLIP eyePos = -(viewInverse * vec4((view * model * P).xyz, 0.0)).xyz;",
+    "a view's normal matrix with no model": "uniform mat3 viewNormalMatrix; |"
+    "Normal = viewNormalMatrix * aNormal;" + drawn("P"),
     "a sphere's normal": "CLIP Normal = NM * aPos;",
 }
 
