@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 from ..glsl.values import upstream
 from ..model.names import WORDS, words
+from ..verdict.mesh_use import MeshUse
 from .attributes import can_hold, named_kind
 from .matrix_names import MODEL
 from .missed_inputs import missed_inputs
@@ -18,6 +19,7 @@ def doubts_about(best: Outcome, elsewhere: Collection[str]) -> Iterator[Question
     yield from _unnamed_normal(best)
     yield from missed_inputs(best, elsewhere)
     yield from split_offsets(best)
+    yield from _extruded_across(best)
     reading, claimed = best.reading, best.proposals.claimed
     if (
         reading.inventory.engine.has_camera
@@ -45,6 +47,13 @@ def _unexplained(best: Outcome) -> Iterator[Question]:
             guess = "transpose(inverse(model))" if only_normals else "model"
             doubt = f"{moves}, but its name does not say which matrix it is (1 is the identity)"
             yield Question("inputs", name, doubt, ("1", *quoted(guess)))
+
+
+def _extruded_across(best: Outcome) -> Iterator[Question]:
+    rig, drawn = best.trial.rig, best.proposals.claimed.get("gl_Position")
+    if drawn and MeshUse(rig.spec, rig.shader.module, drawn.variable).extrudes_across:
+        doubt = "gl_Position is moved along a normal that has not been turned with the vertex"
+        yield Question("outputs", "gl_Position", doubt, quoted(drawn.claim))
 
 
 def _untested_placing(best: Outcome) -> Iterator[Question]:

@@ -18,7 +18,7 @@ from ..verdict.mesh_use import MeshUse
 from .matrix_names import INSTANCE, MODEL, PROJECTION
 from .questions import Question, quoted
 from .readings import Reading
-from .spaces import meets_an_outside_vector, mixed_spaces
+from .spaces import direction_as_a_point, meets_an_outside_vector, mixed_spaces
 from .view_translation import taken_for_the_eye
 
 _MAX_SWITCH_TRIALS = 4
@@ -96,7 +96,11 @@ def _sorted(behaviours: list[Behaviour], spec: Spec, shader: Shader, reading: Re
     for behaviour in behaviours:
         key, kind = behaviour.key, behaviour.kind
         if kind == "independent":
-            found.independent.append(key)
+            value = value_of(shader.module, behaviour.variable, behaviour.components)
+            if value and (leak := direction_as_a_point(shader.module, value, reading)):
+                found.questions.append(Question("outputs", key, f"{key} {leak}", quoted(UNCHECKED)))
+            else:
+                found.independent.append(key)
             continue
         use = MeshUse(spec, shader.module, behaviour.variable, behaviour.components)
         if kind in ("differs", "object") and use.is_mistaken:
@@ -142,8 +146,12 @@ def _question(behaviour: Behaviour, use: MeshUse, spec: Spec, reading: Reading) 
 def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -> str | None:
     if mixed := mixed_spaces(use.module, value, reading):
         return mixed
+    if leak := direction_as_a_point(use.module, value, reading):
+        return leak
     if mistaken := taken_for_the_eye(use.module, value, reading):
         return mistaken
+    if matrix := use.light_without_translation:
+        return f"gives {matrix} the position with w = 0, which loses the light's translation"
     if reading.first_space != "object":
         return None
     if behaviour.kind == "differs" and (matrix := use.matrix_before_model()):

@@ -94,7 +94,7 @@ class _Rules:
     def _vector(self, key: str, variable: Variable, name: set[str]) -> str:
         kind = named_kind(key, variable)
         if kind in self.inventory.kinds:
-            return ""
+            return self._other_keyframe(key, kind)
         if kind == "normal" and can_hold(variable, kind) and self._has_a_stand_in_normal:
             return "normal"
         if kind == "tangent" and self._outputs_named("tangent"):
@@ -110,6 +110,13 @@ class _Rules:
                 if key in columns and not self.inventory.used.keys() & columns:
                     return f"instance[{columns.index(key)}]"
         return ""
+
+    def _other_keyframe(self, key: str, kind: str) -> str:
+        """A second normal, numbered as a position is that the shader blends in."""
+        targets = (k for k, source in self.rig.sources.items() if "position target" in str(source))
+        twins = {tuple(kind if word == "position" else word for word in words(k)) for k in targets}
+        is_claimed = any(output.claim.kind == kind for output in self.best.outputs)
+        return "normal target 0" if kind == "normal" and is_claimed and words(key) in twins else ""
 
     def _placement(self, key: str, variable: Variable, name: set[str], is_idle: bool) -> str:
         """A translation and a quaternion that are named for one object belong together."""

@@ -95,7 +95,9 @@ class Proposals:
         elif not role.kind:
             self._unnamed(xyz, role)
         elif not self.trial.can_compute(role.kind) or not (
-            role.kind in self._given or self._flow(xyz).is_transformed
+            role.kind in self._given
+            or self._flow(xyz).is_transformed
+            or (role.kind == "position" and self._is_unpacked(xyz, role))
         ):
             self._without_input(xyz, role)
         elif role.kind == "position":
@@ -217,7 +219,16 @@ class Proposals:
         if trial.reads("eye", xyz):
             return trial.fits(xyz, Quantity("position", "view" if found == "view" else "world"))
         unwritten = role.plain and role.space != "view" and trial.is_blank(xyz)
-        return trial.reads("position", xyz) or unwritten
+        return trial.reads("position", xyz) or unwritten or self._is_unpacked(xyz, role)
+
+    def _is_unpacked(self, xyz: Output, role: Role) -> bool:
+        """With no position input, whether it is made from just what gl_Position's mesh is."""
+        trial, reading = self.trial, self.reading
+        if "position" in self._given or not role.plain or "gl_Position" not in trial.captured:
+            return False
+        own, drawn = (trial.unbound_inputs(each) for each in (xyz, trial.output("gl_Position")))
+        has_to_move = role.space == "world" and reading.can_reach_the_world
+        return bool(own) and own == drawn and (self._flow(xyz).is_transformed or has_to_move)
 
     def _direction(self, whole: Output, xyz: Output, role: Role) -> None:
         trial, kind = self.trial, role.kind
@@ -311,8 +322,8 @@ class Proposals:
         if not trial.fits(output, claim):
             placed = claim._replace(space="world")
             if claim.space == "object" and "model" in words(key) and trial.fits(output, placed):
-                doubt = f"{key} is named for model space, but has been through the model matrix"
-                self._ask(output, doubt, placed, claim)
+                what = "is named for model space, but has been through the model matrix"
+                self._ask(output, f"{key} {what}", placed, claim)
                 return
             if claim.kind == "bitangent" and self._has_other_convention(output):
                 self.excuses[key] = "it is cross(tangent, normal), and no input says which is meant"

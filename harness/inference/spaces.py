@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ..glsl.module import Module
 from ..glsl.paths import Path
-from ..glsl.values import Value
+from ..glsl.values import Value, inputs_of, upstream
 from ..model.names import words
 from .matrix_names import MODEL, VIEW
 from .readings import Reading
@@ -80,5 +80,29 @@ def _spaces(paths: Iterable[Path], reading: Reading) -> set[str]:
 def _is_placed(path: Path, reading: Reading) -> bool:
     """An eye in view space would be the origin, so one that is passed in is in world space."""
     if reading.kind_of(path.source) != "eye":
-        return False
+        return bool(path.steps) and "light" in words(path.source)
     return bool(path.steps) or "camera" in words(path.source) or "world" in words(path.source)
+
+
+def direction_as_a_point(module: Module, value: Value, reading: Reading) -> str | None:
+    """A phrase, if a light's direction is given w = 1 and is never treated as a place."""
+    differences = (m for m in module.paths.meetings(value) if m.value.op == "-")
+    places = {path.source for m in differences for path in (*m.left, *m.right)}
+    for matrix, vector in (each.operands for each in upstream(value) if each.op == "*"):
+        is_point = vector.op == "construct" and vector.operands[-1].number == 1
+        if not (is_point and vector.type.rows == 4 and matrix.type.is_matrix):
+            continue
+        key, *others = inputs_of([vector]) or [""]
+        name = set(words(key))
+        is_direction = {"light", "direction"} <= name and "position" not in name
+        if is_direction and not others and key not in places and _translates(matrix, reading):
+            return f"gives {key} w = 1, so a translation leaks into that direction"
+    return None
+
+
+def _translates(matrix: Value, reading: Reading) -> bool:
+    """Whether it is a product of known matrices that keep their last column."""
+    parts = list(upstream(matrix))
+    stretches = [reading.stretch_of(part.name) for part in parts if part.op == "input"]
+    is_whole = all(part.op in ("input", "*", "narrow") for part in parts)
+    return is_whole and not reading.row_major and all(s and not s.transposed for s in stretches)

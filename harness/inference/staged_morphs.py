@@ -61,7 +61,11 @@ def morph_readings(uses: Uses) -> list[dict[str, str]]:
 def _targets(uses: Uses) -> Iterator[_Target]:
     for value in uses.values:
         if value.op == "call" and value.name == "mix":
-            pairs = [(value.operands[1], value.operands[2])]
+            first, second, share = value.operands
+            pairs = [(second, share)]
+            # A normal that is mixed the other way round from the position is a mistake to show.
+            if (piece := piece_of(first)) and "normal" in words(piece.key):
+                pairs.append((first, share))
         elif value.op == "*":
             pairs = [(value.operands[0], value.operands[1]), (value.operands[1], value.operands[0])]
         else:

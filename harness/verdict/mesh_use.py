@@ -89,6 +89,19 @@ class MeshUse(MeshFlow):
         lengths = (v for v in self.values if v.op == "call" and v.name == "length")
         return any(self.bare.get(value.operands[0]) == "position" for value in lengths)
 
+    @property
+    def light_without_translation(self) -> str:
+        """A light's matrix that is given the position with w = 0."""
+        for value in self.products:
+            vector, paths = value.operands[1], self.module.paths
+            is_direction = vector.op == "construct" and vector.operands[-1].number == 0
+            is_place = self.kinds(vector) == {"position"} and not paths.meetings(vector)
+            if is_direction and is_place and vector.type.rows == 4:
+                keys = self.inputs[value.operands[0]]
+                if lights := [key for key in keys if "light_projection" in self.stages(key)]:
+                    return min(lights)
+        return ""
+
     def matrix_before_model(self) -> str:
         """One that acts on the position before the model does, but not for gl_Position."""
         drawn = {key for path in self.drawn for key in path.matrices}
@@ -138,10 +151,14 @@ class MeshUse(MeshFlow):
             for key in path.matrices[1:]
             if self.stages(key) and not self.places(key) and key not in first
         }
+        # A mesh that the shader has deformed is known by being what gl_Position's model meets.
+        drawn = (v for v in self.module.values_to("gl_Position") if v.op == "*")
+        shaped = {v.operands[1] for v in drawn if v.operands[0].type.is_matrix}
+        meshes = {*self.bare, *(value for value in shaped if value.type.is_vector)}
         return any(
             path.steps[0].key in later
             for value in self.products
-            if value not in self.untranslated and any(map(self.bare.get, value.operands))
+            if value not in self.untranslated and not meshes.isdisjoint(value.operands)
             for path in self.module.paths.to(value)
             if path.steps and path.source in self.mesh
             # A position may be projected as it comes, to look a texture up.
@@ -185,6 +202,18 @@ class MeshUse(MeshFlow):
         sums = (v for v in self.values if v.op in ("+", "-") and v.type.is_vector)
         kinds = (self.kinds(value) for value in sums if not self.is_turned(value))
         return any("position" in own and own & FRAME for own in kinds)
+
+    @property
+    def extrudes_across(self) -> bool:
+        """Whether it adds the normal as it comes to a position that a matrix has turned."""
+        sums = (v.operands for v in self.values if v.op in ("+", "-") and v.operands[1:])
+        return any(
+            self.bare.get(one) == "normal"
+            and any(self.places(key) for p in self.module.paths.to(other) for key in p.matrices)
+            and "position" in self.kinds(other)
+            for pair in sums
+            for one, other in (pair, pair[::-1])
+        )
 
     @property
     def lights_in_object_space(self) -> bool:

@@ -16,6 +16,11 @@ PLACED = "uniform vec4 modelRotation; uniform vec3 modelTranslation; " + TURN + 
 YAW = "in vec3 aOffset; in float aYaw; vec3 yaw(vec3 v, float a) { return vec3("
 YAW += "v.x * cos(a) - v.z * sin(a), v.y, v.x * sin(a) + v.z * cos(a)); } |"
 YAW += drawn("vec4(yaw(aPos, aYaw) + aOffset, 1.0)")
+PACKED = "in uint data; out vec3 worldPos; |vec4 p = vec4(data & 1u, data >> 1, data % 3u, 1.0);"
+PACKED += drawn("model * p")
+WAVE = "vec4 p = P; p.y += sin(p.x + time);" + drawn("model * p")
+KEYFRAMES = "in vec3 aPos2, aNormal2; uniform float t; |"
+KEYFRAMES += drawn("model * vec4(mix(aPos, aPos2, t), 1.0)")
 
 # In each snippet, {right ~ wrong} marks the slip. What the report says of it follows.
 SLIPS = {
@@ -140,6 +145,51 @@ SLIPS = {
         "in vec3 tangente; out vec3 vTangente; |CLIP vTangente = {mat3(model) ~ NM} * tangente;",
         "[normal-matrix-on-tangent]",
     ),
+    "a packed position that skips the model": (
+        PACKED + "worldPos = ({model * ~ }p).xyz;",
+        "worldPos is not the position in world [missing-matrix]",
+    ),
+    "a packed position that loses its translation": (
+        PACKED + "worldPos = (model * {p ~ vec4(p.xyz, 0.0)}).xyz;",
+        "[missing-translation]",
+    ),
+    "a wave's second projection that skips the model": (
+        "uniform float time; out vec4 mirrored; |" + WAVE
+        + "mirrored = projection * view * {model * ~ }p;",
+        "mirrored breaks the baking law",
+    ),
+    "a wave's shadow with w = 0": (
+        "uniform float time; uniform mat4 lightMatrix; out vec4 shadow; |" + WAVE
+        + "shadow = lightMatrix * vec4((model * p).xyz, {1.0 ~ 0.0});",
+        "loses the light's translation",
+    ),
+    "keyframes' normals that are mixed the other way round": (
+        KEYFRAMES + "Normal = NM * mix({aNormal, aNormal2 ~ aNormal2, aNormal}, t);",
+        "Normal is not the normal in world",
+    ),
+    "a keyframe's normal that is left out": (
+        KEYFRAMES + "Normal = NM * {mix(aNormal, aNormal2, t) ~ aNormal};",
+        "aNormal2 is declared, but reaches no output",
+    ),
+    "a light's direction with w = 1": (
+        "uniform vec3 lightDir; out vec3 L; |CLIP L = (view * vec4(lightDir, {0.0 ~ 1.0})).xyz;",
+        "a translation leaks into that direction",
+    ),
+    "lighting by a direction with w = 1": (
+        "uniform vec3 lightDir; out float lit; |CLIP lit = dot("
+        "(view * vec4(lightDir, {0 ~ 1})).xyz, normalize(mat3(view) * NM * aNormal));",
+        "a translation leaks into that direction",
+    ),
+    "a light in view space on a normal in the world": (
+        "uniform vec3 lightDir; out float lit; |CLIP lit = dot(mat3(view) * lightDir,"
+        "normalize({mat3(view) * ~ }NM * aNormal));",
+        "mixes view space with world space",
+    ),
+    "an outline along a normal that is not turned": (
+        "uniform float width; |"
+        + drawn("(model * P + vec4(normalize({NM * ~ }aNormal) * width, 0.0))"),
+        "has not been turned with the vertex",
+    ),
     "a reflection of the wrong ray": (
         EYE % "bounce" + "bounce = reflect(FragPos {- ~ +} cameraPos, normalize(NM * aNormal));",
         "bounce is named as the reflection vector",
@@ -230,6 +280,8 @@ MEANT = {
     "CLIP eyePos = -(viewInverse * vec4((view * model * P).xyz, 0.0)).xyz;",
     "a view's normal matrix with no model": "uniform mat3 viewNormalMatrix; |"
     "Normal = viewNormalMatrix * aNormal;" + drawn("P"),
+    "a lamp that is named as a direction": "uniform vec3 lightDir; out vec3 L; |"
+    "CLIP L = (view * vec4(lightDir, 1.0) - view * model * P).xyz;",
     "a sphere's normal": "CLIP Normal = NM * aPos;",
 }
 
