@@ -7,19 +7,18 @@ import numpy as np
 from ..binding.inputs import stages_of
 from ..binding.outputs import Output
 from ..bounds.bounded import Bounded
-from ..glsl.paths import Path
-from ..glsl.values import Value, inputs_of, upstream
+from ..glsl.values import inputs_of
 from ..model.conventions import LARGEST_BIAS
 from ..model.names import words
 from ..model.quantities import KINDS, Quantity
 from ..reference.formulas import expect
-from ..spec.model import BAKING_LAW, UNCHECKED, Input
-from .conventions import is_named_as_a_sky
+from ..spec.model import BAKING_LAW, Input
 from .derived_outputs import Candidate, derived_claims
 from .matrix_names import MODEL
 from .outcome import Attempt, Outcome
 from .questions import Question, quoted
-from .spaces import mesh_paths, space_after
+from .rays import lacking_an_end
+from .spaces import mesh_paths, mesh_paths_into, space_after
 
 # What a coordinate, w and 1 are multiplied by, on the way to a texture coordinate. Under the
 # orthographic projection of a directional light, w is 1.
@@ -83,29 +82,8 @@ def _propose(outcome: Outcome, outputs: list[Output]) -> None:
             proposals.questions.append(
                 Question("outputs", part.key, doubt, quoted(claim, BAKING_LAW))
             )
-        elif question := _lacking_an_end(outcome, parts[-1]):
+        elif question := lacking_an_end(outcome, parts[-1]):
             proposals.questions.append(question)
-
-
-def _lacking_an_end(outcome: Outcome, output: Output) -> Question | None:
-    """A ray between the eye and the vertex needs both, unless the eye is the origin."""
-    reading, rig, flow = outcome.reading, outcome.trial.rig, outcome.flow(output)
-    member = output.key.removesuffix(".xyz").rpartition(".")[2]
-    named = derived_claims(member, output.size, words(member), rig.given, ())
-    rays = [c.claim for c in named if c.certain and c.claim.kind == "view vector"]
-    rays = [Quantity("reflection vector", "world")] if flow.is_reflected else rays
-    if not rays or reading.clip or reading.geometry or is_named_as_a_sky(rig.shader):
-        return None
-    paths = _met(outcome, rig.shader.module.values_to(output.variable.name)[-1])
-    is_in_world = {space_after(path, reading) for path in paths if path.steps} == {"world"}
-    if "eye" in flow.kinds and "position" not in flow.kinds:
-        lacking = "vertex"
-    elif flow.kinds == {"position"} and is_in_world and "world" in words(member):
-        lacking = "eye"
-    else:
-        return None
-    doubt = f"{output.key} is named as the {rays[0]}, but leaves out where the {lacking} is"
-    return Question("outputs", output.key, doubt, quoted(UNCHECKED, rays[0]))
 
 
 def _candidates(outcome: Outcome, output: Output) -> list[Candidate]:
@@ -158,16 +136,13 @@ def _is_meant(outcome: Outcome, output: Output, candidate: Candidate) -> bool:
     if claim.space == "tangent" and claim.kind not in ("view vector", "eye"):
         return True
     # In view space the eye is the origin, so a ray to it needs no input.
-    is_seen = any(space_after(path, reading) == "view" for path in _met(outcome, value))
+    is_seen = any(
+        space_after(path, reading) == "view"
+        for path in mesh_paths_into(outcome.trial.rig.shader.module, value, reading)
+    )
     return bool(kinds & {"eye", "light", "light position"}) or (
         is_seen and claim.space == "tangent"
     )
-
-
-def _met(outcome: Outcome, value: Value) -> list[Path]:
-    """The paths of the mesh to everything that a value is computed from."""
-    paths = outcome.trial.rig.shader.module.paths
-    return mesh_paths((p for each in upstream(value) for p in paths.to(each)), outcome.reading)
 
 
 def _is_remapped(outcome: Outcome, output: Output, space: str) -> bool:

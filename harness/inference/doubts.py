@@ -11,6 +11,8 @@ from .missed_inputs import missed_inputs
 from .outcome import Outcome
 from .own_mesh import split_offsets
 from .questions import Question, quoted
+from .rays import rays_apart
+from .view_columns import taken_for_an_axis
 
 
 def doubts_about(best: Outcome, elsewhere: Collection[str]) -> Iterator[Question]:
@@ -19,7 +21,8 @@ def doubts_about(best: Outcome, elsewhere: Collection[str]) -> Iterator[Question
     yield from _unnamed_normal(best)
     yield from missed_inputs(best, elsewhere)
     yield from split_offsets(best)
-    yield from _extruded_across(best)
+    yield from _moved_askew(best)
+    yield from rays_apart(best)
     reading, claimed = best.reading, best.proposals.claimed
     if (
         reading.inventory.engine.has_camera
@@ -49,11 +52,19 @@ def _unexplained(best: Outcome) -> Iterator[Question]:
             yield Question("inputs", name, doubt, ("1", *quoted(guess)))
 
 
-def _extruded_across(best: Outcome) -> Iterator[Question]:
+def _moved_askew(best: Outcome) -> Iterator[Question]:
+    """The shader's own geometry would take these as meant, since they are right at rest."""
     rig, drawn = best.trial.rig, best.proposals.claimed.get("gl_Position")
-    if drawn and MeshUse(rig.spec, rig.shader.module, drawn.variable).extrudes_across:
-        doubt = "gl_Position is moved along a normal that has not been turned with the vertex"
-        yield Question("outputs", "gl_Position", doubt, quoted(drawn.claim))
+    if drawn is None:
+        return
+    if MeshUse(rig.spec, rig.shader.module, drawn.variable).extrudes_across:
+        way = "a normal that has not been turned with the vertex"
+    elif taken_for_an_axis(rig.shader.module, best.reading):
+        way = "a column of the view matrix, where the camera's axes are its rows"
+    else:
+        return
+    doubt = f"gl_Position is moved along {way}"
+    yield Question("outputs", "gl_Position", doubt, quoted(drawn.claim))
 
 
 def _untested_placing(best: Outcome) -> Iterator[Question]:

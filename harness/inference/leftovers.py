@@ -19,7 +19,7 @@ from .matrix_names import INSTANCE, MODEL, PROJECTION
 from .questions import Question, quoted
 from .readings import Reading
 from .spaces import direction_as_a_point, meets_an_outside_vector, mixed_spaces
-from .view_translation import taken_for_the_eye
+from .view_columns import taken_for_the_eye
 
 _MAX_SWITCH_TRIALS = 4
 _MAX_CODE = 60

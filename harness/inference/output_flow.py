@@ -10,7 +10,7 @@ from .matrix_names import MODEL, PROJECTION, branch_of
 from .output_names import Role
 from .readings import Reading
 from .spaces import meets_an_outside_vector
-from .view_translation import is_view_translation
+from .view_columns import is_view_translation
 
 _MADE_OF = {
     "normal": {"normal"},

@@ -36,6 +36,11 @@ def mesh_paths(paths: Iterable[Path], reading: Reading) -> list[Path]:
     return [path for path in paths if reading.kind_of(path.source) in MESH_KINDS]
 
 
+def mesh_paths_into(module: Module, value: Value, reading: Reading) -> list[Path]:
+    """The paths of the mesh to everything that a value is computed from."""
+    return mesh_paths((path for each in upstream(value) for path in module.paths.to(each)), reading)
+
+
 def mixed_spaces(module: Module, value: Value, reading: Reading) -> str | None:
     """A phrase, if vectors from two spaces are compared on the way to a value."""
     for meeting in module.paths.meetings(value):

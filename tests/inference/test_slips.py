@@ -190,6 +190,22 @@ SLIPS = {
         + drawn("(model * P + vec4(normalize({NM * ~ }aNormal) * width, 0.0))"),
         "has not been turned with the vertex",
     ),
+    "a billboard along the view's columns": (
+        "uniform vec3 centre; |vec3 right = {transpose(view) ~ view}[0].xyz;"
+        "vec3 up = {transpose(view) ~ view}[1].xyz;"
+        + drawn("vec4(centre + right * aPos.x + up * aPos.y, 1.0)"),
+        "the camera's axes are its rows",
+    ),
+    "a light vector in another space than the normal": (
+        "uniform vec3 lightPos; out vec3 toLight; |CLIP toLight = lightPos - (model * P).xyz;"
+        "Normal = { ~ mat3(view) * }NM * aNormal;",
+        "toLight is in world space, but Normal beside it is in view space",
+    ),
+    "a view vector from the clip position": (
+        "out vec3 viewDir; |vec4 seen = modelView * P; gl_Position = projection * seen;"
+        "Normal = normalMatrix * aNormal; viewDir = -{seen ~ gl_Position}.xyz;",
+        "leaves out where the eye is",
+    ),
     "a reflection of the wrong ray": (
         EYE % "bounce" + "bounce = reflect(FragPos {- ~ +} cameraPos, normalize(NM * aNormal));",
         "bounce is named as the reflection vector",
@@ -282,6 +298,10 @@ MEANT = {
     "Normal = viewNormalMatrix * aNormal;" + drawn("P"),
     "a lamp that is named as a direction": "uniform vec3 lightDir; out vec3 L; |"
     "CLIP L = (view * vec4(lightDir, 1.0) - view * model * P).xyz;",
+    "a view vector beside a bare normal matrix": "out vec3 viewDir; |CLIP"
+    " viewDir = -(view * model * P).xyz; Normal = normalMatrix * aNormal;",
+    "a view that is written out by columns": "vec4 w = model * P; gl_Position = projection *"
+    "(view[0] * w.x + view[1] * w.y + view[2] * w.z + view[3]);",
     "a sphere's normal": "CLIP Normal = NM * aPos;",
 }
 

@@ -1,0 +1,68 @@
+"""The view matrix's columns, which are often taken for the camera's axes and its place.
+
+They are the world's axes and origin as the camera sees them. The camera's own are the inverse's.
+"""
+
+from ..glsl.module import Module
+from ..glsl.values import Value, inputs_of
+from .matrix_names import VIEW, Stretch
+from .readings import Reading
+from .spaces import mesh_paths, space_after
+
+_ORIGIN = [0, 0, 0, 1]
+
+
+def is_view_translation(value: Value | None, reading: Reading) -> bool:
+    """Whether it is view[3] or view * vec4(0, 0, 0, 1), with either sign."""
+    while value and (value.op in ("member", "narrow", "construct", "-") and value.operands):
+        if len({_whole(part) for part in value.operands}) > 1:
+            return False
+        value = _whole(value.operands[0])
+    if value is None or value.op not in ("index", "*"):
+        return False
+    matrix, other = value.operands
+    is_origin = other.op == "construct" and [p.number for p in other.operands] == _ORIGIN
+    return _is_view(matrix, reading) and (other.number == 3 if value.op == "index" else is_origin)
+
+
+def taken_for_the_eye(module: Module, value: Value, reading: Reading) -> str | None:
+    """A phrase, if it is compared with the mesh in world space on the way to a value."""
+    for meeting, *sides in module.paths.meetings(value):
+        for own, paths in zip(meeting.operands[1::-1], sides, strict=True):
+            spaces = {space_after(path, reading) for path in mesh_paths(paths, reading)}
+            if spaces == {"world"} and is_view_translation(own, reading):
+                return "takes the view matrix's translation for the eye, which is its inverse's"
+    return None
+
+
+def taken_for_an_axis(module: Module, reading: Reading) -> bool:
+    """Whether the vertex is moved along a column of the view, and then goes through the view."""
+    columns: set[Value] = set()
+    moved: set[Value] = set()
+    for value in module.values_to("gl_Position"):
+        first = value.operands[0] if value.operands else value
+        if value.op == "index" and value.operands[1].number in (0, 1):
+            columns.update([value] if _is_view(first, reading) else [])
+        elif value.name in ("xyz", "normalize") or (
+            value.type.is_vector and not value.operands[1:]
+        ):
+            columns.update([value] if first in columns and value.type.rows > 2 else [])
+        if value.op == "*" and first.type.is_matrix and value.operands[1] in moved:
+            stretches = map(reading.stretch_of, inputs_of([first]))
+            if any(s and s.covers(VIEW) and not s.inverted for s in stretches):
+                return True
+        is_step = value.op == "*" and any(part.type.is_scalar for part in value.operands)
+        if not (moved | columns if is_step else moved).isdisjoint(value.operands):
+            moved.update([value] if value.type.is_vector else [])
+    return False
+
+
+def _is_view(matrix: Value, reading: Reading) -> bool:
+    matrix = matrix.operands[0] if matrix.op == "narrow" else matrix
+    is_view = matrix.op == "input" and reading.stretch_of(matrix.name) == Stretch(VIEW, VIEW)
+    return is_view and not reading.row_major
+
+
+def _whole(part: Value) -> Value:
+    """The vector that a component is taken from, as in vec3(v.x, v.y, v.z)."""
+    return part.operands[0] if part.op == "member" and part.type.is_scalar else part
