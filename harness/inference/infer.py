@@ -37,12 +37,12 @@ def infer(
 ) -> Inference:
     """What the shader's own spec states is kept, and never questioned.
 
-    On one side of a switch, `elsewhere` holds the inputs that only the other sides use.
+    On one side of a switch, `elsewhere` holds the inputs and outputs that only the other sides use.
     """
     _refuse_fragment_shader(shader)
     own = [*match_outputs(shader.spec, shader), *match_laws(shader.spec, shader)]
     stated = [output.variable.name for output in own]
-    roles = dict(_roles(shader, stated))
+    roles = {name: role for name, role in _roles(shader, stated) if name not in elsewhere}
     captured = [name for name in shader.outputs if name in roles or name in stated]
     kinds = {role.kind for role in roles.values()} | {output.claim.kind for output in own}
     if FRAME in kinds:

@@ -29,6 +29,8 @@ def doubt_about(trial: Trial, reading: Reading, output: Output, known: bool) -> 
         return f"{key} is not the {claim} while [inputs] leaves out {', '.join(read[:4])}"
     if empty := trial.empty_samplers:
         return f"{key} is not the {claim} with no texture in {', '.join(empty[:4])}"
+    if claim.kind == "normal" and trial.fits_two_sided(output, claim):
+        return f"{key} is the {claim}, turned round at some vertices, as for two-sided lighting"
     upside_down = np.array([1, -1, 1, 1][: output.size]).reshape(-1, 1, 1)
     if key != "gl_Position" and trial.fits(output, claim, upside_down):
         return f"{key} is the {claim} with y negated, which is right only if the lights are too"

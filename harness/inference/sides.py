@@ -31,14 +31,15 @@ Setting = dict[str, float]
 
 def infer_sides(shader: Shader, progress: Callable[[], None]) -> list[Inference]:
     """The side with the most matrices comes first, and then each switch's other sides."""
-    stated = {k: s.values[0] for k, s in shader.spec.inputs.items() if isinstance(s, Constant)}
+    stated = _stated(shader)
     options = _switches(shader, shader.module.assuming(stated))
     usual = {key: n for key in options if (n := _default(shader.module, key)) is not None}
     for key in usual:
         usual[key] = max(
             [usual[key], *options[key]],
-            key=lambda number: _count_matrices(
-                shader.module.assuming(stated | usual | {key: number})
+            key=lambda number: (
+                _count_matrices(shader.module.assuming(stated | usual | {key: number})),
+                -len(_switched_off(shader, usual | {key: number})),
             ),
         )
     first = _infer(shader, usual, {}, progress)
@@ -68,9 +69,24 @@ def _infer(
     spec = replace(shader.spec, inputs={**constants, **shader.spec.inputs})
     side = shader.on_side(spec, spec.inputs)
     elsewhere = shader.module.used_inputs.keys() - side.module.used_inputs.keys()
+    elsewhere |= _switched_off(shader, setting)
     inference = infer(side, progress, elsewhere, is_variation=bool(changed))
     inference.changed, inference.label = list(changed), _label(changed)
     return inference
+
+
+def _stated(shader: Shader) -> Setting:
+    return {k: s.values[0] for k, s in shader.spec.inputs.items() if isinstance(s, Constant)}
+
+
+def _switched_off(shader: Shader, setting: Setting) -> set[str]:
+    """The outputs that a feature's switch leaves unset or constant, as with no normal map.
+
+    A switch that also moves the vertex is no such thing: there an output has been forgotten.
+    """
+    module, drawn = shader.module, shader.module.inputs_to("gl_Position")
+    side = module.assuming({k: n for k, n in (setting | _stated(shader)).items() if k not in drawn})
+    return {name for name in shader.outputs if module.inputs_to(name) and not side.inputs_to(name)}
 
 
 def _switches(shader: Shader, module: Module) -> dict[str, list[float]]:

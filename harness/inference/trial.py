@@ -51,6 +51,11 @@ class Trial:
     def fits(self, output: Output, claim: Quantity, sign: int | Array = 1) -> bool:
         return not self._judged(output, claim, sign).failed.any()
 
+    def fits_two_sided(self, output: Output, claim: Quantity) -> bool:
+        """Whether some vertices have the claim, and all the rest have its negation."""
+        front, back = (self._judged(output, claim, sign).failed for sign in (1, -1))
+        return bool(back.any() and not (front & back).any())
+
     def surely_fits(self, output: Output, claim: Quantity) -> bool:
         """Anything fits a bound that is too wide, so that is no reason to claim it."""
         verdict = self._judged(output, claim, 1)

@@ -206,6 +206,26 @@ SLIPS = {
         "Normal = normalMatrix * aNormal; viewDir = -{seen ~ gl_Position}.xyz;",
         "leaves out where the eye is",
     ),
+    "a frame that only a normal map needs": (
+        "uniform bool hasMap; |CLIP Normal = NM * aNormal;"
+        "if (hasMap) Tangent = {mat3(model) ~ NM} * aTangent.xyz;",
+        "[normal-matrix-on-tangent]",
+    ),
+    "a normal with a constant for meshes that have none": (
+        "uniform bool hasNormals; |CLIP WORLD"
+        " Normal = hasNormals ? {NM * ~ }aNormal : vec3(0.0, 1.0, 0.0);",
+        "[missing-matrix]",
+    ),
+    "a normal that one way of placing the vertex forgets": (
+        "uniform bool instanced; |mat4 m = model; if (instanced) m *= aInstance;"
+        + drawn("m * P") + "{ ~ if (!instanced)} Normal = aNormal * inverse(mat3(m));",
+        "[never-written]",
+    ),
+    "a normal that is turned to face the eye": (
+        "gl_Position = projection * modelView * P; vec3 n = normalMatrix * aNormal;"
+        "Normal = {n ~ n.z < 0.0 ? -n : n};",
+        "as for two-sided lighting",
+    ),
     "a reflection of the wrong ray": (
         EYE % "bounce" + "bounce = reflect(FragPos {- ~ +} cameraPos, normalize(NM * aNormal));",
         "bounce is named as the reflection vector",
