@@ -9,6 +9,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..bounds.bounded import Bounded
 from ..bounds.precision import NORMALIZE
+from ..glsl.module import Module
 from ..model.quantities import Quantity
 from ..model.quantities.drawing import with_w
 from ..reference.world import World
@@ -39,6 +40,22 @@ _LARGEST = 2.0**30
 def starting_space(spec: Spec) -> str:
     """The space in which the shader's own geometry is taken; empty if it is not."""
     return spec.geometry and (spec.geometry.partition(" in ")[2] or "object")
+
+
+def culling_places(module: Module) -> list[list[float | None]]:
+    """The constants that gl_Position is set to in some branch, to have the vertex clipped."""
+    pending, places, seen = [module.output("gl_Position")], [], set()
+    while pending:
+        value = pending.pop()
+        if value is None or value in seen:
+            continue
+        seen.add(value)
+        numbers = [part.number for part in value.operands]
+        if value.op == "choice":
+            pending += value.operands[1:]
+        elif value.op == "construct" and len(numbers) in (1, 4) and None not in numbers:
+            places.append(numbers)
+    return places
 
 
 @dataclass(frozen=True)
@@ -138,6 +155,8 @@ class OwnGeometry:
             return np.zeros((1, 1), bool)
         at_rest, moved = self._values(scene, output, 0), self._values(scene, output, None)
         is_fixed = (at_rest == moved).all(axis=0)
+        for place in culling_places(self.rig.shader.module):
+            is_fixed |= (moved == np.array(place, np.float32).reshape(-1, 1, 1)).all(axis=0)
         return np.asarray(is_fixed | ~at_rest.any(axis=0) | ~moved.any(axis=0))
 
     def _kept_eye(self, scene: Scene) -> dict[Quantity, Array]:

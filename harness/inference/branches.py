@@ -1,6 +1,7 @@
 """Binding a light's matrices and last frame's, where the data flow uses them as their names say."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ..drivers.interface import Variable
 from ..glsl.module import Module
@@ -27,6 +28,7 @@ def branch_inputs(reading: Reading, module: Module) -> tuple[dict[str, Input], l
     texts: dict[str, str] = {}
     questions: dict[str, Question] = {}
     for path in _position_paths(reading, module):
+        questions |= {question.key: question for question in _backwards(path, candidates)}
         lights = [key for key in path.matrices if key in candidates and branch_of(key) == "light"]
         if lights and (doubt := _out_of_order(reading, path, lights, candidates)):
             questions[lights[0]] = Question("inputs", lights[0], doubt, ("1", *quoted(_LIGHT)))
@@ -49,6 +51,16 @@ def branch_inputs(reading: Reading, module: Module) -> tuple[dict[str, Input], l
 def _position_paths(reading: Reading, module: Module) -> Iterator[Path]:
     for value in module.flow.outputs.values():
         yield from (p for p in module.paths.to(value) if reading.kind_of(p.source) == "position")
+
+
+def _backwards(path: Path, variables: dict[str, Variable]) -> Iterator[Question]:
+    """Last frame's matrices, where a later stage acts first."""
+    steps = (step for step in path.steps if not (step.inverted or step.transposed))
+    keys = [s.key for s in steps if s.key in variables and branch_of(s.key) == "previous"]
+    for key, later in pairwise(keys):
+        one, other = (read_branch_name(variables[each]) for each in (key, later))
+        if one and other and other.last < one.first and not (one.inverted or other.inverted):
+            yield Question("inputs", key, f"{key} acts before {later}, against their names", ("1",))
 
 
 def _out_of_order(

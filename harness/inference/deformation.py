@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ..base.errors import DriverError, HarnessError
 from ..binding.outputs import Output
+from ..binding.own_geometry import culling_places
 from ..glsl.values import Value, inputs_of
 from ..model.input_kinds import StageInput
 from ..spec.model import Input
@@ -111,9 +112,16 @@ def _at_work(best: Outcome, attempt: Attempt) -> Outcome | None:
     if any(best.trouble):
         return None
     geometries = ["own in world", "own in view"] if _turns_a_normal(best) else []
-    geometries += ["own"] if _builds_a_matrix(best) else []
+    geometries += ["own"] if _builds_a_matrix(best) or _culls_by_place(best) else []
     outcomes = (on_own_geometry(best, attempt, geometry) for geometry in geometries)
     return next((other for other in outcomes if other and not any(other.trouble)), None)
+
+
+def _culls_by_place(best: Outcome) -> bool:
+    """Whether the shader drops a vertex for where the matrices put it, as beyond a distance."""
+    module = best.trial.rig.shader.module
+    tests = (value.operands[0] for value in module.values_to("gl_Position") if value.op == "choice")
+    return bool(culling_places(module)) and any(map(best.reading.stretch_of, inputs_of(tests)))
 
 
 def _builds_a_matrix(best: Outcome) -> bool:

@@ -9,7 +9,7 @@ from .attributes import can_hold, named_kind
 from .matrix_names import MODEL
 from .missed_inputs import missed_inputs
 from .outcome import Outcome
-from .own_mesh import split_offsets
+from .own_mesh import idle_scales, split_offsets
 from .questions import Question, quoted
 from .rays import rays_apart
 from .view_columns import taken_for_an_axis
@@ -21,6 +21,7 @@ def doubts_about(best: Outcome, elsewhere: Collection[str]) -> Iterator[Question
     yield from _unnamed_normal(best)
     yield from missed_inputs(best, elsewhere)
     yield from split_offsets(best)
+    yield from idle_scales(best)
     yield from _moved_askew(best)
     yield from rays_apart(best)
     reading, claimed = best.reading, best.proposals.claimed

@@ -15,6 +15,7 @@ from ..model.quantities import Quantity
 from ..spec.model import BAKING_LAW, UNCHECKED, Constant, Input, Spec
 from ..verdict.behaviour import Behaviour, classify
 from ..verdict.mesh_use import MeshUse
+from .frames import misused_frame
 from .matrix_names import INSTANCE, MODEL, PROJECTION
 from .questions import Question, quoted
 from .readings import Reading
@@ -24,6 +25,8 @@ from .view_columns import taken_for_the_eye
 _MAX_SWITCH_TRIALS = 4
 _MAX_CODE = 60
 _OBJECT_WORDS = {"object", "model"}
+# These are as wrong with the model baked into the mesh, so only the data flow shows them.
+_SLIPS = (mixed_spaces, direction_as_a_point, taken_for_the_eye, misused_frame)
 _REMEDY = "harness.verify() can hold it to a formula of yours"
 
 
@@ -144,12 +147,8 @@ def _question(behaviour: Behaviour, use: MeshUse, spec: Spec, reading: Reading) 
 
 
 def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -> str | None:
-    if mixed := mixed_spaces(use.module, value, reading):
-        return mixed
-    if leak := direction_as_a_point(use.module, value, reading):
-        return leak
-    if mistaken := taken_for_the_eye(use.module, value, reading):
-        return mistaken
+    if slip := next(filter(None, (rule(use.module, value, reading) for rule in _SLIPS)), None):
+        return slip
     if matrix := use.light_without_translation:
         return f"gives {matrix} the position with w = 0, which loses the light's translation"
     if reading.first_space != "object":

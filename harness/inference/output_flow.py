@@ -73,7 +73,7 @@ class OutputFlow:
 
     @property
     def is_view_translation(self) -> bool:
-        return is_view_translation(self._final, self._reading)
+        return is_view_translation(self._module, self._final, self._reading)
 
     @property
     def is_built(self) -> bool:

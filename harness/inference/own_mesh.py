@@ -27,6 +27,7 @@ _SLIGHTEST = 2e-4
 # Of the vertices. One with a negative w is clipped away, which a shader may do to a few.
 _FEW = 0.25
 _PLACES = (Quantity("position", "world"), Quantity("position", "view"))
+_FLOAT, _ONE = Type("float"), Constant((1,))
 _VEC3, _ZERO, _ANY_OFFSET = Type("float", 3), Constant((0,)), Constant((0.5, 0.75, 1.25))
 
 
@@ -134,6 +135,19 @@ def split_offsets(outcome: Outcome) -> Iterator[Question]:
         if is_offset and own.any() and not _are_close(drawn, own):
             doubt = f"{key} does not move {output.key} and gl_Position in the same way"
             yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
+
+
+def idle_scales(outcome: Outcome) -> Iterator[Question]:
+    """Scales that are held at 1, and that multiply w too, so that the division undoes them."""
+    trial, drawn = outcome.trial, outcome.proposals.claimed.get("gl_Position")
+    module = trial.rig.shader.module
+    for variable, source, _ in trial.rig.defaults if drawn and drawn.size == 4 else ():
+        key = module.key(variable.name)
+        if source == _ONE and variable.type == _FLOAT and key in module.inputs_to("gl_Position"):
+            scaled = trial.rig.run(trial.probe.scene, [Feed(variable, Constant((2,)))])
+            if _are_close(scaled["gl_Position"], 2 * trial.probe.captured["gl_Position"]):
+                doubt = f"{key} scales w too, so it does not change the mesh's size"
+                yield Question("inputs", key, doubt, ("1",))
 
 
 def _as_one_instance(outcome: Outcome) -> list[Feed]:

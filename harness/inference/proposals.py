@@ -10,6 +10,7 @@ from ..model.quantities import KINDS, Quantity
 from ..spec.model import UNCHECKED
 from .conventions import is_named_as_a_sky
 from .misfits import doubt_about
+from .named_place import NamedPlace
 from .output_flow import OutputFlow, has_local_light
 from .output_names import FRAME, Role
 from .questions import Question, quoted
@@ -79,6 +80,9 @@ class Proposals:
     def _flow(self, output: Output) -> OutputFlow:
         return OutputFlow(self.reading, self.trial.rig.shader.module, output.variable.name)
 
+    def _named_place(self, output: Output, role: Role) -> NamedPlace:
+        return NamedPlace(self.trial, self.reading, output, role)
+
     def _decide(self, vector: Output, role: Role) -> None:
         xyz = vector._replace(components=vector.components[:3])
         if vector.size == 4:
@@ -97,7 +101,7 @@ class Proposals:
         elif not self.trial.can_compute(role.kind) or not (
             role.kind in self._given
             or self._flow(xyz).is_transformed
-            or (role.kind == "position" and self._is_unpacked(xyz, role))
+            or (role.kind == "position" and self._named_place(xyz, role).is_unpacked)
         ):
             self._without_input(xyz, role)
         elif role.kind == "position":
@@ -137,12 +141,11 @@ class Proposals:
         self.excuses[output.key] = f"no input is a {role.kind}"
 
     def _position(self, whole: Output, xyz: Output, role: Role) -> None:
-        trial = self.trial
-        found = self._space_of(xyz)
+        trial, found, place = self.trial, self._space_of(xyz), self._named_place(xyz, role)
         if self._flow(xyz).is_view_translation and role.plain and role.space == "view":
             self._mistaken_eye(xyz)
             return
-        if not self._is_vertex(xyz, role, found):
+        if not place.is_vertex(found):
             is_mesh = any(trial.reads(kind, xyz) for kind in ("normal", "tangent"))
             is_moved = is_mesh and found in ("world", "view")
             is_other = role.space in ("world", "view") and self._flow(xyz).is_other_attributes
@@ -158,7 +161,9 @@ class Proposals:
             doubt = f"{whole.key} is named as a position in view space, but is that negated"
             self._ask(xyz, doubt, seen, Quantity("view vector", "view"))
             return
-        if excuse := self._other_use(xyz, role, found):
+        if found == "view" and place.is_a_ray_in_view:
+            self._positions.setdefault("view", xyz.key.removesuffix(".xyz"))
+        if excuse := place.other_use(found, space):
             self.excuses[whole.key] = excuse
             return
         if not found and role.space in ("", "object"):
@@ -188,47 +193,6 @@ class Proposals:
         else:
             doubt = f"{output.key} is the view matrix's translation, and the eye is its inverse's"
             self.questions.append(Question("outputs", output.key, doubt, quoted(eye, UNCHECKED)))
-
-    def _other_use(self, xyz: Output, role: Role, found: str) -> str:
-        """What an output is that is named as the position and made from it, if it is not that."""
-        trial, flow, space = self.trial, self._flow(xyz), self._stated(role) or found
-        if found == "view" and (
-            flow.is_normalised or trial.fits(xyz, Quantity("position", "view"), sign=-1)
-        ):
-            self._positions.setdefault("view", xyz.key.removesuffix(".xyz"))
-            return "it is the way to or from the eye"
-        if role.space == "view" and trial.surely_fits(xyz, Quantity("view vector", "world")):
-            return "it is the way to or from the eye"
-        is_read = not trial.rig.shader.module.problem
-        is_sky = "no view translation" in self.reading.clip
-        is_local = is_read and (role.space in ("", "object") or is_sky) and not flow.is_transformed
-        is_copy = is_local and trial.fits(xyz, Quantity("position", self.reading.first_space))
-        if is_local and not is_copy and trial.reads("position", xyz):
-            return "it is made from the position before any matrix"
-        is_placed_apart = {"no view translation", "billboard"} & set(self.reading.clip) or (
-            self.reading.geometry == "own in view" and found == "view" and space == "world"
-        )
-        is_drawn = is_placed_apart and space in ("world", "view") and flow.is_on_the_way
-        if is_drawn and not trial.fits(xyz, Quantity("position", space)):
-            return "it moves or turns with the camera"
-        return ""
-
-    def _is_vertex(self, xyz: Output, role: Role, found: str) -> bool:
-        """A name like viewPos also serves for the eye's position, and for the way to it."""
-        trial = self.trial
-        if trial.reads("eye", xyz):
-            return trial.fits(xyz, Quantity("position", "view" if found == "view" else "world"))
-        unwritten = role.plain and role.space != "view" and trial.is_blank(xyz)
-        return trial.reads("position", xyz) or unwritten or self._is_unpacked(xyz, role)
-
-    def _is_unpacked(self, xyz: Output, role: Role) -> bool:
-        """With no position input, whether it is made from just what gl_Position's mesh is."""
-        trial, reading = self.trial, self.reading
-        if "position" in self._given or not role.plain or "gl_Position" not in trial.captured:
-            return False
-        own, drawn = (trial.unbound_inputs(each) for each in (xyz, trial.output("gl_Position")))
-        has_to_move = role.space == "world" and reading.can_reach_the_world
-        return bool(own) and own == drawn and (self._flow(xyz).is_transformed or has_to_move)
 
     def _direction(self, whole: Output, xyz: Output, role: Role) -> None:
         trial, kind = self.trial, role.kind

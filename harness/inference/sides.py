@@ -14,14 +14,24 @@ from ..model.names import words
 from ..spec.model import Constant
 from .infer import infer
 from .inference import Inference
-from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW
+from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, read_matrix_name
 from .output_names import read_output_name
 from .questions import Question
 
 MAX_SIDES = 8
 # A switch with one of these in its name is there to turn that stage off.
 _STAGE_WORDS = {
-    MODEL: {"model", "world", "object", "transform", "instance", "matrix", "space", "static"},
+    MODEL: {
+        "model",
+        "world",
+        "object",
+        "transform",
+        "instance",
+        "matrix",
+        "space",
+        "static",
+        "sky",
+    },
     VIEW: {"view", "camera", "screen", "sky", "space", "hud", "ui", "billboard", "2"},
     PROJECTION: {"projection", "clip", "screen", "ndc", "space", "hud", "ui", "2"},
 }
@@ -82,11 +92,21 @@ def _stated(shader: Shader) -> Setting:
 def _switched_off(shader: Shader, setting: Setting) -> set[str]:
     """The outputs that a feature's switch leaves unset or constant, as with no normal map.
 
-    A switch that also moves the vertex is no such thing: there an output has been forgotten.
+    Where a switch places the object in another way, such an output has been forgotten.
     """
-    module, drawn = shader.module, shader.module.inputs_to("gl_Position")
-    side = module.assuming({k: n for k, n in (setting | _stated(shader)).items() if k not in drawn})
+    module, known = shader.module, setting | _stated(shader)
+    side = module.assuming(known)
+    if _places_an_object(side) or not _places_an_object(module):
+        drawn = module.inputs_to("gl_Position")
+        side = module.assuming({key: number for key, number in known.items() if key not in drawn})
     return {name for name in shader.outputs if module.inputs_to(name) and not side.inputs_to(name)}
+
+
+def _places_an_object(module: Module) -> bool:
+    """Whether gl_Position has a matrix that is not just the camera's. A sky's has none."""
+    keys = (key for key, value in module.inputs_to("gl_Position").items() if value.type.is_matrix)
+    stretches = (read_matrix_name(Variable(key, Type("float", 4, 4))) for key in keys)
+    return any(stretch is None or stretch.first <= MODEL for stretch in stretches)
 
 
 def _switches(shader: Shader, module: Module) -> dict[str, list[float]]:

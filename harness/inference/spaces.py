@@ -44,7 +44,7 @@ def mesh_paths_into(module: Module, value: Value, reading: Reading) -> list[Path
 def mixed_spaces(module: Module, value: Value, reading: Reading) -> str | None:
     """A phrase, if vectors from two spaces are compared on the way to a value."""
     for meeting in module.paths.meetings(value):
-        left, right = (_spaces(paths, reading) for paths in meeting[1:])
+        left, right = (spaces_of(paths, reading) for paths in meeting[1:])
         is_displacement = meeting.value.op == "-" and all(
             mesh_paths(paths, reading) for paths in meeting[1:]
         )
@@ -72,7 +72,7 @@ def meets_an_outside_vector(module: Module, value: Value, reading: Reading) -> s
     return None
 
 
-def _spaces(paths: Iterable[Path], reading: Reading) -> set[str]:
+def spaces_of(paths: Iterable[Path], reading: Reading) -> set[str]:
     """Of the mesh, or failing that of a uniform whose name or matrices give its space."""
     paths = list(paths)
     known = mesh_paths(paths, reading) or [path for path in paths if _is_placed(path, reading)]

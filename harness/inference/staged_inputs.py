@@ -22,6 +22,7 @@ Binding = dict[str, str]
 
 _MAX_CANDIDATES = 12
 _VEC4 = Type("float", 4)
+_UNPACKING = re.compile(r"(?i)quant|decod|pack|compress")
 _NAMES = {
     "translation": {"offset", "position", "origin", "center", "centre"},
     "quaternion": {"rotation", "q", "quats", "rotations"},
@@ -67,13 +68,20 @@ def _skinning(uses: Uses) -> list[Binding]:
         is_second = key in palettes and len(palettes) > 1 and name & {"bind", "inverse", "offset"}
         is_misread = key not in palettes and variable.length > 1 and {"inverse", "bind"} <= name
         if is_second or is_misread:
-            common[key] = "inverse_bind"
+            common[key] = "inverse(inverse_bind)" if _is_bind_pose(uses, key) else "inverse_bind"
         elif key not in palettes and "bind" in name:
             common[key] = "inverse_mesh" if "inverse" in name else "bind_shape"
     own = [key for key in palettes if key in uses.free and key not in common]
     readings = [common | reading for reading in _palette_readings(uses, own)]
     has_bones = any(key not in uses.free for key in palettes)
     return readings or ([common] if has_bones and common else [])
+
+
+def _is_bind_pose(uses: Uses, key: str) -> bool:
+    """Whether the shader inverts it, and its name does not say that the host has."""
+    inverted = (value for value in uses.values if value.op == "call" and value.name == "inverse")
+    is_inverted = any(value.operands[0].name == key for value in inverted)
+    return is_inverted and not _name(key) & {"inverse", "offset"}
 
 
 def _is_palette(uses: Uses, key: str) -> bool:
@@ -176,6 +184,7 @@ def _placements(uses: Uses) -> list[Binding]:
         for key, variable in uses.free.items()
         if key in uses.placing and variable.type.base == "float" and variable.type.columns == 1
         if key not in uses.coordinates or INSTANCE_ID in uses.coordinates[key]
+        if not _unpacks(key, variable)
         if "morph" not in key.lower()  # a target that has lost its weight is no offset
     ]
     whole = _parts(uses, [key for key in keys if key not in uses.after_matrix], "instance")
@@ -187,6 +196,14 @@ def _placements(uses: Uses) -> list[Binding]:
         readings += [{key: text} for key, text in whole.items()] + [{}]
     unique = {tuple(reading.items()): reading for reading in readings if reading or not named}
     return [*unique.values(), *([{}] if {} in readings[2:] and named else [])] if whole else []
+
+
+def _unpacks(key: str, variable: Variable) -> bool:
+    """A scale for each axis of quantised positions restores the mesh, and spares its normals."""
+    name = _name(key)
+    is_named = name & {"position", "vertex"} or _UNPACKING.search(key)
+    is_scale = "scale" in name and variable.type.rows == 3
+    return bool(is_named) and is_scale and not variable.attribute and "instance" not in name
 
 
 def _parts(uses: Uses, keys: list[str], stage: str) -> Binding:

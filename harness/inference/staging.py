@@ -13,6 +13,7 @@ from .questions import Question, quoted
 from .readings import Reading
 from .staged_inputs import recognise
 
+_SKIN_PARTS = ("joints", "weights", "inverse_bind")
 _PLAIN_PARTS = {"translation", "scale", "translation_scale"}
 
 
@@ -72,10 +73,10 @@ def _places_the_vertex(outcome: Outcome) -> bool:
 
 
 def _is_named_for(key: str, source: Input) -> bool:
-    """Whether an input is called a quaternion or a morph, and so should act as one."""
+    """Whether it is called a quaternion, a bind matrix or a morph, and so should act as one."""
     name = set(words(key))
     is_turn = "quaternion" in str(source) and bool(name & {"rotation", "q"})
-    return is_turn or ("morph" in str(source) and "morph" in name)
+    return is_turn or "bind" in name or ("morph" in str(source) and "morph" in name)
 
 
 def _without_a_fit(
@@ -86,7 +87,7 @@ def _without_a_fit(
         return deformed
     shader, variables = best.trial.rig.shader, best.reading.inventory.used
     is_skin = any(
-        BONES in stages_in(source) or str(source).startswith(("joints", "weights", "inverse_bind"))
+        BONES in stages_in(source) or str(source).removeprefix("inverse(").startswith(_SKIN_PARTS)
         for source in inputs.values()
     )
     is_texture = any(variables[key].type.opaque for key in inputs.keys() & variables.keys())
@@ -101,6 +102,7 @@ def _without_a_fit(
     defaults = {shader.module.key(f.variable.name): f.source for f in best.trial.rig.defaults}
     key, is_morph = named[0], "morph" in str(inputs[named[0]])
     way = "as morph targets do" if is_morph else "by scaling, then rotating, then translating"
+    way = "on the side of the bones that their names call for" if "bind" in words(key) else way
     doubt = f"{', '.join(inputs)} move the vertex, but not {way}"
     answers = (str(defaults.get(key, Constant((0,)))), *quoted(inputs[key]))
     best.doubts += (Question("inputs", key, doubt, answers),)

@@ -5,6 +5,7 @@ They are the world's axes and origin as the camera sees them. The camera's own a
 
 from ..glsl.module import Module
 from ..glsl.values import Value, inputs_of
+from ..model.names import words
 from .matrix_names import VIEW, Stretch
 from .readings import Reading
 from .spaces import mesh_paths, space_after
@@ -12,7 +13,7 @@ from .spaces import mesh_paths, space_after
 _ORIGIN = [0, 0, 0, 1]
 
 
-def is_view_translation(value: Value | None, reading: Reading) -> bool:
+def is_view_translation(module: Module, value: Value | None, reading: Reading) -> bool:
     """Whether it is view[3] or view * vec4(0, 0, 0, 1), with either sign."""
     while value and (value.op in ("member", "narrow", "construct", "-") and value.operands):
         if len({_whole(part) for part in value.operands}) > 1:
@@ -22,7 +23,9 @@ def is_view_translation(value: Value | None, reading: Reading) -> bool:
         return False
     matrix, other = value.operands
     is_origin = other.op == "construct" and [p.number for p in other.operands] == _ORIGIN
-    return _is_view(matrix, reading) and (other.number == 3 if value.op == "index" else is_origin)
+    return _is_view(module, matrix, reading) and (
+        other.number == 3 if value.op == "index" else is_origin
+    )
 
 
 def taken_for_the_eye(module: Module, value: Value, reading: Reading) -> str | None:
@@ -30,7 +33,7 @@ def taken_for_the_eye(module: Module, value: Value, reading: Reading) -> str | N
     for meeting, *sides in module.paths.meetings(value):
         for own, paths in zip(meeting.operands[1::-1], sides, strict=True):
             spaces = {space_after(path, reading) for path in mesh_paths(paths, reading)}
-            if spaces == {"world"} and is_view_translation(own, reading):
+            if spaces == {"world"} and is_view_translation(module, own, reading):
                 return "takes the view matrix's translation for the eye, which is its inverse's"
     return None
 
@@ -42,7 +45,7 @@ def taken_for_an_axis(module: Module, reading: Reading) -> bool:
     for value in module.values_to("gl_Position"):
         first = value.operands[0] if value.operands else value
         if value.op == "index" and value.operands[1].number in (0, 1):
-            columns.update([value] if _is_view(first, reading) else [])
+            columns.update([value] if _is_view(module, first, reading) else [])
         elif value.name in ("xyz", "normalize") or (
             value.type.is_vector and not value.operands[1:]
         ):
@@ -57,10 +60,15 @@ def taken_for_an_axis(module: Module, reading: Reading) -> bool:
     return False
 
 
-def _is_view(matrix: Value, reading: Reading) -> bool:
+def _is_view(module: Module, matrix: Value, reading: Reading) -> bool:
+    """A "camera" matrix, or viewI, may be the inverse, unless gl_Position shows otherwise."""
     matrix = matrix.operands[0] if matrix.op == "narrow" else matrix
-    is_view = matrix.op == "input" and reading.stretch_of(matrix.name) == Stretch(VIEW, VIEW)
-    return is_view and not reading.row_major
+    if matrix.op != "input" or reading.stretch_of(matrix.name) != Stretch(VIEW, VIEW):
+        return False
+    is_plain = [word for word in words(matrix.name) if word != "matrix"][-1:] == ["view"]
+    products = (value for value in module.values_to("gl_Position") if value.op == "*")
+    is_applied = any(part.name == matrix.name for value in products for part in value.operands)
+    return (is_plain or is_applied) and not reading.row_major
 
 
 def _whole(part: Value) -> Value:

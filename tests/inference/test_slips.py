@@ -21,6 +21,8 @@ PACKED += drawn("model * p")
 WAVE = "vec4 p = P; p.y += sin(p.x + time);" + drawn("model * p")
 KEYFRAMES = "in vec3 aPos2, aNormal2; uniform float t; |"
 KEYFRAMES += drawn("model * vec4(mix(aPos, aPos2, t), 1.0)")
+FRAME = "uniform vec3 lightPos; out vec3 L; |CLIP"
+FRAME += " vec3 n = normalize(NM * aNormal), t = normalize(mat3(model) * aTangent.xyz);"
 
 # In each snippet, {right ~ wrong} marks the slip. What the report says of it follows.
 SLIPS = {
@@ -226,6 +228,45 @@ SLIPS = {
         "Normal = {n ~ n.z < 0.0 ? -n : n};",
         "as for two-sided lighting",
     ),
+    "a mesh that is culled beyond a distance": (
+        "vec4 e = view * model * P; Normal = {NM ~ mat3(model)} * aNormal;"
+        "gl_Position = length(e.xyz) > 100.0 ? vec4(0, 0, 2, 1) : projection * e;",
+        "[missing-inverse-transpose]",
+    ),
+    "a bind pose that the shader inverts, for the first bone only": (
+        "uniform mat4 bindPose[20]; |mat4 s = mat4(0.0); for (int i = 0; i < 4; i++) s +="
+        "aWeights[i] * bones[aJoints[i]] * inverse(bindPose[aJoints[{i ~ 0}]]);"
+        "gl_Position = mvp * s * P;",
+        "gl_Position is not the position in clip",
+    ),
+    "an uneven scale that does not unpack the position": (
+        "uniform vec3 {positionScale ~ scale}; |Normal = NM * aNormal;"
+        + drawn("model * vec4(aPos * {positionScale ~ scale}, 1.0)"),
+        "Normal is not the normal in world",
+    ),
+    "a frame that is not transposed": (
+        FRAME + "L = {transpose ~ }(mat3(t, cross(n, t), n)) * (lightPos - (model * P).xyz);",
+        "only the transpose leads to tangent space",
+    ),
+    "a frame that is left in object space": (
+        FRAME + "L = (lightPos - (model * P).xyz) *"
+        "mat3({t, cross(n, t), n ~ aTangent.xyz, cross(aNormal, aTangent.xyz), aNormal});",
+        "through a frame in object space",
+    ),
+    "last frame's matrices in the wrong order": (
+        "uniform mat4 prevModel, prevViewProj; out vec4 prevClip; |"
+        "CLIP prevClip = {prevViewProj * prevModel ~ prevModel * prevViewProj} * P;",
+        "prevViewProj acts before prevModel",
+    ),
+    "a bind shape after the bones": (
+        "uniform mat4 bindShape; |SKIN"
+        " gl_Position = mvp * {skin * bindShape ~ bindShape * skin} * P;",
+        "on the side of the bones",
+    ),
+    "a scale on all four components": (
+        "uniform float scale; |gl_Position = mvp * {vec4(aPos * scale, 1.0) ~ (P * scale)};",
+        "scale scales w too",
+    ),
     "a reflection of the wrong ray": (
         EYE % "bounce" + "bounce = reflect(FragPos {- ~ +} cameraPos, normalize(NM * aNormal));",
         "bounce is named as the reflection vector",
@@ -322,6 +363,10 @@ MEANT = {
     " viewDir = -(view * model * P).xyz; Normal = normalMatrix * aNormal;",
     "a view that is written out by columns": "vec4 w = model * P; gl_Position = projection *"
     "(view[0] * w.x + view[1] * w.y + view[2] * w.z + view[3]);",
+    "a sky that shares a shader with lit meshes": "uniform bool isSky; |if (isSky)"
+    " gl_Position = (projection * mat4(mat3(view)) * P).xyww; else { CLIP Normal = NM * aNormal; }",
+    "the translation of a camera's own matrix": "uniform mat4 camera, viewProj; out vec3 cameraPos;"
+    "|gl_Position = viewProj * model * P; cameraPos = camera[3].xyz;",
     "a sphere's normal": "CLIP Normal = NM * aPos;",
 }
 
