@@ -12,6 +12,7 @@ from ..binding.rig import select
 from ..drivers.interface import Type
 from ..model.quantities import Quantity
 from ..model.stage_inputs import RANDOM
+from ..scenes.scene import Scene
 from ..spec.model import UNCHECKED, Constant
 from .matrix_names import MODEL
 from .outcome import Outcome
@@ -79,7 +80,7 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
     if "gl_Position" not in claimed:
         return
     scene = outcome.trial.probe.scene.with_matrices({})
-    captured = rig.run(scene, _as_one_instance(outcome))
+    captured = _run_if_turned(outcome, scene) or rig.run(scene)
 
     def mesh(output: Output) -> Array:
         return select(captured, output)[:3]
@@ -150,11 +151,21 @@ def idle_scales(outcome: Outcome) -> Iterator[Question]:
                 yield Question("inputs", key, doubt, ("1",))
 
 
-def _as_one_instance(outcome: Outcome) -> list[Feed]:
-    """One value for each random attribute, so that an instance's angle turns the mesh whole."""
+def _run_if_turned(outcome: Outcome, scene: Scene) -> dict[str, Array] | None:
+    """With one value for each random attribute, if the mesh then turns as a whole.
+
+    An instance's angle does that. A height for each vertex would only flatten it.
+    """
     trial = outcome.trial
-    varied = (f.variable for f in trial.rig.defaults if f.source == RANDOM and f.variable.attribute)
-    return [Feed(variable, trial.probe.other_value(variable)) for variable in varied]
+    varied = [f.variable for f in trial.rig.defaults if f.source == RANDOM and f.variable.attribute]
+    if not varied:
+        return None
+    captured = trial.rig.run(scene, [Feed(each, trial.probe.other_value(each)) for each in varied])
+    drawn = select(captured, outcome.proposals.claimed["gl_Position"])[:3]
+    linear = _linear_part(scene.stream("position"), drawn)
+    if linear is None or np.linalg.cond(linear) > 1 + _EXACT:
+        return None
+    return None if _are_close(linear, linear[0, 0] * np.eye(3)) else captured
 
 
 def _comes_first(outcome: Outcome) -> bool:

@@ -100,14 +100,17 @@ def direction_as_a_point(module: Module, value: Value, reading: Reading) -> str 
         key, *others = inputs_of([vector]) or [""]
         name = set(words(key))
         is_direction = {"light", "direction"} <= name and "position" not in name
-        if is_direction and not others and key not in places and _translates(matrix, reading):
+        # Times a distance, it is the place of a far sun.
+        is_place = others or key in places or any(part.op == "*" for part in upstream(vector))
+        if is_direction and not is_place and _translates(matrix, reading):
             return f"gives {key} w = 1, so a translation leaks into that direction"
     return None
 
 
 def _translates(matrix: Value, reading: Reading) -> bool:
-    """Whether it is a product of known matrices that keep their last column."""
+    """Whether it is a product of known affine matrices that keep their last column."""
     parts = list(upstream(matrix))
     stretches = [reading.stretch_of(part.name) for part in parts if part.op == "input"]
     is_whole = all(part.op in ("input", "*", "narrow") for part in parts)
-    return is_whole and not reading.row_major and all(s and not s.transposed for s in stretches)
+    is_affine = all(s and s.last <= VIEW and not s.transposed for s in stretches)
+    return is_whole and is_affine and not reading.row_major

@@ -367,6 +367,9 @@ MEANT = {
     " gl_Position = (projection * mat4(mat3(view)) * P).xyww; else { CLIP Normal = NM * aNormal; }",
     "the translation of a camera's own matrix": "uniform mat4 camera, viewProj; out vec3 cameraPos;"
     "|gl_Position = viewProj * model * P; cameraPos = camera[3].xyz;",
+    "a height for each vertex": "in float aHeight; |Normal = NM * aNormal;"
+    + drawn("model * vec4(aPos.x, aHeight, aPos.z, 1.0)"),
+    "a far sun": "uniform vec3 lightDir; out vec4 sun; |CLIP sun = view * vec4(lightDir * 1e3, 1);",
     "a sphere's normal": "CLIP Normal = NM * aPos;",
 }
 
