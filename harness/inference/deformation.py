@@ -8,11 +8,15 @@ from dataclasses import replace
 
 from ..base.errors import DriverError, HarnessError
 from ..binding.outputs import Output
-from ..binding.own_geometry import culling_places
-from ..glsl.values import Value, inputs_of
 from ..model.input_kinds import StageInput
-from ..spec.model import Input
 from .conventions import read_conventions
+from .drawn_flow import (
+    acting_later,
+    builds_a_matrix,
+    culls_by_place,
+    inputs_after_projection,
+    turns_a_normal,
+)
 from .matrix_names import BONES, MODEL, PROJECTION, VIEW
 from .outcome import Attempt, Outcome
 from .own_mesh import disagreements, is_credible
@@ -60,7 +64,7 @@ def on_own_geometry(best: Outcome, attempt: Attempt, geometry: str) -> Outcome |
     is_too_early = stage == MODEL and is_placeless and best.reading.first_space == "world"
     if is_too_late or is_too_early or not has_plain_chain(best):
         return None
-    reading = replace(best.reading, geometry=geometry).binding(_acting_later(best, stage))
+    reading = replace(best.reading, geometry=geometry).binding(acting_later(best, stage))
     try:
         other = attempt(reading, best.doubts)
     except DriverError:
@@ -111,40 +115,10 @@ def _at_work(best: Outcome, attempt: Attempt) -> Outcome | None:
     """
     if any(best.trouble):
         return None
-    geometries = ["own in world", "own in view"] if _turns_a_normal(best) else []
-    geometries += ["own"] if _builds_a_matrix(best) or _culls_by_place(best) else []
+    geometries = ["own in world", "own in view"] if turns_a_normal(best) else []
+    geometries += ["own"] if builds_a_matrix(best) or culls_by_place(best) else []
     outcomes = (on_own_geometry(best, attempt, geometry) for geometry in geometries)
     return next((other for other in outcomes if other and not any(other.trouble)), None)
-
-
-def _culls_by_place(best: Outcome) -> bool:
-    """Whether the shader drops a vertex for where the matrices put it, as beyond a distance."""
-    module = best.trial.rig.shader.module
-    tests = (value.operands[0] for value in module.values_to("gl_Position") if value.op == "choice")
-    return bool(culling_places(module)) and any(map(best.reading.stretch_of, inputs_of(tests)))
-
-
-def _builds_a_matrix(best: Outcome) -> bool:
-    """Whether the position first goes through a matrix that is made from unbound inputs."""
-    reading, module = best.reading, best.trial.rig.shader.module
-    drawn = best.proposals.claimed.get("gl_Position")
-    paths = module.paths.to(module.output("gl_Position"))
-    is_built = any(
-        reading.kind_of(path.source) == "position" and path.steps and not path.steps[0].key
-        for path in paths
-    )
-    has_others = len(best.outputs) > 1  # which could disagree with gl_Position
-    return bool(drawn and is_built and has_others and best.trial.unbound_inputs(drawn))
-
-
-def _turns_a_normal(best: Outcome) -> bool:
-    """Whether a normal goes through a matrix by itself, on the way to gl_Position."""
-    reading, module = best.reading, best.trial.rig.shader.module
-    for value in module.values_to("gl_Position"):
-        paths = module.paths.to(value)
-        if paths and all(p.steps and reading.kind_of(p.source) == "normal" for p in paths):
-            return True
-    return False
 
 
 def _with_conventions(best: Outcome, attempt: Attempt) -> Outcome | None:
@@ -169,7 +143,7 @@ def _by_the_law(best: Outcome, attempt: Attempt) -> Outcome | None:
     if [output.key for output in best.wrong_positions] != ["gl_Position"] or reading.covers(BONES):
         return None
     drawn = best.wrong_positions[0]
-    later = _inputs_after_projection(best)
+    later = inputs_after_projection(best)
     is_moved = later & trial.unbound_inputs(drawn) or "normal" in map(reading.kind_of, later)
     if not (is_moved and reading.covers(MODEL) and has_plain_chain(best)):
         return None
@@ -179,25 +153,6 @@ def _by_the_law(best: Outcome, attempt: Attempt) -> Outcome | None:
     if (at_rest[3] <= 0).any():  # the law would not notice a negated matrix
         return None
     return attempt(replace(reading, laws=("gl_Position",)), best.doubts)
-
-
-def _inputs_after_projection(best: Outcome) -> set[str]:
-    """Those that reach gl_Position by another way than through the vertex that is projected."""
-    reading, module = best.reading, best.trial.rig.shader.module
-
-    def is_projected(value: Value) -> bool:
-        paths = [p for p in module.paths.to(value) if reading.kind_of(p.source) == "position"]
-        stretches = (reading.stretch_of(key) for path in paths for key in path.matrices)
-        return any(stretch.last == PROJECTION for stretch in stretches if stretch)
-
-    reaching: dict[Value, set[str]] = {}
-    for value in module.values_to("gl_Position"):
-        own = {value.name} if value.op == "input" else set()
-        is_first = is_projected(value) and not any(map(is_projected, value.operands))
-        parts = () if is_first else (reaching[part] for part in value.operands)
-        reaching[value] = own.union(*parts)
-    # With no data flow to go by, any input may act there.
-    return next(reversed(reaching.values()), set(reading.inventory.used))
 
 
 def _needs_own_geometry(best: Outcome) -> bool:
@@ -228,23 +183,6 @@ def _takes_another_input(best: Outcome, output: Output) -> bool:
     is_idle = output.claim.kind in best.reading.inventory.kinds - flow.kinds - {"position"}
     is_plain = not flow.is_built and best.trial.unbound_inputs(output) <= {INSTANCE_ID}
     return is_idle and is_plain and bool(flow.kinds & MESH_KINDS)
-
-
-def _acting_later(best: Outcome, stage: int) -> dict[str, Input]:
-    """The defaults that act on gl_Position after a stage's matrix, and so not on the mesh."""
-    reading, module = best.reading, best.trial.rig.shader.module
-    later: set[object] = set()
-    keys: set[str] = set()
-    for each in module.values_to("gl_Position"):
-        stretch = reading.stretch_of(each.name) if each.op == "input" else None
-        if (stretch and stretch.last >= stage) or not later.isdisjoint(each.operands):
-            later.add(each)
-            # What a matrix is applied to is the mesh. Whatever else meets the result comes later.
-            applies = each.op == "*" and any(part.type.is_matrix for part in each.operands)
-            parts = each.operands[1:] if each.op == "choice" else each.operands
-            keys.update(() if applies else inputs_of(p for p in parts if p not in later))
-    defaults = {module.key(feed.variable.name): feed.source for feed in best.trial.rig.defaults}
-    return {key: source for key, source in defaults.items() if key in keys}
 
 
 def _explains_positions(outcome: Outcome) -> bool:
