@@ -92,7 +92,8 @@ def _turned_in_the_world(found: Outcome, best: Outcome, attempt: Attempt) -> Out
 def _shows_a_mistake(other: Outcome, best: Outcome) -> bool:
     """Whether what no longer fits is a vector of the shader's making, with a known mistake.
 
-    It may be made in the world, or point away from the world's origin, as a planet's normal does.
+    One that is made from the position may rightly be a point, as a planet's normal is. Any other
+    may start in any space, so only a leak of the translation is sure.
     """
     made = {output.key for output in best.proposals.lacking} & other.proposals.known
     old = {output.key for output in best.proposals.misfits}
@@ -101,9 +102,7 @@ def _shows_a_mistake(other: Outcome, best: Outcome) -> bool:
     return bool(new) and all(
         output.key in made
         and not other.flow(output).ignores_the_model
-        and not (
-            "position" in other.flow(output).kinds and probe.follows_translation(first, output)
-        )
+        and ("position" in other.flow(output).kinds) != probe.follows_translation(first, output)
         for output in new
     )
 

@@ -19,6 +19,7 @@ from .omissions import is_alone
 from .outcome import Outcome
 from .output_flow import is_reflection
 from .questions import Question, quoted
+from .staged_morphs import is_normal_of
 
 _MAX_ASKED = 8
 _OWNERS = {"model", "instance", "object"}
@@ -94,7 +95,7 @@ class _Rules:
     def _vector(self, key: str, variable: Variable, name: set[str]) -> str:
         kind = named_kind(key, variable)
         if kind in self.inventory.kinds:
-            return self._other_keyframe(key, kind)
+            return self._other_keyframe(key)
         if kind == "normal" and can_hold(variable, kind) and self._has_a_stand_in_normal:
             return "normal"
         if kind == "tangent" and self._outputs_named("tangent"):
@@ -111,12 +112,13 @@ class _Rules:
                     return f"instance[{columns.index(key)}]"
         return ""
 
-    def _other_keyframe(self, key: str, kind: str) -> str:
-        """A second normal, numbered as a position is that the shader blends in."""
-        targets = (k for k, source in self.rig.sources.items() if "position target" in str(source))
-        twins = {tuple(kind if word == "position" else word for word in words(k)) for k in targets}
-        is_claimed = any(output.claim.kind == kind for output in self.best.outputs)
-        return "normal target 0" if kind == "normal" and is_claimed and words(key) in twins else ""
+    def _other_keyframe(self, key: str) -> str:
+        """A second normal, named as a position is that the shader blends in."""
+        is_claimed = any(output.claim.kind == "normal" for output in self.best.outputs)
+        for other, source in self.rig.sources.items() if is_claimed else ():
+            if str(source).startswith("position target") and is_normal_of(key, other):
+                return str(source).replace("position", "normal")
+        return ""
 
     def _placement(self, key: str, variable: Variable, name: set[str], is_idle: bool) -> str:
         """A translation and a quaternion that are named for one object belong together."""

@@ -28,9 +28,8 @@ class Proposals:
     def __init__(self, trial: Trial, reading: Reading, roles: Mapping[str, Role]) -> None:
         self.trial, self.reading = trial, reading
         # With the shader's own geometry, a rig can compute more than the inputs give it.
-        self._given = {
-            kind for kind in _ORDER if kind and KINDS[kind].sources(reading.inventory.kinds)
-        }
+        mesh = reading.inventory.kinds - {"eye"}
+        self._given = {kind for kind in _ORDER if kind and KINDS[kind].sources(mesh)}
         self.claimed: dict[str, Output] = {}
         self.doubted: list[Output] = []  # each with the claim that seems likelier
         self.questions: list[Question] = []
@@ -298,7 +297,7 @@ class Proposals:
             known = is_certain or (not is_vacuous and trial.is_known_mistake(output, claim))
             # Like tangentViewDir, a name can mean "in tangent space".
             is_other = claim.kind == "tangent" and trial.reads("position", output)
-            is_made_up = claim.kind not in self._given and claim.kind != "position"
+            is_made_up = claim.kind not in self._given and not is_drawn
             if not known and (is_other or is_made_up or not role.plain):
                 self.excuses[key] = f"it is not the {claim}"
                 return

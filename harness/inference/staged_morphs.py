@@ -58,13 +58,20 @@ def morph_readings(uses: Uses) -> list[dict[str, str]]:
     return readings if is_named else [*readings, {}]
 
 
+def is_normal_of(key: str, position: str) -> bool:
+    """Whether two names differ only as normal2 and position2 do."""
+    twin = tuple("normal" if word == "position" else word for word in words(position))
+    return words(key) == twin and "position" in words(position)
+
+
 def _targets(uses: Uses) -> Iterator[_Target]:
     for value in uses.values:
         if value.op == "call" and value.name == "mix":
             first, second, share = value.operands
             pairs = [(second, share)]
-            # A normal that is mixed the other way round from the position is a mistake to show.
-            if (piece := piece_of(first)) and "normal" in words(piece.key):
+            # A normal that is mixed the other way round from its position is a mistake to show.
+            piece = piece_of(first)
+            if piece and any(is_normal_of(piece.key, key) for key in uses.free):
                 pairs.append((first, share))
         elif value.op == "*":
             pairs = [(value.operands[0], value.operands[1]), (value.operands[1], value.operands[0])]

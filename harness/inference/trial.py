@@ -46,7 +46,9 @@ class Trial:
         return select(self.probe.captured, output)
 
     def can_compute(self, kind: str) -> bool:
-        return bool(self.rig.spec.geometry or KINDS[kind].sources(self.rig.given))
+        """A stated position may be the eye's, but an inferred one is the mesh's."""
+        given = self.rig.given.keys() - ({"eye"} if kind == "position" else set())
+        return bool(self.rig.spec.geometry or KINDS[kind].sources(given))
 
     def fits(self, output: Output, claim: Quantity, sign: int | Array = 1) -> bool:
         return not self._judged(output, claim, sign).failed.any()

@@ -370,6 +370,15 @@ MEANT = {
     "a height for each vertex": "in float aHeight; |Normal = NM * aNormal;"
     + drawn("model * vec4(aPos.x, aHeight, aPos.z, 1.0)"),
     "a far sun": "uniform vec3 lightDir; out vec4 sun; |CLIP sun = view * vec4(lightDir * 1e3, 1);",
+    "keyframes that are named for their ends": "in vec3 posStart, posEnd, normalStart, normalEnd;"
+    "uniform float t; |Normal = NM * mix(normalStart, normalEnd, t);"
+    + drawn("model * vec4(mix(posStart, posEnd, t), 1.0)"),
+    "the cell of a packed position": PACKED + "worldPos = floor((model * p).xyz);",
+    "a packed position from the eye": "uniform vec3 cameraPos;"
+    + PACKED
+    + "worldPos = (model * p).xyz - cameraPos;",
+    "a normal that faces the eye": "gl_Position = projection * modelView * P;"
+    "Normal = transpose(mat3(modelView)) * vec3(0, 0, 1);",
     "a sphere's normal": "CLIP Normal = NM * aPos;",
 }
 
