@@ -156,7 +156,8 @@ class OwnGeometry:
         at_rest, moved = self._values(scene, output, 0), self._values(scene, output, None)
         is_fixed = (at_rest == moved).all(axis=0)
         for place in culling_places(self.rig.shader.module):
-            is_fixed |= (moved == np.array(place, np.float32).reshape(-1, 1, 1)).all(axis=0)
+            constant = np.array(place, np.float32).reshape(-1, 1, 1)
+            is_fixed |= (at_rest == constant).all(axis=0) | (moved == constant).all(axis=0)
         return np.asarray(is_fixed | ~at_rest.any(axis=0) | ~moved.any(axis=0))
 
     def _kept_eye(self, scene: Scene) -> dict[Quantity, Array]:

@@ -130,7 +130,7 @@ def _is_meant(outcome: Outcome, output: Output, candidate: Candidate) -> bool:
     if outcome.trial.unbound_inputs(output) or (output.size != 3 and "clip" not in claim.space):
         return False
     if is_reflection:
-        return kinds == {"position", "normal", "eye"}
+        return kinds == {"position", "normal", "eye"} and not outcome.flow(output).is_adjusted
     if claim.space.startswith(("light", "previous")):
         return kinds == {"position"} and not _is_remapped(outcome, output, claim.space)
     if claim.space == "tangent" and claim.kind not in ("view vector", "eye"):

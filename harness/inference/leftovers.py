@@ -149,7 +149,7 @@ def _question(behaviour: Behaviour, use: MeshUse, spec: Spec, reading: Reading) 
 def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -> str | None:
     if slip := next(filter(None, (rule(use.module, value, reading) for rule in _SLIPS)), None):
         return slip
-    if matrix := use.light_without_translation:
+    if not reading.clip and (matrix := use.light_without_translation):
         return f"gives {matrix} the position with w = 0, which loses the light's translation"
     if reading.first_space != "object":
         return None
@@ -170,8 +170,6 @@ def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -
         return f"compares the mesh in object space with {other}"
     if behaviour.kind == "differs":
         return None
-    if {"fog", "depth"} & set(words(behaviour.key)) and use.measures_from_the_origin:
-        return "is named for the distance from the eye, but measures it from the object's origin"
     plane = _plane(use, value)
     return plane and f"compares the mesh in object space with {plane}"
 

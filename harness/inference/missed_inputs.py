@@ -23,7 +23,8 @@ from .staged_morphs import is_normal_of
 
 _MAX_ASKED = 8
 _OWNERS = {"model", "instance", "object"}
-_ARITHMETIC = ("+", "-", "*", "/", "member", "index", "narrow", "construct")
+# An output with one of these in its name is in no light's or last frame's clip space.
+_ELSEWHERE = {"world", "view", "eye", "camera", "tangent", "direction"}
 
 
 def missed_inputs(best: Outcome, elsewhere: Collection[str]) -> Iterator[Question]:
@@ -85,10 +86,11 @@ class _Rules:
         ]
         if others:
             gaps = (all(s and not s.covers(at) for s in others) for at in range(first, last + 1))
-            is_missed = own and any(gaps) and is_alone(self.inventory, self.rig.shader, key)
+            is_missed = own and any(gaps) and self._outputs_of(branch)
         else:
             marks = ("space", "coord") if branch == "light" else ("position",)
-            is_missed = any(self._outputs_named(branch, mark) for mark in marks)
+            is_missed = any(self._outputs_of(branch, mark) for mark in marks)
+        is_missed = is_missed and is_alone(self.inventory, self.rig.shader, key)
         stages = reversed(MATRICES[first : last + 1])
         return " * ".join(f"{branch}_{stage}" for stage in stages) if is_missed else ""
 
@@ -100,7 +102,9 @@ class _Rules:
             return "normal"
         if kind == "tangent" and self._outputs_named("tangent"):
             return "tangent"
-        if kind == "eye" and any(map(is_reflection, self._outputs_named(lacking_a_claim=True))):
+        if kind == "eye" and any(
+            map(self._lacks_an_eye, self._outputs_named(lacking_a_claim=True))
+        ):
             return "eye in world"
         is_lit = any("light" in words(other) for other in self.inventory.used)
         if {"light", "position"} <= name and not is_lit:
@@ -152,13 +156,27 @@ class _Rules:
         else:
             unbound = (self.best.trial.unbound_inputs(output) for output in self.best.outputs)
             is_alone = all("morph" in other.lower() for own in unbound for other in own)
-            scalars = (v for v in self._computed if v.type.is_scalar and v.op != "input")
-            is_missed = is_alone and not any(
-                value.op not in _ARITHMETIC and weights & inputs_of([value]).keys()
-                for value in scalars
+            eased = (v for v in self._computed if v.type.is_scalar and not _picks(v))
+            mixed = (v for v in self._computed if v.op == "call" and v.name == "mix")
+            is_missed = is_alone and not (
+                weights & inputs_of(eased).keys() or key in inputs_of(mixed)
             )
         number = next((word for word in words(key) if word.isdigit()), "0")
         return f"{moved} morph {number}" if is_missed else ""
+
+    def _outputs_of(self, branch: str, *marks: str) -> bool:
+        """Whether an output is named as a light's or last frame's clip position."""
+        return any(
+            {branch, *marks} <= set(words(name)) and _ELSEWHERE.isdisjoint(words(name))
+            for name, variable in self.rig.shader.outputs.items()
+            if variable.type.rows > 2
+            if any(map(self.reading.kind_of, self.module.inputs_to(name)))
+        )
+
+    def _lacks_an_eye(self, value: Value) -> bool:
+        """Whether it is a reflection of a ray that is made from the mesh alone."""
+        known = (self.reading.kind_of(k) or self.reading.stretch_of(k) for k in inputs_of([value]))
+        return is_reflection(value) and all(known)
 
     def _outputs_named(self, *marks: str, lacking_a_claim: bool = False) -> list[Value]:
         """The values of those with these words in their names that some known input reaches."""
@@ -203,6 +221,11 @@ class _Rules:
                 if (value in mirrors or any(turned)) and _is_only(value, path.source):
                     return True
         return False
+
+
+def _picks(value: Value) -> bool:
+    """Whether it takes a number as it comes, but for its sign."""
+    return value.op in ("input", "index") or (value.op != "call" and len(value.operands) == 1)
 
 
 def _is_only(value: Value, key: str) -> bool:

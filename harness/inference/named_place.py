@@ -22,7 +22,8 @@ class NamedPlace:
         trial, xyz, role = self._trial, self._xyz, self._role
         if trial.reads("eye", xyz):
             return trial.fits(xyz, Quantity("position", "view" if found == "view" else "world"))
-        unwritten = role.plain and role.space != "view" and trial.is_blank(xyz)
+        is_blank = trial.is_blank(xyz) and not trial.unbound_inputs(xyz)
+        unwritten = role.plain and role.space != "view" and is_blank
         return trial.reads("position", xyz) or unwritten or self.is_unpacked
 
     @property

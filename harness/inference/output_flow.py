@@ -72,6 +72,16 @@ class OutputFlow:
         return self._final is not None and is_reflection(self._final)
 
     @property
+    def is_adjusted(self) -> bool:
+        """Whether a vector in it has an axis flipped, or is bent towards a fixed direction."""
+        return any(
+            value.op == "update"
+            or (value.op == "construct" and value.operands[2:] and not _is_positive(value))
+            for value in self._module.values_to(self._name)
+            if value.type.is_vector and value.type.rows == 3
+        )
+
+    @property
     def is_view_translation(self) -> bool:
         return is_view_translation(self._module, self._final, self._reading)
 
@@ -99,7 +109,7 @@ class OutputFlow:
     @property
     def is_other_attributes(self) -> bool:
         """Whether it is made only from attributes that are not named as any kind of place."""
-        places = {"position", "vertex", "center", "centre", "origin"}
+        places = {"position", "vertex", "center", "centre", "origin", "offset"}
         return bool(self._inputs) and all(
             self._module.storage(key) == "in"
             and value.type.is_vector

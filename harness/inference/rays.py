@@ -14,6 +14,7 @@ from .questions import Question, quoted
 from .spaces import mesh_paths_into, space_after
 
 _SPACES = ("world", "view")
+_TO_THE_ORIGIN = ("view vector", "view")
 
 
 def lacking_an_end(outcome: Outcome, output: Output) -> Question | None:
@@ -31,7 +32,7 @@ def lacking_an_end(outcome: Outcome, output: Output) -> Question | None:
     ends = {space_after(path, reading) for path in module.paths.to(final)}
     lit = {normal.claim.space for normal in _sure_normals(outcome)}
     is_apart = bool(lit and ends) and not ends & {*lit, "view", ""}
-    if "eye" in flow.kinds and "position" not in flow.kinds:
+    if "eye" in flow.kinds and "position" not in flow.kinds and flow.ignores_the_model:
         lacking = "vertex"
     elif flow.kinds == {"position"} and (is_apart or (is_in_world and "world" in words(member))):
         lacking = "eye"
@@ -50,7 +51,8 @@ def rays_apart(best: Outcome) -> Iterator[Question]:
     for ray in best.proposals.claimed.values():
         kind, space = ray.claim.kind, ray.claim.space
         is_ray = kind in ("view vector", "light vector") and space in _SPACES
-        is_named = {"world", "space"} & set(words(ray.key))
+        # In view space the view vector is only the position, which fog needs too.
+        is_named = {"world", "space"} & set(words(ray.key)) or (kind, space) == _TO_THE_ORIGIN
         if is_ray and not is_named and all(space != normal.claim.space for normal in normals):
             other, meant = normals[0].key, normals[0].claim.space
             doubt = f"{ray.key} is in {space} space, but {other} beside it is in {meant} space"

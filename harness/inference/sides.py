@@ -171,7 +171,8 @@ def _settle(side: Inference, first: Inference, changed: Setting) -> None:
         is_lost = first.reading.covers(stage) and not side.reading.covers(stage) and not is_placed
         is_meant = bool(names & set(words(key)))
         if stage == MODEL and "instance" in words(key) and _keeps_instances(first, side):
-            is_lost, is_meant = first.reading.covers(MODEL) > side.reading.covers(MODEL), False
+            is_lost = first.reading.covers(MODEL) > side.reading.covers(MODEL)
+            is_meant = "world" in words(key)
         if is_lost and not is_meant and side.spec.outputs:
             what = {MODEL: "model", VIEW: "view", PROJECTION: "projection"}[stage]
             doubt = f"with {side.label}, gl_Position leaves out the {what}, unless {key} is fixed"

@@ -84,12 +84,6 @@ class MeshUse(MeshFlow):
         return kind if is_turned and not shuffles(self.module.values_to("gl_Position")) else ""
 
     @property
-    def measures_from_the_origin(self) -> bool:
-        """Whether it takes the length of the position in object space."""
-        lengths = (v for v in self.values if v.op == "call" and v.name == "length")
-        return any(self.bare.get(value.operands[0]) == "position" for value in lengths)
-
-    @property
     def light_without_translation(self) -> str:
         """A light's matrix that is given the position with w = 0."""
         for value in self.products:

@@ -51,11 +51,6 @@ SLIPS = {
         "aNormal is declared, but reaches no output",
     ),
     "lighting with a shuffled normal": (LIT % "NM * aNormal{ ~ .yxz}", "swaps the axes of the"),
-    "fog from the object's origin": (
-        "out float fogDepth; |gl_Position = projection * modelView * P;"
-        "fogDepth = length({(modelView * P).xyz ~ aPos});",
-        "measures it from the object's origin",
-    ),
     "a vector that never enters tangent space": (
         "uniform vec3 lightPos; in vec3 aTangent; out vec3 TangentLightDir; |CLIP"
         " vec3 n = normalize(NM * aNormal), t = normalize(mat3(model) * aTangent);"
@@ -379,6 +374,24 @@ MEANT = {
     + "worldPos = (model * p).xyz - cameraPos;",
     "a normal that faces the eye": "gl_Position = projection * modelView * P;"
     "Normal = transpose(mat3(modelView)) * vec3(0, 0, 1);",
+    "culling by the distance from the eye": "uniform vec3 cameraPos; uniform float reach; |CLIP"
+    " if (distance((model * P).xyz, cameraPos) > reach) gl_Position = vec4(2, 2, 2, 1);",
+    "a light's matrix that another shader needs": "uniform F { mat4 shadowMatrix; vec3 lightPos; };"
+    "out vec3 worldSpaceLightDir; |CLIP WORLD worldSpaceLightDir = lightPos - FragPos;",
+    "a morph with an eased weight": "in vec3 morphTarget; uniform float morphAmount; |"
+    "gl_Position = mvp * vec4(aPos + morphTarget * (morphAmount * morphAmount), 1.0);",
+    "a morph that is mixed in the world": "in vec4 morphTarget; uniform float morphAmount; |"
+    + drawn("mix(model * P, model * morphTarget, morphAmount)"),
+    "fog on a mesh that is relative to the eye": "out float fogDepth; |"
+    "gl_Position = projection * modelView * P; fogDepth = length(aPos);",
+    "a light's reflection beside an idle eye": "uniform vec3 sunDir;"
+    + EYE % "bounce"
+    + "bounce = reflect(-sunDir, normalize(NM * aNormal));",
+    "a reflection about a calmed normal": EYE % "bounce" + "bounce = reflect(FragPos - cameraPos,"
+    "normalize(mix(normalize(NM * aNormal), vec3(0, 1, 0), 0.5)));",
+    "one view vector for the object": EYE % "viewDir" + "viewDir = cameraPos - model[3].xyz;",
+    "an instance's origin": "in vec3 aOffset; out vec3 worldPos; |worldPos = aOffset;"
+    + drawn("vec4(aPos + aOffset, 1.0)"),
     "a sphere's normal": "CLIP Normal = NM * aPos;",
 }
 
