@@ -58,6 +58,14 @@ def culling_places(module: Module) -> list[list[float | None]]:
     return places
 
 
+def is_culled(module: Module, clip: Array) -> Array:
+    """For each vertex, whether its gl_Position is one of those constants."""
+    culled = np.zeros(clip.shape[1:], bool)
+    for place in culling_places(module):
+        culled |= (clip == np.array(place[: len(clip)], np.float32).reshape(-1, 1, 1)).all(axis=0)
+    return culled
+
+
 @dataclass(frozen=True)
 class OwnWorld(World):
     """A world whose mesh is the one that the shader made."""
@@ -155,9 +163,8 @@ class OwnGeometry:
             return np.zeros((1, 1), bool)
         at_rest, moved = self._values(scene, output, 0), self._values(scene, output, None)
         is_fixed = (at_rest == moved).all(axis=0)
-        for place in culling_places(self.rig.shader.module):
-            constant = np.array(place, np.float32).reshape(-1, 1, 1)
-            is_fixed |= (at_rest == constant).all(axis=0) | (moved == constant).all(axis=0)
+        is_fixed |= is_culled(self.rig.shader.module, at_rest)
+        is_fixed |= is_culled(self.rig.shader.module, moved)
         return np.asarray(is_fixed | ~at_rest.any(axis=0) | ~moved.any(axis=0))
 
     def _kept_eye(self, scene: Scene) -> dict[Quantity, Array]:

@@ -100,8 +100,9 @@ class _Rules:
             return self._other_keyframe(key)
         if kind == "normal" and can_hold(variable, kind) and self._has_a_stand_in_normal:
             return "normal"
-        if kind == "tangent" and self._outputs_named("tangent"):
-            return "tangent"
+        if kind == "tangent" and (framed := self._outputs_named("tangent")):
+            has_its_own = any(value.name == "cross" for value in upstream(*framed))
+            return "" if has_its_own else "tangent"
         if kind == "eye" and any(
             map(self._lacks_an_eye, self._outputs_named(lacking_a_claim=True))
         ):

@@ -76,7 +76,7 @@ class OutputFlow:
         """Whether a vector in it has an axis flipped, or is bent towards a fixed direction."""
         return any(
             value.op == "update"
-            or (value.op == "construct" and value.operands[2:] and not _is_positive(value))
+            or (value.op == "construct" and value.operands[1:] and not _is_positive(value))
             for value in self._module.values_to(self._name)
             if value.type.is_vector and value.type.rows == 3
         )

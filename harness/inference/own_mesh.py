@@ -8,6 +8,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..binding.inputs import Feed
 from ..binding.outputs import Output
+from ..binding.own_geometry import is_culled
 from ..binding.rig import select
 from ..drivers.interface import Type
 from ..model.quantities import Quantity
@@ -86,7 +87,8 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
         return select(captured, output)[:3]
 
     drawn = mesh(claimed["gl_Position"])
-    linear = _linear_part(scene.stream("position"), drawn)
+    culled = is_culled(rig.shader.module, select(captured, claimed["gl_Position"]))
+    linear = None if culled.any() else _linear_part(scene.stream("position"), drawn)
     for output in claimed.values():
         kind, space = output.claim.kind, output.claim.space
         role = read_output_name(output.variable)
@@ -103,7 +105,8 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
             and space in ("world", "view")
             and _is_after(space, rig.spec.geometry)
         ):
-            agrees = _are_close(mesh(output), drawn) or not outcome.trial.reads("position", output)
+            own_mesh = np.where(culled, drawn, mesh(output))
+            agrees = _are_close(own_mesh, drawn) or not outcome.trial.reads("position", output)
         elif kind in ("normal", "tangent") and linear is not None and _comes_first(outcome):
             own = _linear_part(scene.stream(kind), mesh(output), through_origin=True)
             agrees = own is None or _is_sway(linear) or _follows(own, linear, kind)

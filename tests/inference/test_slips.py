@@ -375,7 +375,7 @@ MEANT = {
     "a normal that faces the eye": "gl_Position = projection * modelView * P;"
     "Normal = transpose(mat3(modelView)) * vec3(0, 0, 1);",
     "culling by the distance from the eye": "uniform vec3 cameraPos; uniform float reach; |CLIP"
-    " if (distance((model * P).xyz, cameraPos) > reach) gl_Position = vec4(2, 2, 2, 1);",
+    " WORLD if (distance(FragPos, cameraPos) > reach) gl_Position = vec4(2, 2, 2, 1);",
     "a light's matrix that another shader needs": "uniform F { mat4 shadowMatrix; vec3 lightPos; };"
     "out vec3 worldSpaceLightDir; |CLIP WORLD worldSpaceLightDir = lightPos - FragPos;",
     "a morph with an eased weight": "in vec3 morphTarget; uniform float morphAmount; |"
