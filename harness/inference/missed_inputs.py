@@ -101,7 +101,9 @@ class _Rules:
         if kind == "normal" and can_hold(variable, kind) and self._has_a_stand_in_normal:
             return "normal"
         if kind == "tangent" and (framed := self._outputs_named("tangent")):
-            has_its_own = any(value.name == "cross" for value in upstream(*framed))
+            # The shader may make a tangent of its own, from the normal and a fixed axis.
+            crossed = (part for v in upstream(*framed) if v.name == "cross" for part in v.operands)
+            has_its_own = any(all(map(self.reading.stretch_of, inputs_of([p]))) for p in crossed)
             return "" if has_its_own else "tangent"
         if kind == "eye" and any(
             map(self._lacks_an_eye, self._outputs_named(lacking_a_claim=True))

@@ -109,7 +109,8 @@ class OutputFlow:
     @property
     def is_other_attributes(self) -> bool:
         """Whether it is made only from attributes that are not named as any kind of place."""
-        places = {"position", "vertex", "center", "centre", "origin", "offset"}
+        places = {"position", "vertex", "center", "centre", "origin"}
+        places |= set() if self.is_built else {"offset"}  # as it comes, it is an instance's origin
         return bool(self._inputs) and all(
             self._module.storage(key) == "in"
             and value.type.is_vector

@@ -32,7 +32,8 @@ def lacking_an_end(outcome: Outcome, output: Output) -> Question | None:
     ends = {space_after(path, reading) for path in module.paths.to(final)}
     lit = {normal.claim.space for normal in _sure_normals(outcome)}
     is_apart = bool(lit and ends) and not ends & {*lit, "view", ""}
-    if "eye" in flow.kinds and "position" not in flow.kinds and flow.ignores_the_model:
+    is_per_object = flow.kinds == {"eye"} and not flow.ignores_the_model
+    if "eye" in flow.kinds and "position" not in flow.kinds and not is_per_object:
         lacking = "vertex"
     elif flow.kinds == {"position"} and (is_apart or (is_in_world and "world" in words(member))):
         lacking = "eye"
