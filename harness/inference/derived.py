@@ -4,20 +4,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..binding.compiler import Shader
 from ..binding.inputs import stages_of
-from ..binding.outputs import Output
+from ..binding.outputs import Output, match_outputs
 from ..bounds.bounded import Bounded
+from ..glsl.module import Module
 from ..glsl.values import inputs_of
 from ..model.conventions import LARGEST_BIAS
 from ..model.names import words
 from ..model.quantities import KINDS, Quantity
+from ..model.spaces import BRANCH_SPACES
 from ..reference.formulas import expect
 from ..spec.model import BAKING_LAW, Input
+from .branches import branch_inputs
 from .derived_outputs import Candidate, derived_claims
 from .matrix_names import MODEL
 from .outcome import Attempt, Outcome
 from .questions import Question, quoted
 from .rays import lacking_an_end
+from .readings import Reading
 from .spaces import mesh_paths, mesh_paths_into, space_after
 
 # What a coordinate, w and 1 are multiplied by, on the way to a texture coordinate. Under the
@@ -36,7 +41,7 @@ def with_derived_claims(best: Outcome, attempt: Attempt) -> Outcome:
     open_outputs = list(_open_outputs(best))
     if not open_outputs or best.wrong_positions or best.unexplained:
         return best
-    if lights := _lights(best, open_outputs):
+    if lights := _lights(best.reading, best.trial.rig.shader.module, open_outputs):
         lit = attempt(best.reading.binding(lights), best.doubts)
         _propose(lit, open_outputs)
         kinds = {source.kind for source in lights.values() if isinstance(source, Quantity)}
@@ -47,6 +52,15 @@ def with_derived_claims(best: Outcome, attempt: Attempt) -> Outcome:
             return lit
     _propose(best, open_outputs)
     return best
+
+
+def for_stated_claims(reading: Reading, shader: Shader) -> Reading:
+    """With the light, or the other camera, that a claim in the shader's own spec is made from."""
+    stated = match_outputs(shader.spec, shader)
+    lit = [output for output in stated if output.claim.kind.startswith("light")]
+    is_branched = any(output.claim.space in BRANCH_SPACES for output in stated)
+    branches = branch_inputs(reading, shader.module)[0] if is_branched else {}
+    return reading.binding(branches | _lights(reading, shader.module, lit))
 
 
 def _open_outputs(best: Outcome) -> Iterator[Output]:
@@ -162,11 +176,11 @@ def _is_remapped(outcome: Outcome, output: Output, space: str) -> bool:
     return any(all(fits(i, exact) for i in range(output.size)) for exact in (clip, clip / clip.w))
 
 
-def _lights(best: Outcome, outputs: list[Output]) -> dict[str, Input]:
+def _lights(reading: Reading, module: Module, outputs: list[Output]) -> dict[str, Input]:
     """One light's position and one's direction, each in the space of the mesh that it meets."""
-    reading, module = best.reading, best.trial.rig.shader.module
     values = [value for output in outputs if (value := module.output(output.variable.name))]
     read = inputs_of(values)
+    given = set(map(reading.kind_of, (*reading.inventory.stated, *reading.bound)))
     found: dict[str, Input] = {}
     for kind, marks in _LIGHT_KINDS.items():
         keys = [
@@ -176,7 +190,7 @@ def _lights(best: Outcome, outputs: list[Output]) -> dict[str, Input]:
             if not variable.attribute and variable.type.rows > 2 and variable.type.columns == 1
             if variable.length == 1 and "[" not in variable.name
         ]
-        if len(keys) != 1 or kind in best.trial.rig.given:
+        if len(keys) != 1 or kind in given:
             continue
         paths = [path for value in values for path in module.paths.to(value)]
         moving = [key for path in paths if path.source == keys[0] for key in path.matrices]

@@ -8,7 +8,7 @@ from .alternatives import ALTERNATIVES
 from .branches import branch_inputs
 from .conventions import is_named_as_a_sky
 from .deformation import try_own_geometry
-from .derived import with_derived_claims
+from .derived import for_stated_claims, with_derived_claims
 from .divisors import is_undefined, nonzero_divisors
 from .factors import factor_inputs, with_idle_factors
 from .inventory import Inventory
@@ -39,7 +39,7 @@ class Search:
 
     def best(self, inventory: Inventory, is_variation: bool) -> Outcome:
         """On a variation, another side of a switch, the shader may be meant to do otherwise."""
-        reading = first_reading(inventory, self.shader.module)
+        reading = for_stated_claims(first_reading(inventory, self.shader.module), self.shader)
         best = self._starting_from(reading, is_variation)
         if is_undefined(best.trial) and (divisors := nonzero_divisors(self.attempt(reading).trial)):
             return self._starting_from(reading.binding(divisors), is_variation)

@@ -406,3 +406,21 @@ def test_what_only_looks_like_such_a_slip_passes(infer, text):
 def test_an_offset_that_every_output_follows_is_varied(infer):
     check = infer(both_ways(OFFSET % "")[0])
     assert (check.verdict, "aOffset = translation(instance)" in check.text) == ("pass", True), check
+
+
+APART = "a light vector in another space than the normal"
+NEGATED = "last frame's position that is negated"
+
+
+@pytest.mark.parametrize(
+    ("slip", "answer", "verdict"),
+    [
+        (APART, 'toLight = "light vector in world"', "pass"),
+        (APART, 'toLight = "light vector in view"', "fail"),
+        (NEGATED, 'previousPosition = "position in previous clip"', "fail"),
+    ],
+)
+def test_a_stated_claim_gets_the_light_or_the_matrix_that_it_needs(infer, slip, answer, verdict):
+    spec = f"\n/* harness\ninfer = true\n[outputs]\n{answer}\n*/\n"
+    check = infer(both_ways(SLIPS[slip][0])[1] + spec)
+    assert check.verdict == verdict, check
