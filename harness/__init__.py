@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .bounds.algebra import cross, dot, inverse, normalize, sqrt
     from .bounds.bounded import Bounded
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
 
 __all__ = [
     "Bounded",
