@@ -6,5 +6,10 @@ from tests.inference.snippets import source
 
 
 @pytest.fixture
-def infer(write, checked):
-    return lambda text: checked(write("own.vert", source(text)), matrices=4)
+def matrices():
+    return 4
+
+
+@pytest.fixture
+def infer(write, checked, matrices):
+    return lambda text: checked(write("own.vert", source(text)), matrices=matrices)

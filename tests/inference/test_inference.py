@@ -6,6 +6,12 @@ import pytest
 
 from tests.inference.snippets import source
 
+
+@pytest.fixture
+def matrices():
+    return 8
+
+
 WORLD_NORMAL, VIEW_NORMAL = {"Normal": "normal in world"}, {"Normal": "normal in view"}
 COLUMNS = "in vec4 aModel0, aModel1, aModel2, aModel3; |mat4 m = "
 COLUMNS += "mat4(aModel0, aModel1, aModel2, aModel3); gl_Position = projection * view * m * P;"
