@@ -166,12 +166,10 @@ def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -
     )
     if behaviour.kind not in ("object", "differs") or not can_leave:
         return None
-    if other := meets_an_outside_vector(use.module, value, reading):
-        return f"compares the mesh in object space with {other}"
-    if behaviour.kind == "differs":
-        return None
-    plane = _plane(use, value)
-    return plane and f"compares the mesh in object space with {plane}"
+    other = meets_an_outside_vector(use.module, value, reading)
+    if not other and behaviour.kind == "object":
+        other = _plane(use, value)
+    return other and f"compares the mesh in object space with {other}"
 
 
 def _plane(use: MeshUse, value: Value) -> str | None:

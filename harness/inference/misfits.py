@@ -4,7 +4,7 @@ import numpy as np
 
 from ..binding.outputs import Output
 from .matrix_names import branch_of
-from .output_names import read_output_name
+from .output_names import named_as_geometry
 from .readings import Reading
 from .trial import Trial
 
@@ -40,7 +40,7 @@ def doubt_about(trial: Trial, reading: Reading, output: Output, known: bool) -> 
 def _is_a_leftover(trial: Trial, reading: Reading, output: Output) -> bool:
     """With no geometry passed on at all, as in a shadow pass, the next stage may need none."""
     shader = trial.rig.shader
-    named = (n for n, v in shader.outputs.items() if (role := read_output_name(v)) and role.kind)
+    named = named_as_geometry(shader.outputs)
     written = {name for name in (*named, output.variable.name) if shader.module.writes_to(name)}
     # A normal that comes in and never goes out is a second sign, unless a light is the camera.
     is_depth_only = "light" in map(branch_of, reading.inventory.chain)

@@ -100,14 +100,12 @@ class _Rules:
             return self._other_keyframe(key)
         if kind == "normal" and can_hold(variable, kind) and self._has_a_stand_in_normal:
             return "normal"
-        if kind == "tangent" and (framed := self._outputs_named("tangent")):
+        if kind == "tangent" and (framed := self._outputs_named("tangent").values()):
             # The shader may make a tangent of its own, from the normal and a fixed axis.
             crossed = (part for v in upstream(*framed) if v.name == "cross" for part in v.operands)
             has_its_own = any(all(map(self.reading.stretch_of, inputs_of([p]))) for p in crossed)
             return "" if has_its_own else "tangent"
-        if kind == "eye" and any(
-            map(self._lacks_an_eye, self._outputs_named(lacking_a_claim=True))
-        ):
+        if kind == "eye" and self._reflects_with_no_eye:
             return "eye in world"
         is_lit = any("light" in words(other) for other in self.inventory.used)
         if {"light", "position"} <= name and not is_lit:
@@ -170,27 +168,28 @@ class _Rules:
     def _outputs_of(self, branch: str, *marks: str) -> bool:
         """Whether an output is named as a light's or last frame's clip position."""
         return any(
-            {branch, *marks} <= set(words(name)) and _ELSEWHERE.isdisjoint(words(name))
-            for name, variable in self.rig.shader.outputs.items()
-            if variable.type.rows > 2
-            if any(map(self.reading.kind_of, self.module.inputs_to(name)))
+            self.rig.shader.outputs[name].type.rows > 2 and _ELSEWHERE.isdisjoint(words(name))
+            for name in self._outputs_named(branch, *marks)
         )
 
-    def _lacks_an_eye(self, value: Value) -> bool:
-        """Whether it is a reflection of a ray that is made from the mesh alone."""
-        known = (self.reading.kind_of(k) or self.reading.stretch_of(k) for k in inputs_of([value]))
-        return is_reflection(value) and all(known)
-
-    def _outputs_named(self, *marks: str, lacking_a_claim: bool = False) -> list[Value]:
-        """The values of those with these words in their names that some known input reaches."""
-        claimed = {output.variable.name for output in self.best.outputs if lacking_a_claim}
-        return [
-            value
+    def _outputs_named(self, *marks: str) -> dict[str, Value]:
+        """Those with these words in their names that some known input reaches."""
+        return {
+            name: value
             for name in self.rig.shader.outputs
-            if set(marks) <= set(words(name)) and name not in claimed
-            if (value := self.module.output(name))
+            if set(marks) <= set(words(name)) and (value := self.module.output(name))
             if any(map(self.reading.kind_of, self.module.inputs_to(name)))
-        ]
+        }
+
+    @cached_property
+    def _reflects_with_no_eye(self) -> bool:
+        """Whether an output with no claim reflects a ray that is made from the mesh alone."""
+        reading, claimed = self.reading, {output.variable.name for output in self.best.outputs}
+        return any(
+            all(reading.kind_of(key) or reading.stretch_of(key) for key in inputs_of([value]))
+            for name, value in self._outputs_named().items()
+            if name not in claimed and is_reflection(value)
+        )
 
     @cached_property
     def _stage_inputs(self) -> list[StageInput]:

@@ -1,6 +1,7 @@
 """What an output should be, going by its name."""
 
 import re
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -72,6 +73,10 @@ def read_output_name(variable: Variable) -> Role | None:
     if letters and rest <= {*letters}:
         return Role(_LETTERS[letters[-1]], space, plain=False)
     return Role("position" if "vertex" in name and not rest else "", space, plain=False)
+
+
+def named_as_geometry(outputs: Mapping[str, Variable]) -> list[str]:
+    return [name for name, v in outputs.items() if (role := read_output_name(v)) and role.kind]
 
 
 def _stated_space(member: str, ordered: tuple[str, ...]) -> str:

@@ -1,7 +1,6 @@
 """What a shader makes of the mesh under identity matrices: is it one mesh, and is it meant?"""
 
 from collections.abc import Iterator
-from itertools import product
 
 import numpy as np
 
@@ -125,20 +124,22 @@ def split_offsets(outcome: Outcome) -> Iterator[Question]:
     module, scene = rig.shader.module, outcome.trial.probe.scene.with_matrices({})
     places = [o for o in claimed.values() if o.claim in _PLACES]
     offsets = [f.variable for f in rig.defaults if f.variable.type == _VEC3 and f.source == _ZERO]
-    for variable, output in product(offsets, places):
+    for variable in offsets:
         key = module.key(variable.name)
-        if key not in module.inputs_to(output.variable.name):
+        moved = [output for output in places if key in module.inputs_to(output.variable.name)]
+        if not moved:
             continue
-        runs = rig.run(scene), rig.run(scene, [Feed(variable, _ANY_OFFSET)])
-        drawn, own = (
-            (select(runs[1], each) - select(runs[0], each))[:3].reshape(3, -1)
-            for each in (claimed["gl_Position"], output)
+        before, after = rig.run(scene), rig.run(scene, [Feed(variable, _ANY_OFFSET)])
+        drawn, *shifts = (
+            (select(after, each) - select(before, each))[:3].reshape(3, -1)
+            for each in (claimed["gl_Position"], *moved)
         )
         # A uniform that gl_Position leaves out may be the origin of a camera-relative mesh.
         is_offset = _are_close(drawn, drawn[:, :1]) and (variable.attribute or drawn.any())
-        if is_offset and own.any() and not _are_close(drawn, own):
-            doubt = f"{key} does not move {output.key} and gl_Position in the same way"
-            yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
+        for output, own in zip(moved, shifts, strict=True):
+            if is_offset and own.any() and not _are_close(drawn, own):
+                doubt = f"{key} does not move {output.key} and gl_Position in the same way"
+                yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
 
 
 def idle_scales(outcome: Outcome) -> Iterator[Question]:

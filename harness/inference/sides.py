@@ -15,7 +15,7 @@ from ..spec.model import Constant
 from .infer import infer
 from .inference import Inference
 from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, read_matrix_name
-from .output_names import read_output_name
+from .output_names import named_as_geometry
 from .questions import Question
 
 MAX_SIDES = 8
@@ -96,6 +96,8 @@ def _switched_off(shader: Shader, setting: Setting) -> set[str]:
     """
     module, known = shader.module, setting | _stated(shader)
     side = module.assuming(known)
+    if side is module:  # no switch reaches any output
+        return set()
     if _places_an_object(side) or not _places_an_object(module):
         drawn = module.inputs_to("gl_Position")
         side = module.assuming({key: number for key, number in known.items() if key not in drawn})
@@ -111,8 +113,7 @@ def _places_an_object(module: Module) -> bool:
 
 def _switches(shader: Shader, module: Module) -> dict[str, list[float]]:
     """Those of the outputs that are named as geometry. The baking law varies the others itself."""
-    named = (n for n, v in shader.outputs.items() if (role := read_output_name(v)) and role.kind)
-    values = [value for name in named if (value := module.output(name))]
+    values = [value for name in named_as_geometry(shader.outputs) if (value := module.output(name))]
     return {k: found for k, found in switches(module, values).items() if found}
 
 

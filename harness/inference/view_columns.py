@@ -45,18 +45,21 @@ def taken_for_an_axis(module: Module, reading: Reading) -> bool:
     for value in module.values_to("gl_Position"):
         first = value.operands[0] if value.operands else value
         if value.op == "index" and value.operands[1].number in (0, 1):
-            columns.update([value] if _is_view(module, first, reading) else [])
-        elif value.name in ("xyz", "normalize") or (
-            value.type.is_vector and not value.operands[1:]
-        ):
-            columns.update([value] if first in columns and value.type.rows > 2 else [])
+            is_column = _is_view(module, first, reading)
+        else:
+            is_unary = value.type.is_vector and not value.operands[1:]
+            is_kept = is_unary or value.name in ("xyz", "normalize")
+            is_column = is_kept and first in columns and value.type.rows > 2
+        if is_column:
+            columns.add(value)
         if value.op == "*" and first.type.is_matrix and value.operands[1] in moved:
             stretches = map(reading.stretch_of, inputs_of([first]))
             if any(s and s.covers(VIEW) and not s.inverted for s in stretches):
                 return True
         is_step = value.op == "*" and any(part.type.is_scalar for part in value.operands)
-        if not (moved | columns if is_step else moved).isdisjoint(value.operands):
-            moved.update([value] if value.type.is_vector else [])
+        is_moved = any(part in moved or (is_step and part in columns) for part in value.operands)
+        if is_moved and value.type.is_vector:
+            moved.add(value)
     return False
 
 
