@@ -5,7 +5,7 @@ SETUP := sh scripts/setup.sh $(VENV)
 # Without cached bytecode, each of the many worker processes would compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: check test test-all lint mutants soak bench docs
+.PHONY: check test test-all test-quick lint mutants soak bench docs
 
 check: ## The catalogue, on the best driver
 	@$(SETUP) basic
@@ -15,9 +15,11 @@ test: ## The project's tests and the catalogue, on all six drivers
 	@$(SETUP) full
 	$(PYTHON) -m pytest -n auto --dist worksteal $(ARGS)
 
-test-all: ## The same with every row of the long tables, and the slow tests
+test-all: test ## Another name for it
+
+test-quick: ## For the inner loop: every fifth row of the long tables, and no slow test
 	@$(SETUP) full
-	$(PYTHON) -m pytest -n auto --dist worksteal --exhaustive $(ARGS)
+	$(PYTHON) -m pytest -n auto --dist worksteal --quick $(ARGS)
 
 lint: ## ruff on all code, mypy on the source, and the order of the layers
 	@$(SETUP) full

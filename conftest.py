@@ -46,13 +46,11 @@ BODIES = {
 
 
 def pytest_addoption(parser):
-    parser.addoption("--exhaustive", action="store_true", help="run every row, and the slow tests")
+    parser.addoption("--quick", action="store_true", help="sample long tables, and skip slow tests")
 
 
 def pytest_collection_modifyitems(config, items):
-    """The usual run has to fit CI's time. A test that is named with -k or :: always runs."""
-    is_named = config.getoption("keyword") or any("::" in argument for argument in config.args)
-    if config.getoption("exhaustive") or is_named:
+    if not config.getoption("quick"):
         return
     rows, left_out = Counter(), set()
     for item in items:
