@@ -8,6 +8,7 @@ from ..base.files import read_text
 from ..base.rewriting import position_of
 from ..binding.compiler import Shader
 from ..model.families import FAMILIES
+from .diagnose import is_only_inaccurate
 from .faults import Fault
 from .goals import part_name
 from .mending.draft import Cause
@@ -52,6 +53,9 @@ def blame(
         for fault in faults:
             mistakes.setdefault(fault.output.key, set()).add(fault.mistake)
         mended = Search(sides, mistakes, reopen, progress).run()
+    # An edit that only rounds otherwise may pass by luck, so it is not offered.
+    if all(not f.by_law and is_only_inaccurate(f.sample(f.rows[0])) for f in faults):
+        mended = mended._replace(patch=None)
     blames = _of_causes(mended.proven, faults)
     if mended.patch and blames:
         # The patch passed only as a whole, so no part of it may be left without a finding.

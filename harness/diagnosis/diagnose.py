@@ -95,7 +95,7 @@ def diagnose(
     """
     if suspect.claim.max_error and all(map(_is_within_rounding, samples)):
         return Diagnosis("jitter", suspect)
-    if all(map(_is_only_inaccurate, samples)):
+    if all(map(is_only_inaccurate, samples)):
         # A mistake that cancels out would match too, since its bound is wider.
         return Diagnosis("unknown", suspect)
     if explains(suspect.answers(), samples):
@@ -113,7 +113,7 @@ def _is_within_rounding(sample: Sample) -> bool:
     return verdict is not None and not verdict.failed.any()
 
 
-def _is_only_inaccurate(sample: Sample) -> bool:
+def is_only_inaccurate(sample: Sample) -> bool:
     ratio, _, bound = sample.verdict
     return bool(((ratio <= 1) | (ratio * bound < _ROUNDING)).all())
 

@@ -8,6 +8,7 @@ from ..binding.rig import Rig
 from ..glsl import values
 from ..glsl.module import Module
 from ..glsl.values import Value
+from ..model.names import words
 from ..model.quantities import KINDS
 from ..scenes.cells import TOGETHER
 
@@ -40,6 +41,16 @@ class Goal:
     @property
     def only_at_extremes(self) -> bool:
         return {family for _, family in self.failing} <= _EXTREMES
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether the claim is the user's own, and not inferred."""
+        return self.output.key in self.rig.shader.spec.outputs
+
+    @property
+    def is_named_for_its_space(self) -> bool:
+        name = {"view" if word in ("eye", "camera") else word for word in words(self.output.key)}
+        return self.output.claim.space in name
 
     def starts_in_object(self, kind: str) -> bool:
         given = self.rig.given.get(kind)

@@ -23,6 +23,8 @@ DECLARATIONS = {
     "instanceMatrix": "in mat4 instanceMatrix;",
     **{name: f"out vec3 {name};" for name in ("vNormal", "vBitangent", "vEyePos", "worldPos", "vColor", "vReflect", "vLight")},
     "vTangent": "out vec4 vTangent;",
+    "worldTangent": "out vec4 worldTangent;",
+    "worldNormal": "out vec3 worldNormal;",
     "TBN": "out mat3 TBN;",
 }  # fmt: skip
 PLACE = "gl_Position = projection * view * model * vec4(position, 1.0);"
@@ -73,7 +75,7 @@ WRITTEN = {
         mat3 frame = mat3(tangent.xyz, bitangent, normal);
         TBN = normalMatrix * frame;
         {IN_VIEW}"""),
-    "tangent-left-behind": W(["missing-matrix", NORMAL], f"vTangent = tangent;\nvNormal = mat3(model) * normal;\n{PLACE}"),
+    "tangent-left-behind": W(["missing-matrix", NORMAL], f"worldTangent = tangent;\nvNormal = mat3(model) * normal;\n{PLACE}"),
     "tangent-with-its-w": W(["translation-leak"], f"""
         vNormal = normalMatrix * normal;
         vTangent = modelView * tangent;
@@ -137,7 +139,7 @@ mat4 skinMatrix() {
         vNormal = (model * vec4(normal, 0.0)).xyz;
         gl_Position = mvp * vec4(position, 1.0);""", version="120"),
     "placed-by-parts": W(["missing-matrix"], """
-        vNormal = normal;
+        worldNormal = normal;
         worldPos = vec3(model * translation * rotation * scale * vec4(position, 1.0));
         gl_Position = projection * view * vec4(worldPos, 1.0);"""),
     "instance-parts-left-out": W(["missing-matrix"], """

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import harness
-from tests.diagnosis.as_written import IN_VIEW, NORMAL, TANGENT, WRITTEN, Written
+from tests.diagnosis.as_written import IN_VIEW, NORMAL, PLACE, TANGENT, WRITTEN, Written
 
 CASES = Path(__file__).parent / "cases"
 # For each case: its findings, and the family of matrices for which it was right as it stood.
@@ -195,8 +195,17 @@ def test_a_fix_may_take_up_or_drop_a_matrix_of_three_js(run_fix, write, name, wr
         vEyePos = vec3(modelView * vec4(position, 1.0));
         vLight = normalize(vec3(0.0, 0.0, -5.0) - position);
         {IN_VIEW}""",
+        f"vNormal = normal;\nworldPos = vec3(model * vec4(position, 1.0));\n{PLACE}",
+        f"vTangent = tangent;\nvNormal = normalMatrix * normal;\n{IN_VIEW}",
     ],
-    ids=["sky", "uploaded-transposed", "projected-later", "lit-in-object-space"],
+    ids=[
+        "sky",
+        "uploaded-transposed",
+        "projected-later",
+        "lit-in-object-space",
+        "normal-in-object-space",
+        "tangent-in-object-space",
+    ],
 )
 def test_with_no_spec_what_may_be_meant_is_left_alone(run_fix, write, body):
     source = Written([], body).source()

@@ -5,7 +5,6 @@ from contextlib import suppress
 from itertools import pairwise
 
 from ...glsl.syntax import Expression
-from ...glsl.values import upstream
 from ...model.stages import STAGES
 from ..goals import Goal
 from .code import Code, product, scaled
@@ -16,8 +15,6 @@ from .outline import stretch
 from .patch import CannotEditError, Change
 from .pool import Pool
 from .twins import PointTwin
-
-_OF_THE_MESH = ("position", "normal", "tangent", "bitangent")
 
 
 def rechain(draft: Draft, pool: Pool) -> Iterator[Move]:
@@ -69,28 +66,19 @@ class _Chain:
                 yield from self._respelled(each)
 
     def _may_be_meant(self) -> bool:
-        """Whether the shader may be right about the stages that it applies, against its names.
+        """Whether only an inferred claim says that the output belongs in another space.
 
         The fragment shader puts outputs together, so moving one alone can spoil a working shader.
         """
-        draft, meaning, wanted = self.draft, self.draft.meaning, frozenset(self.wanted)
         if "model" in self.missing and any(STAGES[stage].branch for stage in self.met):
             return True  # a light's matrix, or the last frame's, may hold the model already
-        if self.goal.stages() is None or self.met == wanted:
-            return False
-        if any(map(_projects, wanted)):  # a later stage of the pipeline may project it
+        if any(map(_projects, self.wanted)):  # a later stage of the pipeline may project it
             return not any(map(_projects, self.met))
-        failing = {draft.module.shader_name(goal.output.variable.name) for goal in draft.goals}
-        spaces, of_directions = set(), set()
-        for name, value in draft.module.flow.outputs.items():
-            if name in failing or value.type.rows < 3 or not meaning.kinds[value]:
-                continue
-            own = {meaning.met[value][k] for k in meaning.kinds[value] if k in _OF_THE_MESH}
-            spaces |= own
-            is_difference = any(v.op == "-" and v.type.is_vector for v in upstream(value))
-            if is_difference or meaning.role(value) in VECTORS:
-                of_directions |= own
-        return self.met in of_directions or (self.met ^ wanted == {"view"} and wanted not in spaces)
+        if self.goal.is_stated or self.goal.is_named_for_its_space:
+            return False
+        # No normal belongs in clip space, so taking the projection out is no guess.
+        met = [stage for stage in self.met if not _projects(stage)]
+        return _space_after(met) != _space_after(self.wanted)
 
     def _wanted(self) -> list[str]:
         draft, meaning = self.draft, self.draft.meaning
@@ -231,8 +219,8 @@ class _Chain:
             mistake, what = "wrong-order", "{it} multiplies the matrices in the wrong order"
         cause = draft.cause(mistake, self.role, each.node, what.replace("{role}", self.role))
         if not stages and len(matrices) + 1 == len(each.operands):
-            vector = draft.code(each.operands[each.vector])
-            yield Move(cause, each.node, (draft.put(each.node, vector),), evident=not extra)
+            change = draft.reduced_to(each.node, each.operands[each.vector])
+            yield Move(cause, each.node, (change,), evident=not extra)
             return
         form = form_for(self.role, stages)
         if matrices[0] > each.vector:
@@ -280,6 +268,12 @@ def _reorderings(draft: Draft, each: Product) -> Iterator[Move]:
         for index, code in codes.items()
     )
     yield Move(cause, each.node, changes, evident=True, group="wrong-order")
+
+
+def _space_after(stages: list[str]) -> str:
+    if any(STAGES[stage].camera for stage in stages):
+        return "view"
+    return "world" if stages else "object"
 
 
 def _projects(stage: str) -> bool:

@@ -217,6 +217,8 @@ def _handedness(draft: Draft, pool: Pool, node: Expression) -> Iterator[Move]:
         if meaning.role(value) != "tangent" or value.type.name != "vec4":
             continue
         cause = draft.cause("lost-handedness", role, node, f"{{it}} ignores {key}.w")
+        if draft.is_inferred and _may_be_padding(draft, key):
+            continue
         handedness = Code(f"{key}.w", 1)
         if node.text == "cross" and role == "bitangent":
             change = draft.put(node, product([draft.code(node), handedness]))
@@ -225,3 +227,11 @@ def _handedness(draft: Draft, pool: Pool, node: Expression) -> Iterator[Move]:
         else:
             continue
         yield Move(cause, node, (change,), changes_rest=True)
+
+
+def _may_be_padding(draft: Draft, tangent: str) -> bool:
+    """A mesh whose normal is a vec4 too may fill both up with 0, unless the shader reads w."""
+    inputs, meaning = draft.module.used_inputs, draft.meaning
+    is_padded = any(meaning.role(v) == "normal" and v.type.rows == 4 for v in inputs.values())
+    members = (v for v in upstream(*draft.module.flow.outputs.values()) if v.op == "member")
+    return is_padded and not any("w" in v.name and v.operands[0].name == tangent for v in members)

@@ -22,6 +22,7 @@ from .meaning import Form, Meaning, turned
 from .outline import Outline, bare, factors_of, multiplies
 from .patch import CannotEditError, Change, Patch
 from .supplied import engine_inputs, supplied_sizes
+from .unseen import Unseen
 
 VECTORS = ("normal", "tangent", "bitangent", "direction")
 
@@ -78,6 +79,7 @@ class Draft:
     ) -> None:
         self.module, self.patch, self.goals = shader.module, patch, goals
         self.outline = Outline(self.module, patch.text)
+        self.unseen = Unseen(shader, self.outline)
         self.supplied = supplied_sizes(shader)
         self.meaning = Meaning(
             self.module, {**engine_inputs(shader), **sources}, shader.spec.upload
@@ -236,11 +238,22 @@ class Draft:
         as_factor |= multiplies(parent) and self.value(parent.operands[0]).type.is_matrix
         return self.outline.replace(node, code.within(max(binding_of(node), int(as_factor))))
 
+    def reduced_to(self, node: Expression, operand: Expression) -> Change:
+        """An operand in the place of its expression. What would read `p = p;` is taken out."""
+        parent, code = self.outline.parent(node), self.code(operand)
+        statement = self.outline.statements[node]
+        if parent and (parent.text, statement.roots) == ("=", [parent]):
+            is_idle = self.outline.text(parent.operands[0]) == code.text
+            if is_idle and self.outline.outer[statement].kind == "block":
+                return self.outline.remove(statement)[0]
+        return self.put(node, code)
+
     def new_name(self, stem: str, words: list[str], taken: Iterable[str] = ()) -> str:
         """An unused name, in the style of the one that it is made from."""
         is_snake_case = "_" in stem.strip("_")
         suffix = "".join(f"_{word}" if is_snake_case else word.capitalize() for word in words)
-        name, used = stem.rstrip("_") + suffix, self.module.identifiers | set(taken)
+        name = stem.rstrip("_") + suffix
+        used = self.module.identifiers | self.unseen.names | set(taken)
         while name in used:
             name += "2"
         return name
@@ -278,7 +291,7 @@ class Draft:
             if first.last < statement.first <= last.last and written & self._names(statement):
                 moving.append(statement)
                 written |= self._names(statement, assigned=True)
-        if last in moving:
+        if last in moving or self.unseen.lies_between(first, last):
             raise CannotEditError
         removals = [outline.remove(statement) for statement in moving]
         (file, start, end, _), _ = removals[0]

@@ -200,6 +200,8 @@ class _Rewrite:
         factors = {bare(operand) for each in alike for operand in each.operands}
         if not factors.issuperset(draft.outline.reads(variable)):
             raise CannotEditError
+        if draft.unseen.reads(variable, variable.initializer):
+            raise CannotEditError
         code = draft.dialect.sized(self._turned([variable.initializer]), 3)
         return (draft.put(variable.initializer, code),), code
 

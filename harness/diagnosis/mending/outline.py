@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from textwrap import dedent, indent
 
-from ...base.rewriting import Splice, spliced
+from ...base.rewriting import Splice, offset_of, spliced
 from ...glsl.module import Module
 from ...glsl.syntax import Declaration, Expression, Function, Statement
-from ...glsl.tokens import strip_comments
+from ...glsl.tokens import Line, strip_comments
 from .locating import locate
 from .patch import CannotEditError, Change
 
@@ -164,6 +164,14 @@ class Outline:
         ):
             line = above
         return Change(file, line, line, indent(f"{text}\n", margin))
+
+    def before_line(self, line: Line, text: str) -> Change:
+        """Whole lines before a directive."""
+        whole = self.file_text(line.file)
+        start = offset_of(whole, max(line.number, 1), 1)
+        if not whole[start:].lstrip(" \t").startswith("#"):
+            raise CannotEditError  # it shares its line with a host program's code
+        return Change(line.file, start, start, f"{text}\n")
 
     def remove(self, statement: Statement) -> tuple[Change, str]:
         """Its removal, and its text. A statement alone on its lines takes its comment with it."""

@@ -8,11 +8,14 @@ from typing import NamedTuple
 from ...base.errors import DriverError, HarnessError
 from ...base.files import unsaved
 from ...binding.compiler import Shader
+from ...glsl.conditions import conditions_of
+from ...glsl.syntax import Expression
 from ...spec.model import Constant, Input
 from ..goals import Goal
 from ..mistakes import MAY_BE_MEANT
 from ..sides import Side
 from .chains import rechain
+from .code import Helper
 from .details import correct
 from .draft import Cause, Draft, Move
 from .forms import reform
@@ -20,7 +23,8 @@ from .patch import CannotEditError, Change, Patch
 from .pool import Pool
 from .reads import reread
 from .trial import Failure, Trial
-from .unfolding import unfold
+from .unfolding import unfold, unshared
+from .unseen import oversteps_a_condition
 
 # Each try compiles the shader, so these bound the time that a hopeless search takes.
 MAX_TRIES, MIN_TRIES, MAX_STEPS = 40, 10, 8
@@ -133,6 +137,8 @@ class Search:
                     shader = stack.enter_context(self._reopen())
                 if shader.stages.version != state.shader.stages.version or shader.module.problem:
                     continue
+                if oversteps_a_condition(state.shader, shader):
+                    continue
                 failures = [trial.failures(shader) for trial in self._trials]
                 if not any(failures) and not self._passing:
                     self._passing = [move.cause for move in moves]
@@ -179,8 +185,11 @@ def _attempts(draft: Draft) -> Iterator[list[Move]]:
     for source in (reread, rechain, correct, reform, unfold):
         for move in source(draft, pool):
             is_guess = draft.is_inferred and move.cause.mistake in MAY_BE_MEANT
-            if not (is_guess and draft.places(move.node)):
-                groups.setdefault((move.group or move, move.variant), []).append(move)
+            if is_guess and draft.places(move.node):
+                continue
+            for own in unshared(draft, move):
+                if not draft.unseen.is_disturbed_by(own.changes):
+                    groups.setdefault((own.group or own, own.variant), []).append(own)
     diagnosed = {mistake for goal in draft.goals for mistake in goal.mistakes}
     evident = {move.group or move for moves in groups.values() for move in moves if move.evident}
 
@@ -230,14 +239,24 @@ def _patched(draft: Draft, moves: list[Move]) -> Patch | None:
     defined = {(f.name, *(p.type.name for p in f.parameters)) for f in draft.module.functions}
     for helper in sorted({helper for move in moves for helper in move.helpers} - defined):
         users = [move for move in moves if helper in move.helpers]
-        function = draft.outline.function(min((m.node for m in users), key=lambda n: n.first))
-        assert function
         try:
-            change = draft.outline.before(function, helper.text + "\n")
+            change = _definition(draft, helper, min((m.node for m in users), key=lambda n: n.first))
         except CannotEditError:
             return None
         changes[:0] = [(change, move.cause) for move in users]  # ahead of any other new function
     return draft.patch.then(changes)
+
+
+def _definition(draft: Draft, helper: Helper, first_use: Expression) -> Change:
+    """A helper goes before its first user, and outside every #if that main() is not in."""
+    function, unseen = draft.outline.function(first_use), draft.unseen
+    if function is None or helper.name in unseen.names:
+        raise CannotEditError
+    of_main = conditions_of(unseen.branches(unseen.main))
+    for opening, conditions in unseen.branches(function):
+        if not of_main.issuperset(conditions):
+            return draft.outline.before_line(opening, helper.text + "\n")
+    return draft.outline.before(function, helper.text + "\n")
 
 
 def _switches(sides: Sequence[Side]) -> set[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from ...glsl.syntax import Expression
+from ...glsl.syntax import Expression, Function
 from .code import PRIMARY, Code, binding_of
 from .draft import VECTORS, Draft, Move, Product
 from .forms import WHAT
@@ -57,16 +57,42 @@ def _expanded(draft: Draft, node: Expression) -> str:
 
 def _function(draft: Draft, each: Product) -> Iterator[Move]:
     """A function that takes normals and tangents alike gets a copy for those that go wrong."""
-    function, outline = draft.outline.function(each.node), draft.outline
+    function = draft.outline.function(each.node)
     if each.role != "several" or function is None:
         return
-    for call in (node for node in draft.suspects if outline.called(node) is function):
-        role, caller = draft.meaning.role(draft.value(call)), outline.function(call)
-        name = draft.new_name(function.name, [role])
-        if role in VECTORS and caller:
-            copy = outline.before(caller, outline.copy(function, name) + "\n")
-            renamed = outline.replace(call, outline.text(call).replace(function.name, name, 1))
-            yield _move(draft, role, call, copy, renamed)
+    for call in _failing_calls(draft, function):
+        if (role := draft.meaning.role(draft.value(call))) in VECTORS:
+            yield _move(draft, role, call, *_with_a_copy(draft, function, call, role))
+
+
+def unshared(draft: Draft, move: Move) -> Iterator[Move]:
+    """The move itself, unless its function may have other callers. Then this call gets a copy."""
+    function = draft.outline.function(move.node)
+    if function is None or not draft.unseen.has_other_callers(function):
+        yield move
+    elif not move.helpers and all(each.type.is_scalar for each in function.parameters):
+        yield move  # no caller chooses what it transforms, so all need the same change
+    else:
+        for call in _failing_calls(draft, function):
+            with suppress(CannotEditError):
+                mistake, role, _, what = move.cause[:4]
+                changes = _with_a_copy(draft, function, call, role or "own")
+                cause = draft.cause(mistake, role, call, what)
+                yield from unshared(draft, Move(cause, call, changes, prepares=True))
+
+
+def _failing_calls(draft: Draft, function: Function) -> list[Expression]:
+    return [node for node in draft.suspects if draft.outline.called(node) is function]
+
+
+def _with_a_copy(
+    draft: Draft, function: Function, call: Expression, role: str
+) -> tuple[Change, Change]:
+    outline, name = draft.outline, draft.new_name(function.name, [role])
+    caller = outline.function(call)
+    assert caller
+    copy = outline.before(caller, outline.copy(function, name) + "\n")
+    return copy, outline.replace(call, outline.text(call).replace(function.name, name, 1))
 
 
 def _move(draft: Draft, role: str, node: Expression, *changes: Change) -> Move:
