@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import harness
-from benchmarks import functions, latency, scale, search, throughput
+from benchmarks import fixing, functions, latency, scale, search, throughput
 from benchmarks.common import Figure, options
 
 GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
@@ -25,6 +25,7 @@ GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
         "cores": scale.cores,
         "drivers": scale.drivers,
         "shaders": scale.shaders,
+        "fix": fixing.measure,
         "search": search.measure,
         "length": scale.length,
         "vertices": scale.vertices,

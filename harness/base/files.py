@@ -3,10 +3,12 @@
 import codecs
 import os
 import re
+import shutil
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from io import FileIO
 from pathlib import Path
 
 from .errors import HarnessError
@@ -21,7 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
-_UNSAVED: ContextVar[dict[str, str] | None] = ContextVar("unsaved", default=None)
+_UNSAVED: ContextVar[dict[Hashable, str] | None] = ContextVar("unsaved", default=None)
 
 
 def shown(path: Path) -> str:
@@ -32,10 +34,19 @@ def shown(path: Path) -> str:
     return str(absolute)
 
 
+def identity(path: str | Path) -> Hashable:
+    """The same for all the names of one file, be they symbolic links or hard ones."""
+    with suppress(OSError):
+        status = os.stat(path)
+        if status.st_ino:  # some file systems do not number their files
+            return status.st_dev, status.st_ino
+    return os.path.realpath(path)
+
+
 @contextmanager
 def unsaved(texts: Iterable[tuple[Path, str]]) -> Iterator[None]:
     """Meanwhile, these files read as if they held these texts. A fix is tried out this way."""
-    added = {os.path.realpath(path): text for path, text in texts}
+    added = {identity(path): text for path, text in texts}
     token = _UNSAVED.set((_UNSAVED.get() or {}) | added)
     try:
         yield
@@ -45,8 +56,8 @@ def unsaved(texts: Iterable[tuple[Path, str]]) -> Iterator[None]:
 
 def read_text(path: Path, limit: int = MAX_SOURCE_BYTES, *, or_pipe: bool = False) -> str:
     """The file's text with plain newlines, whatever its encoding."""
-    if (texts := _UNSAVED.get()) and (real := os.path.realpath(path)) in texts:
-        return texts[real]
+    if (texts := _UNSAVED.get()) and (file := identity(path)) in texts:
+        return texts[file]
     data = read_bytes(path, limit, or_pipe=or_pipe)
     text = plain_text(data)
     if _CONTROL.search(text):
@@ -110,35 +121,96 @@ def check_writable(path: Path) -> None:
 
 
 def write_text(path: Path, text: str, *, overwrite: bool = True) -> None:
-    """Write all of the text or none of it."""
-    write_bytes(path, text.encode("utf-8", errors="backslashreplace"), overwrite=overwrite)
-
-
-def write_bytes(
-    path: Path, data: bytes, *, overwrite: bool = True, unless_changed_from: bytes | None = None
-) -> None:
-    """Write all of the bytes or none. A link is followed, and the file keeps its permissions."""
+    """Write all of the text or none. A link is followed, and the file keeps its permissions."""
+    data = text.encode("utf-8", errors="backslashreplace")
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{os.urandom(6).hex()}.tmp")
-    try:
+    with _writing(path):
         if overwrite and path.exists() and not path.is_file():
             path.write_bytes(data)  # a device or a pipe, which must not be replaced
             return
+        with _beside(target, data) as temporary:
+            if not overwrite:
+                target.touch(exist_ok=False)
+            elif target.exists():
+                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            temporary.replace(target)
+
+
+def rewrite(path: Path, old: bytes, new: bytes) -> None:
+    """Change what a file holds, if that is still `old`. It keeps its owner and all its names."""
+    target = Path(os.path.realpath(path))
+    with _writing(path), _beside(target, new) as temporary:
+        can_replace = target.stat().st_nlink == 1 and _take_on_attributes(temporary, target)
+        if read_bytes(path) != old:
+            raise HarnessError(f"{shown(path)}: it changed meanwhile, and was left as it is")
+        if can_replace:
+            temporary.replace(target)
+        else:
+            temporary.unlink()  # which leaves room for the backup
+            _overwrite(target, old, new)
+
+
+def _take_on_attributes(copy: Path, original: Path) -> bool:
+    """Give a copy the owner, permissions and access lists of a file. False if we may not."""
+    wanted, own = original.stat(), copy.stat()
+    try:
+        if (own.st_uid, own.st_gid) != (wanted.st_uid, wanted.st_gid):
+            os.chown(copy, wanted.st_uid, wanted.st_gid)
+        shutil.copystat(original, copy)
+        os.utime(copy)  # a build must see that the file has changed
+    except OSError:
+        return False
+    return True
+
+
+def _overwrite(target: Path, old: bytes, new: bytes) -> None:
+    """Writing in place is not atomic, so a backup stands beside the file until it is whole."""
+    backup = target.with_name(f"{target.name[:50]}.{os.urandom(3).hex()}.orig")
+    with target.open("r+b", buffering=0) as file:
+        with _beside(target, old) as temporary:
+            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            temporary.replace(backup)
+        try:
+            _fill(file, new)
+        except BaseException:
+            try:
+                _fill(file, old)
+            except OSError as error:
+                problem = f"cannot write it: {error.strerror}; its old text is in {shown(backup)}"
+                raise HarnessError(f"{shown(target)}: {problem}") from None
+            backup.unlink()
+            raise
+    backup.unlink()
+
+
+def _fill(file: FileIO, data: bytes) -> None:
+    file.seek(0)
+    while file.tell() < len(data):
+        file.write(data[file.tell() :])
+    file.truncate()
+    os.fsync(file.fileno())
+
+
+@contextmanager
+def _beside(target: Path, data: bytes) -> Iterator[Path]:
+    """A temporary file in the same folder, whose bytes have reached the disk."""
+    temporary = target.with_name(f".{os.urandom(6).hex()}.tmp")
+    try:
         with temporary.open("xb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        if not overwrite:
-            target.touch(exist_ok=False)
-        elif target.exists():
-            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-        if unless_changed_from is not None and read_bytes(path) != unless_changed_from:
-            raise HarnessError(f"{shown(path)}: it changed meanwhile, and was left as it is")
-        temporary.replace(target)
+        yield temporary
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except FileExistsError:
         raise HarnessError(f"{shown(path)}: exists already, and was left as it is") from None
     except OSError as error:
         raise HarnessError(f"{shown(path)}: cannot write it: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink()

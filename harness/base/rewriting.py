@@ -6,11 +6,13 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
 from .errors import HarnessError
-from .files import check_writable, encoding_of, plain_text, read_bytes, shown, write_bytes
+from .files import check_writable, encoding_of, plain_text, read_bytes, rewrite, shown
 
 _LINE_END = re.compile(r"\r\n?|\n")
 
@@ -25,14 +27,22 @@ class Splice(NamedTuple):
 
 def spliced(text: str, splices: Iterable[Splice]) -> str:
     """The text with these splices made. They must not overlap."""
-    for start, end, new in sorted(splices, reverse=True):
-        text = text[:start] + new + text[end:]
-    return text
+    pieces, done = [], 0
+    for start, end, new in sorted(splices):
+        pieces += [text[done:start], new]
+        done = end
+    return "".join([*pieces, text[done:]])
 
 
 def offset_of(text: str, line: int, column: int) -> int:
     """The offset of a place whose line and column count from 1."""
-    return sum(len(earlier) + 1 for earlier in text.split("\n", line - 1)[:-1]) + column - 1
+    starts = _line_starts(text)
+    return starts[min(line, len(starts)) - 1 if line > 0 else -1] + column - 1
+
+
+@lru_cache(maxsize=4)
+def _line_starts(text: str) -> list[int]:
+    return [0, *accumulate(len(line) + 1 for line in text.split("\n")[:-1])]
 
 
 def position_of(text: str, offset: int) -> tuple[int, int]:
@@ -73,9 +83,10 @@ class Snapshot:
         pieces, done = [], 0
         for start, end, new in (part for splice in splices for part in _least(splice, plain)):
             first, last = offsets[start], offsets[end]
-            after = _LINE_END.search(self.data[first:].decode(encoding, errors="replace"))
-            anywhere = after or _LINE_END.search(self.data.decode(encoding, errors="replace"))
-            text = new.replace("\n", anywhere[0] if anywhere else "\n")
+            at = after if (after := plain.find("\n", start)) >= 0 else plain.find("\n")
+            ending = self.data[offsets[at] : offsets[at + 1]] if at >= 0 else b""
+            neighbour = _LINE_END.search(ending.decode(encoding, errors="replace"))
+            text = new.replace("\n", neighbour[0] if neighbour else "\n")
             pieces += [self.data[done:first], text.encode(encoding, errors="replace")]
             done = last
         data = b"".join([*pieces, self.data[done:]])
@@ -92,7 +103,7 @@ class Snapshot:
             raise HarnessError(f"{shown(self.path)}: it changed meanwhile, and was left as it is")
 
     def replace(self, data: bytes) -> None:
-        write_bytes(self.path, data, unless_changed_from=self.data)
+        rewrite(self.path, self.data, data)
 
     def _byte_offsets(self) -> list[int]:
         """Where each character of `text` begins in the bytes, and then where they end."""

@@ -5,8 +5,10 @@ import re
 from collections.abc import Sequence
 from textwrap import dedent
 
+from ..base.errors import HarnessError
 from ..base.files import read_text, shown
 from ..base.rewriting import Splice, spliced
+from ..glsl.hosts.writing import confirm_edit
 from ..record.results import Finding, Picture
 from ..scenes.cells import TOGETHER
 from ..verdict.survey import Row
@@ -41,6 +43,8 @@ def tell(blame: Blame, sides: Sequence[Side]) -> Finding:
     lines += [f"Also: {cause.what}." for cause in _other_kinds(blame)]
     if blame.fix:
         lines += [f"{mistake.advice} (this fix was run, and passes):", *_difference(blame.fix)]
+        if obstacle := _obstacle(blame.fix):
+            lines.append(f"It must be fitted into the program by hand: {obstacle}.")
     elif fault.side.survey.rig.shader.spec.infer and blame.mistake in MAY_BE_MEANT:
         lines += [f"{mistake.advice}. {_STATE_IT}"]
     else:
@@ -59,8 +63,18 @@ def tell(blame: Blame, sides: Sequence[Side]) -> Finding:
 
 
 def _finding(blame: Blame, text: str, picture: Picture | None, keys: list[str]) -> Finding:
-    fix = [as_edit(change) for change in blame.fix]
+    fix = [] if _obstacle(blame.fix) else [as_edit(change) for change in blame.fix]
     return Finding(keys[0], blame.mistake, text, picture, shown(blame.file), blame.line, fix, keys)
+
+
+def _obstacle(changes: list[Change]) -> str:
+    """Why a host file cannot take the changes as they stand, if it cannot."""
+    try:
+        for file in dict.fromkeys(change.file for change in changes):
+            confirm_edit(file, read_text(file), (Splice(*c[1:]) for c in changes if c.file == file))
+    except HarnessError as error:
+        return str(error)
+    return ""
 
 
 def _heading(fault: Fault) -> str:

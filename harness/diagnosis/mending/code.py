@@ -8,11 +8,14 @@ from ...glsl.versions import Version
 
 PRIMARY, PRODUCT, LOOSE = range(3)
 
-# What older versions lack. `{m}` is mat3 or mat4.
+# What older versions lack. `{m}` is mat3 or mat4. A comma outside parentheses would not fit in
+# the argument of a C macro.
 _HELPERS = {
     "inverseTranspose": """\
 mat3 inverseTranspose({m} m) {{
-    vec3 x = m[0].xyz, y = m[1].xyz, z = m[2].xyz;
+    vec3 x = m[0].xyz;
+    vec3 y = m[1].xyz;
+    vec3 z = m[2].xyz;
     return mat3(cross(y, z), cross(z, x), cross(x, y)) / dot(x, cross(y, z));
 }}""",
     "transposed": """\

@@ -1,8 +1,11 @@
 """Finding a node's text in the user's file, which may be a host program or another dialect."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 
 from ...base.rewriting import offset_of
+from ...glsl.hosts.writing import spellings_in_host
 from ...glsl.module import Module
 from ...glsl.syntax import Expression, Statement
 from ...glsl.tokens import Span, strip_comments
@@ -28,7 +31,8 @@ def locate(module: Module, node: Expression | Statement, span: Span, text: str) 
         raise CannotEditError
     # Escapes or a renaming have moved the columns, so the same words are looked for on the line.
     first, last = offset_of(text, span.line, 1), text.find("\n", end)
-    matches = _pattern(words).finditer(text, first, len(text) if last < 0 else last)
+    spelled = partial(spellings_in_host, span.file, text, start)
+    matches = _pattern(words, spelled).finditer(text, first, len(text) if last < 0 else last)
     found = [match.span() for match in matches]
     alike = [
         index
@@ -42,8 +46,8 @@ def locate(module: Module, node: Expression | Statement, span: Span, text: str) 
     return found[alike.index(node.first)]
 
 
-def _pattern(words: list[str]) -> re.Pattern[str]:
-    body = _GAP.join(_SPELLINGS.get(word) or re.escape(word) for word in words)
+def _pattern(words: list[str], spelled: Callable[[str], str]) -> re.Pattern[str]:
+    body = _GAP.join(_SPELLINGS.get(word) or spelled(word) for word in words)
     before = _WORD_START if re.match(r"\w", words[0]) else ""
     after = r"\b" if re.search(r"\w$", words[-1]) else ""
     return re.compile(before + body + after)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...base.files import read_text, shown
 from ...base.rewriting import Splice, position_of, spliced
+from ...glsl.hosts.writing import escaped_for_host
 from ...record.results import Edit
 
 
@@ -51,7 +52,8 @@ class Patch:
         patch = self
         # From the end backwards, so that each change leaves the offsets of the next alone.
         for change in sorted(reasons, key=lambda change: change[:3])[::-1]:
-            patch = patch._with(Hunk(change, frozenset(reasons[change])))
+            new = escaped_for_host(change.file, self.text(change.file), Splice(*change[1:]))
+            patch = patch._with(Hunk(change._replace(new=new), frozenset(reasons[change])))
         return patch
 
     def changes_for(self, reasons: Iterable[Hashable]) -> list[Change]:

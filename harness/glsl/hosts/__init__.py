@@ -24,6 +24,7 @@ _SUFFIXES = {
     "other": ".nim .jl .d .v .ml .rb .cr .clj .cljs .lisp .rkt .r .coffee .jai .c3",
     "markup": ".html .htm .xhtml .vue .svelte .php .astro .xml .txt .shader",
 }
+_XML_SUFFIXES = (".xml", ".xhtml")
 LANGUAGES = {suffix: name for name, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
 
 
@@ -38,9 +39,9 @@ class Embedded(NamedTuple):
 @lru_cache(maxsize=4)
 def embedded_shaders(text: str, suffix: str) -> list[Embedded]:
     """Every vertex shader that a file holds among other things."""
-    language = _language(text, suffix)
-    found = list(_in_strings(_host(text, language))) if language else []
-    if not found and language in ("", "markup"):
+    host = host_of(text, suffix)
+    found = list(_in_strings(host)) if host else []
+    if not found and (not host or host.strings.language in ("markup", "xml")):
         found = _sections(text)
     if len(found) == 1 and suffix.lower() not in LANGUAGES:
         return [found[0]._replace(label="")]
@@ -52,9 +53,17 @@ def embedded_shaders(text: str, suffix: str) -> list[Embedded]:
     return shaders
 
 
+def host_of(text: str, suffix: str) -> "Host | None":
+    """The strings of a file, unless it is plain GLSL."""
+    language = _language(text, suffix)
+    return _host(text, language) if language else None
+
+
 def _language(text: str, suffix: str) -> str:
     """A file of any name may be C++, as one is that wraps a shader in R"(...)" for #include."""
     language = LANGUAGES.get(suffix.lower(), "")
+    if language == "markup" and (suffix.lower() in _XML_SUFFIXES or text.startswith("<?xml")):
+        return "xml"
     is_open = not language or suffix.lower() == ".txt"
     return "c" if is_open and '"' in text and "</" not in text and is_quoted(text) else language
 
@@ -80,7 +89,7 @@ def _sections(text: str) -> list[Embedded]:
 
 def strings_with(text: str, suffix: str, word: str) -> Iterator[Embedded]:
     """The strings of a host file that hold a word."""
-    host = _host(text, LANGUAGES[suffix.lower()])
+    host = _host(text, _language(text, suffix))
     for string in host.strings.all:
         if any(word in piece.text for piece in string.pieces if not piece.is_hole):
             yield Embedded(string.name, *host.laid_out(string))
@@ -88,7 +97,7 @@ def strings_with(text: str, suffix: str, word: str) -> Iterator[Embedded]:
 
 def named_string(text: str, suffix: str, name: str = "") -> Embedded | None:
     """The string that a host file gives this name, or else a script's default export."""
-    host = _host(text, LANGUAGES[suffix.lower()])
+    host = _host(text, _language(text, suffix))
     for string in host.strings.all:
         if (string.name == name) if name else host.strings.is_default_export(string):
             return Embedded(name, *host.laid_out(string))
@@ -96,7 +105,7 @@ def named_string(text: str, suffix: str, name: str = "") -> Embedded | None:
     return named_string(text, suffix, default[1]) if default and not name else None
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _host(text: str, language: str) -> "Host":
     from .values import Host  # only now, since a plain shader file needs none of it
 

@@ -4,6 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..tokens import strip_comments
+from .quoting import Piece, Quoting, escaped, pieces_of
+
 _SLASH_COMMENT = r"//[^\n]*|/\*.*?(?:\*/|\Z)"
 _DOUBLE = r'"(?P<double>(?:[^"\\\n]|\\.)*)"'
 _SINGLE = r"'(?P<single>(?:[^'\\\n]|\\.)*)'"
@@ -18,32 +21,18 @@ _SYNTAX = {
     "javascript": (_SLASH_COMMENT, _REGULAR_EXPRESSION, _DOUBLE, _SINGLE, r"`(?P<template>)"),
     "python": (r"#[^\n]*", _TRIPLE, r"'''(?P<ticks>(?:[^\\]|\\.)*?)'''", _DOUBLE, _SINGLE),
     "c": (_SLASH_COMMENT, r'R"([^\s()\\]{0,16})\((?P<raw>.*?)(?:\)\1"|\Z)', _DOUBLE, _CHARACTER),
-    "java": (_SLASH_COMMENT, _TRIPLE, r'@"(?P<raw>[^"]*)"', _DOUBLE, _SINGLE),
+    "java": (_SLASH_COMMENT, _TRIPLE, r'@\$?"(?P<raw>[^"]*)"', _DOUBLE, _SINGLE),
     "go": (_SLASH_COMMENT, r"`(?P<raw>[^`]*)`", _DOUBLE, _CHARACTER),
     "rust": (_SLASH_COMMENT, r'r(#{0,8})"(?P<raw>.*?)(?:"\1|\Z)', _LONG_DOUBLE, _CHARACTER),
     "lua": (r"--(?!\[=*\[)[^\n]*", r"\[(=*)\[(?P<raw>.*?)(?:\]\1\]|\Z)", _DOUBLE, _SINGLE),
     "zig": (_SLASH_COMMENT, r"\\\\(?P<raw>[^\n]*\n)", _DOUBLE, _CHARACTER),
     "other": (_TRIPLE, r"`(?P<raw>[^`]*)`", _LONG_DOUBLE, _CHARACTER),
 }
-_ESCAPE = r"\\(?P<escaped>.)"
-_ESCAPES = {"n": "\n", "t": "\t", "r": "", "0": "", "\n": ""}
 _TEMPLATE_MARK = re.compile(r"\\.|`|\$\{|[{}]", re.DOTALL)
-_BRACES = r"(?P<doubled>\{\{|\}\})|\{(?P<hole>[^{}\n]*)\}"
-_PERCENTS = r"(?P<doubled>%%)|%(?:\((?P<hole>\w+)\))?[\d.]*[sdif]"
-# Neither is valid GLSL, so in any language they are a template's.
-_DOLLARS = r"\$(?P<dollar>\{[^{}\n]*\}|\w+)(?:\$(?![{\w]))?"
-_PRINTF = r"(?<![\w)\]])(?<![\w)\]] )(?P<printf>%(?:\(\w+\))?[\d.]*[sdif])\b"
-_DOUBLED_MAIN = re.compile(r"main\s*\([\w\s]*\)\s*(?:\\n\s*)?\{\{")
+_DOUBLED_MAIN = re.compile(r"main\s*\([\w\s]*\)\s*\{\{")
 _PYTHON_PREFIX = re.compile(r"\b[rRfFbBuU]{1,2}$")
-_PYTHON_FORMAT = re.compile(r"\s*(?:(\.format\b)|%)")
-
-
-class Piece(NamedTuple):
-    """A stretch of a string's value, and where it stands in the host file."""
-
-    offset: int
-    text: str
-    is_hole: bool = False  # the host program fills it in, and `text` is the expression for that
+_PYTHON_FORMAT = re.compile(r"\s*(?:(\.format(?:_map)?\b)|%)")
+_INTERPOLATED = re.compile(r'(?<!\$)\$@?"(?!"")|@\$"')  # as C# begins such a string
 
 
 class Literal(NamedTuple):
@@ -51,7 +40,19 @@ class Literal(NamedTuple):
 
     start: int
     end: int
+    inside: tuple[int, int]  # what stands between its quotes
+    quoting: Quoting
     pieces: tuple[Piece, ...]
+
+    @classmethod
+    def read(
+        cls, text: str, whole: tuple[int, int], inside: tuple[int, int], quoting: Quoting
+    ) -> "Literal":
+        return cls(*whole, inside, quoting, tuple(pieces_of(text, *inside, quoting)))
+
+    @property
+    def value(self) -> str:
+        return "".join(piece.text for piece in self.pieces)
 
 
 def literals(text: str, language: str, start: int = 0, end: int | None = None) -> Iterator[Literal]:
@@ -62,14 +63,31 @@ def literals(text: str, language: str, start: int = 0, end: int | None = None) -
         kind, start = found.lastgroup, found.end()
         if kind == "template":
             pieces, start = _template(text, start, end)
-            yield Literal(found.start(), start, tuple(pieces))
+            inside = found.end(), start - 1
+            yield Literal(found.start(), start, inside, Quoting.BACKSLASHES, tuple(pieces))
         elif kind:
             yield _literal(text, found, kind, language)
 
 
-def unescaped(text: str, start: int, end: int) -> Iterator[Piece]:
-    """The value that a stretch of text would have between quotes."""
-    return _pieces(text, start, end, [_ESCAPE])
+def with_late_format(text: str, run: list[Literal]) -> list[Literal]:
+    """The literals of one string, which may be formatted only later, or as a whole.
+
+    The doubled brace of its main() shows that. A literal with a lone brace has no part in it.
+    """
+    code = "".join(literal.value for literal in run)
+    if "{{" not in code or not _DOUBLED_MAIN.search(strip_comments(code)):
+        return run
+    formatted = []
+    for literal in run:
+        inside = text[slice(*literal.inside)]
+        is_javascript = text[literal.start] == "`" and Quoting.BACKSLASHES in literal.quoting
+        if not is_javascript and ("{{" in inside or escaped(inside, Quoting.BRACES) == inside):
+            quoting = literal.quoting & ~(Quoting.PERCENTS | Quoting.SOME_TEMPLATE)
+            whole = literal.start, literal.end
+            formatted.append(Literal.read(text, whole, literal.inside, quoting | Quoting.BRACES))
+        else:
+            formatted.append(literal)
+    return formatted
 
 
 def _literal(text: str, found: re.Match[str], kind: str, language: str) -> Literal:
@@ -78,31 +96,24 @@ def _literal(text: str, found: re.Match[str], kind: str, language: str) -> Liter
         before = _PYTHON_PREFIX.search(text, max(found.start() - 2, 0), found.start())
         prefix = before[0].lower() if before else ""
         formatted = _PYTHON_FORMAT.match(text, found.end())
-    marks = [] if kind == "raw" or "r" in prefix else [_ESCAPE]
-    if "f" in prefix or (formatted and formatted[1]) or _DOUBLED_MAIN.search(found[kind]):
-        marks.append(_BRACES)
+    elif language == "java":
+        opening = _INTERPOLATED.search(text, max(found.start() - 1, 0), found.start() + 3)
+        prefix = "$" if opening and opening.start() < found.start() else ""
+    quoting = Quoting.VERBATIM if kind == "raw" or "r" in prefix else Quoting.BACKSLASHES
+    is_interpolated = "f" in prefix or prefix == "$" or found[0].startswith("@$")
+    if is_interpolated or (formatted and formatted[1]):
+        quoting |= Quoting.BRACES
     elif formatted:
-        marks.append(_PERCENTS)
+        quoting |= Quoting.PERCENTS
     elif "$" in found[kind] or "%" in found[kind]:
-        marks += [_DOLLARS, _PRINTF]
-    pieces = tuple(_pieces(text, *found.span(kind), marks))
-    return Literal(found.start() - len(prefix), found.end(), pieces)
-
-
-def _pieces(text: str, start: int, end: int, marks: list[str]) -> Iterator[Piece]:
-    """The value of a literal's inside, given the patterns that have a meaning there."""
-    specials = re.compile("|".join(marks), re.DOTALL).finditer(text, start, end) if marks else ()
-    for special in specials:
-        yield Piece(start, text[start : special.start()])
-        if special.lastgroup == "escaped":
-            yield Piece(special.start(), _ESCAPES.get(special["escaped"], special["escaped"]))
-        elif special.lastgroup == "doubled":
-            yield Piece(special.start(), special[0][0])
-        else:
-            expression = special[special.lastgroup or 0] or special[0]
-            yield Piece(special.start(), expression.strip("{} ") or expression, is_hole=True)
-        start = special.end()
-    yield Piece(start, text[start:end])
+        quoting |= Quoting.SOME_TEMPLATE
+    if kind in ("double", "single") and _LONG_DOUBLE not in _SYNTAX[language]:
+        quoting |= Quoting.ONE_LINE
+        if "\\\n" in found[kind]:
+            quoting |= Quoting.CONTINUED
+    if language == "lua" and found[0].startswith("[[") and kind == "raw":
+        quoting |= Quoting.BRACKETED
+    return Literal.read(text, (found.start() - len(prefix), found.end()), found.span(kind), quoting)
 
 
 def _template(text: str, start: int, end: int) -> tuple[list[Piece], int]:
@@ -114,13 +125,14 @@ def _template(text: str, start: int, end: int) -> tuple[list[Piece], int]:
         if mark[0] == ("`" if in_text else "}"):
             opened.pop()
             if not opened:
-                return [*pieces, *_pieces(text, start, mark.start(), [_ESCAPE])], mark.end()
+                pieces += pieces_of(text, start, mark.start(), Quoting.BACKSLASHES)
+                return pieces, mark.end()
             if len(opened) == 1:
                 pieces.append(Piece(start, text[start + 2 : mark.start()].strip(), is_hole=True))
                 start = mark.end()
         elif mark[0] == "${" or (not in_text and mark[0] in "`{"):
             if len(opened) == 1:
-                pieces += _pieces(text, start, mark.start(), [_ESCAPE])
+                pieces += pieces_of(text, start, mark.start(), Quoting.BACKSLASHES)
                 start = mark.start()
             opened.append(mark[0])
     return [], end

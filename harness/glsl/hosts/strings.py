@@ -2,21 +2,26 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from ..sniffing import is_macro_name
 from ..tokens import strip_comments
-from .literals import Literal, Piece, literals, unescaped
+from .literals import Literal, literals, with_late_format
+from .quoting import ENTITY, Piece, Quoting
 
 _ELEMENT = re.compile(
     r"<!--.*?(?:-->|\Z)|(?<!include )<(script|\w*vert\w*|vs)\b([^<>]{0,500})>"
-    r"(?:\s*<!\[CDATA\[)?(.*?)"
+    r"(\s*<!\[CDATA\[)?(.*?)"
     r"(?:(?:\]\]>\s*)?<[/\\]\1\s*>|\Z)",
     re.DOTALL | re.IGNORECASE,
 )
+_CDATA_OPENS, _CDATA_CLOSES = "<![CDATA[", "]]>"
+_NO_XML = re.compile(rf"<|(?!{ENTITY})&")
 _SCRIPT_TYPE = re.compile(r"""\btype\s*=\s*["']?([^"'\s>]*)""")
 _COMMENTS = re.compile(r"//[^\n]*|/\*.*?\*/|#[^\n]*|\\\n", re.DOTALL)
 _TERM = r"[A-Za-z_$][\w$]*(?:\.[\w$]+)*"
+_ADDED = re.compile(rf"\s*\+\s*({_TERM})")
 _ASSIGNED = re.compile(
     r"([A-Za-z_$][\w$]*)(?:[\"'] ?\]?)?\s*(?:\[\w*\]\s*)?(?::\s*[&'\w ]+)?(?::?=|:)"
     r"\s*(?:[\w.]*\s*[(\[{]\s*)*\w*\s*$"
@@ -41,6 +46,7 @@ class String(NamedTuple):
     name: str
     start: int
     pieces: list[Piece]
+    literals: list[Literal]
 
 
 class Strings:
@@ -48,7 +54,7 @@ class Strings:
 
     def __init__(self, text: str, language: str) -> None:
         self.text, self.language = text, language
-        if language == "markup":
+        if language in ("markup", "xml"):
             self.all = list(self._in_markup())
         else:
             self.all = list(self._joined(list(literals(text, language))))
@@ -72,32 +78,59 @@ class Strings:
                 continue
             kind = _SCRIPT_TYPE.search(element[2])
             is_code = not kind or re.search("(?i)(?<!-)(java|type)script|module|babel", kind[1])
-            if element[1].lower() == "script" and (is_code or "`" in strip_comments(element[3])):
-                yield from self._joined(list(literals(self.text, "javascript", *element.span(3))))
+            if element[1].lower() == "script" and (is_code or "`" in strip_comments(element[4])):
+                yield from self._joined(list(literals(self.text, "javascript", *element.span(4))))
             else:
                 name = re.search(r"""\b(?:id|name)\s*=\s*["']?([\w.-]+)""", element[2])
-                pieces = [Piece(element.start(3), element[3])]
-                yield String(name[1] if name else element[1], element.start(), pieces)
+                run = list(self._content(element))
+                pieces = [piece for literal in run for piece in literal.pieces]
+                yield String(name[1] if name else element[1], element.start(), pieces, run)
+
+    def _content(self, element: re.Match[str]) -> Iterator[Literal]:
+        """An element's text, in stretches that lie inside or outside a CDATA section."""
+        (start, end), in_cdata = element.span(4), bool(element[3])
+        while start <= end:
+            mark = _CDATA_CLOSES if in_cdata else _CDATA_OPENS
+            found = self.text.find(mark, start, end)
+            span = start, end if found < 0 else found
+            if in_cdata:
+                quoting = Quoting.BRACKETED
+            elif self._has_entities(element[1], self.text[slice(*span)]):
+                quoting = Quoting.ENTITIES
+            else:
+                quoting = Quoting.VERBATIM
+            yield Literal.read(self.text, span, span, quoting)
+            start, in_cdata = span[1] + len(mark), not in_cdata
+
+    def _has_entities(self, tag: str, content: str) -> bool:
+        """HTML takes a script as it stands, and some engines' tags only look like XML."""
+        if self.language == "xml":
+            return bool(re.search(ENTITY, content)) or not _NO_XML.search(content)
+        return tag.lower() != "script" and bool(re.search(ENTITY, content))
 
     def _joined(self, found: list[Literal]) -> Iterator[String]:
         """Literals that stand side by side, are added up, or are the lines in a list."""
         found = [each for each in found if not self._is_index(each)]
         run: list[Literal] = []
-        pieces: list[Piece] = []
+        joints: list[list[Piece]] = []
         for literal, following in zip(found, [*found[1:], None], strict=False):
-            if not run:
-                pieces = self._leading(literal)
             run.append(literal)
-            pieces += literal.pieces
             between = self._between(run, following) if following else None
             if between is None:
-                if added := re.match(rf"\s*\+\s*({_TERM})", self.text[literal.end :][:200]):
-                    pieces.append(Piece(literal.end, added[1], is_hole=True))
-                start = min(run[0].start, pieces[0].offset) if pieces else run[0].start
-                yield String(self._name_before(start), start, pieces)
-                run = []
+                yield self._string(with_late_format(self.text, run), joints)
+                run, joints = [], []
             else:
-                pieces += between
+                joints.append(between)
+
+    def _string(self, run: list[Literal], joints: list[list[Piece]]) -> String:
+        """`joints` are what the program puts between each literal and the next."""
+        pieces, end = self._leading(run[0]), run[-1].end
+        for literal, joint in zip(run, [*joints, []], strict=True):
+            pieces += [*literal.pieces, *joint]
+        if added := _ADDED.match(self.text, end, end + 200):
+            pieces.append(Piece(end, added[1], is_hole=True))
+        start = min(run[0].start, pieces[0].offset) if pieces else run[0].start
+        return String(self._name_before(start), start, pieces, run)
 
     def _is_index(self, literal: Literal) -> bool:
         """The name in ShaderChunk["name"] is part of an expression, and no string of its own."""
@@ -135,7 +168,7 @@ class Strings:
         terms = [term.strip() for term in gap.split(",")[1:-1]]
         if any(re.search(r"[;={}]", term) for term in terms):
             return None
-        pieces = [] if _value(run[-1]).endswith("\n") else [Piece(end, "\n")]
+        pieces = [] if run[-1].value.endswith("\n") else [Piece(end, "\n")]
         for term in terms:
             pieces += [Piece(end, term, is_hole=True), Piece(end, "\n")]
         return pieces
@@ -152,7 +185,7 @@ class Strings:
 
     def _is_list_of_lines(self, run: list[Literal]) -> bool:
         before = CHUNK.sub("", _COMMENTS.sub("", self._before(run[0].start)))
-        last = _value(run[-1]).strip()
+        last = run[-1].value.strip()
         is_whole_shader = "main" in last and ("\n" in last or last.endswith("}"))
         return (
             before.rstrip(", \t\n").endswith(("[", "{", "join(", "join((")) and not is_whole_shader
@@ -173,8 +206,25 @@ class Strings:
                     break
             if depth == 0:
                 version = [Piece(call.start(), f"#version {call[1]}\n")] if call[1] else []
-                pieces = [*version, *unescaped(self.text, call.end(), end)]
-                yield String(self._name_before(call.start()), call.start(), pieces)
+                span = call.end(), end
+                literal = Literal.read(self.text, span, span, self._macro_quoting(call, end))
+                pieces = [*version, *literal.pieces]
+                yield String(self._name_before(call.start()), call.start(), pieces, [literal])
+
+    def _macro_quoting(self, call: re.Match[str], end: int) -> Quoting:
+        quoting = Quoting.BACKSLASHES
+        if call[0].partition("(")[0].strip() not in self._variadic_macros:
+            quoting |= Quoting.ONE_ARGUMENT
+        if "\\\n" in self.text[call.start() : end]:
+            quoting |= Quoting.CONTINUED
+        return quoting
+
+    @cached_property
+    def _variadic_macros(self) -> set[str]:
+        """Those that this file defines to take any number of arguments, and never otherwise."""
+        definitions = re.findall(r"#[ \t]*define[ \t]+(\w+)\(([^()]*)\)", self.text)
+        fixed = {name for name, parameters in definitions if "..." not in parameters}
+        return {name for name, _ in definitions} - fixed
 
     def _before(self, offset: int, length: int = 160) -> str:
         return self.text[max(offset - length, 0) : offset]
@@ -192,7 +242,3 @@ def _term(offset: int, term: str) -> Piece:
     if re.fullmatch(r"(?:std::)?endl|Environment\.NewLine|System\.lineSeparator\(\)", term):
         return Piece(offset, "\n")
     return Piece(offset, term, is_hole=True)
-
-
-def _value(literal: Literal) -> str:
-    return "".join(piece.text for piece in literal.pieces)

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from ..holes import HOLE, constant_in, spelled
-from .literals import Piece
+from .literals import Literal
+from .quoting import Piece
 from .strings import CHUNK, String, Strings
 
 _MAX_NESTING = 8  # of constants that are built from constants
@@ -26,6 +27,12 @@ class Host:
 
     def __init__(self, text: str, language: str) -> None:
         self.text, self.strings = text, Strings(text, language)
+
+    @cached_property
+    def literals(self) -> list[Literal]:
+        """In the order of the text."""
+        found = (literal for string in self.strings.all for literal in string.literals)
+        return sorted(found, key=lambda literal: literal.inside)
 
     @cached_property
     def _code(self) -> str:
