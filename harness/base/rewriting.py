@@ -4,7 +4,7 @@ import codecs
 import difflib
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate
@@ -32,6 +32,15 @@ def spliced(text: str, splices: Iterable[Splice]) -> str:
         pieces += [text[done:start], new]
         done = end
     return "".join([*pieces, text[done:]])
+
+
+def changed_lines(text: str, splices: Sequence[Splice]) -> tuple[list[str], list[str]]:
+    """The lines from the first splice to the last, before and after. The rest need no comparing."""
+    start = text.rfind("\n", 0, min(splice.start for splice in splices)) + 1
+    rest = text[max(splice.end for splice in splices) :].partition("\n")
+    edited, untouched = spliced(text, splices), len(rest[1] + rest[2])
+    old, new = (each[start : len(each) - untouched].split("\n") for each in (text, edited))
+    return old, new
 
 
 def offset_of(text: str, line: int, column: int) -> int:

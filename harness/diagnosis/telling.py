@@ -7,7 +7,7 @@ from textwrap import dedent
 
 from ..base.errors import HarnessError
 from ..base.files import read_text, shown
-from ..base.rewriting import Splice, spliced
+from ..base.rewriting import Splice, changed_lines
 from ..glsl.hosts.writing import confirm_edit
 from ..record.results import Finding, Picture
 from ..scenes.cells import TOGETHER
@@ -164,9 +164,7 @@ def _difference(changes: list[Change]) -> list[str]:
     """The lines that a fix takes out and puts in."""
     lines = []
     for file in dict.fromkeys(change.file for change in changes):
-        old = read_text(file)
-        new = spliced(old, (Splice(*change[1:]) for change in changes if change.file == file))
-        sides = old.split("\n"), new.split("\n")
+        sides = changed_lines(read_text(file), [Splice(*c[1:]) for c in changes if c.file == file])
         for tag, a, b, c, d in difflib.SequenceMatcher(None, *sides, autojunk=False).get_opcodes():
             if tag != "equal":
                 texts = dedent("\n".join([*sides[0][a:b], *sides[1][c:d]])).split("\n")

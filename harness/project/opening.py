@@ -137,8 +137,7 @@ def _declares(shader: Shader, name: str, storages: tuple[str, ...]) -> bool:
 
 def _shader_text(path: Path, label: str) -> Text:
     code = read_text(path)
-    shaders = embedded_shaders(code, path.suffix)
-    chosen = [shader for shader in shaders if label in ("", shader.label)]
+    chosen = embedded_shaders(code, path.suffix, label)
     if len(chosen) == 1:
         return Text(path, chosen[0].text, chosen[0].numbers)
     if chosen:

@@ -1,7 +1,9 @@
 """`glsl-harness fix` and the user's files: what it writes, and what it leaves alone."""
 
 import codecs
+import difflib
 import json
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -9,7 +11,9 @@ from dataclasses import replace
 import pytest
 
 from harness.base.errors import HarnessError
-from harness.runner import fixing
+from harness.diagnosis import telling
+from harness.diagnosis.mending.patch import Change
+from harness.runner import batch, fixing
 from harness.runner.fixing import Fixing
 
 WRONG, RIGHT = "mat3(model) * normal", "transpose(inverse(mat3(model))) * normal"
@@ -137,6 +141,110 @@ def test_a_link_stays_a_link(run_fix, write, tmp_path):
     assert run_fix(link).status == 0
     assert link.is_symlink()
     assert RIGHT in real.read_text(encoding="utf-8")
+
+
+def test_hard_links_stay_one_file_even_if_both_are_checked(run_fix, write, tmp_path):
+    path, link = write("a.vert", SHADER), tmp_path / "b.vert"
+    os.link(path, link)
+    done = run_fix(".")
+    assert (done.status, done.out.splitlines()[-1]) == (0, "Fixed 1 finding in 1 file.")
+    assert path.samefile(link)
+    assert link.read_text(encoding="utf-8") == SHADER.replace(WRONG, RIGHT)
+    assert sorted(tmp_path.iterdir()) == [path, link]
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file away")
+def test_a_file_keeps_its_owner(run_fix, write):
+    path = write("a.vert", SHADER)
+    os.chown(path, 1234, 5678)
+    os.utime(path, (0, 0))
+    assert run_fix(path).status == 0
+    assert (path.stat().st_uid, path.stat().st_gid) == (1234, 5678)
+    assert path.stat().st_mtime > 0
+
+
+@pytest.mark.parametrize("pattern", ["vendor/", "common.glsl", "/vendor/*.glsl"])
+@pytest.mark.parametrize("is_linked", [False, True])
+def test_an_include_that_is_excluded_stays(run_fix, write, tmp_path, pattern, is_linked):
+    write("glsl-harness.toml", f'exclude = ["{pattern}"]\ninclude-dirs = ["vendor"]')
+    include = write("vendor/common.glsl", INCLUDE)
+    if is_linked:
+        (tmp_path / "common.glsl").symlink_to(include)
+    write("a.vert", USER.format("normal", "Normal"))
+    own = write("b.vert", SHADER)
+    done = run_fix(".")
+    assert (done.status, include.read_text()) == (1, INCLUDE)
+    assert "not fixed: a.vert: the configuration excludes" in done.out
+    assert RIGHT in own.read_text(encoding="utf-8")
+
+
+def test_a_shader_in_an_excluded_folder_stays_even_if_it_is_named(run_fix, write):
+    write("glsl-harness.toml", 'exclude = ["vendor/"]')
+    write("vendor/glsl-harness.toml", "")
+    path = write("vendor/a.vert", SHADER)
+    done = run_fix(path)
+    assert (done.status, path.read_text(encoding="utf-8")) == (1, SHADER)
+    assert "the configuration excludes vendor/a.vert" in done.out
+
+
+@pytest.fixture
+def checked(monkeypatch):
+    """The name of a shader for each time that it is checked."""
+    names, check_one = [], batch.check_one
+
+    def counting(worker, target, *rest):
+        names.append(target.name)
+        return check_one(worker, target, *rest)
+
+    monkeypatch.setattr(batch, "check_one", counting)
+    return names
+
+
+def script_of(shaders):
+    return "".join(f"const vs{n} = `{shader}`;\n" for n, shader in enumerate(shaders))
+
+
+@pytest.mark.parametrize("count", [2, 20])
+def test_each_of_many_shaders_in_a_file_is_checked_twice(run_fix, write, checked, count):
+    path = write("app.js", script_of([SHADER] * count))
+    assert run_fix(path).status == 0
+    assert path.read_text(encoding="utf-8") == script_of([SHADER.replace(WRONG, RIGHT)] * count)
+    assert len(checked) == 2 * count
+
+
+def test_a_fix_that_is_refused_costs_the_others_one_more_check(run_fix, write, checked):
+    include = write("common.glsl", INCLUDE)
+    sharing = [USER.format("normal", "Normal")] * 4 + [USER.format("tangent", "Tangent")]
+    path = write("app.js", script_of([*sharing, *[SHADER] * 4]))
+    done = run_fix(path)
+    assert (done.status, include.read_text()) == (1, INCLUDE)
+    assert done.out.count("with the edit to common.glsl, app.js:vs4 would not pass") == 4
+    assert path.read_text(encoding="utf-8").count(RIGHT) == 4
+    assert max(map(checked.count, checked)) <= 3
+
+
+def test_many_shaders_that_each_need_an_edit_beside_a_shared_one(run_fix, write, checked):
+    write("common.glsl", INCLUDE)
+    shader = USER.format("normal", "Normal").replace("out vec3", "out vec3 worldPosition,")
+    no_translation = "worldPosition = (model * vec4(position, 0.0)).xyz;\n"
+    shader = shader.replace("gl_Position", f"{no_translation}gl_Position")
+    done = run_fix(write("app.js", script_of([shader] * 10)))
+    assert done.status == 0, done.out
+    assert len(checked) <= 3 * 10
+
+
+def test_a_finding_compares_only_the_lines_that_its_fix_spans(write, monkeypatch):
+    text, compared, matcher = script_of([SHADER] * 50), [], difflib.SequenceMatcher
+    start = text.index(WRONG, len(text) // 2)
+
+    def counting(junk, old, new, **options):
+        compared.append(len(old))
+        return matcher(junk, old, new, **options)
+
+    monkeypatch.setattr(difflib, "SequenceMatcher", counting)
+    change = Change(write("app.js", text), start, start + len(WRONG), RIGHT)
+    assert len(telling._difference([change])) == 2
+    assert compared == [1]
 
 
 def test_a_shared_include_is_mended_once(run_fix, write):

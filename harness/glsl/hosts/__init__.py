@@ -36,14 +36,20 @@ class Embedded(NamedTuple):
     numbers: tuple[int, ...]  # the host's line for each line of the text
 
 
+def embedded_shaders(text: str, suffix: str, label: str = "") -> list[Embedded]:
+    """Every vertex shader that a file holds among other things, or the one with this label."""
+    shaders = _shaders_named(text, suffix, label.partition("#")[0])
+    return [shader for shader in shaders if label in ("", shader.label)]
+
+
 @lru_cache(maxsize=4)
-def embedded_shaders(text: str, suffix: str) -> list[Embedded]:
-    """Every vertex shader that a file holds among other things."""
+def _shaders_named(text: str, suffix: str, wanted: str) -> list[Embedded]:
+    """Each try of a fix reads the file anew, so the strings of other names are not laid out."""
     host = host_of(text, suffix)
-    found = list(_in_strings(host)) if host else []
+    found = list(_in_strings(host, wanted)) if host else []
     if not found and (not host or host.strings.language in ("markup", "xml")):
         found = _sections(text)
-    if len(found) == 1 and suffix.lower() not in LANGUAGES:
+    if len(found) == 1 and not wanted and suffix.lower() not in LANGUAGES:
         return [found[0]._replace(label="")]
     shaders, seen = [], Counter[str]()
     for shader in found:
@@ -68,13 +74,16 @@ def _language(text: str, suffix: str) -> str:
     return "c" if is_open and '"' in text and "</" not in text and is_quoted(text) else language
 
 
-def _in_strings(host: "Host") -> Iterator[Embedded]:
+def _in_strings(host: "Host", wanted: str) -> Iterator[Embedded]:
     for string in host.strings.all:
+        name = string.name or "shader"
+        if wanted not in ("", name):
+            continue
         if any("main" in p.text for p in string.pieces) and not host.strings.is_prose(string):
             code, numbers = host.laid_out(string)
             is_whole = code.count("{") == code.count("}")
             if is_vertex_shader(code, is_whole and has_vertex_name(string.name)):
-                yield Embedded(string.name or "shader", code, numbers)
+                yield Embedded(name, code, numbers)
 
 
 def _sections(text: str) -> list[Embedded]:

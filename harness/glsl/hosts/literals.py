@@ -72,11 +72,14 @@ def literals(text: str, language: str, start: int = 0, end: int | None = None) -
 def with_late_format(text: str, run: list[Literal]) -> list[Literal]:
     """The literals of one string, which may be formatted only later, or as a whole.
 
-    The doubled brace of its main() shows that. A literal with a lone brace has no part in it.
+    The doubled brace of its main() shows that, or a mark of printf's. A literal with a lone brace
+    has no part in it.
     """
     code = "".join(literal.value for literal in run)
     if "{{" not in code or not _DOUBLED_MAIN.search(strip_comments(code)):
-        return run
+        if not any(_has_printf_mark(text, literal) for literal in run):
+            return run
+        return [literal._replace(quoting=literal.quoting | Quoting.PRINTF) for literal in run]
     formatted = []
     for literal in run:
         inside = text[slice(*literal.inside)]
@@ -88,6 +91,12 @@ def with_late_format(text: str, run: list[Literal]) -> list[Literal]:
         else:
             formatted.append(literal)
     return formatted
+
+
+def _has_printf_mark(text: str, literal: Literal) -> bool:
+    return Quoting.SOME_TEMPLATE in literal.quoting and any(
+        text.startswith("%" if piece.is_hole else "%%", piece.offset) for piece in literal.pieces
+    )
 
 
 def _literal(text: str, found: re.Match[str], kind: str, language: str) -> Literal:
@@ -111,6 +120,8 @@ def _literal(text: str, found: re.Match[str], kind: str, language: str) -> Liter
         quoting |= Quoting.ONE_LINE
         if "\\\n" in found[kind]:
             quoting |= Quoting.CONTINUED
+    if language == "zig" and kind == "raw":
+        quoting |= Quoting.NO_LINE_END
     if language == "lua" and found[0].startswith("[[") and kind == "raw":
         quoting |= Quoting.BRACKETED
     return Literal.read(text, (found.start() - len(prefix), found.end()), found.span(kind), quoting)

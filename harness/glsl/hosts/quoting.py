@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Iterator
 from enum import Flag, auto
+from functools import cache
 from typing import NamedTuple
 
 
@@ -15,8 +16,10 @@ class Quoting(Flag):
     BRACES = auto()  # `{name}` is filled in, and a brace is doubled
     PERCENTS = auto()  # `%d` is filled in, and a percent sign is doubled
     SOME_TEMPLATE = auto()  # what is no valid GLSL, as `$name` is, must be some template's
+    PRINTF = auto()  # it is formatted elsewhere, so a percent sign is written doubled
     ENTITIES = auto()
     ONE_LINE = auto()  # a line end needs an escape
+    NO_LINE_END = auto()  # a line end cannot be written at all
     CONTINUED = auto()  # each line ends in a backslash
     BRACKETED = auto()  # `]]` can end it
     ONE_ARGUMENT = auto()  # of a C macro, so a comma outside parentheses ends it
@@ -46,18 +49,17 @@ _FIELD = r"\{(?![\s{])[^{};\n]*(?<!\s)\}"
 # For each rule: the spellings that are right already, and then what needs an escape.
 _UNESCAPED = {
     Quoting.BRACES: rf"\{{\{{|\}}\}}|{_FIELD}|(?P<bare>[{{}}])",
-    Quoting.PERCENTS: r"%%|%(?:\(\w+\))?[\d.]*[sdif]\b|(?P<bare>%)",
+    Quoting.PERCENTS | Quoting.PRINTF: r"%%|%(?:\(\w+\))?[\d.]*[sdif]\b|(?P<bare>%)",
     Quoting.ENTITIES: rf"{ENTITY}|(?P<bare>[<&]|(?<=\]\])>)",
     Quoting.BRACKETED: r"(?P<bare>\](?=\]))",
-    Quoting.ONE_LINE | Quoting.CONTINUED: r"\\.|(?P<bare>\n)",
+    Quoting.ONE_LINE | Quoting.NO_LINE_END | Quoting.CONTINUED: r"\\.|(?P<bare>\n)",
 }
 _ESCAPED = {"{": "{{", "}": "}}", "%": "%%", "<": "&lt;", ">": "&gt;", "&": "&amp;", "]": "] "}
 
 
 def pieces_of(text: str, start: int, end: int, quoting: Quoting) -> Iterator[Piece]:
     """The value of a stretch of text inside a string."""
-    marks = "|".join(mark for rule, mark in _MARKS.items() if rule in quoting)
-    for special in re.compile(marks, re.DOTALL).finditer(text, start, end) if marks else ():
+    for special in marks.finditer(text, start, end) if (marks := _marks_of(quoting)) else ():
         yield Piece(start, text[start : special.start()])
         if special.lastgroup == "escaped":
             yield Piece(special.start(), _ESCAPES.get(special["escaped"], special["escaped"]))
@@ -70,6 +72,12 @@ def pieces_of(text: str, start: int, end: int, quoting: Quoting) -> Iterator[Pie
             yield Piece(special.start(), expression.strip("{} ") or expression, is_hole=True)
         start = special.end()
     yield Piece(start, text[start:end])
+
+
+@cache
+def _marks_of(quoting: Quoting) -> re.Pattern[str] | None:
+    marks = [mark for rule, mark in _MARKS.items() if rule in quoting]
+    return re.compile("|".join(marks), re.DOTALL) if marks else None
 
 
 def escaped(code: str, quoting: Quoting) -> str:

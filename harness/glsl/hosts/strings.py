@@ -29,7 +29,8 @@ _ASSIGNED = re.compile(
 CHUNK = re.compile(r"""(?:\w+\.)?ShaderChunk(?:\.(\w+)|\[\s*["'](\w+)["']\s*\])""")
 _MACRO_CALL = re.compile(r"\b[A-Z][A-Z_\d]*\s*\(\s*(?:(\d{3}[ \w]*),|\w+\s*,)?")
 _GLSL_START = re.compile(
-    r"\s*(?:\\n|/[/*]|#|(?:layout|in|out|uniform|attribute|varying|precision|const|struct|void)\b)"
+    r"(?:\s|\\\n)*"
+    r"(?:\\n|/[/*]|#|(?:layout|in|out|uniform|attribute|varying|precision|const|struct|void)\b)"
 )
 _DOCSTRING_START = re.compile(r"(?:\bclass \w+|\)(?:\s*->[^:\n]+)?):[ \t]*\n\s*\Z")
 # The end of one statement that adds to a string, and the start of the next.

@@ -27,7 +27,7 @@ def escaped_for_host(file: Path, text: str, splice: Splice) -> str:
     """A splice's new GLSL, as it must be written at that place in the file's text."""
     host = host_of(text, file.suffix)
     literal = _literal_at(host, splice) if host else None
-    return escaped(splice.new, _quoting_to_write(literal)) if literal else splice.new
+    return escaped(splice.new, literal.quoting) if literal else splice.new
 
 
 def spellings_in_host(file: Path, text: str, offset: int, word: str) -> str:
@@ -75,12 +75,6 @@ def _literal_at(host: Host, splice: Splice) -> Literal | None:
     return host.literals[index] if is_inside else None
 
 
-def _quoting_to_write(literal: Literal) -> Quoting:
-    """A string that has a field of printf's is formatted somewhere, so it takes `%%`."""
-    is_printf = any(piece.is_hole and piece.text.startswith("%") for piece in literal.pieces)
-    return literal.quoting | Quoting.PERCENTS if is_printf else literal.quoting
-
-
 def _misfit(text: str, before: Literal, edited: str, after: Literal, growth: int) -> str:
     """What the host would make of an edited literal that the shader's reader does not."""
     old, new = text[slice(*before.inside)], edited[slice(*after.inside)]
@@ -88,9 +82,9 @@ def _misfit(text: str, before: Literal, edited: str, after: Literal, growth: int
         return "the edit would end the string that holds the shader"
     if _holes(before) != _holes(after):
         return "the edit would change what the program fills into the string"
-    quoting = _quoting_to_write(before)
+    quoting = before.quoting
     if len(escaped(new, quoting)) - len(new) > len(escaped(old, quoting)) - len(old):
-        return "the edit has a character that this string would need escaped"
+        return "the edit has a character that must be escaped in this string"
     if Quoting.ONE_ARGUMENT in quoting and _has_bare_comma(new) and not _has_bare_comma(old):
         return "the edit has a comma outside parentheses, which would end the macro's argument"
     return ""
