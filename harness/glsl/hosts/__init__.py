@@ -25,6 +25,7 @@ _SUFFIXES = {
     "markup": ".html .htm .xhtml .vue .svelte .php .astro .xml .txt .shader",
 }
 _XML_SUFFIXES = (".xml", ".xhtml")
+MAYBE_XML = (".shader", ".txt")
 LANGUAGES = {suffix: name for name, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
 
 
@@ -68,7 +69,8 @@ def host_of(text: str, suffix: str) -> "Host | None":
 def _language(text: str, suffix: str) -> str:
     """A file of any name may be C++, as one is that wraps a shader in R"(...)" for #include."""
     language = LANGUAGES.get(suffix.lower(), "")
-    if language == "markup" and (suffix.lower() in _XML_SUFFIXES or text.startswith("<?xml")):
+    is_declared_xml = suffix.lower() in MAYBE_XML and text.startswith("<?xml")
+    if suffix.lower() in _XML_SUFFIXES or is_declared_xml:
         return "xml"
     is_open = not language or suffix.lower() == ".txt"
     return "c" if is_open and '"' in text and "</" not in text and is_quoted(text) else language
@@ -86,6 +88,7 @@ def _in_strings(host: "Host", wanted: str) -> Iterator[Embedded]:
                 yield Embedded(name, code, numbers)
 
 
+@lru_cache(maxsize=2)
 def _sections(text: str) -> list[Embedded]:
     """The shaders of a file that has several vertex stages."""
     sections = vertex_sections(text)

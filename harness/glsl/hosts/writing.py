@@ -14,13 +14,10 @@ from ...base.errors import HarnessError
 from ...base.files import shown
 from ...base.rewriting import Splice, position_of, spliced
 from ..tokens import COMMENT
-from . import host_of
+from . import MAYBE_XML, host_of
 from .literals import Literal
 from .quoting import Quoting, escaped
 from .values import Host
-
-# These may or may not be XML. One that is must stay so.
-_MAYBE_XML = (".shader", ".txt")
 
 
 def escaped_for_host(file: Path, text: str, splice: Splice) -> str:
@@ -59,7 +56,7 @@ def confirm_edit(file: Path, text: str, splices: Iterable[Splice]) -> None:
         before, after = host.literals[index], again.literals[index]
         if problem := _misfit(text, before, edited, after, growth):
             raise refusal(own[0], problem)
-    language = "xml" if file.suffix.lower() in _MAYBE_XML else host.strings.language
+    language = "xml" if file.suffix.lower() in MAYBE_XML else host.strings.language
     # A file that does not parse as it is may be for another version of its language.
     if (error := _syntax_error(edited, language)) and not _syntax_error(text, language):
         raise refusal(splices[0], f"with the edit, the file would not parse: {error}")
