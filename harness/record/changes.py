@@ -1,7 +1,7 @@
 """What changed between two checks of one shader."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .results import UNFINISHED, Check, Result
@@ -58,6 +58,7 @@ class CheckPair:
         self._measured: set[str | None] = set()
         if old and new:
             self._compare_claims(old, new)
+            self._compare_outputs(old, new)
         for was, now in _matched(old, new):
             self._compare_results(was, now)
         if old and new and alike.same_inputs:
@@ -73,6 +74,22 @@ class CheckPair:
                 self.changes.append(
                     Change("regression", None, _place(new, output), self._cause(), text)
                 )
+
+    def _compare_outputs(self, old: Check, new: Check) -> None:
+        """An output with no claim has no result to go missing, so its name is looked for."""
+        same_build = self._alike.same_driver and self._alike.same_release
+        if not (self._edited or same_build):
+            return  # another driver or release may list the outputs of one shader otherwise
+        before, after = _output_names(old, new)
+        claimed = [r.output for check in (old, new) for r in check.results if r.output]
+        for kind, names, others, text in (
+            ("missing", before, after, "has gone"),
+            ("new", after, before, "is new"),
+        ):
+            for name in names:
+                if not any(_overlap(name, other) for other in (*others, *claimed)):
+                    what = f"the output {name} {text}"
+                    self.changes.append(Change(kind, None, _place(new, name), self._cause(), what))
 
     def _compare_results(self, old: Result | None, new: Result | None) -> None:
         if old and old.family and not new:
@@ -158,6 +175,25 @@ def _was_edited(old: Check | None, new: Check | None) -> bool | None:
     return old.digest not in (new.digest, new.adapted_digest)
 
 
+def _output_names(old: Check, new: Check) -> tuple[list[str], list[str]]:
+    """The outputs of each check, from a list that both have. One that was skipped has samples."""
+    if old.coverage and new.coverage:
+        before, after = (
+            [*each.checked, *each.independent, *each.unchecked]
+            for each in (old.coverage, new.coverage)
+        )
+        return before, after
+    if old.samples and new.samples:
+        return [each.output for each in old.samples], [each.output for each in new.samples]
+    return [], []
+
+
+def _overlap(name: str, other: str) -> bool:
+    """Whether two names are of one output, or of an output and a part of it."""
+    whole, part = sorted((name, other), key=len)
+    return part == whole or part.startswith((f"{whole}.", f"{whole}["))
+
+
 def _place(check: Check, output: str | None) -> Result:
     return Result(check.shader, check.driver, output, None, check.verdict)
 
@@ -167,7 +203,11 @@ def _matched(old: Check | None, new: Check | None) -> Iterator[tuple[Result | No
     whole = (None, None, None)
     if before and after and (whole in before) != (whole in after):
         # On one side a single result stands for the whole shader: set it against the worst.
-        yield _worst(list(before.values())), _worst(list(after.values()))
+        now = _worst(list(after.values()))
+        if new and new.verdict == "error" and not _is_bad(now):
+            # A question stops a check, however well the other outputs did.
+            now = replace(_place(new, None), reason=new.message)
+        yield _worst(list(before.values())), now
     else:
         yield from ((before.get(key), after.get(key)) for key in before | after)
 
