@@ -19,6 +19,14 @@ class UnreadableError(HarnessError):
     """The front end cannot follow a shader, although a driver may compile it."""
 
 
+class MalformedError(HarnessError):
+    """A whole shader has a syntax error, which nothing that its program adds could mend."""
+
+
+class LimitError(HarnessError):
+    """A shader is beyond a limit that keeps it from taking all of the machine's memory."""
+
+
 class DriverMissingError(HarnessError):
     """A driver does not start. The message says what to install."""
 

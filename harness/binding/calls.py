@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import HarnessError, UnsupportedError
+from ..base.errors import HarnessError, LimitError, UnsupportedError
 from ..base.files import shown
 from ..drivers.interface import Driver, Stages
 from ..glsl import wrapper
 from ..glsl.library import Library
 from ..glsl.module import Module
-from ..glsl.preprocessor import kept_lines
+from ..glsl.preprocessor import kept_lines, refuse_huge_macros
 from ..glsl.signatures import Signature
 from ..glsl.source import Source
 from ..glsl.syntax import Function
@@ -144,6 +144,8 @@ def _compile(driver: Driver, spec: Spec, source: Source, wanted: _Choice) -> tup
             return _compile_as(
                 driver, replace(spec, versions=(str(version),)), source, stages, wanted
             )
+        except LimitError:
+            raise
         except HarnessError as error:
             errors.append(error)
     if not errors:
@@ -162,7 +164,9 @@ def _compile_as(
     def compile_log(code: str) -> str | None:
         return driver.compile_log(stages._replace(vertex=f"#version {stages.version}\n{code}\n"))
 
-    library = Library(Module(kept_lines(source.lines, compile_log)))
+    kept = kept_lines(source.lines, compile_log)
+    refuse_huge_macros(tuple(kept))
+    library = Library(Module(kept))
     lines = _with_main(library.trimmed(source.lines, wanted(library)))
     return compile_shader(driver, spec, replace(source, lines=lines)), library
 

@@ -11,7 +11,7 @@ from ..base.files import shown
 from ..drivers import logs
 from ..drivers.interface import Driver, Program, Stages, Type, Variable
 from ..glsl.module import Module
-from ..glsl.preprocessor import kept_lines
+from ..glsl.preprocessor import kept_lines, refuse_huge_macros
 from ..glsl.source import PROBLEM_MARK, Source
 from ..glsl.stages import draw_parameters, foreign_code
 from ..glsl.tokens import Line
@@ -164,8 +164,11 @@ def compile_shader(driver: Driver, spec: Spec, source: Source) -> Shader:
             reasons.append(reason)
             continue
         shader = _assembled(spec, driver, source, Stages("", version, compatibility))
+        if "define" in shader.stages.vertex:
+            refuse_huge_macros(tuple(shader.lines))
         log = driver.compile_log(shader.stages)
         if log is None:
+            _ = shader.module  # it refuses variables that are too large, before anything links
             if guessing:
                 shader.notes.append(f"compiled as GLSL {version}, since it has no #version line")
             elif reasons and not spec.versions:

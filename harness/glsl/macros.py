@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from .outline import declared_names
 from .source import Source
-from .tokens import tokenize
+from .tokens import Line, tokenize
 
 _UNKNOWN = re.compile(
     r"undeclared|undefined|syntax error|unknown|invalid type|no function with name"
@@ -22,16 +22,19 @@ def missing_names(source: Source, message: str) -> tuple[str, list[str]]:
         return "", []
     cause = first.removeprefix(lines[0].place)
     names = [a or b for a, b in re.findall(r"""[`'"](\w+)['"]|macro (\w+)""", cause)]
-    if not names:
-        # A syntax error names no word. A type or a macro begins with a capital, as a rule.
-        words = ["", *(token.text for line in lines for token in tokenize(line))]
-        names = [
-            word
-            for before, word in pairwise(words)
-            if word.lstrip("_")[:1].isupper() and not _is_type_or_dot(before)
-        ]
+    names = names or capitalised_names(lines)  # a syntax error names no word
     declared = declared_names(source.lines)
     return lines[0].place, [n for n in names if n not in declared and not n.startswith("gl_")]
+
+
+def capitalised_names(lines: list[Line]) -> list[str]:
+    """The words that may be types or macros, since those begin with a capital, as a rule."""
+    words = ["", *(token.text for line in lines for token in tokenize(line))]
+    return [
+        word
+        for before, word in pairwise(words)
+        if word.lstrip("_")[:1].isupper() and not _is_type_or_dot(before)
+    ]
 
 
 def _is_type_or_dot(word: str) -> bool:

@@ -10,6 +10,7 @@ from .flow import Interpreter
 from .parser import parse
 from .paths import Paths
 from .preprocessor import expand_macros
+from .sizes import refuse_huge_variables
 from .store import Flow, Write
 from .syntax import Declaration, Expression, Function, Statement
 from .tokens import Line, Span, Token
@@ -28,7 +29,7 @@ class Module:
 
     def __init__(self, lines: Sequence[Line]) -> None:
         """`lines` are those that the preprocessor keeps. Where both sides of an #if are given,
-        both are read."""
+        both are read. Raises LimitError if the variables are too large to link."""
         self.lines = lines
         self.tokens: list[Token] = []
         self.problem: str | None = None
@@ -46,8 +47,10 @@ class Module:
         interpreter = Interpreter(tree, {})
         try:
             interpreter.declare_globals()
+            refuse_huge_variables(tree)
             if not self.problem:
                 self.flow = interpreter.run_main()
+                refuse_huge_variables(tree)  # only now are the sizes of local arrays known
         except (UnreadableError, RecursionError) as error:
             cause = error if isinstance(error, UnreadableError) else "it nests too deep to follow"
             self.problem = f"{self.tokens[-1].origin.place}: {cause}"

@@ -2,31 +2,37 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
-from ..base.errors import UnreadableError
-from .tokens import DIRECTIVE, Line, Token, logical_lines, tokenize
+from ..base.errors import LimitError, UnreadableError
+from .tokens import DIRECTIVE, Line, Span, Token, logical_lines, tokenize
 
 MAX_TOKENS = 500_000
+_CHARACTERS_OF_A_TOKEN = 32  # pasting can double a token's length at each step
 _REGION_MARK = "harness_region_"
 
 
 def kept_lines(lines: list[Line], compile_log: Callable[[str], str | None]) -> list[Line]:
     """The lines that a driver's preprocessor keeps, found by planting an #error in each region."""
     regions: list[list[Line]] = [[]]
+    directives: list[list[Line]] = [[]]  # of each region. The driver is spared expanding the rest
     for group in logical_lines(lines):
         regions[-1] += group
         directive = DIRECTIVE.match(group[0].code)
+        directives[-1] += group if directive else []
         if directive and directive[1].startswith(("if", "el", "endif")):
             regions.append([])
+            directives.append([])
     last = len(regions) - 1
     if not last:
         return lines
+    _refuse_huge_conditions(tuple(line for region in directives for line in region))
     kept = {0}
     # A compiler that stops at its first error is asked again for the regions after that one.
     while last not in kept:
         probe, known = [], max(kept)
-        for index, region in enumerate(regions):
+        for index, region in enumerate(directives):
             if index > known:
                 probe.append(f"#error {_REGION_MARK}{index}_")
             probe += [line.code for line in region]
@@ -35,6 +41,27 @@ def kept_lines(lines: list[Line], compile_log: Callable[[str], str | None]) -> l
         if max(kept) == known:
             return lines  # the conditionals do not balance, which the compiler reports
     return [line for index in sorted(kept) for line in regions[index]]
+
+
+@lru_cache(maxsize=8)
+def refuse_huge_macros(kept: tuple[Line, ...]) -> None:
+    """Raises LimitError. It must come before a driver gets the lines, since none has a limit."""
+    try:
+        expand_macros(kept)
+    except UnreadableError as error:
+        raise LimitError(str(error)) from None
+
+
+@lru_cache(maxsize=4)
+def _refuse_huge_conditions(directives: tuple[Line, ...]) -> None:
+    """A driver expands the macros in an #if too, so each condition is taken as if it were code."""
+    lines = []
+    for group in logical_lines(directives):
+        code = " ".join(line.code.removesuffix("\\") for line in group)
+        if (directive := DIRECTIVE.match(code)) and directive[1] in ("if", "elif"):
+            code = directive[2]  # with the names after `defined`, which Mesa expands as well
+        lines.append(group[0]._replace(code=code))
+    refuse_huge_macros(tuple(lines))
 
 
 class _Macro(NamedTuple):
@@ -71,6 +98,7 @@ class _Expander:
     def __init__(self) -> None:
         self.macros: dict[str, _Macro] = {}
         self.produced = 0
+        self.call: Span | None = None  # the use of a macro that was expanded last
 
     def obey(self, directive: str, name: Token, rest: list[Token]) -> None:
         texts = [token.text for token in rest]
@@ -85,7 +113,21 @@ class _Expander:
     def expand(self, tokens: list[Token]) -> list[Token]:
         if not self.macros:
             return tokens
-        return [pending.token for pending in self._scan([_Pending(token) for token in tokens])]
+        try:
+            return [pending.token for pending in self._scan([_Pending(token) for token in tokens])]
+        except RecursionError:
+            raise UnreadableError(f"{self.place}: its macros nest too deep to follow") from None
+
+    def _count(self, tokens: int) -> None:
+        self.produced += tokens
+        if self.produced > MAX_TOKENS:
+            raise UnreadableError(
+                f"{self.place}: its macros expand to over the limit of {MAX_TOKENS:,} tokens"
+            )
+
+    @property
+    def place(self) -> str:
+        return self.call.place if self.call else ""
 
     def _scan(self, pending: list[_Pending]) -> list[_Pending]:
         done, stack = [], pending[::-1]
@@ -97,13 +139,9 @@ class _Expander:
                 done.append(current)
                 continue
             arguments, last = ([], token) if macro.parameters is None else _take_arguments(stack)
-            call = (token.call or token.origin).to(last.call or last.origin)
+            self.call = call = (token.call or token.origin).to(last.call or last.origin)
+            self._count(1)
             result = self._substitute(macro, arguments)
-            self.produced += len(result) + 1
-            if self.produced > MAX_TOKENS:
-                raise UnreadableError(
-                    f"{call.place}: its macros expand to over the limit of {MAX_TOKENS:,} tokens"
-                )
             hidden |= {token.text}
             stack += [_Pending(t._replace(call=call), own | hidden) for t, own in result[::-1]]
         return done
@@ -121,6 +159,8 @@ class _Expander:
             if before == "##" and result and part:
                 pasted = Token(result.pop().token.text + part[0].token.text, None)
                 part = [_Pending(pasted), *part[1:]]
+                self._count(len(pasted.text) // _CHARACTERS_OF_A_TOKEN)
+            self._count(len(part))
             result += part
         return result
 

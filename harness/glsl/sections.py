@@ -67,6 +67,11 @@ def vertex_sections(text: str) -> list[Section]:
     return sections
 
 
+def names_other_stage(name: str) -> bool:
+    """Whether the name of a file or a variable gives a stage, and not the vertex stage."""
+    return _kind(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)) == "other"
+
+
 def _unconditional(code: list[str]) -> str:
     depth, kept = 0, []
     for line in code:

@@ -12,12 +12,17 @@ _LATER_STAGE = re.compile(
 )
 _HLSL = re.compile(r"\bcbuffer\s+\w|\bfloat[34]x[34]\s|:\s*(?:SV_\w+|POSITION\d?)\s*[;,){]")
 _VERTEX_NAME = re.compile(r"(?i:vert)|(?<![a-z])v[sp]h?(?![a-z])|V[Ss](?![a-z])")
+_INCLUDE = re.compile(r"#\s*(?:pragma\s+|[a-z]+_)?(?:include|import|glslify)\b")
+_VERSION = re.compile(r"(?m)^[ \t]*#[ \t]*version\b")
 _FRAGMENT = re.compile(r"\bgl_Frag(?:Color|Data|Coord)\b|\bdiscard\s*;")
 
 
 def has_sign(data: bytes) -> bool:
-    """Whether a file names gl_Position, or the chunk in which three.js writes it."""
-    return b"gl_Position" in data or b"project_vertex" in data
+    """Whether a file names gl_Position, or seems to be a shader whose include might."""
+    if b"gl_Position" in data or b"project_vertex" in data:
+        return True
+    is_shader = b"#" in data and (b"void main" in data or b"#version" in data)
+    return is_shader and bool(_INCLUDE.search(data.decode("latin-1")))
 
 
 def has_vertex_name(name: str) -> bool:
@@ -62,6 +67,16 @@ def is_vertex_shader(text: str, named_so: bool = False) -> bool:
     if mains == 0 or (mains == 1 and has_later_stage(code)):
         return False
     return bool(_POSITION.search(code)) or (named_so and not _FRAGMENT.search(code))
+
+
+def may_be_vertex_shader(text: str) -> bool:
+    """Whether GLSL text is a whole shader, of no other stage, that could reach gl_Position."""
+    code = strip_comments(text)
+    mains = count_mains(code)
+    if mains < 2 and (_FRAGMENT.search(code) or has_later_stage(code)):
+        return False
+    is_whole = mains or _VERSION.search(code)
+    return bool(is_whole and ("gl_Position" in code or _INCLUDE.search(code)))
 
 
 def is_quoted(text: str) -> bool:

@@ -15,6 +15,7 @@ from ..base.errors import HarnessError
 from ..base.files import read_text, shown
 from .glslify import Modules, required
 from .holes import HOLE, HOLES, name_in
+from .hosts import LANGUAGES
 from .sections import vertex_sections
 from .tokens import DIRECTIVE, Line, strip_comments
 
@@ -220,7 +221,7 @@ class _Expander:
         # A leading slash means the engine's shader root, and some engines leave out ".glsl".
         names = (name, name.lstrip("/"), name + ".glsl")
         found = next((f / n for n in names for f in folders if os.path.isfile(f / n)), None)
-        if found and not found.name.endswith((".js", ".ts")):
+        if found and LANGUAGES.get(found.suffix) != "javascript":
             if found not in self.files:
                 self.files[found] = _bare(Text.of_file(found))
             return self.files[found]

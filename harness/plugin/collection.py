@@ -21,6 +21,11 @@ def targets_in(path: Path, session: pytest.Session) -> "list[Target]":
         return collection.targets_in(path, is_named=session.isinitpath(path))
 
 
+def search_notes(config: pytest.Config) -> list[str]:
+    with _collection(config) as collection:
+        return collection.notes
+
+
 def configured_drivers(config: pytest.Config, path: Path) -> tuple[str, ...]:
     with _collection(config) as collection:
         configuration = collection.configurations.of_folder(path if path.is_dir() else path.parent)
@@ -51,6 +56,7 @@ class _Collection:
     def __init__(self) -> None:
         self.configurations = Configurations()
         self.searches: dict[Path, dict[Path, list[Target]]] = {}
+        self.notes: list[str] = []
 
     def targets_in(self, path: Path, is_named: bool) -> "list[Target]":
         configuration = self.configurations.of_file(path)
@@ -76,6 +82,8 @@ class _Collection:
 
         if folder not in self.searches:
             self.searches[folder] = {}
-            for target in Search(folder, self.configurations).targets:
+            search = Search(folder, self.configurations)
+            self.notes += search.notes
+            for target in search.targets:
                 self.searches[folder].setdefault(target.path, []).append(target)
         return self.searches[folder]

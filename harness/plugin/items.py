@@ -12,6 +12,7 @@ from ..record.results import Check, Record
 from ..report.terminal import one_line, printable, shader_text
 from ..runner import batch
 from ..runner.pool import Selection
+from .collection import search_notes
 from .drivers import driver_names, selection, why_missing
 from .options import settings
 
@@ -55,6 +56,17 @@ class ShaderItem(pytest.Item):
         self.target, self.driver = target, driver
         self.record: Record | None = None
 
+    def listchain(self) -> list[Any]:
+        """What pytest sets up for this item. To set a package up is to run its __init__.py.
+
+        A package that Python tests have set up stays in, or it would be torn down among them.
+        """
+        chain = super().listchain()
+        if self.config.option.collectonly:
+            return chain
+        active = self.session._setupstate.stack
+        return [node for node in chain if not isinstance(node, pytest.Package) or node in active]
+
     def runtest(self) -> None:
         pool, chosen = shared_pool(), settings(self.config)
         if why := why_missing(self.config, self.driver):
@@ -64,6 +76,7 @@ class ShaderItem(pytest.Item):
         drivers = Selection([self.driver], selection(self.config, self.path).absent)
         self.record = batch.empty_record(pool, drivers, chosen)
         self.record.checks.append(check)
+        self.record.notes = search_notes(self.config)
         if check.exit_status(chosen.strict):
             objection = check.strict_objection if chosen.strict else ""
             reason = printable(f"\n\n--gl-strict: {objection}") if objection else ""

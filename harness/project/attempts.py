@@ -2,13 +2,21 @@
 
 from typing import NamedTuple
 
-from ..base.errors import DriverError, HarnessError, NoTransformError, UnsupportedError
+from ..base.errors import (
+    DriverError,
+    HarnessError,
+    LimitError,
+    MalformedError,
+    NoTransformError,
+    UnsupportedError,
+)
 from ..base.files import shown
 from ..binding.compiler import Shader, compile_shader
 from ..drivers.interface import Driver
 from ..glsl import three, vulkan
 from ..glsl.leniency import EASINGS
 from ..glsl.macros import missing_names
+from ..glsl.malformed import is_malformed
 from ..glsl.sniffing import is_hlsl, is_macro_name, is_part
 from ..glsl.source import Source
 from ..glsl.stages import select_vertex_stage
@@ -112,7 +120,7 @@ class Attempts:
             raise NoTransformError(f"{place}: it has no main(), so it is only a part of a shader")
         try:
             shader = compile_shader(self.driver, spec, source)
-        except DriverError:
+        except (DriverError, LimitError):
             raise
         except HarnessError as error:
             return _Failure(source, notes, error)
@@ -127,6 +135,8 @@ class Attempts:
             return NoTransformError(f"{place}: this is HLSL or Slang; only GLSL can be checked")
         if refusal := vulkan.refusal(source, str(error)):
             return UnsupportedError(refusal)
+        if is_malformed(self.assembly.spec.shader, source, failure.complaint):
+            return MalformedError(str(error))
         place, names = missing_names(source, failure.complaint)
         for name in filter(is_macro_name, names):
             return HarnessError(

@@ -37,6 +37,10 @@ class Configurations:
     def of_file(self, path: str | Path) -> "Configuration | None":
         return self.of_folder(os.path.dirname(os.path.abspath(path)))
 
+    def seen(self) -> "list[Configuration]":
+        """Those that have been read so far."""
+        return list({each.path: each for each in self._by_folder.values() if each}.values())
+
     def excludes(self, path: str, top: Path | None = None, is_folder: bool = False) -> bool:
         """Whether a search leaves a path out. `top` was named, so it is searched in any case."""
         configuration = self.of_file(path)

@@ -14,6 +14,7 @@ from ..base.files import read_text, shown
 from ..glsl.hosts import Embedded, embedded_shaders
 from ..spec.document import is_sidecar, spec_comments
 from .configuration import Configurations
+from .indirect import confirmed_strings
 from .roots import catalogue, shader_names
 from .specs import has_spec_comment, shader_of, sidecars_of
 from .target import Target
@@ -31,6 +32,7 @@ class Discovery:
     drivers: list[str] = field(default_factory=list)  # that the configuration asks for
     passed_over: Counter[str] = field(default_factory=Counter)  # files and folders, by reason
     ignored: list[str] = field(default_factory=list)  # the names of shaders that git ignores
+    notes: list[str] = field(default_factory=list)  # on the search as a whole
 
 
 def discover(paths: Iterable[Path]) -> list[Target]:
@@ -50,6 +52,7 @@ def find(paths: Iterable[Path]) -> Discovery:
             if not search.targets:
                 raise _nothing_in(path, search.passed_over)
             discovery.passed_over += search.passed_over
+            discovery.notes += [note for note in search.notes if note not in discovery.notes]
             ignored |= {target.path: path for target in search.ignored}
             targets = [
                 replace(each, folder=path)
@@ -124,7 +127,9 @@ def _part_of_file(path: Path, configurations: Configurations) -> list[Target]:
 
 def _embedded(path: Path) -> list[Embedded]:
     with suppress(HarnessError):  # opening the file gives that error again, as its check's own
-        return embedded_shaders(read_text(path), path.suffix)
+        text = read_text(path)
+        host = Target(path, search=time.time_ns())
+        return [*embedded_shaders(text, path.suffix), *confirmed_strings(host, text)]
     return []
 
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
 
@@ -12,10 +12,13 @@ from ..glsl import three
 from ..glsl.hosts import LANGUAGES, named_string
 from ..glsl.source import Text, missing_include
 from .listing import INCLUDE_SUFFIXES, Listing, closeness
+from .modules import MODULE_SUFFIXES, exported_text, exports, is_code
 
 # What engines and bundlers put for their root: `res://`, `:`, `mod:`, `@/`, `~/`, `$lib/`, `/`.
 _ROOT_PREFIX = re.compile(r"^(?:\w*:/*|[@~$#][\w{}]*/|[~@]|/+)")
-_LEFT_OUT_SUFFIXES = ("", *INCLUDE_SUFFIXES, ".js", ".ts")
+_LEFT_OUT_SUFFIXES = ("", *INCLUDE_SUFFIXES, *MODULE_SUFFIXES)
+# A module is called common.glsl.ts, or only common.ts.
+_CHUNK_SUFFIXES = tuple(f".glsl{suffix}" for suffix in MODULE_SUFFIXES)
 _THREE_CHUNKS = "node_modules/three/src/renderers/shaders/ShaderChunk"
 _THREE_BUILDS = ("three.module.js", "three.js", "three.cjs")
 
@@ -31,8 +34,9 @@ class IncludeSearch:
     def __call__(self, name: str, folders: Sequence[Path]) -> Text:
         """The text of an include that `folders` lack under that name. Raises HarnessError."""
         plain = _ROOT_PREFIX.sub("", name.strip("'"))
-        if path := next(_files(folders, plain), None):
-            return self._text(path, name)
+        nearby = list(_files(folders, plain))
+        if text := next(filter(None, map(_text_in, nearby)), None):
+            return text
         # moderngl's includes are strings that the program registers under a name.
         if self.shader.suffix.lower() in LANGUAGES and (
             string := named_string(read_text(self.shader), self.shader.suffix, plain)
@@ -42,10 +46,15 @@ class IncludeSearch:
         if chunk := self._three_chunk(plain, upwards):
             return chunk
         packages = [folder / "node_modules" for folder in upwards]
-        path = next(_files(packages, plain), None) or self._only_match(plain, name)
+        path = next(_files(packages, plain), None) or self._only_file(plain, name)
         if not path and (registered := self._registered(plain)):
             self._note(f"found the include '{plain}' in {shown(registered.file)}")
             return registered
+        path = path or self._only_module(plain, name)
+        if not path and (exported := self._exported(plain)):
+            self._note(f"found the include '{plain}' in {shown(exported.file)}")
+            return exported
+        path = path or next(iter(nearby), None)  # a script that exports no GLSL, for its error
         if not path:
             needed = (f for f in upwards if os.path.exists(f / "package.json"))
             is_bare = any(needed) and not any(map(os.path.isdir, packages))
@@ -59,10 +68,8 @@ class IncludeSearch:
             self.notes.append(note)
 
     def _text(self, path: Path, name: str) -> Text:
-        if LANGUAGES.get(path.suffix) != "javascript":
-            return Text.of_file(path)
-        if string := named_string(read_text(path), path.suffix):
-            return Text(path, string.text, string.numbers)
+        if text := _text_in(path):
+            return text
         raise HarnessError(f"the include '{name}' is a script that exports no plain string")
 
     def _three_chunk(self, name: str, upwards: list[Path]) -> Text | None:
@@ -79,7 +86,7 @@ class IncludeSearch:
                 self._note(f"took three.js's chunks from {shown(path)}")
                 return Text(path, string.text, string.numbers)
         code = three.stand_in(name) if self.stand_ins else None
-        if code is None or self.listing.called(f"{name}.glsl"):
+        if code is None or any(self.listing.called(name + s) for s in (".glsl", *_CHUNK_SUFFIXES)):
             return None
         self._note("three.js is not installed, so its chunks were taken with every feature off")
         return Text(self.shader, code, [0] * (code.count("\n") + 1))
@@ -87,19 +94,40 @@ class IncludeSearch:
     def _registered(self, name: str) -> Text | None:
         """The one string that another of the program's files keeps under that name."""
         assignment = re.compile(rf"""[."']{re.escape(name)}(?:["']\s*\])?\s*=(?!=)""")
+        return self._only_string(name, lambda text: bool(assignment.search(text)))
+
+    def _exported(self, name: str) -> Text | None:
+        """The one string that a module of any name exports under that name."""
+        return self._only_string(name, lambda text: exports(text, name))
+
+    def _only_string(self, name: str, offers: Callable[[str], bool]) -> Text | None:
         found = [
             Text(path, string.text, string.numbers)
             for path, text in self.listing.mentioning(name, self.shader.absolute())
-            if path.suffix.lower() in LANGUAGES and assignment.search(text)
-            if (string := named_string(text, path.suffix, name)) and ";" in string.text
+            if path.suffix.lower() in LANGUAGES and offers(text)
+            if (string := named_string(text, path.suffix, name)) and is_code(string.text)
         ]
         return found[0] if len({text.code for text in found}) == 1 else None
 
-    def _only_match(self, plain: str, name: str) -> Path | None:
+    def _only_file(self, plain: str, name: str) -> Path | None:
+        names = (_steps(plain)[-1] + suffix for suffix in ("", *INCLUDE_SUFFIXES))
+        return self._only_match(
+            next(filter(None, map(self.listing.called, names)), []), plain, name
+        )
+
+    def _only_module(self, plain: str, name: str) -> Path | None:
+        # TypeScript imports common.ts by the name common.js.
+        stem, suffix = os.path.splitext(_steps(plain)[-1])
+        stem += "" if suffix in MODULE_SUFFIXES else suffix
+        for suffixes in (_CHUNK_SUFFIXES, MODULE_SUFFIXES):
+            called = (path for each in suffixes for path in self.listing.called(stem + each))
+            if modules := [path for path in islice(called, 100) if _text_in(path)]:
+                return self._only_match(modules, plain, name)
+        return None
+
+    def _only_match(self, called: list[Path], plain: str, name: str) -> Path | None:
         """The file whose path ends in the most of the include's."""
-        *parents, last = [part for part in plain.lower().split("/") if part.strip(".")] or [""]
-        names = (last + suffix for suffix in ("", *INCLUDE_SUFFIXES))
-        called = next(filter(None, map(self.listing.called, names)), [])
+        parents = _steps(plain)[:-1]
         for start in range(len(parents) + 1):
             tail = "/".join(["", *parents[start:], ""])
             fitting = [p for p in called if f"{p.parent.as_posix().lower()}/".endswith(tail)]
@@ -114,7 +142,18 @@ class IncludeSearch:
         return None
 
 
+def _steps(plain: str) -> list[str]:
+    return [part for part in plain.lower().split("/") if part.strip(".")] or [""]
+
+
+def _text_in(path: Path) -> Text | None:
+    """None for a script that exports no GLSL."""
+    is_script = LANGUAGES.get(path.suffix) == "javascript"
+    return exported_text(path) if is_script else Text.of_file(path)
+
+
 def _files(folders: Sequence[Path], name: str) -> Iterator[Path]:
     paths = (folder / (name + suffix) for suffix in _LEFT_OUT_SUFFIXES for folder in folders)
     packages = (folder / name / "index.glsl" for folder in folders)
-    return filter(os.path.isfile, chain(paths, packages))
+    chunks = (folder / (name + suffix) for suffix in _CHUNK_SUFFIXES for folder in folders)
+    return filter(os.path.isfile, chain(paths, packages, chunks))

@@ -15,7 +15,7 @@ from ..spec.document import Document, parse_toml
 from ..spec.model import EVERY, Spec
 from ..spec.parse import KEYS, read_keys
 from ..spec.words import folded
-from .ignores import Patterns
+from .patterns import Patterns
 from .roots import CONFIGURATION_NAME
 
 MAX_DEFINE_SETS = 64

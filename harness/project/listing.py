@@ -11,7 +11,7 @@ from pathlib import Path
 from ..base.errors import HarnessError
 from ..base.files import read_text
 from ..glsl.hosts import LANGUAGES
-from .ignores import GitIgnore
+from .git import GitIgnore
 from .specs import SHADER_SUFFIXES
 from .walk import walk
 

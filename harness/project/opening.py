@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..base.errors import DriverError, HarnessError
+from ..base.errors import DriverError, HarnessError, LimitError
 from ..base.files import read_text, shown
 from ..base.settings import Settings
 from ..binding.compiler import Shader, compile_shader
@@ -23,7 +23,9 @@ from ..spec.model import EVERY, Spec
 from ..spec.parse import load_spec
 from .configuration import Configurations
 from .discover import missing_file
+from .indirect import candidate_strings
 from .layers import Layer, with_defaults, with_names
+from .modules import MODULE_SUFFIXES, exported_text
 from .roots import project_root
 from .target import Target
 
@@ -49,20 +51,25 @@ def written_lines(target: Target, settings: Settings) -> list[Line]:
 
 def open_library(path: Path, settings: Settings) -> tuple[Spec, Source]:
     """A file of functions with no main, under the project's defines and include folders."""
-    opening = Opening(Target(path), settings, Spec(path, path))
+    is_module = path.suffix.lower() in MODULE_SUFFIXES and os.path.exists(path)
+    is_chunk = is_module and not embedded_shaders(read_text(path), path.suffix)
+    text = exported_text(path) if is_chunk else None
+    opening = Opening(Target(path), settings, Spec(path, path), text)
     return opening.spec, opening.assembly().completed()[0]
 
 
 class Opening:
     """One target on its way to the compiler."""
 
-    def __init__(self, target: Target, settings: Settings, spec: Spec | None = None) -> None:
+    def __init__(
+        self, target: Target, settings: Settings, spec: Spec | None = None, text: Text | None = None
+    ) -> None:
         if not os.path.exists(target.path):
             raise missing_file(target.path)
         self.target, self.settings = target, settings
         if is_sidecar(target.path):
             spec = load_spec(target.path)
-        self.text = _shader_text(spec.shader if spec else target.path, target.label)
+        self.text = text or _shader_text(spec.shader if spec else target.path, target.label)
         spec = spec or load_spec(target.path, self.text.code, self.text.numbers[0])
         configuration = Configurations().of_file(target.path)
         self.layers = configuration.layers_for(target.path, spec.shader) if configuration else []
@@ -85,7 +92,7 @@ class Opening:
             if is_part(source.code):
                 return None
             shader = compile_shader(driver, self.spec, source)
-        except DriverError:
+        except (DriverError, LimitError):
             raise
         except HarnessError:
             return None
@@ -138,6 +145,8 @@ def _declares(shader: Shader, name: str, storages: tuple[str, ...]) -> bool:
 def _shader_text(path: Path, label: str) -> Text:
     code = read_text(path)
     chosen = embedded_shaders(code, path.suffix, label)
+    if label and not chosen:
+        chosen = [each for each in candidate_strings(code, path.suffix) if each.label == label]
     if len(chosen) == 1:
         return Text(path, chosen[0].text, chosen[0].numbers)
     if chosen:

@@ -3,14 +3,15 @@
 import codecs
 import os
 import re
+import time
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
 from pathlib import Path
 
 from ..base.errors import HarnessError
 from ..base.files import MAX_SOURCE_BYTES, read_text
 from ..glsl.hosts import LANGUAGES, embedded_shaders
+from ..glsl.sections import names_other_stage
 from ..glsl.sniffing import (
     has_sign,
     has_vertex_name,
@@ -18,10 +19,12 @@ from ..glsl.sniffing import (
     is_quoted,
     is_three_js,
     is_vertex_shader,
+    may_be_vertex_shader,
 )
 from ..spec.document import SIDECAR_SUFFIX, is_sidecar
 from .configuration import Configurations
-from .ignores import tracked_files
+from .indirect import candidate_strings, reaches_position
+from .overrides import idle_overrides
 from .roots import project_root
 from .specs import SHADER_SUFFIXES, VERTEX_SUFFIXES, has_spec, shader_of
 from .target import Target
@@ -52,6 +55,8 @@ class Search:
         self.root = project_root(top) or top
         self.passed_over: Counter[str] = Counter()  # files and folders, by reason
         self.ignored: list[Target] = []  # by git, although their names would have had them checked
+        self.notes: list[str] = []
+        self._number = time.time_ns()  # so that the project is listed once for all includes
         found = [
             target
             for folder in walk(top, self.root, self.passed_over, self._excludes_folder)
@@ -66,26 +71,26 @@ class Search:
         self.targets = [
             t for t in found if not (t.searched and named and t.path.resolve() in named)
         ]
+        self.notes += idle_overrides(top, self.targets, configurations)
 
     def _excludes_folder(self, folder: str) -> bool:
         return self.configurations.excludes(folder, self.top, is_folder=True)
 
-    @cached_property
-    def _tracked(self) -> set[str]:
-        return tracked_files(self.root)
-
     def _in_folder(self, folder: Folder) -> Iterator[Target]:
+        if problem := folder.git.problem:
+            note = f"git did not say what it ignores ({problem}), so those files were searched too"
+            self.notes += [] if note in self.notes else [note]
         for name in folder.files:
             path, suffix = folder.prefix + name, name[name.rfind(".") :].lower()
             if suffix not in _OWN_SUFFIXES and not name.lower().endswith(SIDECAR_SUFFIX):
-                if suffix in _NEVER_OPENED or (folder.git.covers_all and path not in self._tracked):
+                if suffix in _NEVER_OPENED or folder.git.covers_all:
                     continue
                 # Nearly every file ends here, so nothing slow may come before.
                 if not _is_worth_reading(path, name, suffix):
                     continue
             if self.configurations.excludes(path, self.top):
                 continue
-            if not folder.git.ignores(path) or path in self._tracked:
+            if not folder.git.ignores(path):
                 yield from self._in_file(Path(path))
             elif name.lower().endswith(VERTEX_SUFFIXES) or has_spec(Path(path)):
                 self.ignored.append(Target(Path(path), searched=not has_spec(Path(path))))
@@ -112,7 +117,19 @@ class Search:
             if is_quoted(text):
                 return self._pass_over("file whose strings hold only parts of a shader")
             labels = [""]
+        if labels != [""]:
+            unsure = [string.label for string in candidate_strings(text, suffix)]
+            if not labels and not unsure and _may_be_vertex_file(path.name, suffix, text):
+                unsure = [""]
+            labels += [label for label in unsure if self._reaches_position(path, label)]
         return [Target(path, searched=True, optional=True, label=label) for label in labels]
+
+    def _reaches_position(self, path: Path, label: str) -> bool:
+        try:
+            return reaches_position(Target(path, label=label, folder=self.top, search=self._number))
+        except HarnessError:
+            self._pass_over("shader of unknown stage, whose includes cannot be read")
+            return False
 
     def _text(self, path: Path, limit: int) -> str | None:
         try:
@@ -127,6 +144,13 @@ class Search:
 
 def _has_vertex_name(name: str, suffix: str) -> bool:
     return suffix in _GLSL_SUFFIXES and has_vertex_name(name)
+
+
+def _may_be_vertex_file(name: str, suffix: str, text: str) -> bool:
+    is_program = LANGUAGES.get(suffix, "markup") != "markup"
+    if is_program or names_other_stage(name):
+        return False
+    return may_be_vertex_shader(text) and not is_quoted(text)
 
 
 def _is_worth_reading(path: str, name: str, suffix: str) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from .ignores import GitIgnore
+from .git import GitIgnore
 
 _DEPENDENCIES = {"node_modules", "bower_components", "site-packages", "__pycache__"}
 _ENVIRONMENT_MARKS = {"pyvenv.cfg", "conda-meta"}
@@ -28,7 +28,8 @@ def walk(
 ) -> Iterator[Folder]:
     """Every folder from `top` down, but for hidden ones, dependencies and virtual environments.
 
-    `root` is where the .gitignore files begin. Links to folders are not followed.
+    Outside a repository, `root` is where the .gitignore files begin. Links to folders are not
+    followed.
     """
     stack = [(str(top), GitIgnore.above(top, root))]
     while stack:
@@ -41,8 +42,7 @@ def walk(
             continue
         if path != str(top) and not _ENVIRONMENT_MARKS.isdisjoint(entries):
             continue
-        if ".gitignore" in entries and not git.covers_all:
-            git = git.with_file_in(path)
+        git = git.within(path, ".git" in entries, ".gitignore" in entries)
         files, folders = [], []
         for name in sorted(entries):
             entry = entries[name]

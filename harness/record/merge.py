@@ -22,6 +22,7 @@ def merge(records: Sequence[Record]) -> Record:
     merged.strict = any(record.strict for record in records)
     merged.repeat = min(record.repeat for record in records)
     merged.ignored = sorted({name for record in records for name in record.ignored})
+    merged.notes = list(dict.fromkeys(note for record in records for note in record.notes))
     for record in records:  # jobs that search the same folders pass over the same files
         for reason, files in record.passed_over.items():
             merged.passed_over[reason] = max(files, merged.passed_over.get(reason, 0))

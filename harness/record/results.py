@@ -190,6 +190,7 @@ class Record:
     # For each reason why a search of folders passed files over, how many.
     passed_over: dict[str, int] = field(default_factory=dict)
     ignored: list[str] = field(default_factory=list)  # shaders passed over because git ignores them
+    notes: list[str] = field(default_factory=list)  # on the search as a whole
 
     @property
     def results(self) -> list[Result]:

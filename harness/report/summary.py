@@ -85,7 +85,7 @@ def _coverage(record: Record) -> list[str]:
 
 
 def _reservations(record: Record) -> list[str]:
-    lines = []
+    lines = list(record.notes)
     if counts := [f"{count:,} ({reason})" for reason, count in record.passed_over.items() if count]:
         lines.append(f"Passed over in the search: {', '.join(counts)}.")
     if flaky := [check.shader for check in record.checks if check.flaky]:

@@ -35,9 +35,7 @@ def check_one(
     # After a hang, each further run would cost a whole timeout.
     while len(runs) < settings.repeat and not (runs and runs[-1].verdict == "timeout"):
         runs.append(_check_once(worker, target, settings, report))
-    check = combine(runs)
-    check.optional = target.optional
-    return check
+    return combine(runs)
 
 
 def _check_once(worker: Worker, target: Target, settings: Settings, progress: Progress) -> Check:
@@ -49,7 +47,7 @@ def _check_once(worker: Worker, target: Target, settings: Settings, progress: Pr
     except HarnessError as error:
         status = _STATUSES.get(type(error), "error")
         check = Check.stopped(target.name, worker.name, status, f"{shown(target.path)}: {error}")
-        check.command = target.command(settings, worker.name)
+        check.command, check.optional = target.command(settings, worker.name), target.optional
     return check
 
 
@@ -73,6 +71,7 @@ def run_found(
     drivers = pool.select(requested or found.drivers)
     record = run(pool, drivers, found.targets, settings, progress, jobs)
     record.passed_over, record.ignored = dict(found.passed_over), found.ignored
+    record.notes = found.notes
     return record
 
 

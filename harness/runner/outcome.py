@@ -6,7 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.errors import DriverError, HarnessError, NoTransformError, UnsupportedError
+from ..base.errors import (
+    DriverError,
+    HarnessError,
+    MalformedError,
+    NoTransformError,
+    UnsupportedError,
+)
 from ..base.files import shown, unsaved
 from ..base.settings import Settings
 from ..drivers.interface import Driver
@@ -22,6 +28,7 @@ def check_shader(
     driver: Driver, progress: Progress, name: str, target: Target, settings: Settings
 ) -> Check:
     check = Check(target.name, name, "error", command=target.command(settings, name))
+    check.optional = target.optional
     reopen = partial(open_shader, driver, target, settings)
     try:
         # Singular matrices and broken shaders give NaN on purpose; the judge deals with it.
@@ -35,6 +42,7 @@ def check_shader(
         is_beside_the_point = isinstance(error, NoTransformError) and target.searched
         status = "skip" if is_beside_the_point or isinstance(error, UnsupportedError) else "error"
         stopped = Check.stopped(target.name, name, status, str(error))
+        stopped.optional = target.optional and not isinstance(error, MalformedError)
         return replace(stopped, notes=check.notes, samples=check.samples, coverage=check.coverage)
     return check
 
