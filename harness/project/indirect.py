@@ -10,7 +10,6 @@ from ..base.settings import Settings
 from ..glsl.hosts import LANGUAGES, Embedded, embedded_shaders, strings_with
 from ..glsl.outline import unreached
 from ..glsl.rewriting import Rewriter
-from ..glsl.sections import names_other_stage
 from ..glsl.sniffing import count_mains, has_later_stage, may_be_vertex_shader
 from .target import Target
 
@@ -23,7 +22,7 @@ def candidate_strings(text: str, suffix: str) -> Iterator[Embedded]:
     labels, taken = {each.label for each in plain}, {each.numbers for each in plain}
     for string in strings_with(text, suffix, "main"):
         is_whole = count_mains(string.text) and string.text.count("{") == string.text.count("}")
-        if string.numbers in taken or not is_whole or names_other_stage(string.label):
+        if string.numbers in taken or not is_whole:
             continue
         if "gl_Position" not in string.text and may_be_vertex_shader(string.text):
             name = string.label or "shader"

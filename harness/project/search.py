@@ -13,6 +13,7 @@ from ..base.files import MAX_SOURCE_BYTES, read_text
 from ..glsl.hosts import LANGUAGES, embedded_shaders
 from ..glsl.sections import names_other_stage
 from ..glsl.sniffing import (
+    count_mains,
     has_sign,
     has_vertex_name,
     is_minified,
@@ -128,7 +129,8 @@ class Search:
         try:
             return reaches_position(Target(path, label=label, folder=self.top, search=self._number))
         except HarnessError:
-            self._pass_over("shader of unknown stage, whose includes cannot be read")
+            if not names_other_stage(label or path.name):
+                self._pass_over("shader of unknown stage, whose includes cannot be read")
             return False
 
     def _text(self, path: Path, limit: int) -> str | None:
@@ -148,7 +150,8 @@ def _has_vertex_name(name: str, suffix: str) -> bool:
 
 def _may_be_vertex_file(name: str, suffix: str, text: str) -> bool:
     is_program = LANGUAGES.get(suffix, "markup") != "markup"
-    if is_program or names_other_stage(name):
+    # With a main() of its own, a file called geometry.glsl may well be a vertex shader.
+    if is_program or names_other_stage(suffix if count_mains(text) else name):
         return False
     return may_be_vertex_shader(text) and not is_quoted(text)
 

@@ -13,6 +13,7 @@ PLACE = "void place() { gl_Position = mvp * vec4(position, 1.0); }\n"
 CALLING = '#include "place.glsl"\nvoid main() { place(); }\n'
 INDIRECT = {
     "a function": {"m.glsl": HEAD + CALLING, "lib/place.glsl": PLACE},
+    "any name": {"m.geometry_pass.glsl": HEAD + CALLING, "place.glsl": PLACE},
     "any suffix": {"m.fx": HEAD + CALLING, "place.glsl": PLACE},
     "two includes deep": {"m.glsl": HEAD + CALLING, "place.glsl": "#include <p.h>", "p.h": PLACE},
     "a macro": {
