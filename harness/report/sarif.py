@@ -3,10 +3,14 @@
 import json
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from ..base.errors import HarnessError
+from ..base.files import read_text, shown
+from ..diagnosis.mistakes import MISTAKES
 from ..record.results import VERDICTS, Check, Edit, Finding, Record
 from .summary import outcome_of
 from .wording import distinct_findings, printable
@@ -50,9 +54,22 @@ def render(record: Record) -> str:
 
 
 def _rule(name: str) -> Json:
+    """GitHub needs all three texts, and needs them to be the same in every run."""
+    if name == _DID_NOT_BREAK:
+        description = "The spec's breaks-on names a family in which no output failed."
+        advice = "If the shader is right there, take the family out of breaks-on."
+    else:
+        # A saved record may name a mistake that this release does not know.
+        mistake = MISTAKES.get(name, MISTAKES["unknown"])
+        what = mistake.what.removesuffix(": {detail}")
+        what = what.format(code="an expression", kind="vector", detail="required")
+        description = f"An output of a vertex shader is wrong. {what}."
+        advice = f"{mistake.advice}. Where a fix was verified, `glsl-harness fix` applies it."
     return {
         "id": name,
-        "shortDescription": {"text": name.replace("-", " ").capitalize()},
+        "shortDescription": _text(name.replace("-", " ").capitalize()),
+        "fullDescription": _text(description),
+        "help": _text(advice),
         "defaultConfiguration": {"level": "error"},
     }
 
@@ -113,7 +130,12 @@ def _notification(check: Check) -> Json:
 def _message(text: str) -> Json:
     """The place is given apart. Brackets are escaped where they would make a link."""
     place = _PLACE.match(text)
-    return {"text": printable(text[place.end() if place else 0 :]).replace("](", r"\](")}
+    return _text(printable(text[place.end() if place else 0 :]).replace("](", r"\]("))
+
+
+def _text(text: str) -> Json:
+    """A single brace would begin a placeholder."""
+    return {"text": text.replace("{", "{{").replace("}", "}}")}
 
 
 def _location_in(text: str, check: Check) -> Json:
@@ -122,12 +144,26 @@ def _location_in(text: str, check: Check) -> Json:
 
 
 def _location(file: str, line: int | None) -> Json:
-    region = {"startLine": max(line or 1, 1)}
+    """The code on a line. GitHub needs both ends of a region, with their columns."""
+    line, code = max(line or 1, 1), ""
+    # The run may be a saved one, whose files have changed or gone.
+    with suppress(HarnessError, IndexError):
+        code = read_text(Path(file)).split("\n")[line - 1].rstrip()
+    region = {
+        "startLine": line,
+        "startColumn": len(code) - len(code.lstrip()) + 1,
+        "endLine": line,
+        "endColumn": len(code) + 1,
+    }
     return {"physicalLocation": {"artifactLocation": _artifact(file), "region": region}}
 
 
 def _artifact(file: str) -> Json:
     path = Path(file)
+    # GitHub shows no result at a link, so a file of the project goes by its real name.
+    real = Path(shown(Path(os.path.realpath(path))))
+    if not real.is_absolute():
+        path = real
     if path.is_absolute():
         return {"uri": path.as_uri()}
     return {"uri": quote(os.fsencode(path.as_posix())), "uriBaseId": _ROOT}
