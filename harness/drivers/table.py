@@ -4,6 +4,7 @@ This module imports no GL, so that any process can read it.
 """
 
 import os
+import platform
 import re
 from collections.abc import Callable
 from glob import glob
@@ -38,7 +39,7 @@ def _zink() -> dict[str, str]:
     named = [file for name in variables for file in os.environ.get(name, "").split(os.pathsep)]
     files = [file for file in named if "lvp_icd" in file][:1]
     files = files or sorted(glob("/usr/share/vulkan/icd.d/lvp_icd*.json"))
-    lavapipe = os.pathsep.join([f for f in files if os.uname().machine in f] or files)
+    lavapipe = os.pathsep.join([f for f in files if platform.machine() in f] or files)
     chosen = dict.fromkeys(variables, lavapipe) if files else {}
     return _mesa("zink")() | chosen
 

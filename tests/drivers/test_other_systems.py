@@ -112,3 +112,25 @@ def test_a_block_is_listed_where_the_driver_lists_no_outputs(need, cli, write):
     }
     done = cli("check", write("a.vert", text), "--driver=llvmpipe", *SMALL, env=macos)
     assert "surface.frame.normal is not the normal in world" in done.stdout
+
+
+def test_macos_says_why_it_skips_a_version(display, strictly, normal_shader):
+    shaders = [
+        normal_shader(f"{index}.vert", spec=f'versions = ["{version}"]')
+        for index, version in enumerate(["330 core", "300 es", "130"])
+    ]
+    macos = {
+        "DISPLAY": display,
+        "MESA_GL_VERSION_OVERRIDE": "4.1",
+        "MESA_GLSL_VERSION_OVERRIDE": "410",
+        "MESA_EXTENSION_OVERRIDE": "-GL_ARB_ES3_compatibility",
+    }
+    done = strictly("macos", *shaders, "--driver=native", **macos)
+    assert "1 passed, 2 skipped" in done.stdout
+    for version in ("300 es", "130"):
+        assert f"macOS has core GLSL 140 to 410, and not GLSL {version};" in done.stdout
+
+
+def test_zink_starts_where_there_is_no_uname(need, strictly, normal_shader):
+    need("zink")
+    assert strictly("no-uname", normal_shader("a.vert"), "--driver=zink").returncode == 0

@@ -8,6 +8,8 @@ array-0         a compatibility draw without array 0 emits nothing, as on AMD
 no-draws        no draw emits anything
 wgl             version 0.0 is refused, as on Windows
 stdin           numpy cannot be loaded once a thread may be reading, as on Windows
+no-uname        there is no os.uname(), as on Windows
+macos           a worker takes the system for macOS
 """
 
 import ctypes
@@ -103,3 +105,9 @@ glcontext.default_backend = strict_backend(glcontext.default_backend)
 glcontext.get_backend_by_name = strict_backend(glcontext.get_backend_by_name)
 if RULE == "stdin" and sys.argv[:1] == ["-c"]:  # only in a worker
     sys.addaudithook(refuse_numpy)
+if RULE == "no-uname" and sys.argv[:1] != ["-c"]:  # a worker's numpy needs it on Linux
+    del os.uname
+if RULE == "macos" and sys.argv[:1] == ["-c"]:
+    import numpy  # noqa: F401 (it must load as it does on this system)
+
+    sys.platform = "darwin"
