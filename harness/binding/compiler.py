@@ -47,12 +47,14 @@ class Shader:
     @cached_property
     def lines(self) -> list[Line]:
         """The lines that the driver's preprocessor keeps."""
+        return self.kept(self.source.lines)
 
+    def kept(self, lines: list[Line]) -> list[Line]:
         def compile_log(code: str) -> str | None:
             text = f"#version {self.stages.version}\n{code}\n"
             return self.driver.compile_log(self.stages._replace(vertex=text))
 
-        return kept_lines(self.added + self.source.lines, compile_log)
+        return kept_lines(self.added + lines, compile_log)
 
     @cached_property
     def module(self) -> Module:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -15,8 +16,11 @@ from ..drivers.interface import (
     Program,
     Variable,
 )
+from ..glsl.vulkan import with_own_layouts
+from ..glsl.vulkan_blocks import VulkanBlocks
 from ..spec.builtins import builtin_inputs
 from ..spec.model import Upload
+from .block_bytes import end_of, repacked
 from .compiler import Shader
 from .given import Given, as_texture, shape_text, unrepresentable
 from .inputs import aliases, builtin_variable, is_declared
@@ -112,14 +116,42 @@ class Feeder:
             if data is None:
                 continue
             members = [v for v in self._aliases if v.layout and v.layout.block == block]
-            last = max(members, key=_end, default=None)
-            if last and last.layout and len(data) < _end(last):
+            if self.shader.source.vulkan:
+                # An unread member may be of a type that OpenGL lacks, and so have another size.
+                members = [v for v in members if not self._is_retyped(v)]
+            own = [self._as_packed(member) for member in members]
+            last = max(own, key=end_of, default=None)
+            if last and last.layout and len(data) < end_of(last):
                 raise self._error(
-                    f"the block '{name}' needs {_end(last):,} bytes, not {len(data):,}: "
+                    f"the block '{name}' needs {end_of(last):,} bytes, not {len(data):,}: "
                     f"its {last.type} '{last.name}' starts at byte {last.layout.offset:,}"
                 )
+            if own != members:
+                data = repacked(data, own, members)
             blocks[block] = np.frombuffer(data.ljust(block.size, b"\0"), np.uint8)[None]
         return blocks
+
+    def _as_packed(self, member: Variable) -> Variable:
+        """The member where the user's program puts it, which for Vulkan is not where GL does."""
+        if not member.layout or not self.shader.source.vulkan:
+            return member
+        place = self._vulkan_blocks.place(member.layout.block.name, member.name)
+        layout = member.layout._replace(
+            offset=place.offset,
+            array_stride=place.array_stride,
+            matrix_stride=place.matrix_stride,
+            repeat_stride=place.outer_stride if _is_repeated(member) else 0,
+        )
+        return member._replace(layout=layout)
+
+    def _is_retyped(self, member: Variable) -> bool:
+        assert member.layout
+        return not self._vulkan_blocks.place(member.layout.block.name, member.name).type.base
+
+    @cached_property
+    def _vulkan_blocks(self) -> VulkanBlocks:
+        shader = self.shader
+        return VulkanBlocks(shader.kept(with_own_layouts(shader.source, shader.spec.defines)))
 
     def _key(
         self,
@@ -186,16 +218,6 @@ class Feeder:
 
     def _error(self, message: str) -> HarnessError:
         return shader_error(self.shader, message)
-
-
-def _end(member: Variable) -> int:
-    """The byte after a block's member, leaving out any padding."""
-    layout, (_, rows, columns) = member.layout, member.type
-    assert layout
-    vectors, size = (rows, columns) if layout.row_major and columns > 1 else (columns, rows)
-    last = layout.offset + max(layout.repeats - 1, 0) * layout.repeat_stride
-    last += max(member.length - 1, 0) * layout.array_stride
-    return last + (vectors - 1) * layout.matrix_stride + 4 * size
 
 
 def _is_repeated(variable: Variable) -> bool:

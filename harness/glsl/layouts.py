@@ -1,9 +1,11 @@
 """Taking out of `layout(...)` what says only where a thing lies. The harness asks the driver."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from .rewriting import Rewriter
 from .source import Source
+from .tokens import Line
 
 _SLOTS = {"location", "binding"}
 _VULKAN_ONLY = {"set", "binding", "constant_id", "offset", "align", "input_attachment_index"}
@@ -28,6 +30,16 @@ def drop_vulkan_layouts(rewriter: Rewriter) -> None:
             is_buffer = "buffer" in rewriter.words[end : rewriter.next(end + 1, "{", ";")]
             kept.append(["std430" if is_buffer else "std140"])
         _rewrite(rewriter, start, end, items, kept)
+
+
+def layout_items(code: str) -> dict[str, str]:
+    """Each item of the qualifiers in some code, with the text of its value, the latest last."""
+    found: dict[str, str] = {}
+    for _, _, items in _layouts(Rewriter([Line(code, Path(), 0)])):
+        for name, *value in items:
+            found.pop(name, None)
+            found[name] = " ".join(value[1:])
+    return found
 
 
 def _layouts(rewriter: Rewriter) -> list[tuple[int, int, list[list[str]]]]:

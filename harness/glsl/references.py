@@ -47,7 +47,8 @@ def _as_buffer(rewriter: Rewriter, kind: str, declarations: list[int]) -> None:
             rewriter.replace(start, rewriter.next(body, ";"))
         else:
             order = ",row_major" if "row_major" in rewriter.words[start:layout_end] else ""
-            rewriter.replace(start, layout_end, f"layout(std430{order})")
+            packing = "scalar" if "scalar" in rewriter.words[start:layout_end] else "std430"
+            rewriter.replace(start, layout_end, f"layout({packing}{order})")
             # A name after the block means nothing in Vulkan, but is allowed.
             close = rewriter.closing(body)
             rewriter.replace(close, rewriter.next(close, ";") - 1, f"}} {instance}")

@@ -16,6 +16,7 @@ from ..base.files import read_text, shown
 from .glslify import Modules, required
 from .holes import HOLE, HOLES, name_in
 from .hosts import LANGUAGES
+from .line_numbers import LineNumbers
 from .sections import vertex_sections
 from .tokens import DIRECTIVE, Line, strip_comments
 
@@ -58,10 +59,22 @@ class Source:
     versions: list[tuple[int, str]] = field(default_factory=list)  # index in `lines`, and text
     problems: list[str] = field(default_factory=list)  # the message of each #error put in
     original: str = ""  # the code as it compiled before, if it was rewritten all the same
+    implied: tuple[Line, ...] = ()  # those of `lines` that its own compiler or engine predefines
+    vulkan: list[Line] = field(default_factory=list)  # if it was rewritten from Vulkan's GLSL
 
     @property
     def code(self) -> str:
         return "\n".join(line.code for line in self.lines)
+
+    @property
+    def digested(self) -> str:
+        """The code that a digest is made of, which must not change from release to release."""
+        own = (line.code for line in self.lines if line not in self.implied)
+        return self.original or "\n".join(own)
+
+    def implying(self, texts: Sequence[str]) -> "Source":
+        lines = [Line(text, self.lines[-1].file, 0) for text in texts]
+        return replace(self.preceded_by(lines), implied=(*lines, *self.implied))
 
     def preceded_by(self, lines: list[Line]) -> "Source":
         versions = [(index + len(lines), text) for index, text in self.versions]
@@ -119,6 +132,7 @@ class _Expander:
         self.files: dict[Path, Text] = {}
         self.once: set[tuple[Path, int]] = set()  # a further include would add nothing from these
         self.modules = Modules()
+        self.line_numbers = LineNumbers()
         self.conditions = 0  # open #if blocks, include guards apart
         self.characters = self.includes = 0
 
@@ -141,9 +155,10 @@ class _Expander:
             self.once.discard(identity)  # the driver may never have read this copy
 
     def expand(self, text: Text) -> None:
-        for number, code in zip(text.numbers, text.code.split("\n"), strict=False):
-            line = Line(code.replace("\xa0", " ").replace("\u3000", " "), text.file, number)
-            self.characters += len(code) + 1
+        codes = text.code.replace("\xa0", " ").replace("\u3000", " ").split("\n")
+        lines = (Line(code, text.file, n) for n, code in zip(text.numbers, codes, strict=False))
+        for line in self.line_numbers.filled_in(lines):
+            self.characters += len(line.code) + 1
             if (
                 self.characters > MAX_EXPANDED_CHARACTERS
                 or len(self.source.lines) > MAX_EXPANDED_LINES

@@ -1,11 +1,17 @@
-"""The declarations that three.js puts before a ShaderMaterial's vertex shader."""
+"""What three.js does to a ShaderMaterial's vertex shader before it compiles it."""
 
 import re
 from dataclasses import replace
 
+from ..base.errors import HarnessError
 from .module import Module
-from .source import Source
+from .source import MAX_EXPANDED_CHARACTERS, MAX_EXPANDED_LINES, Source
 from .tokens import Line, identifiers
+
+STAND_IN_NOTE = "three.js is not installed, so its chunks were taken with every feature off"
+INSTALL_HINT = (
+    "; if it is from three.js's chunks, installing three.js supplies it: npm install three"
+)
 
 _USUAL = {
     **dict.fromkeys(
@@ -32,6 +38,22 @@ _FURTHER = {
 }
 # three.js compiles as GLSL ES 3.00, and maps the old qualifiers onto it.
 _MAPPED = ("#define attribute in", "#define varying out", "#define texture2D texture")
+# What it defines for a mesh that has normals, at its default precision.
+_DEFINED = {
+    "HAS_NORMAL": "",
+    "HIGH_PRECISION": "",
+    "SHADER_TYPE": "ShaderMaterial",
+    "SHADER_NAME": "",
+}
+_SAMPLER = re.compile(r"[iu]?sampler(?:2D|3D|Cube|2DArray)|sampler(?:2D|Cube|2DArray)Shadow")
+_OLD_SAMPLER = re.compile(r"sampler(?:2D|Cube)")
+# It unrolls a loop of just this form. To a compiler, any other is an ordinary loop.
+_LOOP = re.compile(
+    r"#pragma unroll_loop_start\s+for\s*\(\s*int\s+i\s*=\s*(?P<start>\w+)\s*;"
+    r"\s*i\s*<\s*(?P<end>\w+)\s*;\s*i\s*\+\+\s*\)\s*\{(?P<body>.+?)\}\s+#pragma unroll_loop_end",
+    re.DOTALL,
+)
+_LOOP_INDEX = re.compile(r"\[\s*i\s*\]|\b\w*UNROLLED_LOOP_INDEX[\w.]*")
 # It writes these counts into the text. With no lights and no planes, each is 0.
 _COUNT = re.compile(r"(?:NUM|UNION)_\w*(?:LIGHT|CLIPPING)\w*|MAX_\w+_LIGHTS")
 # A shader that defines one of these was written for WebGL 1, and is not valid GLSL ES 3.00.
@@ -65,6 +87,11 @@ _PLAIN_CHUNKS = {
 }
 
 
+def looks_like_a_material(code: str) -> bool:
+    sign = r"\b(?:projection|modelView)Matrix\b|(?:<|ShaderChunk\.)\w+_vertex\b"
+    return "#version" not in code and bool(re.search(sign, code))
+
+
 def takes_stand_ins(code: str) -> bool:
     """Whether a shader is one of three.js's, and counts on no feature of its chunks."""
     if "#version" in code or re.search(r"define\s+USE_(?:SKIN|INSTANC|MORPH|DISPLACE|BATCH)", code):
@@ -81,7 +108,7 @@ def stand_in(chunk: str) -> str | None:
 def with_usual_prefix(source: Source) -> tuple[Source, list[str]]:
     """For a shader with no #version that uses three.js's names and declares none of them.
 
-    Saved records hold a digest of the result, so it must stay as it is.
+    Saved records hold a digest of these declarations, so they must stay as they are.
     """
     code = source.code
     if source.versions or "projectionMatrix" not in code:
@@ -117,6 +144,57 @@ def with_whole_prefix(source: Source) -> tuple[Source, list[str]]:
     return _declaring(source, missing, [*_MAPPED, "#define textureCube texture", *macros], "300 es")
 
 
+def unrolled(source: Source) -> Source:
+    """With the body of each marked loop written out for each round. Copies keep their places."""
+    code = source.code
+    lines: list[Line] = []
+    done = 0
+    for loop in _LOOP.finditer(code):
+        start, end = _bound(loop["start"], code), _bound(loop["end"], code)
+        if start is None or end is None:
+            continue
+        lines += _stretch(source, done, loop.start())
+        body = _stretch(source, *loop.span("body"))
+        rounds = range(start, end)
+        is_too_long = len(rounds) * len(loop["body"]) > MAX_EXPANDED_CHARACTERS
+        if is_too_long or len(lines) + len(rounds) * len(body) > MAX_EXPANDED_LINES:
+            raise HarnessError(
+                f"{body[0].place}: with this loop unrolled, the shader is over the size limit "
+                f"of 2 MiB or {MAX_EXPANDED_LINES:,} lines"
+            )
+        for index in rounds:
+            # An edit finds each copy of a line only if another line stands between them.
+            lines += [Line("", body[0].file, 0), *(_in_round(line, index) for line in body)]
+        done = loop.end()
+    if not done:
+        return source
+    lines += _stretch(source, done, len(code))
+    return replace(source, lines=lines, original=source.digested)
+
+
+def _bound(word: str, code: str) -> int | None:
+    if _COUNT.fullmatch(word) and (defined := re.search(rf"#\s*define\s+{word}\s+(\w+)", code)):
+        word = defined[1]
+    return int(word) if re.fullmatch(r"[0-9]{1,18}", word) else None
+
+
+def _stretch(source: Source, start: int, end: int) -> list[Line]:
+    """The lines between two offsets into the code, with each character in its own column."""
+    code = source.code
+    column = start - (code.rfind("\n", 0, start) + 1)
+    texts = (" " * column + code[start:end]).split("\n")
+    lines = source.lines[code.count("\n", 0, start) :]
+    return [line._replace(code=text) for line, text in zip(lines, texts, strict=False)]
+
+
+def _in_round(line: Line, index: int) -> Line:
+    def spelled(found: re.Match[str]) -> str:
+        name = "i" if found[0].startswith("[") else "UNROLLED_LOOP_INDEX"
+        return found[0].replace(name, str(index)).ljust(len(found[0]))
+
+    return line._replace(code=_LOOP_INDEX.sub(spelled, line.code))
+
+
 def _is_shader_material(module: Module, undeclared: set[str], missing: dict[str, str]) -> bool:
     """Any other shader that leaves a name undeclared has a mistake, which must be shown."""
     has_attributes = any(each.storage == "in" for each in module.declarations.values())
@@ -133,7 +211,18 @@ def _declaring(
     texts = macros + [f"{kind} {name};" for name, kind in names.items()]
     lines = [Line(text, source.lines[-1].file, 0) for text in texts]
     note = f"declared {', '.join(names)}, as three.js does"
-    return replace(source.preceded_by(lines), versions=[(0, version)]), [note]
+    declared = source.preceded_by(lines).implying(_predefined(source.code, version))
+    return replace(declared, versions=[(0, version)]), [note]
+
+
+def _predefined(code: str, version: str) -> list[str]:
+    """The precisions and macros of three.js's that the code names."""
+    names = sorted(identifiers(code))
+    own = set(re.findall(r"#\s*define\s+(\w+)", code))
+    sampler = _OLD_SAMPLER if version == "100" else _SAMPLER
+    precisions = [f"precision highp {name};" for name in names if sampler.fullmatch(name)]
+    macros = [f"#define {n} {_DEFINED[n]}" for n in names if n in _DEFINED and n not in own]
+    return precisions + macros
 
 
 def _uses(code: str, name: str) -> bool:

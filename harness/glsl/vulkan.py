@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from .layouts import drop_vulkan_layouts
 from .outline import unreached
 from .references import as_buffers
 from .rewriting import Rewriter
+from .shadows import with_shadow_samplers
 from .source import Source
-from .tokens import DIRECTIVE, Line
+from .tokens import DIRECTIVE, Line, identifiers
 
 _SIGN = re.compile(
     r"\b(?:push_constant|constant_id|buffer_reference|gl_(?:Vertex|Instance|View)Index"
@@ -18,6 +19,7 @@ _SIGN = re.compile(
     r"|\b(?:readonly|restrict)\s+uniform\s+\w+\s*\{|GL_EXT_shader_(?:explicit|16bit|8bit)"
     r"|[(,]\s*set\s*=|\buniform\s+(?:\w+p\s+)?(?:[iu]?texture(?:\dD|Cube)\w*|sampler)\s"
 )
+_VULKAN_DEMANDED = re.compile(r"#\s*(?:ifndef\s+|if\s*!\s*defined[\s(]+)VULKAN\b[\s)]*#\s*error")
 _RENAMED = {
     "gl_VertexIndex": "gl_VertexID",
     "gl_InstanceIndex": "gl_InstanceID",
@@ -58,15 +60,16 @@ def is_vulkan(source: Source) -> bool:
 
 def for_opengl(source: Source, defines: Mapping[str, str]) -> Source:
     """The rewritten source. A define gives its value to the specialisation constant of its name."""
-    rewriter = Rewriter(_without_idle_features(as_buffers(source.lines)))
-    constants = _specialise(rewriter, defines)
-    _plain_words(rewriter)
-    drop_vulkan_layouts(rewriter)
-    lines = [
-        line._replace(code="") if _is_dropped(line, constants) else line
-        for line in rewriter.lines()
-    ]
-    return replace(source, lines=lines)
+    if _needs_vulkan_macro(source):
+        source = source.implying(["#define VULKAN 100"])
+    lines = with_shadow_samplers(_without_idle_features(as_buffers(source.lines)))
+    lines = _respelled(lines, defines, keeps_layouts=False)
+    return replace(source, lines=lines, vulkan=source.lines)
+
+
+def with_own_layouts(source: Source, defines: Mapping[str, str]) -> list[Line]:
+    """A rewritten source's lines, with its blocks still laid out as Vulkan has them."""
+    return _respelled(as_buffers(source.vulkan), defines, keeps_layouts=True)
 
 
 def refusal(source: Source, failed: str) -> str | None:
@@ -76,6 +79,44 @@ def refusal(source: Source, failed: str) -> str | None:
             if re.search(pattern, line.code[:1000]) and f"{line.place}:" in failed:
                 return f"{line.place}: OpenGL cannot run this Vulkan feature: {feature}"
     return None
+
+
+def _respelled(lines: list[Line], defines: Mapping[str, str], keeps_layouts: bool) -> list[Line]:
+    rewriter = Rewriter(lines)
+    constants = _specialise(rewriter, defines)
+    _plain_words(rewriter)
+    if not keeps_layouts:
+        drop_vulkan_layouts(rewriter)
+    return [
+        line._replace(code="") if _is_dropped(line, constants) else line
+        for line in rewriter.lines()
+    ]
+
+
+def _needs_vulkan_macro(source: Source) -> bool:
+    """A shader that keeps all of Vulkan behind the macro has a side for OpenGL, which is run."""
+    if "VULKAN" not in identifiers(source.code):
+        return False
+    code = "\n".join(_outside_vulkan_tests(source.lines))
+    if re.search(r"#\s*define\s+VULKAN\b", code):
+        return False
+    return bool(_SIGN.search(code) or _VULKAN_DEMANDED.search(source.code))
+
+
+def _outside_vulkan_tests(lines: list[Line]) -> Iterator[str]:
+    """The code that is under no #if about VULKAN."""
+    tests_it: list[bool] = []  # for each open #if
+    for line in lines:
+        directive = DIRECTIVE.match(line.code)
+        name = directive[1] if directive else ""
+        if name.startswith("if"):
+            tests_it.append(False)
+        if name == "endif":
+            del tests_it[-1:]
+        elif tests_it and name.startswith(("if", "elif")):
+            tests_it[-1] |= "VULKAN" in identifiers(line.code)
+        elif not any(tests_it):
+            yield line.code
 
 
 def _without_idle_features(lines: list[Line]) -> list[Line]:

@@ -33,7 +33,8 @@ class Assembly:
         """The source with all that the project supplies, and a note of each thing."""
         has_features = any(name.startswith("USE_") for name in self.spec.defines)
         stand_ins = self.is_lenient and not has_features and three.takes_stand_ins(self.text.code)
-        search = IncludeSearch(self.spec.shader, self.listing, stand_ins)
+        is_three = three.looks_like_a_material(self.text.code)
+        search = IncludeSearch(self.spec.shader, self.listing, stand_ins, is_three)
         headers, text = [self._filled(each) for each in self.headers], self._filled(self.text)
         source = load_source(self.spec, text, self.prelude, search, headers)
         notes = list(dict.fromkeys(search.notes + self._notes))

@@ -119,7 +119,7 @@ class Attempts:
             place = shown(spec.shader)
             raise NoTransformError(f"{place}: it has no main(), so it is only a part of a shader")
         try:
-            shader = compile_shader(self.driver, spec, source)
+            shader = compile_shader(self.driver, spec, three.unrolled(source))
         except (DriverError, LimitError):
             raise
         except HarnessError as error:
@@ -138,6 +138,8 @@ class Attempts:
         if is_malformed(self.assembly.spec.shader, source, failure.complaint):
             return MalformedError(str(error))
         place, names = missing_names(source, failure.complaint)
+        if names and three.STAND_IN_NOTE in failure.notes:
+            return HarnessError(f"{failure.complaint}{three.INSTALL_HINT}")
         for name in filter(is_macro_name, names):
             return HarnessError(
                 f"{place}: the macro {name} is not defined; give it with -D or defines"

@@ -26,9 +26,10 @@ _THREE_BUILDS = ("three.module.js", "three.js", "three.cjs")
 class IncludeSearch:
     """Looks further afield for one shader's includes, and notes what it took from where."""
 
-    def __init__(self, shader: Path, listing: Listing, stand_ins: bool) -> None:
+    def __init__(self, shader: Path, listing: Listing, stand_ins: bool, is_three: bool) -> None:
         """With `stand_ins`, a chunk of three.js that is not installed is no error."""
         self.shader, self.listing, self.stand_ins = shader, listing, stand_ins
+        self.is_three = is_three
         self.notes: list[str] = []
 
     def __call__(self, name: str, folders: Sequence[Path]) -> Text:
@@ -59,6 +60,9 @@ class IncludeSearch:
             needed = (f for f in upwards if os.path.exists(f / "package.json"))
             is_bare = any(needed) and not any(map(os.path.isdir, packages))
             hint = ", or install the project's npm packages" if is_bare else ""
+            is_installed = any(os.path.isdir(folder / "three") for folder in packages)
+            if self.is_three and plain.isidentifier() and not is_installed:
+                hint += three.INSTALL_HINT
             raise HarnessError(missing_include(name) + hint)
         self._note(f"found the include '{plain}' at {shown(path)}")
         return self._text(path, name)
@@ -88,7 +92,7 @@ class IncludeSearch:
         code = three.stand_in(name) if self.stand_ins else None
         if code is None or any(self.listing.called(name + s) for s in (".glsl", *_CHUNK_SUFFIXES)):
             return None
-        self._note("three.js is not installed, so its chunks were taken with every feature off")
+        self._note(three.STAND_IN_NOTE)
         return Text(self.shader, code, [0] * (code.count("\n") + 1))
 
     def _registered(self, name: str) -> Text | None:

@@ -91,7 +91,7 @@ class Opening:
             source, three_notes = three.with_usual_prefix(source)
             if is_part(source.code):
                 return None
-            shader = compile_shader(driver, self.spec, source)
+            shader = compile_shader(driver, self.spec, three.unrolled(source))
         except (DriverError, LimitError):
             raise
         except HarnessError:
@@ -172,7 +172,7 @@ def _with_pulled_vertices(shader: Shader) -> Shader:
     if not pulled:
         return shader
     rewritten = shader.rewritten(lines)
-    rewritten.source = replace(rewritten.source, original=shader.source.code)
+    rewritten.source = replace(rewritten.source, original=shader.source.digested)
     note = f"the vertices that it pulls from {', '.join(pulled)} were fed as attributes"
     rewritten.notes = [*shader.notes, note]
     return rewritten

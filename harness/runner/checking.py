@@ -197,7 +197,7 @@ def _rounded(ratio: float) -> float:
 def _digest(shader: Shader, *added: str) -> str:
     """Of the code and what the spec says about it; not of comments, layout or paths."""
     versions = [text for _, text in shader.source.versions]
-    code = " ".join([*added, shader.source.original or shader.source.code])
+    code = " ".join([*added, shader.source.digested])
     text = "\n".join([" ".join(code.split()), *versions, *shader.spec.statements()])
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
 
