@@ -6,5 +6,5 @@
   language: python
   # A change to an include or to the configuration can break any shader, so all are checked.
   pass_filenames: false
-  types: [text]
-  exclude_types: [markdown, rst]
+  # pre-commit lists no deleted file, so a commit that only deletes an include would match nothing.
+  always_run: true

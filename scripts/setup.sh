@@ -14,6 +14,11 @@ if [ "$level" = full ]; then
     project=".[dev]"
 fi
 
+# moderngl has no wheel for ARM Linux, so there pip compiles it.
+case $(uname -m) in
+aarch64 | arm*) packages="$packages g++ python3-dev" ;;
+esac
+
 has() { command -v "$1" >/dev/null 2>&1; }
 
 apt_install() {
