@@ -36,15 +36,18 @@ WEBGL1 = [
     "    gl_Position = projection * view * model * vec4(position, 1.0);",
     "}",
 ]
-INCLUDE = "vec3 toWorld(vec3 v) { return mat3(model) * v; }\n"
+# The function takes no vector, so its fix is an edit of the include.
+INCLUDE = "vec3 toWorld() { return mat3(model) * DIRECTION; }\n"
+MENDED_INCLUDE = INCLUDE.replace("mat3(model)", "transpose(inverse(mat3(model)))")
 USER = """\
 #version 330 core
 uniform mat4 model, view, projection;
-#include "common.glsl"
 in vec3 position, {0};
 out vec3 world{1};
+#define DIRECTION {0}
+#include "common.glsl"
 void main() {{
-    world{1} = toWorld({0});
+    world{1} = toWorld();
     gl_Position = projection * view * model * vec4(position, 1.0);
 }}
 """
@@ -224,12 +227,12 @@ def test_a_fix_that_is_refused_costs_the_others_one_more_check(run_fix, write, c
 
 
 def test_many_shaders_that_each_need_an_edit_beside_a_shared_one(run_fix, write, checked):
-    write("common.glsl", INCLUDE)
+    include = write("common.glsl", INCLUDE)
     shader = USER.format("normal", "Normal").replace("out vec3", "out vec3 worldPosition,")
     no_translation = "worldPosition = (model * vec4(position, 0.0)).xyz;\n"
     shader = shader.replace("gl_Position", f"{no_translation}gl_Position")
     done = run_fix(write("app.js", script_of([shader] * 10)))
-    assert done.status == 0, done.out
+    assert (done.status, include.read_text()) == (0, MENDED_INCLUDE), done.out
     assert len(checked) <= 3 * 10
 
 
@@ -252,7 +255,8 @@ def test_a_shared_include_is_mended_once(run_fix, write):
     users = [write(name, USER.format("normal", "Normal")) for name in ("a.vert", "b.vert")]
     done = run_fix(*users)
     assert (done.status, done.out.splitlines()[-1]) == (0, "Fixed 1 finding in 1 file.")
-    assert include.read_text().count("inverse(") == 1
+    assert include.read_text() == MENDED_INCLUDE
+    assert {user.read_text() for user in users} == {USER.format("normal", "Normal")}
 
 
 def test_an_include_that_another_shader_needs_as_it_is_stays(run_fix, write):
@@ -262,6 +266,19 @@ def test_an_include_that_another_shader_needs_as_it_is_stays(run_fix, write):
     done = run_fix(*users)
     assert (done.status, include.read_text()) == (1, INCLUDE)
     assert "with the edit to common.glsl, b.vert would not pass" in done.out
+
+
+def test_an_included_function_that_takes_a_vector_stays_and_its_callers_are_mended(run_fix, write):
+    function = "vec3 toWorld(vec3 v) { return mat3(model) * v; }\n"
+    include, user = write("common.glsl", function), USER.replace("toWorld()", "toWorld({0})")
+    wrong = [write(name, user.format("normal", "Normal")) for name in ("a.vert", "b.vert")]
+    right = write("c.vert", user.format("tangent", "Tangent"))
+    done = run_fix(*wrong, right)
+    assert (done.status, done.out.splitlines()[-1]) == (0, "Fixed 2 findings in 2 files.")
+    assert (include.read_text(), right.read_text()) == (function, user.format("tangent", "Tangent"))
+    for path in wrong:
+        assert "return transpose(inverse(mat3(model))) * v;" in path.read_text()
+        assert "worldNormal = toWorldNormal(normal);" in path.read_text()
 
 
 HOSTS = {
