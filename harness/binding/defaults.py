@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ..drivers.interface import BUILTIN_ATTRIBUTES, Variable
 from ..glsl.module import Module
-from ..model.names import words
+from ..geometry.words import words
 from ..model.stage_inputs import RANDOM
 from ..spec.model import Constant
 from .dependence import GEOMETRY_WORDS, inputs_read, is_among, stated_sources

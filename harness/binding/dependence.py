@@ -6,7 +6,7 @@ from ..drivers.interface import Variable
 from ..glsl.module import Module
 from ..glsl.values import Value, constant, element, inputs_of, swizzle
 from ..model.expressions import MatrixExpression
-from ..model.names import words
+from ..geometry.words import words
 from ..model.quantities import Quantity
 from ..model.stage_inputs import RANDOM
 from ..spec.model import Constant, Input, Spec

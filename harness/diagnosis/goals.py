@@ -8,7 +8,7 @@ from ..binding.rig import Rig
 from ..glsl import values
 from ..glsl.module import Module
 from ..glsl.values import Value
-from ..model.names import words
+from ..geometry.words import words
 from ..model.quantities import KINDS
 from ..scenes.cells import TOGETHER
 

@@ -1,7 +1,7 @@
 """The nodes of the data flow graph, and the rules that keep the graph small."""
 
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -86,7 +86,18 @@ def binary(op: str, a: Value, b: Value) -> Value:
             number = None
         if number is not None and abs(number) < 2**64:
             return constant(number, kind)
+    # Negation is exact, so these are one computation, and every reader should see one form.
+    if op == "+" and _is_negation(b):
+        return binary("-", a, b.operands[0])
+    if op == "+" and _is_negation(a):
+        return binary("-", b, a.operands[0])
+    if op == "-" and _is_negation(b):
+        return binary("+", a, b.operands[0])
     return Value(op, kind, (a, b))
+
+
+def _is_negation(value: Value) -> bool:
+    return value.op == "-" and len(value.operands) == 1
 
 
 def unary(op: str, a: Value) -> Value:
@@ -104,7 +115,19 @@ def construct(kind: Type, parts: tuple[Value, ...]) -> Value:
         return constant(convert(number), kind)
     if len(parts) == 1 and parts[0].type == kind and kind.base:
         return parts[0]
+    if kind.is_vector and kind.base == "float" and (whole := gathered(parts[:3])):
+        return construct(kind, (whole, *parts[3:]))
     return Value("construct", kind, parts)
+
+
+def gathered(parts: Sequence[Value]) -> Value | None:
+    """The swizzle that three components spell, as `p.x, p.y, p.z` spell `p.xyz`."""
+    if len(parts) != 3 or any(p.op != "member" or p.type != FLOAT for p in parts):
+        return None
+    whole = parts[0].operands[0]
+    if not whole.type.is_vector or any(part.operands[0] is not whole for part in parts):
+        return None
+    return swizzle(whole, "".join(part.name for part in parts))
 
 
 def choice(condition: Value, if_true: Value, if_false: Value) -> Value:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..binding.compiler import Shader
 from ..binding.outputs import Output
 from ..model.conventions import CONVENTIONS, WITHOUT_W, conflict, remapped
-from ..model.names import words
+from ..geometry.words import words
 from ..model.quantities import Quantity
 from ..reference.formulas import expect
 from ..verdict.judge import judge

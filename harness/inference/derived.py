@@ -11,7 +11,7 @@ from ..bounds.bounded import Bounded
 from ..glsl.module import Module
 from ..glsl.values import inputs_of
 from ..model.conventions import LARGEST_BIAS
-from ..model.names import words
+from ..geometry.words import words
 from ..model.quantities import KINDS, Quantity
 from ..model.spaces import BRANCH_SPACES
 from ..reference.formulas import expect

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass, field
 
+from ..base.files import shown
 from ..binding.compiler import Shader
 from ..binding.plan import Plan
-from ..spec.model import BAKING_LAW, Input, Spec
-from .questions import Question
+from ..record.results import WARNING, Finding
+from ..spec.model import BAKING_LAW, WORLD_MOTION, Input, Spec
+from .conflicts import variable_of
+from .doubts import Doubt
 from .readings import Reading
 
 _WIDTH = 96
@@ -16,13 +19,12 @@ class Inference:
     """An inferred spec for one side of a shader's switches, and what it leaves open."""
 
     shader: Shader
-    spec: Spec  # without the outputs that are in question
+    spec: Spec
     reading: Reading
-    questions: list[Question]
+    doubts: list[Doubt]
     unchecked: dict[str, str]  # each with the reason
     independent: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    doubts: tuple[Question, ...] = ()  # those of the questions that any side of a switch must ask
     label: str = ""
     changed: list[str] = field(default_factory=list)  # the switches that differ from the first side
     switches: frozenset[str] = frozenset()  # those that are checked on every side
@@ -32,43 +34,51 @@ class Inference:
     def checks_a_transform(self) -> bool:
         """An output that is claimed in the space that the mesh comes in is only a copy."""
         spaces = {claim.space for claim in self.spec.outputs.values()}
-        return bool(self.spec.laws or spaces - {self.reading.first_space})
+        return bool(self.spec.laws or self.spec.motions or spaces - {self.reading.first_space})
 
     def plan(self) -> Plan:
-        notes = [f"also checked with {self.label}"] if self.changed else self._notes()
-        asked = [self._asked(question) for question in self.questions]
         return Plan(
             self.shader,
             self.spec,
             self.label,
-            notes,
-            asked,
+            [f"also checked with {self.label}"] if self.changed else self._notes(),
+            [self._warning(doubt) for doubt in self.doubts],
             self.unchecked,
             self.independent,
             self.switches,
             self.held_fixed,
+            self.checks_a_transform,
         )
 
     def _notes(self) -> list[str]:
-        stated = self.shader.spec
-        inputs = [
-            f"{k} = {brief(s)}" for k, s in self.spec.inputs.items() if k not in stated.inputs
-        ]
-        outputs = [f"{k} = {c}" for k, c in self.spec.outputs.items() if k not in stated.outputs]
-        outputs += [f"{key} = {BAKING_LAW}" for key in self.spec.laws if key not in stated.laws]
+        spec, stated = self.spec, self.shader.spec
+        inputs = [f"{k} = {brief(s)}" for k, s in spec.inputs.items() if k not in stated.inputs]
+        outputs = [f"{k} = {c}" for k, c in spec.outputs.items() if k not in stated.outputs]
+        outputs += [f"{key} = {BAKING_LAW}" for key in spec.laws if key not in stated.laws]
+        outputs += [f"{key} = {WORLD_MOTION}" for key in spec.motions if key not in stated.motions]
         lists = {"assumed inputs": inputs, "assumed outputs": outputs}
         return [*(_listed(title, items) for title, items in lists.items() if items), *self.remarks]
 
-    def _asked(self, question: Question) -> str:
-        table, key, doubt, answers = question
-        name = key.removeprefix("transpose(").partition(")")[0].removesuffix(".xyz")
-        if table == "inputs":
-            place = self.shader.place_of(name)
+    def _warning(self, doubt: Doubt) -> Finding:
+        module, setting = self.shader.module, doubt.setting
+        outputs = list(dict.fromkeys(map(variable_of, doubt.outputs)))
+        span = doubt.span
+        if span is None and setting and setting.table == "inputs":
+            span = module.place_of(setting.key)
+        span = span or module.place_of_write(outputs[0] if outputs else "gl_Position")
+        file, line = (span.file, span.line) if span and span.line > 0 else (self.spec.shader, None)
+        place = shown(file) + (f":{line}" if line else "")
+        side = f", with {self.label}" if self.changed else ""
+        lines = [f"{place}: warning: {doubt.what}{side} [{doubt.rule}]"]
+        lead = f"It is right if {doubt.host}. If so," if doubt.host else "If it is meant,"
+        if setting:
+            where = f"in its spec's [{setting.table}]" if setting.table else "in its spec"
+            lines += [f"  {lead} say {where}:", f"    {setting.line}"]
         else:
-            place = self.shader.place_of_write(name if table == "outputs" else "gl_Position")
-        request = "Say which" if answers[1:] else "Accept that"
-        where = f"in [{table}]" if table else "above the spec's first table"
-        return f"{place}: {doubt}. {request} {where}:\n    {question.line}"
+            lines += [f"  {lead} end the line with:", f"    // harness: ignore[{doubt.rule}]"]
+        first = outputs[0] if outputs else None
+        text = "\n".join(lines)
+        return Finding(first, doubt.rule, text, None, shown(file), line, [], outputs, WARNING)
 
 
 def brief(source: Input) -> str:

@@ -7,20 +7,17 @@ from dataclasses import dataclass, field
 from ..binding.compiler import Shader
 from ..binding.inputs import aliases, stages_of
 from ..drivers.interface import Type, Variable
-from ..model.expressions import MATRICES
-from ..model.names import words
+from ..geometry.givens import key_of
+from ..geometry.matrix_names import BONES, INSTANCE, StageRange, read_matrix_name
+from ..geometry.words import words
+from ..glsl.module import Module
+from ..glsl.values import inputs_of, upstream
 from ..model.quantities import KINDS, Quantity
+from ..model.stages import MATRICES
 from ..spec.builtins import builtin_inputs
 from ..spec.model import Constant, Input
 from . import attributes
 from .engines import Engine, engine_of
-from .matrix_names import (
-    BONES,
-    Stretch,
-    is_bind_matrix,
-    read_matrix_name,
-)
-from .questions import Question
 
 _COLUMN_WORDS = {"matrix", "model", "world", "instance", "transform", "column", "mvp", *"micr"}
 _NOT_COLUMNS = {"bone", "weight", "colour", "texture", "morph", "previous", "custom"}
@@ -36,17 +33,15 @@ class Inventory:
     used: dict[str, Variable]  # not stated, and reaching some output
     unused: dict[str, Variable]  # not stated, and only declared
     quantities: dict[str, str] = field(default_factory=dict)  # the kind of each
-    matrices: dict[str, Stretch] = field(default_factory=dict)
-    columns: dict[str, int] = field(default_factory=dict)  # which, for a matrix held in vectors
+    named: dict[str, StageRange] = field(default_factory=dict)  # matrices, as their names say
     unnamed: dict[str, Variable] = field(default_factory=dict)  # matrices that could be anything
-    chain: list[str] = field(default_factory=list)  # those that gl_Position goes through, in order
-    forgotten: list[str] = field(default_factory=list)  # bound, though they reach no output
-    notes: list[str] = field(default_factory=list)
-    questions: list[Question] = field(default_factory=list)
+    # For a matrix that arrives as vectors: all of those, under the key of the first.
+    columns: dict[str, list[str]] = field(default_factory=dict)
 
     @property
-    def stated_stretches(self) -> list[Stretch]:
-        return [Stretch(min(own), max(own)) for own in map(stages_in, self.stated.values()) if own]
+    def stated_ranges(self) -> list[StageRange]:
+        held = map(stages_in, self.stated.values())
+        return [StageRange(min(stages), max(stages)) for stages in held if stages]
 
     @property
     def kinds(self) -> set[str]:
@@ -55,13 +50,16 @@ class Inventory:
 
     @property
     def free(self) -> dict[str, Variable]:
-        """The inputs in use that have no meaning yet."""
-        taken = {*self.quantities, *(key.partition("[")[0] for key in self.matrices)}
+        """The inputs in use that their names give no meaning."""
+        held = (key for keys in self.columns.values() for key in keys)
+        taken = {*self.quantities, *(key.partition("[")[0] for key in (*self.named, *held))}
         return {key: variable for key, variable in self.used.items() if key not in taken}
 
-    def covers(self, stage: int) -> bool:
-        stretches = [*self.matrices.values(), *self.stated_stretches]
-        return any(s.covers(stage) and not s.open_ended for s in stretches)
+    @property
+    def idle_matrices(self) -> dict[str, StageRange]:
+        """Those that are named for a stage, and reach no output."""
+        matrices = {key: each for key, each in self.unused.items() if each.type.columns > 2}
+        return {key: found for key, each in matrices.items() if (found := _as_named(key, each))}
 
 
 def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str]) -> Inventory:
@@ -74,31 +72,28 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
         free = (v for v in variables if not taken & set(aliases(v, module)))
         return {module.key(v.name): v for v in free if not v.name.startswith("gl_")}
 
-    used = {key: variable for key, variable in unbound(active).items() if _is_used(shader, key)}
-    unused = {key: v for key, v in unbound(list(_declared(shader))).items() if key not in used}
+    used = {key: variable for key, variable in unbound(active).items() if _is_used(module, key)}
+    unused = {key: v for key, v in unbound(list(_declared(module))).items() if key not in used}
     inventory = Inventory(stated, engine_of(module), used, unused)
     _add_columns(inventory)
     drawn = module.inputs_to("gl_Position")
-    inventory.quantities |= attributes.by_name(
-        inventory.free, KINDS.keys() - inventory.kinds, drawn
-    )
+    quantities = inventory.quantities
+    quantities |= attributes.by_name(inventory.free, KINDS.keys() - inventory.kinds, drawn)
     if "position" not in inventory.kinds:
         position = attributes.position_by_flow(module, inventory.free)
-        inventory.quantities |= {position: "position"} if position else {}
+        quantities |= {position: "position"} if position else {}
     own = {key: variable for key, variable in unused.items() if is_own(shader, key)}
     kinds = wanted & {"position", "normal", "tangent"} - inventory.kinds
     if any("sampler" in value.type.name for value in drawn.values()):
         kinds.discard("position")  # it may come from the texture, as a particle's does
-    inventory.quantities |= attributes.by_name(own, kinds)
-    _add_matrices(inventory, shader)
-    paths = module.paths.to(module.output("gl_Position"))
-    inventory.chain = list(dict.fromkeys(key for path in paths for key in path.matrices))
+    quantities |= attributes.by_name(own, kinds)
+    _add_matrices(inventory, module)
     return inventory
 
 
 def stages_in(source: Input) -> list[int]:
     """The stages of the camera's chain that an input holds, in whole or in part."""
-    return [MATRICES.index(name) for name in stages_of(source) if name in MATRICES]
+    return sorted(MATRICES.index(name) for name in stages_of(source) if name in MATRICES)
 
 
 def is_own(shader: Shader, key: str) -> bool:
@@ -109,27 +104,36 @@ def is_own(shader: Shader, key: str) -> bool:
     )
 
 
-def _is_used(shader: Shader, key: str) -> bool:
-    module = shader.module
+def settle_skinning(inventory: Inventory) -> None:
+    """Bones, joints and weights mean something only together."""
+    constants = (key for key, source in inventory.stated.items() if isinstance(source, Constant))
+    pinned = "weights" not in inventory.kinds and any("weight" in words(k) for k in constants)
+    ranges = [*inventory.named.values(), *inventory.stated_ranges]
+    if any(each.covers(BONES) for each in ranges) and "joints" in inventory.kinds and not pinned:
+        return
+    skin = ("joints", "weights")
+    inventory.quantities = {k: kind for k, kind in inventory.quantities.items() if kind not in skin}
+    inventory.named = {key: own for key, own in inventory.named.items() if own.first != BONES}
+
+
+def _as_named(key: str, variable: Variable) -> StageRange | None:
+    return read_matrix_name(key, is_array=_is_array(variable), is_attribute=variable.attribute)
+
+
+def _is_array(variable: Variable) -> bool:
+    return variable.length != 1 or "[" in variable.name
+
+
+def _is_used(module: Module, key: str) -> bool:
     return not module.is_idle(key) if module.problem else key in module.used_inputs
 
 
-def _declared(shader: Shader) -> Iterator[Variable]:
-    for key, declaration in shader.module.members.items():
-        kind, storage = declaration.type, shader.module.storage(key)
+def _declared(module: Module) -> Iterator[Variable]:
+    for key, declaration in module.members.items():
+        kind, storage = declaration.type, module.storage(key)
         if kind.base and storage in ("in", "uniform", "buffer"):
             length = kind.dimensions[0] or 0 if kind.dimensions else 1
             yield Variable(key, Type(kind.base, kind.rows, kind.columns), length, storage == "in")
-
-
-def is_column_name(key: str) -> bool:
-    name = set(words(_spelled_out(key)))
-    return bool(name & _COLUMN_WORDS) and not name & _NOT_COLUMNS
-
-
-def _spelled_out(key: str) -> str:
-    """Before a column's number, "col" is no colour."""
-    return re.sub(r"(?i)(col)(?=_?\d?$)", r"\1umn", key)
 
 
 def _add_columns(inventory: Inventory) -> None:
@@ -144,47 +148,56 @@ def _add_columns(inventory: Inventory) -> None:
                 groups.setdefault(found[1], []).append(key)
     for stem, keys in groups.items():
         variables = [key.partition("[")[0] for key in keys]
-        stem = _spelled_out(stem)
-        is_matrix = len(keys) in (3, 4) and is_column_name(stem)
-        kind = known[variables[0]].type
-        stretch = read_matrix_name(Variable(stem, kind, attribute=True))
-        if is_matrix and stretch and inventory.used.keys() & variables:
-            as_rows = len(keys) < kind.rows and not stretch.for_normals
-            for column, key in enumerate(sorted(keys, key=lambda k: (k[-1] in "wW", k))):
-                inventory.matrices[key] = stretch._replace(transposed=stretch.transposed != as_rows)
-                inventory.columns[key] = column
+        stem = re.sub(r"(?i)(col)(?=_?\d?$)", r"\1umn", stem)  # before a number, it is no colour
+        name, stages = set(words(stem)), read_matrix_name(stem, is_attribute=True)
+        is_matrix = len(keys) in (3, 4) and name & _COLUMN_WORDS and not name & _NOT_COLUMNS
+        if is_matrix and stages and inventory.used.keys() & variables:
+            as_rows = len(keys) < known[variables[0]].type.rows and not stages.for_normals
+            keys.sort(key=lambda key: (key[-1] in "wW", key))
+            inventory.named[keys[0]] = stages._replace(transposed=stages.transposed != as_rows)
+            inventory.columns[keys[0]] = keys
 
 
-def _add_matrices(inventory: Inventory, shader: Shader) -> None:
+def _add_matrices(inventory: Inventory, module: Module) -> None:
     for key, variable in inventory.free.items():
-        _, rows, columns = variable.type
-        if variable.type.base != "float" or min(rows, columns) < 3 or is_bind_matrix(key):
+        base, rows, columns = variable.type
+        if base != "float" or min(rows, columns) < 3 or "bind" in words(key):
             continue
-        stretch = inventory.engine.matrices.get(key) or read_matrix_name(variable)
-        is_array = variable.length != 1 or "[" in variable.name
-        if is_array and (stretch is None or stretch.first == BONES) and "light" not in words(key):
-            skin = attributes.skinning_by_flow(
-                shader.module.flow.outputs.values(), key, inventory.free
-            )
+        stages, is_array = _as_named(key, variable), _is_array(variable)
+        pickers = _indices_of(key, module)
+        if is_array and (stages is None or stages.first == BONES) and "light" not in words(key):
+            skin = attributes.skinning_by_flow(module.flow.outputs.values(), key, inventory.free)
             inventory.quantities |= {k: v for k, v in skin.items() if v not in inventory.kinds}
-            if "joints" in inventory.kinds and "previous" not in words(key):
-                stretch = stretch or Stretch(BONES, BONES)
-        if stretch is None:
+            is_per_vertex = any(module.storage(each) == "in" for each in pickers)
+            if is_per_vertex and "joints" in inventory.kinds and "previous" not in words(key):
+                stages = stages or StageRange(BONES, BONES)
+        if stages is None and "gl_InstanceID" in pickers and key in module.inputs_to("gl_Position"):
+            inventory.unnamed[key] = variable._replace(attribute=True)  # each instance has its own
+        elif elements := _elements_in_a_row(key, module, stages):
+            inventory.unnamed |= dict.fromkeys(elements, variable._replace(length=1))
+        elif stages is None:
             inventory.unnamed[key] = variable
         else:
             # Three columns of four hold an affine matrix only as its rows.
-            as_rows = rows > columns and not stretch.for_normals
-            inventory.matrices[key] = stretch._replace(transposed=stretch.transposed or as_rows)
+            as_rows = rows > columns and not stages.for_normals
+            inventory.named[key] = stages._replace(transposed=stages.transposed or as_rows)
 
 
-def settle_skinning(inventory: Inventory) -> None:
-    """Bones, joints and weights mean something only together."""
-    constants = (key for key, source in inventory.stated.items() if isinstance(source, Constant))
-    pinned = "weights" not in inventory.kinds and any("weight" in words(k) for k in constants)
-    if inventory.covers(BONES) and "joints" in inventory.kinds and not pinned:
-        return
-    skin = ("joints", "weights")
-    inventory.quantities = {k: kind for k, kind in inventory.quantities.items() if kind not in skin}
-    for key in [key for key, stretch in inventory.matrices.items() if stretch.first == BONES]:
-        del inventory.matrices[key]
-        inventory.unnamed[key] = Variable(key, Type("float", 4, 4))
+def _indices_of(key: str, module: Module) -> set[str]:
+    """The inputs that choose among an array's elements."""
+    reads = (v for v in upstream(*module.flow.outputs.values()) if v.op == "input")
+    return set(inputs_of(index for read in reads if read.name == key for index in read.operands))
+
+
+def _elements_in_a_row(key: str, module: Module, stages: StageRange | None) -> list[str]:
+    """An array's fixed elements, if it only packs different matrices, such as a model and a view."""
+    if stages and stages.first <= INSTANCE:
+        return []
+
+    def read_for(*names: str) -> set[str]:
+        values = (value for name in names for value in module.values_to(name))
+        return {key_of(v, module) for v in values if v.op == "input" and v.name == key}
+
+    every = read_for(*module.flow.outputs)
+    is_packed = len(read_for("gl_Position")) > 1 or (stages is None and read_for("gl_Position"))
+    return sorted(every) if is_packed and key not in every and every else []

@@ -1,32 +1,21 @@
-"""Accounting for the outputs that no formula covers: by the baking law, or else by saying so."""
+"""Accounting for the outputs that no formula covers: by a law, or else by saying so."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from ..binding.compiler import Shader
-from ..binding.dependence import value_of
 from ..binding.plan import label_of
 from ..glsl.module import Module
 from ..glsl.switches import switches
-from ..glsl.values import Value, inputs_of, upstream
-from ..model.names import words
+from ..glsl.values import Value, upstream
 from ..model.quantities import Quantity
-from ..spec.model import BAKING_LAW, UNCHECKED, Constant, Input, Spec
+from ..spec.model import Constant, Input, Spec
 from ..verdict.behaviour import Behaviour, classify
 from ..verdict.mesh_use import MeshUse
-from .frames import misused_frame
-from .matrix_names import INSTANCE, MODEL, PROJECTION
-from .questions import Question, quoted
-from .readings import Reading
-from .spaces import direction_as_a_point, meets_an_outside_vector, mixed_spaces
-from .view_columns import taken_for_the_eye
+from ..verdict.motion import obeys_world_motion
 
 _MAX_SWITCH_TRIALS = 4
-_MAX_CODE = 60
-_OBJECT_WORDS = {"object", "model"}
-# These are as wrong with the model baked into the mesh, so only the data flow shows them.
-_SLIPS = (mixed_spaces, direction_as_a_point, taken_for_the_eye, misused_frame)
 _REMEDY = "harness.verify() can hold it to a formula of yours"
 
 
@@ -36,9 +25,11 @@ class Leftovers:
 
     independent: list[str] = field(default_factory=list)
     laws: list[str] = field(default_factory=list)
+    motions: list[str] = field(default_factory=list)
     copies: dict[str, Quantity] = field(default_factory=dict)
     unchecked: dict[str, str] = field(default_factory=dict)  # each with the reason
-    questions: list[Question] = field(default_factory=list)
+    mistaken: list[str] = field(default_factory=list)  # held to a law that they will break
+    dimmed: list[str] = field(default_factory=list)  # lit with a normal that is not normalised
     switches: dict[str, Input] = field(default_factory=dict)  # set so that the law applies
 
     def added_to(self, spec: Spec) -> Spec:
@@ -47,19 +38,22 @@ class Leftovers:
             inputs={**spec.inputs, **self.switches},
             outputs={**spec.outputs, **self.copies},
             laws=(*spec.laws, *self.laws),
+            motions=(*spec.motions, *self.motions),
         )
 
 
-def account_for(names: Sequence[str], spec: Spec, shader: Shader, reading: Reading) -> Leftovers:
-    """`names` are GL's. An output is failed or asked about only where the data flow agrees."""
+def account_for(
+    names: Sequence[str], spec: Spec, shader: Shader, doubted: Collection[str]
+) -> Leftovers:
+    """`names` are GL's. No law convicts those in `doubted`, which a host may make right."""
     behaviours = classify(spec, shader, names)
-    found = _sorted(behaviours, spec, shader, reading)
+    found = _sorted(behaviours, spec, shader, doubted)
     left_out = [each for each in behaviours if each.key not in found.laws]
     for numbers in islice(_settings(left_out, spec, shader.module), _MAX_SWITCH_TRIALS):
         setting: dict[str, Input] = {key: Constant((float(n),)) for key, n in numbers.items()}
         own = replace(spec, inputs={**spec.inputs, **setting})
         side = shader.on_side(own, own.inputs)
-        other = _sorted(classify(own, side, names), own, side, reading)
+        other = _sorted(classify(own, side, names), own, side, doubted)
         if set(other.laws) > set(found.laws):
             partly = f"it is held to the baking law only with {label_of(setting)}"
             gained = {name: partly for name in other.laws if name not in found.laws}
@@ -94,25 +88,26 @@ def _awaited(values: list[Value], module: Module) -> Iterator[tuple[str, float]]
                 yield subject.name, other.number
 
 
-def _sorted(behaviours: list[Behaviour], spec: Spec, shader: Shader, reading: Reading) -> Leftovers:
+def _sorted(
+    behaviours: list[Behaviour], spec: Spec, shader: Shader, doubted: Collection[str]
+) -> Leftovers:
     found = Leftovers()
     for behaviour in behaviours:
         key, kind = behaviour.key, behaviour.kind
-        if kind == "independent":
-            value = value_of(shader.module, behaviour.variable, behaviour.components)
-            if value and (leak := direction_as_a_point(shader.module, value, reading)):
-                found.questions.append(Question("outputs", key, f"{key} {leak}", quoted(UNCHECKED)))
-            else:
-                found.independent.append(key)
-            continue
         use = MeshUse(spec, shader.module, behaviour.variable, behaviour.components)
-        if kind in ("differs", "object") and use.is_mistaken:
+        may_convict = behaviour.variable.name not in doubted
+        if kind == "independent":
+            found.independent.append(key)
+        elif may_convict and kind in ("differs", "object") and use.is_mistaken:
             found.laws.append(key)
-        elif question := _question(behaviour, use, spec, reading):
-            found.questions.append(question)
+            found.mistaken.append(key)
+        elif may_convict and use.mixes_view_and_world and not obeys_world_motion(spec, shader, key):
+            found.motions.append(key)
+            found.mistaken.append(key)
         elif kind == "lawful":
             found.laws.append(key)
-        elif claim := _copied(behaviour, spec):
+            found.dimmed += [key] if behaviour.follows_length and use.excuses_length else []
+        elif may_convict and (claim := _copied(behaviour, spec)):
             found.copies[key] = claim
         else:
             found.unchecked[key] = f"{behaviour.reason}; {_REMEDY}"
@@ -123,61 +118,3 @@ def _copied(behaviour: Behaviour, spec: Spec) -> Quantity | None:
     source = spec.inputs.get(behaviour.copy_of)
     is_vector = len(behaviour.components) == 3 and not spec.geometry
     return source if is_vector and isinstance(source, Quantity) and source.space else None
-
-
-def _question(behaviour: Behaviour, use: MeshUse, spec: Spec, reading: Reading) -> Question | None:
-    key, module = behaviour.key, use.module
-    value = value_of(module, behaviour.variable, behaviour.components)
-    if value and (doubt := _doubt(behaviour, value, use, reading)):
-        return Question("outputs", key, f"{key} {doubt}", quoted(UNCHECKED, BAKING_LAW))
-    if spec.valid_for:
-        return None
-    if behaviour.kind != "lawful" and (product := use.normal_as_direction()) and product.node:
-        code = module.text(product.node)[:_MAX_CODE]
-        doubt = f"{key} takes its normal from `{code}`, which is wrong under uneven scale"
-        return Question("", "valid-for", doubt, quoted("similarity"))
-    if behaviour.kind != "lawful" and use.crosses_two_normals:
-        doubt = f"{key} takes a tangent through the normal matrix, which uneven scale skews"
-        return Question("", "valid-for", doubt, quoted("similarity"))
-    # The host may scale its normal matrix, as GL_RESCALE_NORMAL did.
-    if behaviour.follows_length and (matrix := use.given_normal_matrix()):
-        doubt = f"{key} lights with a normal from {matrix} that is not normalised, so scale dims it"
-        return Question("", "valid-for", doubt, quoted("orthogonal"))
-    return None
-
-
-def _doubt(behaviour: Behaviour, value: Value, use: MeshUse, reading: Reading) -> str | None:
-    if slip := next(filter(None, (rule(use.module, value, reading) for rule in _SLIPS)), None):
-        return slip
-    if not reading.clip and (matrix := use.light_without_translation):
-        return f"gives {matrix} the position with w = 0, which loses the light's translation"
-    if reading.first_space != "object":
-        return None
-    if behaviour.kind == "differs" and (matrix := use.matrix_before_model()):
-        return f"applies {matrix} before the model matrix, which gl_Position does not"
-    if behaviour.kind == "differs" and use.has_displacement:
-        return "compares a vector in object space with its own transformed self"
-    if behaviour.kind == "differs" and (kind := use.shuffled_vector):
-        return f"swaps the axes of the {kind}, and gl_Position does not swap the position's"
-    # With nothing but a whole chain at hand, the host must be working in object space.
-    can_leave = any(
-        (stretch.covers(MODEL) or stretch.covers(INSTANCE)) and stretch.last < PROJECTION
-        for stretch in (*reading.stretches.values(), *reading.inventory.stated_stretches)
-    )
-    if behaviour.kind not in ("object", "differs") or not can_leave:
-        return None
-    other = meets_an_outside_vector(use.module, value, reading)
-    if not other and behaviour.kind == "object":
-        other = _plane(use, value)
-    return other and f"compares the mesh in object space with {other}"
-
-
-def _plane(use: MeshUse, value: Value) -> str | None:
-    """A clip plane that is not named for object space."""
-    planes = (
-        key
-        for key, given in inputs_of([value]).items()
-        if given.type.name == "vec4" and use.module.storage(key) == "uniform"
-        if not _OBJECT_WORDS & set(words(key))
-    )
-    return next(planes, None) if use.variable.name == "gl_ClipDistance" else None

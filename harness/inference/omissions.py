@@ -6,138 +6,138 @@ No reading may do without them quietly, since that would pass the shader that fo
 from collections.abc import Collection
 
 from ..binding.compiler import Shader
-from ..glsl.values import inputs_of
-from ..model.expressions import MATRICES
-from ..model.names import words
-from . import attributes
-from .inventory import Inventory, is_own
-from .matrix_names import (
+from ..geometry.matrix_names import (
     BONES,
     INSTANCE,
     MODEL,
     PROJECTION,
     VIEW,
-    Stretch,
+    StageRange,
     branch_of,
     has_a_purpose,
-    read_matrix_name,
 )
-from .questions import Question, quoted
+from ..glsl.values import inputs_of
+from ..model.stages import MATRICES
+from . import attributes
+from .doubts import Doubt, about_input
+from .inventory import Inventory, is_own
+from .readings import Reading
 
 
-def add_omissions(inventory: Inventory, shader: Shader, elsewhere: Collection[str]) -> None:
-    """Bind what is surely forgotten, so that it fails, and ask about the rest.
+def add_forgotten_bones(inventory: Inventory, shader: Shader, elsewhere: Collection[str]) -> None:
+    """Bones that the shader blends and then never applies."""
+    values = [value for values in shader.module.flow.values.values() for value in values]
+    has_bones = any(stages.first == BONES for stages in inventory.named.values())
+    for key, stages in inventory.idle_matrices.items():
+        if stages.first == BONES and not has_bones and key in inputs_of(values).keys() - elsewhere:
+            inventory.quantities |= attributes.skinning_by_flow(values, key, inventory.unused)
+            inventory.named[key] = stages
 
-    The inputs in `elsewhere` are used on another side of a switch.
-    """
-    module = shader.module
-    unused = {key: v for key, v in inventory.unused.items() if key not in elsewhere}
-    values = [value for values in module.flow.values.values() for value in values]
-    computed = inputs_of(values)
-    stretches = {
-        key: stretch
-        for key, variable in unused.items()
-        if variable.type.columns == 4 and (stretch := read_matrix_name(variable))
-        if not (stretch.inverted or stretch.transposed)
-    }
-    if _ask_about_another_camera(inventory, shader, stretches):
-        return
-    for key, stretch in sorted(stretches.items(), key=lambda item: item[1].last - item[1].first):
-        if stretch.first == BONES:
-            if key in computed and not inventory.covers(BONES):
-                inventory.quantities |= attributes.skinning_by_flow(values, key, unused)
-                _forgotten(inventory, key, stretch)
-        elif missing := _missing_stages(inventory, stretch):
-            if not is_own(shader, key) and (missing[-1] < VIEW or inventory.engine.has_camera):
-                continue  # a shared header gives every shader a model matrix, needed or not
-            if key not in computed and _has_a_stand_in(inventory, key, stretch):
+
+class Omissions:
+    """The idle matrices that hold a stage which gl_Position lacks."""
+
+    def __init__(self, reading: Reading, shader: Shader, elsewhere: Collection[str]) -> None:
+        """The inputs in `elsewhere` are used on another side of a switch."""
+        self._reading, self._shader, module = reading, shader, shader.module
+        self._drawn = module.inputs_to("gl_Position")
+        self._computed = inputs_of(v for values in module.flow.values.values() for v in values)
+        idle = reading.inventory.idle_matrices.items()
+        self._idle = {
+            key: stages
+            for key, stages in sorted(idle, key=lambda item: item[1].last - item[1].first)
+            if key not in elsewhere and stages.is_plain and stages.first > BONES
+            if reading.inventory.unused[key].type.columns == 4
+        }
+
+    def of_the_camera(self) -> Reading:
+        """The reading with a forgotten view or projection bound, so that it fails."""
+        reading = self._reading
+        if doubt := self._another_camera():
+            return reading.doubting(doubt)
+        for key, stages in self._idle.items():
+            missing = self._missing(key, stages, reading)
+            if not missing or missing[-1] < VIEW:
                 continue
-            if missing == [PROJECTION] and key not in computed and inventory.chain:
-                _ask(inventory, key, stretch, "is left out, which is right before a later stage")
-            elif key in computed or _is_surely_forgotten(inventory, shader, key, stretch, missing):
-                _forgotten(inventory, key, stretch)
-            elif inventory.chain:
-                _ask(inventory, key, stretch, "is declared, but gl_Position does not go through it")
-    if "gl_Position" not in shader.outputs:
-        for key, stretch in stretches.items():
-            if stretch.last == PROJECTION and (key in computed or is_alone(inventory, shader, key)):
-                inventory.matrices.pop(key, None)
-                _ask(inventory, key, stretch, "is declared, but gl_Position is never written")
+            if "gl_Position" not in self._shader.outputs and missing[-1] == PROJECTION:
+                if key in self._computed or is_own(self._shader, key):
+                    what = f"{key} is declared, but gl_Position is never written"
+                    return reading.doubting(_unused(key, what, "a later stage draws the vertex"))
+            elif missing == [PROJECTION] and key not in self._computed and reading.ranges:
+                what = f"gl_Position does not go through {key}"
+                return reading.doubting(_unused(key, what, "a later stage projects the vertex"))
+            elif key in self._computed or self._is_surely_forgotten(key, stages, missing):
+                reading = reading.placing({key: stages})
+            elif reading.ranges:
+                what = f"{key} is declared, but gl_Position does not go through it"
+                return reading.doubting(_unused(key, what, "another matrix holds it"))
+        return reading
 
+    def of_the_object(self, reading: Reading, is_plain: bool) -> Reading:
+        """The same for the model. `is_plain` says that nothing else could place the mesh."""
+        for key, stages in self._idle.items():
+            missing = self._missing(key, stages, reading)
+            if not missing or missing[-1] > MODEL:
+                continue
+            is_sure = key in self._computed or self._is_surely_forgotten(key, stages, missing)
+            if is_sure and is_plain:
+                return reading.placing({key: stages})
+            what = f"{key} is declared, but gl_Position does not go through it"
+            return reading.doubting(_unused(key, what, "the mesh needs no such matrix"))
+        return reading
 
-def _missing_stages(inventory: Inventory, stretch: Stretch) -> list[int]:
-    # Another matrix may place the object in the model's stead.
-    is_placed = inventory.covers(INSTANCE) or inventory.unnamed.keys() & inventory.chain
-    stages = range(stretch.first, stretch.last + 1)
-    return [s for s in stages if not inventory.covers(s) and not (s == MODEL and is_placed)]
+    def _missing(self, key: str, stages: StageRange, reading: Reading) -> list[int]:
+        inventory = reading.inventory
+        if any(other.partition("[")[0] in self._drawn for other in inventory.unnamed):
+            return []  # a matrix with no telling name may hold any stage
+        # Bones or an instance may take the mesh all the way to the world.
+        is_placed = reading.covers(INSTANCE) or reading.covers(BONES)
+        missing = [
+            stage
+            for stage in range(stages.first, stages.last + 1)
+            if not reading.covers(stage) and not (stage == MODEL and is_placed)
+        ]
+        # A shared header gives every shader a model matrix, needed or not.
+        is_shared = missing and (missing[-1] < VIEW or inventory.engine.has_camera)
+        if is_shared and not is_own(self._shader, key):
+            return []
+        return [] if key not in self._computed and self._has_a_stand_in(key, stages) else missing
 
+    def _has_a_stand_in(self, key: str, stages: StageRange) -> bool:
+        """Whether a uniform model does its work, or a matrix with a purpose, as skyProjection has."""
+        if stages.last == INSTANCE and "instance" not in key.lower():
+            return self._reading.covers(MODEL)
+        return any(
+            own.last == stages.last and own.first > stages.first and has_a_purpose(other)
+            for other, own in self._reading.matrices.items()
+            if other in self._drawn
+        )
 
-def _has_a_stand_in(inventory: Inventory, key: str, stretch: Stretch) -> bool:
-    """Whether a uniform model matrix does its work, or one with a purpose, as skyProjection has."""
-    if stretch.last == INSTANCE and "instance" not in words(key):
-        return inventory.covers(MODEL)
-    used = {other: own for other in inventory.chain if (own := inventory.matrices.get(other))}
-    return any(
-        own.last == stretch.last and own.first > stretch.first and has_a_purpose(other)
-        for other, own in used.items()
-    )
+    def _is_surely_forgotten(self, key: str, stages: StageRange, missing: list[int]) -> bool:
+        if stages.last == INSTANCE and self._reading.covers(MODEL):
+            return False  # one vertex layout often serves both kinds of draw
+        overlaps = len(missing) <= stages.last - stages.first and PROJECTION not in missing
+        # A block serves many shaders, and some of those draw meshes that are in the world already.
+        is_in_a_block = self._shader.module.members[key].block or "." in key
+        is_shared = is_in_a_block and (missing != [VIEW] or not self._reading.covers(MODEL))
+        return is_own(self._shader, key) and not overlaps and not is_shared
 
-
-def _is_surely_forgotten(
-    inventory: Inventory, shader: Shader, key: str, stretch: Stretch, missing: list[int]
-) -> bool:
-    overlaps = len(missing) <= stretch.last - stretch.first and PROJECTION not in missing
-    may_be_held = bool(inventory.unnamed.keys() & inventory.chain)
-    if stretch.last == INSTANCE and inventory.covers(MODEL):
-        return False  # one vertex layout often serves both kinds of draw
-    return is_alone(inventory, shader, key) and not overlaps and not may_be_held
-
-
-def is_alone(inventory: Inventory, shader: Shader, key: str) -> bool:
-    """Whether it is declared for this shader alone. Other idle members show a shared block."""
-    module = shader.module
-    block = module.members[key].block or key.rpartition(".")[0]
-    others = (other for other in inventory.unused if other != key)
-    is_shared = block and any(
-        block in (module.members[other].block, other.rpartition(".")[0]) for other in others
-    )
-    return is_own(shader, key) and not is_shared
-
-
-def _ask_about_another_camera(
-    inventory: Inventory, shader: Shader, unused: dict[str, Stretch]
-) -> bool:
-    """Whether gl_Position goes through a light's matrix or last frame's.
-
-    In a shadow pass the light is the camera. Beside the camera's own matrix it is a mix-up.
-    """
-    others = [key for key in inventory.chain if key in inventory.unnamed and branch_of(key)]
-    cameras = [key for key, stretch in inventory.matrices.items() if stretch.last >= VIEW]
-    is_mixed = bool(set(cameras) & set(inventory.chain))
-    rivals = [key for key in cameras if key not in inventory.chain]
-    rivals += [
-        key
-        for key, stretch in unused.items()
-        if stretch.last >= VIEW or "previous" in map(branch_of, others)
-        if is_mixed or is_alone(inventory, shader, key)
-    ]
-    for key in others if rivals else ():
+    def _another_camera(self) -> Doubt | None:
+        """In a shadow pass the light is the camera. Beside the camera's own it is a mix-up."""
+        reading = self._reading
+        others = [key for key in reading.matrices if branch_of(key) and key in self._drawn]
+        cameras = [k for k, own in reading.inventory.named.items() if own.last >= VIEW]
+        rivals = [key for key in cameras if key.partition("[")[0] not in self._drawn]
+        if len(rivals) < len(cameras) or "previous" in map(branch_of, others):
+            rivals += self._idle
+        if not (others and rivals):
+            return None
+        key, stages = others[0], reading.matrices[others[0]]
         whose = "a light's" if branch_of(key) == "light" else "last frame's"
-        doubt = f"gl_Position goes through {key}, which is named as {whose}, and not {rivals[0]}"
-        answers = quoted("position in clip", "unchecked")
-        if "gl_Position" not in (*shader.spec.outputs, *shader.spec.unchecked):
-            inventory.questions.append(Question("outputs", "gl_Position", doubt, answers))
-    return bool(others)
+        what = f"gl_Position goes through {key}, which is named as {whose}, and not {rivals[0]}"
+        meaning = " * ".join(MATRICES[stages.first : stages.last + 1][::-1])
+        return about_input("misnamed-matrix", what, "this pass draws with it", key, meaning)
 
 
-def _forgotten(inventory: Inventory, key: str, stretch: Stretch) -> None:
-    inventory.matrices[key] = stretch
-    inventory.forgotten.append(key)
-    inventory.notes.append(f"{key} is declared, but reaches no output")
-
-
-def _ask(inventory: Inventory, key: str, stretch: Stretch, doubt: str) -> None:
-    meaning = " * ".join(MATRICES[stretch.first : stretch.last + 1][::-1])
-    doubt = f"{key} {doubt} (1 says that it has no part in this shader)"
-    if not any(question.table == "inputs" for question in inventory.questions):
-        inventory.questions.append(Question("inputs", key, doubt, ("1", *quoted(meaning))))
+def _unused(key: str, what: str, host: str) -> Doubt:
+    return about_input("unused-matrix", what, host, key, 1)

@@ -10,7 +10,7 @@ from ..drivers.interface import Type, Variable
 from ..glsl.module import Module
 from ..glsl.switches import switches
 from ..glsl.values import literal
-from ..model.names import words
+from ..geometry.words import words
 from ..spec.model import Constant
 from .infer import infer
 from .inference import Inference

@@ -11,7 +11,7 @@ from itertools import islice, product
 from ..binding.compiler import Shader
 from ..drivers.interface import Type, Variable
 from ..model.encodings import W_FIRST
-from ..model.names import words
+from ..geometry.words import words
 from ..spec.model import Input
 from ..spec.parse import parse_input
 from .staged_morphs import morph_readings

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..glsl.values import Value
-from ..model.names import words
+from ..geometry.words import words
 from .staged_uses import Piece, Uses, piece_of
 
 _MAX_TARGETS = 64

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..drivers.interface import Variable
 from ..glsl.module import Module
 from ..glsl.values import Value, upstream
-from ..model.names import words
+from ..geometry.words import words
 
 INSTANCE_ID = "gl_InstanceID"
 _BUILTIN_MESH = {"gl_Vertex", "gl_Normal"}

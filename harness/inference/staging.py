@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from ..model.input_kinds import StageInput
-from ..model.names import words
+from ..geometry.words import words
 from ..spec.model import Constant, Input
 from .deformation import on_own_geometry, try_own_geometry
 from .inventory import stages_in

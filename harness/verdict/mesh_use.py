@@ -1,220 +1,114 @@
-"""Telling a reason to break the baking law from a mistake, by what an output does with the mesh.
+"""Telling a reason to break the baking law from a mistake, by the types on the way to an output.
 
 A run shows that an output breaks the law. Only the shader's text can show whether it has a good
 reason to, such as a wave, or a light that rides on the object.
 """
 
-import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cached_property
 
-from ..glsl.values import Value, upstream
-from ..model.expressions import MatrixExpression
-from ..model.names import words
-from .mesh_flow import FRAME, MeshFlow
+from ..binding.dependence import value_of
+from ..drivers.interface import Variable
+from ..geometry.solver import COMPARISONS, solve
+from ..geometry.types import LOOSE_POINT, MESH, OBJECT, SURFACE, VIEW, WORLD, Vector
+from ..glsl.module import Module
+from ..glsl.values import Value, inputs_of, upstream
+from ..model.stages import STAGES
+from ..spec.model import Spec
+from .baking import baked_space, baked_stages
 
-_LIGHTING = ("dot", "reflect", "refract")
 _TESTS = ("<", ">", "<=", ">=", "==", "!=")
 
 
-class MeshUse(MeshFlow):
-    """What the data flow into an output says for it, and against it."""
+class MeshUse:
+    """What the data flow into some components of an output says for it, and against it."""
+
+    def __init__(
+        self, spec: Spec, module: Module, variable: Variable, components: Sequence[int] = ()
+    ) -> None:
+        self._spec, self._module, self._types = spec, module, solve(module, spec)
+        self._baked = baked_stages(baked_space(spec))
+        self._final = value_of(module, variable, components)
+        self._values = list(upstream(self._final)) if self._final else []
+        self._conflicts = self._types.conflicts(self._final)
+
+    @property
+    def is_independent(self) -> bool:
+        """Whether neither the mesh nor anything that places it reaches the output."""
+        is_reached = self._kinds & MESH or any(map(self._places, inputs_of(self._values[-1:])))
+        return not self._module.problem and not is_reached
 
     # Under a pose.
 
     @cached_property
     def excuse(self) -> str:
         """Why the output may rightly break the law even under a pose; empty if it may not."""
-        if self.module.problem:
+        if self._module.problem:
             return "it changes when a pose is moved from the matrix into the mesh"
-        if any(self.is_turned(value) and not self.kinds(value) for value in self.products):
+        moved = [vector for vector in self._products.values() if self._is_placed(vector)]
+        if any(not vector.parts & MESH for vector in moved):
             return "the model matrix also moves something that is not the mesh"
-        if self._takes_the_model_apart():
+        if self._takes_the_model_apart:
             return "it takes the model matrix apart"
-        if any(map(self.leads_back, self.paths)):
+        if any(map(self._leads_back, moved)):
             return "it goes back to object space"
-        if self.is_reshaped:
+        if self._is_reshaped:
             return "it works on the mesh in object space"
-        if any(not self.stages(path.steps[0].key) for path in self.mesh_paths):
+        of_the_mesh = [vector for vector in self._products.values() if vector.parts & MESH]
+        if any(vector.steps and not vector.steps[0].stage for vector in of_the_mesh):
             return "the mesh goes through a matrix that has no known meaning"
-        if self.untranslated:
+        if any(vector.kind == LOOSE_POINT for vector in moved):
             return "it uses the position as a direction"
-        if not self._needs_the_true_place():
+        # A mere coordinate for a texture may follow the model matrix and ignore the bones.
+        has_a_camera = any(set(vector.stages) - self._baked for vector in of_the_mesh)
+        if not (self._comparisons or self._kinds & SURFACE or has_a_camera):
             return "it leaves out one of the matrices that place the vertex"
         return ""
 
     @property
     def is_mistaken(self) -> bool:
         """Whether a break of the law under a pose is a mistake for certain."""
-        is_placed = any(self.places(key) for path in self.mesh_paths for key in path.matrices)
-        return (
-            (is_placed and not self.excuse)
-            or self._skips_the_model()
-            or any(map(self._loses_translation, self.comparisons))
-            or any(self._compares_across(v) for v in self.comparisons if not self._is_own(v))
-        )
+        if any(not conflict.host for conflict in self._conflicts):
+            return True
+        is_doubted = any(not conflict.is_shortcut for conflict in self._conflicts)
+        is_placed = any(v.parts & MESH and self._is_placed(v) for v in self._products.values())
+        return is_placed and not self.excuse and not is_doubted
+
+    @property
+    def mixes_view_and_world(self) -> bool:
+        """Whether it is a number that compares a vector in view space with one in the world."""
+        certain = (c for c in self._conflicts if c.rule == "mixed-spaces" and not c.host)
+        spaces = ({self._types.vector(part).space for part in c.value.operands[:2]} for c in certain)
+        return self._types.vector(self._final).frame is None and {VIEW, WORLD} in spaces
 
     @property
     def works_beside_the_model(self) -> bool:
         """Whether it takes the model matrix apart, or uses the mesh in object space as well."""
-        return self.is_reshaped or self._takes_the_model_apart()
-
-    @property
-    def has_displacement(self) -> bool:
-        """Whether it measures how far the matrices move a vector, which may be meant."""
-        return any(self._is_own(v) and self._compares_across(v) for v in self.comparisons)
+        return self._is_reshaped or self._takes_the_model_apart
 
     @property
     def has_threshold(self) -> bool:
         """Whether it tests a coordinate in object space, which a small probe may never cross."""
-        parts = (part for value in self.values if value.op in _TESTS for part in value.operands)
-        return any(p.op == "member" and p.name != "w" and p.operands[0] in self.bare for p in parts)
-
-    @property
-    def shuffled_vector(self) -> str:
-        """A part of the mesh whose axes it swaps, where gl_Position swaps none."""
-
-        def shuffles(values: Iterable[Value]) -> list[Value]:
-            members = (v for v in values if v.op == "member" and v.type.rows > 2)
-            return [value for value in members if value.name[:3] != "xyz"]
-
-        kinds = (self.bare.get(value.operands[0], "") for value in shuffles(self.values))
-        kind = next((kind for kind in kinds if kind in FRAME), "")
-        is_turned = any(self.mesh[path.source] == kind for path in self.mesh_paths)
-        return kind if is_turned and not shuffles(self.module.values_to("gl_Position")) else ""
-
-    @property
-    def light_without_translation(self) -> str:
-        """A light's matrix that is given the position with w = 0."""
-        for value in self.products:
-            vector, paths = value.operands[1], self.module.paths
-            is_direction = vector.op == "construct" and vector.operands[-1].number == 0
-            is_place = self.kinds(vector) == {"position"} and not paths.meetings(vector)
-            if is_direction and is_place and vector.type.rows == 4:
-                keys = self.inputs[value.operands[0]]
-                if lights := [key for key in keys if "light_projection" in self.stages(key)]:
-                    return min(lights)
-        return ""
-
-    def matrix_before_model(self) -> str:
-        """One that acts on the position before the model does, but not for gl_Position."""
-        drawn = {key for path in self.drawn for key in path.matrices}
-        for path in self.mesh_paths:
-            first, *later = (step.key for step in path.steps)
-            is_extra = first and first not in drawn and not self.places(first)
-            if self.mesh[path.source] == "position" and is_extra and any(map(self.places, later)):
-                return first
-        return ""
-
-    def _takes_the_model_apart(self) -> bool:
-        """Other than to build a matrix for normals, as a shader with no inverse() must."""
-        is_drawn_plainly = not any(
-            value.op == "index" and value.operands[0].type.is_matrix
-            for value in self.module.values_to("gl_Position")
-        )
-        for_normals = {
-            product
-            for product in self.products
-            if is_drawn_plainly and any(self.bare.get(part) in FRAME for part in product.operands)
-            if all(key in self.mesh or self.stages(key) for key in self.inputs[product])
-        }
-        pieces: set[Value] = set()
-        for value in self.values:
-            is_piece = self.is_entry(value) or not pieces.isdisjoint(value.operands)
-            if is_piece and value not in for_normals:
-                pieces.add(value)
-        return self.final in pieces
-
-    def _needs_the_true_place(self) -> bool:
-        """A mere coordinate for a texture may follow the model matrix and ignore the bones."""
-        drawn = {step.key: step for path in self.drawn for step in path.steps}
-        steps = [step for path in self.mesh_paths for step in path.steps]
-        return (
-            bool(self.comparisons or self.kinds(self.final) & FRAME)
-            or any(self.stages(step.key) - self.baked for step in steps)
-            or any(drawn.get(step.key, step) != step for step in steps)
-        )
-
-    def _skips_the_model(self) -> bool:
-        """Whether the mesh goes straight into a camera that gl_Position uses after the model."""
-        first = {path.steps[0].key for path in self.drawn if path.steps}
-        later = {
-            key
-            for path in self.drawn
-            if path.steps and self.places(path.steps[0].key)
-            for key in path.matrices[1:]
-            if self.stages(key) and not self.places(key) and key not in first
-        }
-        # A mesh that the shader has deformed is known by being what gl_Position's model meets.
-        drawn = (v for v in self.module.values_to("gl_Position") if v.op == "*")
-        shaped = {v.operands[1] for v in drawn if v.operands[0].type.is_matrix}
-        meshes = {*self.bare, *(value for value in shaped if value.type.is_vector)}
-        return any(
-            path.steps[0].key in later
-            for value in self.products
-            if value not in self.untranslated and not meshes.isdisjoint(value.operands)
-            for path in self.module.paths.to(value)
-            if path.steps and path.source in self.mesh
-            # A position may be projected as it comes, to look a texture up.
-            if "view" in self.stages(path.steps[0].key) or self.mesh[path.source] in FRAME
-        )
-
-    def _is_own(self, comparison: Value) -> bool:
-        """Whether it is the difference between two forms of one part of the mesh."""
-        left, right = map(self.kinds, comparison.operands[:2])
-        return comparison.name not in _LIGHTING and left == right
-
-    def _compares_across(self, comparison: Value) -> bool:
-        """Whether a transformed part of the mesh is compared with one that is not."""
-        stayed, moved = sorted(comparison.operands[:2], key=self.is_turned)
-        paths_to = self.module.paths.to
-        return (
-            bool(self.kinds(stayed) and self.kinds(moved))
-            and self.is_turned(moved)
-            and not self.is_turned(stayed)
-            and not any(path.steps for path in paths_to(stayed) if path.source in self.mesh)
-            and not any(map(self.leads_back, paths_to(moved)))
-        )
-
-    def _loses_translation(self, comparison: Value) -> bool:
-        """Whether a position that has lost its translation is compared with a place or a plane."""
-        if comparison.name in _LIGHTING and self.variable.name != "gl_ClipDistance":
-            return False
-        for own, other in (comparison.operands[:2], comparison.operands[1::-1]):
-            while own.op in ("member", "narrow", "construct") and len(own.operands) == 1:
-                own = own.operands[0]
-            is_outside = self.inputs[other] and not any(map(self.places, self.inputs[other]))
-            if own in self.untranslated and is_outside and not self.kinds(other):
-                return self.is_turned(own)
-        return False
+        parts = (part for value in self._values if value.op in _TESTS for part in value.operands)
+        return any(p.op == "member" and p.name != "w" and self._is_bare(p.operands[0]) for p in parts)
 
     # Under scale.
 
     @property
     def extrudes(self) -> bool:
         """Whether it moves the vertex along its normal in object space."""
-        sums = (v for v in self.values if v.op in ("+", "-") and v.type.is_vector)
-        kinds = (self.kinds(value) for value in sums if not self.is_turned(value))
-        return any("position" in own and own & FRAME for own in kinds)
-
-    @property
-    def extrudes_across(self) -> bool:
-        """Whether it adds the normal as it comes to a position that a matrix has turned."""
-        sums = (v.operands for v in self.values if v.op in ("+", "-") and v.operands[1:])
-        return any(
-            self.bare.get(one) == "normal"
-            and any(self.places(key) for p in self.module.paths.to(other) for key in p.matrices)
-            and "position" in self.kinds(other)
-            for pair in sums
-            for one, other in (pair, pair[::-1])
-        )
+        sums = (self._types.vector(v) for v in self._values if v.op in ("+", "-"))
+        return any("position" in v.parts and v.parts & SURFACE and not v.stages for v in sums)
 
     @property
     def lights_in_object_space(self) -> bool:
-        """Whether it takes a light or the eye back to the normal."""
-        parts = (part for value in self.comparisons for part in value.operands)
-        is_bare = any(self.bare.get(part) in FRAME for part in parts)
-        return is_bare and any(map(self.leads_back, self.paths))
+        """Whether it compares the normal as it comes with a light or the eye."""
+        pairs = (map(self._types.vector, value.operands[:2]) for value in self._comparisons)
+        return any(
+            own.is_bare and own.parts <= SURFACE and other.space == OBJECT and not other.is_bare
+            for a, b in pairs
+            for own, other in ((a, b), (b, a))
+        )
 
     @property
     def lights_unnormalised(self) -> bool:
@@ -222,75 +116,82 @@ class MeshUse(MeshFlow):
 
         A whole frame is left alone: the fragment shader normalises what is put into it.
         """
-        stretched: set[Value] = set()
-        for value in self.values:
-            is_new = value in self.products and self.kinds(value) == {"normal"}
-            is_kept = value.name != "normalize" and value.op != "/" and value.type.is_vector
-            if is_new or (is_kept and not stretched.isdisjoint(value.operands)):
-                stretched.add(value)
-        return not self.kinds(self.final) & {"tangent", "bitangent"} and any(
-            (value.operands[0] in stretched) != (value.operands[1] in stretched)
-            for value in self.comparisons
-            if value.name in _LIGHTING
-        )
-
-    def given_normal_matrix(self) -> str:
-        """An input that the normal goes through, and that the host has inverted."""
-        paths = (path for path in self.mesh_paths if self.mesh[path.source] == "normal")
-        keys = (key for path in paths for key in path.matrices if self.places(key))
-        return next((key for key in keys if self.as_held(key).inverted), "")
-
-    def normal_as_direction(self) -> Value | None:
-        """A product that takes a normal for lighting through the model matrix as it is."""
-        lit = set(upstream(*(value for value in self.comparisons if value.name in _LIGHTING)))
-        for value in self.products:
-            if value in lit and self._is_plain_model(value.operands[0]) and self._is_normal(value):
-                return value
-        return None
+        is_stretched = any(conflict.rule == "not-normalized" for conflict in self._conflicts)
+        return is_stretched and not self._kinds & {"tangent", "bitangent"}
 
     @property
-    def crosses_two_normals(self) -> bool:
-        """Whether it crosses two vectors that have each been through a normal matrix.
+    def excuses_length(self) -> bool:
+        """Whether the host may scale its normal matrix, as GL_RESCALE_NORMAL did."""
+        givens = self._types.givens
+        held = (givens.matrix(key).factors[0] for key in inputs_of(self._values[-1:]))
+        return self._spec.infer and any(f.inverted and f.stage in self._baked for f in held)
 
-        Only one vector of a frame is its normal, however the shader has made the other.
-        """
+    @cached_property
+    def _kinds(self) -> set[str]:
+        return set(map(self._types.givens.kind_of, inputs_of(self._values[-1:])))
 
-        def is_turned_as_a_normal(value: Value) -> bool:
-            while value.op in ("narrow", "member") or value.name == "normalize":
-                value = value.operands[0]
-            if value not in self.products:
-                return False
-            steps = [s for p in self.module.paths.to(value) for s in p.steps if self.places(s.key)]
-            return bool(steps) and all(
-                step.inverted != held.inverted and step.transposed != held.transposed
-                for step in steps
-                for held in [self.as_held(step.key)]
-            )
-
-        crosses = (value for value in self.values if value.op == "call" and value.name == "cross")
-        return any(all(map(is_turned_as_a_normal, value.operands)) for value in crosses)
-
-    def _is_plain_model(self, matrix: Value) -> bool:
-        """Whether it holds the model or the instance, with no inverse. Bones seldom scale."""
-        if any(v.op == "index" or v.name in ("inverse", "transpose") for v in upstream(matrix)):
-            return False
-        keys = [key for key in self.inputs[matrix] if self.places(key)]
-        plain = {"gl_ModelViewMatrix"} | {
-            key
-            for key, source in self.sources.items()
-            if isinstance(source, MatrixExpression)
-            if not any(term.functions or term.matrix == "bones" for term in source.terms)
+    @cached_property
+    def _products(self) -> dict[Value, Vector]:
+        """Each matrix times a vector, or vector times a matrix."""
+        return {
+            value: self._types.vector(value)
+            for value in self._values
+            if value.op == "*" and value.type.is_vector
+            if any(part.type.is_matrix for part in value.operands)
         }
-        return matrix.type.is_matrix and bool(keys) and plain.issuperset(keys)
 
-    def _is_normal(self, product: Value) -> bool:
-        """One that the shader makes itself is known only by the names that it is given."""
-        vector, node = product.operands[1], product.node
-        kinds = self.kinds(vector)
-        if kinds == {"normal"} or node is None:
-            return kinds == {"normal"}
-        before = [token.text for token in self.module.tokens[max(node.first - 8, 0) : node.first]]
-        target = re.search(r"(\w+) = (\w+ \( )*$", " ".join([*before, ""]))
-        texts = (self.module.text(node.operands[-1]), target[1] if target else "")
-        is_named = any({"normal", "n"} & set(words(text)) for text in texts)
-        return is_named and bool(self.inputs[vector]) and "tangent" not in kinds
+    @cached_property
+    def _comparisons(self) -> list[Value]:
+        return [
+            value
+            for value in self._values
+            if value.op == "-" or (value.op == "call" and value.name in COMPARISONS)
+            if value.operands[1:] and all(part.type.rows > 2 for part in value.operands[:2])
+        ]
+
+    @cached_property
+    def _is_reshaped(self) -> bool:
+        """Whether anything is done to a bare vector that does not commute with a pose."""
+
+        def reshapes(value: Value) -> bool:
+            bare = [self._types.vector(part) for part in value.operands if self._is_bare(part)]
+            is_angle = len(bare) == len(value.operands) and all(v.parts <= SURFACE for v in bare)
+            is_harmless = (value.name in ("dot", "length") and is_angle) or value.name == "w"
+            is_moved = value in self._products or value.type.is_matrix
+            return bool(bare) and not (is_harmless or is_moved or self._is_bare(value))
+
+        return any(map(reshapes, self._values))
+
+    @cached_property
+    def _takes_the_model_apart(self) -> bool:
+        """Whether a column of it reaches the output, other than in a matrix for the mesh."""
+        pieces: set[Value] = set()
+        for value in self._values:
+            is_column = value.op == "index" and value.operands[0].type.is_matrix
+            is_piece = is_column and any(map(self._places, inputs_of(value.operands[:1])))
+            is_rebuilt = value.type.is_matrix and self._is_a_stage_again(value)
+            if (is_piece or not pieces.isdisjoint(value.operands)) and not is_rebuilt:
+                pieces.add(value)
+        return self._final in pieces
+
+    def _is_a_stage_again(self, matrix: Value) -> bool:
+        """A shader with no inverse() has to build its matrix for normals from the entries."""
+        factors = self._types.matrix(matrix).factors
+        is_for_normals = matrix.type.rows == 3 and all(factor.stage for factor in factors)
+        return bool(factors) and (is_for_normals or all(f.stage and f.is_sure for f in factors))
+
+    def _is_bare(self, value: Value) -> bool:
+        return self._types.vector(value).is_bare
+
+    def _places(self, key: str) -> bool:
+        return not self._baked.isdisjoint(self._types.givens.stages_of(key))
+
+    def _is_placed(self, vector: Vector) -> bool:
+        return not self._baked.isdisjoint(vector.stages)
+
+    def _leads_back(self, vector: Vector) -> bool:
+        """On the bare mesh an inverse leads nowhere, so there it is only a mistake."""
+        placing = [step for step in vector.steps if step.stage in self._baked]
+        is_first = vector.parts & MESH and all(not STAGES[s].camera for s in vector.stages)
+        is_first = is_first and len(placing) == 1 and len(vector.parts) == 1
+        return not placing[-1].leads_forwards and not is_first

@@ -14,7 +14,7 @@ from ...binding.compiler import Shader
 from ...glsl.conditions import Branch, Condition, branches_by_line, conditions_of
 from ...glsl.syntax import Declaration, Expression, Function, Statement
 from ...glsl.tokens import DIRECTIVE, Line, identifiers, strip_comments
-from ...model.names import words
+from ...geometry.words import words
 from .outline import Node, Outline
 from .patch import Change
 

@@ -45,6 +45,10 @@ _SPELLINGS = {
     "frag": "fragment pixel",
     "column": "row columns rows",
     "sky": "skybox background",
+    "plane": "planes",
+    "reflection": "refl reflect reflected",
+    "octahedral": "oct octa",
+    "cofactor": "",
     "tbn": "",
     "mvp": "wvp pvm pvw",
     "mv": "vm wv",
@@ -67,11 +71,16 @@ _PIECE = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 @cache
 def words(name: str) -> tuple[str, ...]:
     """The name's words in lower case, with known ones in their main spelling."""
+    return tuple(WORDS.get(word, word) for word in spelled(name))
+
+
+def spelled(name: str) -> list[str]:
+    """The same words as the name spells them, which tells a shadow from a light."""
     name = re.sub(r"(?i)^p3d_", "", name)
     name = re.sub(r"(?i)bi_?(?=tangent|normal)", lambda m: m[0][0] + "i", name)
     name = re.sub(r"(?<=[Bb]i)(?i:tangent|normal)", lambda m: m[0].lower(), name)
     pieces = [piece.lower() for piece in _PIECE.findall(name[:200])]
-    return tuple(WORDS.get(word, word) for piece in pieces for word in _split(piece))
+    return [word for piece in pieces for word in _split(piece)]
 
 
 def _split(piece: str) -> tuple[str, ...]:

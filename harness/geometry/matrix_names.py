@@ -2,14 +2,13 @@
 
 from typing import NamedTuple
 
-from ..drivers.interface import Variable
-from ..model.expressions import MATRICES
-from ..model.names import AFFIXES, words
+from ..model.stages import MATRICES
+from .words import AFFIXES, words
 
 BONES, INSTANCE, MODEL, VIEW, PROJECTION = range(len(MATRICES))
 
 
-class Stretch(NamedTuple):
+class StageRange(NamedTuple):
     """The product of the chain's matrices from `first` to `last`."""
 
     first: int
@@ -25,6 +24,10 @@ class Stretch(NamedTuple):
     @property
     def for_normals(self) -> bool:
         return self.inverted and self.transposed
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.inverted or self.transposed)
 
 
 _STAGES = {
@@ -50,10 +53,18 @@ _SPACES |= {"camera": PROJECTION} | dict.fromkeys(("clip", "projection", "ndc"),
 # Another camera, another frame, or only one factor of the matrix.
 _SOMETHING_ELSE = {"light", "previous", "texture", "colour", "bind", "tangent", "tbn"}
 _SOMETHING_ELSE |= {"depth", "bias", "reflection", "rotation", "scale", "offset", "screen"}
+_PARTS = {
+    "scale": {"scale"},
+    "rotation": {"rotation", "rotate", "spin"},
+    "translation": {"offset", "position", "move"},
+}
 
 
-def is_bind_matrix(name: str) -> bool:
-    return "bind" in words(name)
+def part_named(key: str) -> str:
+    """Scale, rotation or translation, for a matrix that is named as just that one."""
+    name = set(words(key.rpartition(".")[2]))
+    parts = [part for part, own in _PARTS.items() if own & name]
+    return parts[0] if len(parts) == 1 else ""
 
 
 def has_a_purpose(key: str) -> bool:
@@ -70,41 +81,45 @@ def branch_of(key: str) -> str:
     return "light" if "light" in name or ("depth" in name and name & {"mvp", "vp", "bias"}) else ""
 
 
-def read_branch_name(variable: Variable) -> Stretch | None:
+def read_branch_name(key: str) -> StageRange | None:
     """What a light's matrix or last frame's would be, if it were the camera's."""
-    name = (word for word in words(variable.name.rpartition(".")[2]) if word not in _SOMETHING_ELSE)
-    return read_matrix_name(variable._replace(name="_".join(name)))
+    name = (word for word in words(key.rpartition(".")[2]) if word not in _SOMETHING_ELSE)
+    return read_matrix_name("_".join(name))
 
 
-def read_matrix_name(variable: Variable) -> Stretch | None:
-    owner, _, member = variable.name.rpartition(".")
+def read_matrix_name(
+    key: str, *, is_array: bool = False, is_attribute: bool = False
+) -> StageRange | None:
+    owner, _, member = key.rpartition(".")
     own, outer = words(member), words(owner)
-    if _SOMETHING_ELSE & set(own) or {"light", "previous"} & set(outer):
+    if _SOMETHING_ELSE & set(own) - {"rotation"} or {"light", "previous"} & set(outer):
+        return None
+    if "rotation" in own and "normal" not in own:
         return None
     both = {*own, *outer}
-    is_array = variable.length != 1 or "[" in variable.name
-    if is_array and not variable.attribute and both & {"bone", "skin"}:
-        found: Stretch | None = Stretch(BONES, BONES)
+    if is_array and not is_attribute and both & {"bone", "skin"}:
+        found: StageRange | None = StageRange(BONES, BONES)
     else:
-        found = _between_spaces(own) or _by_stages(own, outer, variable.attribute)
+        found = _between_spaces(own) or _by_stages(own, outer, is_attribute)
     for_normals = "normal" in own or "it" in own or (found is None and "n" in own)
     for_normals |= "ti" in own or ("inverse" in own and bool(_TRANSPOSED & set(own)))
-    per_instance = variable.attribute or "instance" in both
+    per_instance = is_attribute or "instance" in both
     if found is None and not for_normals and not per_instance:
         return None
-    stretch = found or Stretch(MODEL, MODEL, open_ended=for_normals and not per_instance)
-    if for_normals and stretch.first == VIEW and "normal" in own:
-        stretch = stretch._replace(first=MODEL)  # viewNormalMatrix: it takes normals to view space
-    if per_instance and stretch.first == MODEL:
-        last = INSTANCE if stretch.last == MODEL else stretch.last
-        stretch = stretch._replace(first=INSTANCE, last=last)
+    stages = found or StageRange(MODEL, MODEL, open_ended=for_normals and not per_instance)
+    if for_normals and stages.first == VIEW and "normal" in own:
+        # viewNormalMatrix takes normals to view space, through the model too if there is one.
+        stages = stages._replace(first=MODEL, open_ended=True)
+    if per_instance and stages.first == MODEL:
+        last = INSTANCE if stages.last == MODEL else stages.last
+        stages = stages._replace(first=INSTANCE, last=last)
     if for_normals:
-        return stretch._replace(inverted=not stretch.inverted, transposed=True)
-    inverted = stretch.inverted != ("inverse" in own)
-    return stretch._replace(inverted=inverted, transposed="transpose" in own)
+        return stages._replace(inverted=not stages.inverted, transposed=True)
+    inverted = stages.inverted != ("inverse" in own)
+    return stages._replace(inverted=inverted, transposed="transpose" in own)
 
 
-def _between_spaces(name: tuple[str, ...]) -> Stretch | None:
+def _between_spaces(name: tuple[str, ...]) -> StageRange | None:
     """Names like objectToWorld, world2view and clip_from_view."""
     name = tuple(word for word in name if word != "space")
     for before, link, after in zip(name, name[1:], name[2:], strict=False):
@@ -112,11 +127,13 @@ def _between_spaces(name: tuple[str, ...]) -> Stretch | None:
             start, end = _SPACES[before], _SPACES[after]
             if start != end:
                 backwards = (start > end) != (link == "from")
-                return Stretch(min(start, end), max(start, end) - 1, inverted=backwards)
+                return StageRange(min(start, end), max(start, end) - 1, inverted=backwards)
     return None
 
 
-def _by_stages(own: tuple[str, ...], outer: tuple[str, ...], is_attribute: bool) -> Stretch | None:
+def _by_stages(
+    own: tuple[str, ...], outer: tuple[str, ...], is_attribute: bool
+) -> StageRange | None:
     stages = [stage for word in own for stage in _STAGES.get(word, ())]
     if not stages and "camera" in own:
         stages = [VIEW]
@@ -128,4 +145,4 @@ def _by_stages(own: tuple[str, ...], outer: tuple[str, ...], is_attribute: bool)
         stages = [] if described else list(_LETTERS[letters[-1]]) if letters else []
     if not stages and "normal" not in own and set(own) <= {"matrix", "transform"}:
         stages = [stage for word in outer for stage in _STAGES.get(word, ())]  # model.matrix
-    return Stretch(min(stages), max(stages)) if stages else None
+    return StageRange(min(stages), max(stages)) if stages else None
