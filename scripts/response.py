@@ -46,9 +46,10 @@ class Side:
 
 
 def prepare(shader: Shader, progress: Progress) -> tuple[list[Side], list[str]]:
-    """The sides that can be run, and the questions. Neither depends on the seed."""
-    plans, questions = plans_for(shader, lambda: progress(0))
-    return [Side(plan, progress) for plan in runnable_among(plans, questions)], questions
+    """The sides that can be run, and the warnings. Neither depends on the seed."""
+    plans = plans_for(shader, lambda: progress(0))
+    warnings = [warning.text for plan in plans for warning in plan.warnings]
+    return [Side(plan, progress) for plan in runnable_among(plans)], warnings
 
 
 def respond(shader: Shader, settings: Settings, progress: Progress) -> str:

@@ -15,6 +15,10 @@ class NoTransformError(HarnessError):
     """The shader has no 3D transform to check, as a full-screen quad has none."""
 
 
+class QuestionError(HarnessError):
+    """The shader runs, but none of its transforms can be checked until its author answers."""
+
+
 class UnreadableError(HarnessError):
     """The front end cannot follow a shader, although a driver may compile it."""
 

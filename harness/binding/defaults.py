@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from ..drivers.interface import BUILTIN_ATTRIBUTES, Variable
-from ..glsl.module import Module
 from ..geometry.words import words
+from ..glsl.module import Module
 from ..model.stage_inputs import RANDOM
 from ..spec.model import Constant
 from .dependence import GEOMETRY_WORDS, inputs_read, is_among, stated_sources

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from ..drivers.interface import Variable
+from ..geometry.words import words
 from ..glsl.module import Module
 from ..glsl.values import Value, constant, element, inputs_of, swizzle
 from ..model.expressions import MatrixExpression
-from ..geometry.words import words
 from ..model.quantities import Quantity
 from ..model.stage_inputs import RANDOM
 from ..spec.model import Constant, Input, Spec
@@ -21,6 +21,14 @@ def value_of(module: Module, variable: Variable, components: Sequence[int] = ())
     value = module.output(variable.name)
     if value is None or not components:
         return value
+    while value.op == "narrow" and value.type.is_matrix:
+        value = value.operands[0]
+    kind = variable.type
+    rows = {component % kind.rows for component in components}
+    if len(components) > 1 and len(rows) == 1 and value.type.is_matrix:  # one row of it
+        turned = Value("call", value.type, (value,), "transpose")
+        turned = value.operands[0] if value.name == "transpose" else turned
+        return element(turned, constant(rows.pop()))
     for size in (variable.type.size, variable.type.rows):
         is_nested = bool(value.type.dimensions) or value.type.is_matrix
         if is_nested and len(indices := {component // size for component in components}) == 1:

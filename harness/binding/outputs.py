@@ -15,14 +15,14 @@ from ..model.quantities.kind import METRIC_SPACES, TANGENT
 from ..model.quantities.tangent_space import FRAME
 from ..model.spaces import BRANCH_SPACES
 from ..model.stages import STAGES
-from ..spec.model import BAKING_LAW, EVERY, Spec
+from ..spec.model import BAKING_LAW, EVERY, WORLD_MOTION, Spec
 from .compiler import Shader
 from .inputs import aliases, needed_types, stages_of
 
-# Stands for the claim of an output that has no formula.
-LAW = Quantity(BAKING_LAW)
+# These stand for the claim of an output that has no formula.
+LAW, MOTION = LAWS = Quantity(BAKING_LAW), Quantity(WORLD_MOTION)
 
-_ROW = re.compile(r"transpose\((.+)\)\[([0-3])\]")
+_ROW = re.compile(r"transpose\((.+)\)\[([0-3])\](\.xyz)?")
 _KEY = re.compile(r"(.+?)((?:\[[0-9]{1,4}\]){0,2})(?:\.([xyzw]{1,4}))?")
 
 
@@ -53,7 +53,7 @@ def match_outputs(spec: Spec, shader: Shader) -> list[Output]:
     outputs = []
     for key, claim in spec.outputs.items():
         variable, kind, components = _select(spec, key, by_alias)
-        if claim != LAW:
+        if claim not in LAWS:
             _check_type(spec, key, kind, len(components))
         is_narrow = shader.stages.version.es and shader.module.is_narrow(variable.name)
         precision = MEDIUMP if is_narrow else HIGHP
@@ -63,14 +63,15 @@ def match_outputs(spec: Spec, shader: Shader) -> list[Output]:
 
 
 def match_laws(spec: Spec, shader: Shader) -> list[Output]:
-    """The outputs that claim the baking law, which may be of any type."""
-    return match_outputs(replace(spec, outputs=dict.fromkeys(spec.laws, LAW)), shader)
+    """The outputs that claim a law, which may be of any type."""
+    claims = dict.fromkeys(spec.laws, LAW) | dict.fromkeys(spec.motions, MOTION)
+    return match_outputs(replace(spec, outputs=claims), shader)
 
 
 def _on_terms(spec: Spec, key: str) -> Quantity:
     """An output's claim, with those of the spec's keys that bear on it."""
     claim = spec.outputs[key]
-    if claim == LAW:
+    if claim in LAWS:
         return claim
     if spec.clip and claim[:2] == ("position", "clip"):
         claim = claim._replace(clip=spec.clip if key == "gl_Position" else (*spec.clip, OR_PLAIN))
@@ -102,7 +103,7 @@ def check_computable(spec: Spec, given: Mapping[str, Quantity]) -> None:
         raise spec.error(f"max-error names '{key}', which claims no quantity", "max-error", key)
     branches = {STAGES[name].branch for s in spec.inputs.values() for name in stages_of(s)}
     for key, claim in spec.outputs.items():
-        if claim == LAW:
+        if claim in LAWS:
             continue
         kinds = KINDS[claim.kind].sources(given)
         spaces = {given[kind].space for kind in kinds if not KINDS[kind].of_scene}
@@ -133,7 +134,8 @@ def _select(
         variable = by_alias[row[1]]
         base, rows, columns = variable.type
         if columns > 1 and int(row[2]) < rows:
-            return variable, Type(base, columns), tuple(range(int(row[2]), rows * columns, rows))
+            size = min(columns, 3) if row[3] else columns
+            return variable, Type(base, size), tuple(range(int(row[2]), rows * size, rows))
     parts = _KEY.fullmatch(key)
     name, indices, swizzle = parts.groups() if parts and key not in by_alias else (key, "", None)
     if name not in by_alias:

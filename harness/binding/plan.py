@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ..record.results import Finding
 from ..spec.model import Constant, Input, Spec
 from .compiler import Shader
 
@@ -15,11 +16,12 @@ class Plan:
     spec: Spec
     label: str = ""  # the settings that make this side, such as "skinned = 0"
     notes: list[str] = field(default_factory=list)
-    questions: list[str] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
     unchecked: dict[str, str] = field(default_factory=dict)  # outputs, each with the reason
     independent: list[str] = field(default_factory=list)  # outputs that no geometry changed
     switches: frozenset[str] = frozenset()  # those that are checked on every side
     held_fixed: dict[str, str] = field(default_factory=dict)  # the other switches
+    checks_a_transform: bool = True  # and not only copies of the inputs
 
 
 def stated_plans(shader: Shader) -> list[Plan]:

@@ -44,17 +44,16 @@ class Probe:
     def reads_alone(self, variable: Variable, output: Output) -> bool:
         return self._differ((), self._with_other_elements(variable), output)
 
-    def reads_any_default(self, output: Output) -> bool:
-        return self._differ((), self._defaults, output)
-
-    def follows(self, matrix: str, output: Output) -> bool:
-        """Whether the output moves with one of the scene's matrices, rounding aside."""
-        if matrix not in self.scene.matrices:
-            return False
-        return self._moves(output, matrix, slice(0, 4))
-
     def follows_translation(self, matrix: str, output: Output) -> bool:
-        return self._moves(output, matrix, slice(3, 4))
+        """Whether the output moves with one matrix's translation, rounding aside."""
+        if matrix not in self._trials:
+            other = self.scene.matrices[matrix].copy()
+            other[..., 3] = self._scene(1).matrices[matrix][..., 3]
+            scene = replace(self._scene(0), matrices={**self.scene.matrices, matrix: other})
+            self._trials[matrix] = self._run(scene)
+        before, after = select(self.captured, output), select(self._trials[matrix], output)
+        is_moved = np.abs(before - after) > _NOTICEABLE * np.abs(before).max(axis=0)
+        return bool(is_moved.mean() > 0.1)
 
     @property
     def _defaults(self) -> tuple[Variable, ...]:
@@ -78,18 +77,6 @@ class Probe:
         """Whether disturbing these inputs and disturbing those give different values."""
         one, other = (select(self._disturbed(chosen), output) for chosen in (some, others))
         return not np.array_equal(one, other, equal_nan=True)
-
-    def _moves(self, output: Output, matrix: str, columns: slice) -> bool:
-        key = (matrix, columns.start)
-        if key not in self._trials:
-            other = self.scene.matrices[matrix].copy()
-            other[..., columns] = self._scene(1).matrices[matrix][..., columns]
-            scene = replace(self._scene(0), matrices={**self.scene.matrices, matrix: other})
-            self._trials[key] = self._run(scene)
-        before, after = select(self.captured, output), select(self._trials[key], output)
-        return bool(
-            (np.abs(before - after) > _NOTICEABLE * np.abs(before).max(axis=0)).mean() > 0.1
-        )
 
     def _run(self, scene: Scene, extra: Iterable[Feed] = ()) -> dict[str, Array]:
         """A stray instance would only hide what an output is meant to be. The check draws it."""

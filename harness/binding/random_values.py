@@ -11,8 +11,8 @@ from numpy.random import Generator
 
 from ..base.arrays import Array
 from ..drivers.interface import Variable
-from ..model.matrices import log_uniform, random_pose
 from ..geometry.words import words
+from ..model.matrices import log_uniform, random_pose
 
 _COUNT_WORDS = {"num", "nr", "n", "nb", "number", "count", "max", "total", "active"}
 _MAX_COUNT = 4

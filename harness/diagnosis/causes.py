@@ -7,6 +7,10 @@ from pathlib import Path
 from ..base.files import read_text
 from ..base.rewriting import position_of
 from ..binding.compiler import Shader
+from ..binding.dependence import value_of
+from ..binding.outputs import LAW
+from ..geometry.anchors import conflicts_of
+from ..geometry.solver import solve
 from ..model.families import FAMILIES
 from .diagnose import is_only_inaccurate
 from .faults import Fault
@@ -38,7 +42,7 @@ class Blame:
     faults: list[Fault]  # the one that shows it best comes first
     causes: list[Cause] = field(default_factory=list)  # the main one first
     fix: list[Change] = field(default_factory=list)
-    trace: str = ""  # for the baking law, if no cause was found: where the values first go wrong
+    trace: str = ""  # if no edit was found: where the types conflict, or the values first go wrong
 
 
 def blame(
@@ -148,9 +152,11 @@ def _unproven(fault: Fault, mended: Mended, progress: Callable[[], None]) -> Bla
         if fault.output.key in cause.outputs:
             line = position_of(read_text(cause.file), cause.offset)[0]
             return Blame(cause.mistake, cause.file, line, [fault], [cause])
+    if fault.mistake in _UNNAMED and (named := _by_its_types(fault)):
+        return named
     mistake, trace = fault.mistake, ""
     span = shader.module.place_of_write(part_name(fault.output))
-    if fault.by_law and mistake != "never-written":
+    if fault.output.claim == LAW and mistake != "never-written":
         from .trace import LawInvestigation
 
         law = LawInvestigation(fault.side.survey, fault.output, fault.side.claims, progress)
@@ -163,6 +169,28 @@ def _unproven(fault: Fault, mended: Mended, progress: Callable[[], None]) -> Bla
     if span is None or span.line < 1:
         return Blame(mistake, shader.spec.shader, None, [fault], trace=trace)
     return Blame(mistake, span.file, span.line, [fault], trace=trace)
+
+
+def _by_its_types(fault: Fault) -> Blame | None:
+    """A conflict on the way to the output. A shortcut is the cause only if nothing else is."""
+    rig, output = fault.side.survey.rig, fault.output
+    module = rig.shader.module
+    conflicts = conflicts_of(
+        solve(module, rig.spec),
+        output.variable.name,
+        value_of(module, output.variable, output.components),
+    )
+    is_rigid = any(FAMILIES[row.cell.family].domain == "rigid" for row in fault.rows)
+    certain = [each for each in conflicts if not each.host]
+    # Matrices in the wrong order look like a missing one at first.
+    certain.sort(key=lambda conflict: conflict.rule != "wrong-order")
+    shortcuts = [each for each in conflicts if each.is_shortcut]
+    for conflict in (certain + shortcuts if is_rigid else shortcuts + certain)[:1]:
+        span, what = conflict.placed(module)
+        span = span or module.place_of_write(part_name(output))
+        file, line = (span.file, span.line) if span and span.line > 0 else (rig.spec.shader, None)
+        return Blame(conflict.rule, file, line, [fault], trace=what)
+    return None
 
 
 def _add(blames: list[Blame], new: Blame) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from ..binding.outputs import LAW, Output
+from ..binding.outputs import LAWS, Output
 from ..scenes.cells import TOGETHER, Cell, Part, make_scene
 from ..verdict.survey import Row
 from .goals import is_unwritten
@@ -31,7 +31,7 @@ class Fault:
 
     @property
     def by_law(self) -> bool:
-        return self.output.claim == LAW
+        return self.output.claim in LAWS
 
     def rename(self, mistake: str) -> None:
         """Give it, and the results that had its name, a better one."""
@@ -85,7 +85,7 @@ class _Investigation:
         self.found: dict[Row, Diagnosis] = {}
         self.sample = cache(partial(_failing_sample, side, output))
         self._is_unwritten = is_unwritten(side.survey.rig.shader.module, output)
-        if output.claim == LAW or self._is_unwritten:
+        if output.claim in LAWS or self._is_unwritten:
             return
         # Each matrix can be mistreated in its own way. Every known mistake shows on an affine one.
         for subject in dict.fromkeys(row.cell.subject for row in self.failing if _is_affine(row)):

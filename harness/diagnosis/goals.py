@@ -3,12 +3,10 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from ..binding.outputs import LAW, Output
+from ..binding.outputs import LAWS, Output
 from ..binding.rig import Rig
-from ..glsl import values
-from ..glsl.module import Module
-from ..glsl.values import Value
 from ..geometry.words import words
+from ..glsl.module import Module
 from ..model.quantities import KINDS
 from ..scenes.cells import TOGETHER
 
@@ -63,36 +61,20 @@ class Goal:
     def stages(self) -> list[str] | None:
         """Those between object space and the claim's; None if the claim names no such space."""
         claim = self.output.claim
-        if claim == LAW or claim.space in ("", "tangent") or self.rig.spec.geometry.count(" "):
+        if claim in LAWS or claim.space in ("", "tangent") or self.rig.spec.geometry.count(" "):
             return None
         return list(self.rig.setup.crossed("object", claim.space))
 
     def is_made_from(self, kind: str) -> bool:
         """Whether the claim's formula takes this input; for a law, any input will do."""
         claim = self.output.claim
-        return claim == LAW or any(kind in kinds for kinds in KINDS[claim.kind].needs)
+        return claim in LAWS or any(kind in kinds for kinds in KINDS[claim.kind].needs)
 
 
 def part_name(output: Output) -> str:
     """An output's variable, with the column if it is one column of a matrix."""
     column = _column(output)
     return output.variable.name + ("" if column is None else f"[{column}]")
-
-
-def value_of(module: Module, output: Output) -> Value | None:
-    """An output in the data flow, narrowed to its own column or components where that can be."""
-    whole, kind = module.output(output.variable.name), output.variable.type
-    if whole is None or output.variable.length > 1:
-        return whole
-    if kind.columns == 1:
-        letters = "".join("xyzw"[component] for component in output.components)
-        return values.swizzle(whole, letters) if kind.rows > 1 else whole
-    while whole.op == "narrow":
-        whole = whole.operands[0]
-    column, rows = _column(output), {component % kind.rows for component in output.components}
-    if column is None and len(rows) == 1 and whole.name == "transpose":
-        whole, column = whole.operands[0], rows.pop()
-    return whole if column is None else values.element(whole, values.constant(column))
 
 
 def is_unwritten(module: Module, output: Output) -> bool:

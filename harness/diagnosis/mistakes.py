@@ -366,6 +366,9 @@ MISTAKES = {
     "wrong-inverse": Mistake(
         ("eye",), _view_translation, "A matrix acts as its inverse", "Take the vector the other way"
     ),
+    "mixed-spaces": _in_the_text(
+        "It puts vectors from two spaces together", "Take both to one space first"
+    ),
     "wrong-attribute": _in_the_text("It is made from the wrong attribute", "Read the right one"),
     "wrong-index": _in_the_text(
         "It takes the matrix of another bone or instance", "Take the one that the vertex names"

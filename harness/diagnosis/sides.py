@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..binding.outputs import LAW, Output
+from ..binding.outputs import LAWS, Output
 from ..model.families import families_in
 from ..record.results import Result
 from ..verdict.claims import Claims
@@ -33,5 +33,5 @@ class Side(NamedTuple):
 
 def plain_name(output: Output, row: Row) -> str:
     """The diagnosis of a failure that no mistake accounts for."""
-    non_finite = output.claim != LAW and row.tallies[output.key].non_finite
+    non_finite = output.claim not in LAWS and row.tallies[output.key].non_finite
     return "non-finite" if non_finite else "unknown"

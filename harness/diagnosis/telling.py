@@ -8,6 +8,7 @@ from textwrap import dedent
 from ..base.errors import HarnessError
 from ..base.files import read_text, shown
 from ..base.rewriting import Splice, changed_lines
+from ..binding.outputs import LAW, MOTION
 from ..glsl.hosts.writing import confirm_edit
 from ..record.results import Finding, Picture
 from ..scenes.cells import TOGETHER
@@ -25,6 +26,7 @@ from .sides import Side
 
 _CHEAPER = "Cheaper than inverse() for each vertex: a normal matrix from the host, or cofactors."
 _STATE_IT = "It may be meant, so a fix needs a spec, which `glsl-harness init` writes."
+_LAWS = {LAW: "the baking law", MOTION: "the law of world motion"}
 _MAX_LINE = 240
 
 
@@ -80,7 +82,7 @@ def _obstacle(changes: list[Change]) -> str:
 def _heading(fault: Fault) -> str:
     output = fault.output
     if fault.by_law:
-        return f"{output.key.removesuffix(' (baking law)')} breaks the baking law"
+        return f"{output.key.removesuffix(' (baking law)')} breaks {_LAWS[output.claim]}"
     return f"{output.key} is not the {output.claim}" + (" value" if output.size == 1 else "")
 
 
@@ -93,6 +95,11 @@ def _families_showing(blame: Blame) -> list[Row]:
 
 def _example(fault: Fault, rows: list[Row]) -> tuple[Example, Picture | None]:
     side, output = fault.side, fault.output
+    if output.claim == MOTION:
+        from .trace import motion_example
+
+        verdict = "It changes when the world and the camera are moved together."
+        return Example(verdict, motion_example(side.survey, output, rows)), None
     if fault.by_law:
         from .trace import law_example
 

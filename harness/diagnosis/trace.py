@@ -14,6 +14,7 @@ from ..scenes.cells import TOGETHER, make_scene
 from ..scenes.scene import Scene
 from ..verdict.claims import Claims
 from ..verdict.law import bakeable
+from ..verdict.motion import MOTION
 from ..verdict.survey import Row, Survey
 from ..verdict.twins import Twins
 from .taps import Trace, trace
@@ -82,6 +83,17 @@ def law_example(survey: Survey, output: Output, rows: Sequence[Row]) -> list[tup
             return [(subject, text), *case]
     case = _case(Twins(rig, worst, survey.law.space), output)
     return [(subject, f"of the family {family}"), *case]
+
+
+def motion_example(survey: Survey, output: Output, rows: Sequence[Row]) -> list[tuple[str, str]]:
+    """The case that changes most when its world is moved, as labelled lines."""
+    assert survey.law
+    motion = survey.law.motions[output.key]
+    scene = _worst_scene(survey, motion.rig, output, min(rows, key=_rank))
+    actual, verdict = motion.judge(scene)
+    case = (slice(_MAX_SHOWN), *np.unravel_index(verdict.ratio.argmax(), verdict.ratio.shape))
+    values = (_numbers(each[case]) for each in (actual, motion.values_when_moved(scene)))
+    return [("motion", MOTION), *zip(("before", "after"), values, strict=True)]
 
 
 def _rank(row: Row) -> int:

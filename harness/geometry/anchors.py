@@ -7,7 +7,7 @@ from ..glsl.values import Value, constant, element
 from ..model.stages import STAGES
 from .solver import Solution
 from .types import CLIP, DIRECTION, OBJECT, POINT, SURFACE, VIEW, WORLD, Conflict, Setting, Vector
-from .vector_names import FRAME, Role, read_output_name
+from .vector_names import FRAME, Role, is_the_eye, read_output_name
 from .words import words
 
 _LIT = (OBJECT, WORLD, VIEW)
@@ -55,12 +55,24 @@ def anchor_conflicts(types: Solution) -> Iterator[tuple[str, Conflict]]:
                 yield output.key, conflict
 
 
+def conflicts_of(types: Solution, name: str, value: Value | None) -> list[Conflict]:
+    """Those on the way to an output or a part of one, and those between it and its name."""
+    key = types.givens.module.shader_name(name)
+    whole = types.givens.module.output(name)
+    is_a_vector = whole is not None and not whole.type.is_matrix
+    own = (conflict for each, conflict in anchor_conflicts(types) if each == key and is_a_vector)
+    return [*types.conflicts(value), *own]
+
+
 def _misnamed(output: Named, types: Solution) -> Conflict | None:
     key, value, role, vector = output
     has_its_own = role.kind in map(types.givens.kind_of, types.givens.sources)
     is_another = role.kind in SURFACE and vector.kind in SURFACE and vector.kind != role.kind
     if is_another and has_its_own and vector.parts == {vector.kind} and role.kind != "bitangent":
         return Conflict("wrong-attribute", value, f"{key} is made from the {vector.kind}")
+    if is_the_eye(key) and vector.stages == ["view"] and vector.space == VIEW and not vector.parts:
+        what = f"{key} is the view matrix's translation, and the eye is that of its inverse"
+        return Conflict("wrong-inverse", value, what, "it is the world's origin, in view space")
     if role.kind in SURFACE and vector.space == CLIP and not role.space:
         what = f"{key} takes the {role.kind} through the projection"
         return Conflict("through-projection", value, what)

@@ -1,7 +1,6 @@
 """The types of a shader's inputs, from what a spec says of them, or else from their names."""
 
 import re
-from dataclasses import replace
 
 from ..glsl.module import Module
 from ..glsl.values import Value
@@ -35,6 +34,7 @@ _KINDS = {
     **dict.fromkeys(("normal", "face normal"), NORMAL),
     **{kind: kind for kind in ("tangent", "bitangent", "plane")},
 }
+_STACKS = {MODELVIEW, PROJECTION}
 _CAMERA_ENDS = {
     "view": (WORLD, VIEW),
     "projection": (VIEW, CLIP),
@@ -106,14 +106,13 @@ class Givens:
 
     def matrix(self, key: str) -> Matrix:
         source = self.source(key)
-        if not isinstance(source, MatrixExpression) or source.packing:
+        if not isinstance(source, MatrixExpression):
             return Matrix((Factor("", key=key),))
         factors = (
             Factor(term.matrix, _is_odd(term, "inverse"), _is_odd(term, "transpose"), key=key)
             for term in reversed(source.terms)
         )
-        upload, is_column = self.spec.upload, source.column is not None
-        is_flipped = (upload.order == "row-major") != upload.transpose and not is_column
+        is_flipped = source.column is None and self._arrives_transposed(key)
         return Matrix(tuple(factors)).turned(False, is_flipped)
 
     def vector(self, value: Value) -> Vector:
@@ -121,6 +120,8 @@ class Givens:
         source = self.source(key)
         if isinstance(source, MatrixExpression) and source.column is not None:
             return self.column(Column(self.matrix(key), source.column))
+        if isinstance(source, MatrixExpression):  # it is packed into vectors or texels
+            return Vector(steps=self.matrix(key).marked(is_sure=False).factors)
         if not isinstance(source, Quantity):
             is_uniform = self.module.storage(value.name) != "in" and source is None
             return self._by_name(value) if is_uniform and value.type.rows > 2 else Vector()
@@ -155,7 +156,15 @@ class Givens:
         frame = self._uniforms.setdefault(key_of(value, self.module), Frame(spaces))
         if value.operands:  # the lights of one array may each be of another kind
             frame = Frame(spaces)
-        return replace(Vector(frame, _KINDS[name.quantity]), uniform=value.name)
+        return Vector(frame, _KINDS[name.quantity], uniform=value.name)
+
+    def _arrives_transposed(self, key: str) -> bool:
+        (order, transposes), root = self.spec.upload, re.split(r"[.\[]", key)[0]
+        block, member = self.module.declarations.get(root), self.module.declaration(key)
+        if not (block and block.block and member):
+            return (order == "row-major") != transposes
+        is_declared_so = "row_major" in (*block.layout, *member.layout)
+        return order is not None and (order == "row-major") != is_declared_so
 
     def _ends_before_clip(self, matrix: MatrixExpression) -> bool:
         return matrix.names(self.outermost) and not matrix.names("projection")
@@ -167,9 +176,6 @@ class Givens:
         if key not in self.module.members:
             key = key.partition(".")[2] or key
         return key + (element[0] if element else "")
-
-
-_STACKS = {MODELVIEW, PROJECTION}
 
 
 def _is_odd(term: tuple[str, tuple[str, ...]], function: str) -> bool:

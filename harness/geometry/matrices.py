@@ -81,7 +81,9 @@ def _from_columns(columns: list[Vector], value: Value) -> Matrix | None:
         return None
     if whole := _whole([column.column for column in columns[:3]]):
         has_origin = any(each.column == Column(whole, 3) for each in columns[3:])
-        is_cut = value.type.rows == value.type.columns == 3 or not (has_origin or whole.factors[0].transposed)
+        is_cut = value.type.rows == value.type.columns == 3 or not (
+            has_origin or whole.factors[0].transposed
+        )
         return whole.marked(is_cut=True) if is_cut else whole
     are_crosses = [part.op == "call" and part.name == "cross" for part in value.operands]
     if all(are_crosses) and not any(column.parts for column in columns) and columns[0].steps:

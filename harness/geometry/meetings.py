@@ -91,7 +91,9 @@ def summed(a: Vector, b: Vector, report: Report) -> Vector:
     is_bare = a.is_bare and b.is_bare and parts <= SURFACE
     is_stretched = a.is_stretched or b.is_stretched
     w, uniform = _sum(a.w, b.w), "" if parts - {"eye"} else first.uniform
-    return Vector(frame, kind, parts, first.steps, w, first.is_negated, is_bare, is_stretched, uniform)
+    return Vector(
+        frame, kind, parts, first.steps, w, first.is_negated, is_bare, is_stretched, uniform
+    )
 
 
 def compared(a: Vector, b: Vector, report: Report) -> Frame | None:

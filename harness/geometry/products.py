@@ -131,7 +131,9 @@ def _check_kind(factor: Factor, vector: Vector, report: Report) -> None:
     if vector.kind == NORMAL and not (factor.transposed or factor.inverted):
         shortcut("missing-inverse-transpose", "{it} transforms a normal as if it were a direction")
     elif vector.kind in ALONG_THE_SURFACE and factor.transposed and factor.inverted:
-        shortcut("normal-matrix-on-tangent", f"{{it}} takes a {vector.kind} through a normal matrix")
+        shortcut(
+            "normal-matrix-on-tangent", f"{{it}} takes a {vector.kind} through a normal matrix"
+        )
 
 
 def _through_a_frame(matrix: Matrix, vector: Vector, report: Report) -> Vector:

@@ -6,7 +6,7 @@ from functools import partial
 from weakref import WeakKeyDictionary
 
 from ..glsl.module import Module
-from ..glsl.values import Value, upstream
+from ..glsl.values import Value, inputs_of, upstream
 from ..spec.model import Spec
 from . import matrices, meetings
 from .givens import Givens, key_of
@@ -57,6 +57,7 @@ class Solution:
         self.givens = Givens(module, spec)
         self._types: dict[Value, Matrix | Vector] = {}
         self._conflicts: dict[Value, list[Conflict]] = {}
+        self._met: dict[Value, dict[str, frozenset[str]]] = {}
         self._turns = _calls_that_turn(module)
         self._places: set[str] = set()  # the uniforms that the shader treats as points
         self._learn(module.flow.outputs.values())
@@ -80,6 +81,19 @@ class Solution:
         way = upstream(*filter(None, values))
         found = [conflict for value in way for conflict in self._conflicts.get(value, ())]
         return [conflict for conflict in found if not self._is_a_lamp(conflict)]
+
+    def stages_met(self, value: Value) -> dict[str, frozenset[str]]:
+        """For each quantity that reaches a value in any way, the stages that it has met."""
+        for each in upstream(value, known=self._met):
+            operands = each.operands[each.op == "choice" :]
+            kind = self.givens.kind_of(each.name) if each.op == "input" else ""
+            met = {kind: frozenset[str]()} if kind else {}
+            acting = [part for part in operands if self._met[part].keys() <= {"joints", "weights"}]
+            stages = {s for key in inputs_of(acting) for s in self.givens.stages_of(key)}
+            for part in operands:
+                met |= {k: met.get(k, own) | own | stages for k, own in self._met[part].items()}
+            self._met[each] = met
+        return self._met[value]
 
     def _is_a_lamp(self, conflict: Conflict) -> bool:
         """Whether a light that is named as a direction has w = 1, and is then used as a place."""
@@ -233,7 +247,11 @@ class Solution:
             parts = a.parts | b.parts
             return Vector(frame, first.kind, parts, first.steps, is_stretched=first.is_stretched)
         vector, factor, number = (b, a, left) if left.type.is_scalar else (a, b, right)
-        if vector.column and factor.parts & MESH and "xyz".find(number.name) == vector.column.number:
+        if (
+            vector.column
+            and factor.parts & MESH
+            and "xyz".find(number.name) == vector.column.number
+        ):
             # One term of a product that is written out by columns.
             steps = factor.steps + vector.column.matrix.marked(is_sure=False).factors
             return Vector(vector.frame, factor.kind, factor.parts, steps)
@@ -257,7 +275,9 @@ class Solution:
                 meetings.check_length(first, vectors[1], report)
             own = _combined(vectors[:2])
             return replace(own, frame=frame, kind=DIRECTION) if value.type.is_vector else Vector()
-        if name in (*COMPARISONS, "length") or name.startswith(("tex", "image")):
+        if name.startswith(("tex", "image")):
+            return Vector(steps=first.steps)  # a texture may hold a stage's matrices
+        if name in (*COMPARISONS, "length"):
             return Vector()
         if name == "cross":
             return meetings.crossed(first, vectors[1], report)

@@ -1,10 +1,16 @@
 """The types that the solver gives to values, and the conflicts that it finds between them."""
 
+import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from ..glsl.module import Module
+from ..glsl.tokens import Span
 from ..glsl.values import Value
+
+_MAX_CODE = 80
 
 OBJECT, WORLD, VIEW, CLIP, TANGENT = "object", "world", "view", "clip", "tangent"
 SPACES = frozenset({OBJECT, WORLD, VIEW, CLIP, TANGENT, "light view", "light clip"})
@@ -90,7 +96,9 @@ class Matrix:
 
     def turned(self, invert: bool, transpose: bool) -> "Matrix":
         leads_in = self.leads_in != (invert != transpose)
-        return Matrix(turned(self.factors, invert, transpose), self.axes, leads_in and bool(self.axes))
+        return Matrix(
+            turned(self.factors, invert, transpose), self.axes, leads_in and bool(self.axes)
+        )
 
     def marked(self, **marks: bool) -> "Matrix":
         return replace(self, factors=tuple(replace(each, **marks) for each in self.factors))  # type: ignore[arg-type]
@@ -140,6 +148,11 @@ class Setting(NamedTuple):
     key: str
     value: str  # as TOML
 
+    @property
+    def line(self) -> str:
+        is_bare = re.fullmatch(r"[\w-]+", self.key, re.ASCII)
+        return f"{self.key if is_bare else json.dumps(self.key)} = {self.value}"
+
 
 class Conflict(NamedTuple):
     """A place where the types do not agree."""
@@ -150,3 +163,10 @@ class Conflict(NamedTuple):
     host: str = ""  # what would make it right; empty if no ordinary host program does
     setting: Setting | None = None  # the line that says so
     is_shortcut: bool = False  # it is right for matrices that do not scale unevenly
+
+    def placed(self, module: Module) -> tuple[Span | None, str]:
+        """Its place, if it lies in one expression, and its sentence with that code filled in."""
+        node = self.value.node if "{it}" in self.what else None
+        if node is None:
+            return None, self.what.replace("{it}", "it")
+        return module.origin(node), self.what.replace("{it}", module.text(node)[:_MAX_CODE])

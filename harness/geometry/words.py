@@ -49,6 +49,10 @@ _SPELLINGS = {
     "reflection": "refl reflect reflected",
     "octahedral": "oct octa",
     "cofactor": "",
+    "real": "",
+    "dual": "",
+    "unpack": "pack packed quant quantize quantized quantization quantise quantised dequant "
+    "dequantize dequantization decode decoding compress compressed compression decompress",
     "tbn": "",
     "mvp": "wvp pvm pvw",
     "mv": "vm wv",

@@ -8,7 +8,6 @@ from functools import cached_property
 from ..base.errors import UnreadableError
 from .flow import Interpreter
 from .parser import parse
-from .paths import Paths
 from .preprocessor import expand_macros
 from .sizes import refuse_huge_variables
 from .store import Flow, Write
@@ -128,13 +127,8 @@ class Module:
         interpreter, narrowed = Interpreter(self._tree, numbers), copy(self)
         interpreter.declare_globals()
         narrowed.flow = interpreter.run_main()
-        for stale in ("used_inputs", "paths"):
-            vars(narrowed).pop(stale, None)
+        vars(narrowed).pop("used_inputs", None)
         return narrowed
-
-    @cached_property
-    def paths(self) -> Paths:
-        return Paths(self.flow.outputs.values())
 
     def output(self, name: str) -> Value | None:
         """The final value of an output, by the shader's name for it or by GL's."""

@@ -1,7 +1,7 @@
 """The nodes of the data flow graph, and the rules that keep the graph small."""
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -210,21 +210,32 @@ def _position(whole: Value, index: Value) -> int | None:
     return int(index.number) if index.number is not None and 0 <= index.number < size else None
 
 
-def upstream(*values: Value, conditions: bool = True) -> Iterator[Value]:
-    """These values and all that they are computed from, each after its own operands."""
+def upstream(*values: Value, known: Container[Value] = ()) -> Iterator[Value]:
+    """These values and all that they are computed from, each after its own operands.
+
+    The walk stops at the values in `known`.
+    """
     seen: set[Value] = set()
     stack = [(value, False) for value in reversed(values)]
     while stack:
         value, is_ready = stack.pop()
         if is_ready:
             yield value
-        elif value not in seen:
+        elif value not in seen and value not in known:
             seen.add(value)
-            skipped = value.op == "choice" and not conditions
             stack.append((value, True))
-            stack += [(operand, False) for operand in value.operands[skipped:][::-1]]
+            stack += [(operand, False) for operand in value.operands[::-1]]
 
 
-def inputs_of(values: Iterable[Value], *, conditions: bool = True) -> dict[str, Value]:
+def inputs_of(values: Iterable[Value]) -> dict[str, Value]:
     """The inputs that reach any of the values, by key."""
-    return {v.name: v for v in upstream(*values, conditions=conditions) if v.op == "input"}
+    return {value.name: value for value in upstream(*values) if value.op == "input"}
+
+
+def dependence(values: Iterable[Value]) -> dict[Value, frozenset[str]]:
+    """The keys of the inputs that reach each of these values, and each that is upstream."""
+    reads: dict[Value, frozenset[str]] = {}
+    for value in upstream(*values):
+        own = frozenset([value.name] if value.op == "input" else [])
+        reads[value] = own.union(*(reads[operand] for operand in value.operands))
+    return reads

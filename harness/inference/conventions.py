@@ -1,22 +1,25 @@
 """Recognising the clip conventions under which a gl_Position is right."""
 
+import json
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from ..binding.compiler import Shader
 from ..binding.outputs import Output
-from ..model.conventions import CONVENTIONS, WITHOUT_W, conflict, remapped
+from ..geometry.types import CLIP, POINT, Setting, Vector
 from ..geometry.words import words
+from ..model.conventions import CONVENTIONS, WITHOUT_W, conflict, remapped
 from ..model.quantities import Quantity
 from ..reference.formulas import expect
 from ..verdict.judge import judge
+from .doubts import Doubt
+from .outcome import Outcome
+from .readings import Reading
 from .trial import Trial
 
 _PLACING = [name for name, c in CONVENTIONS.items() if {"placement", "y"} & set(c.settles)]
 _OF_DEPTH = [name for name in CONVENTIONS if name not in _PLACING]
-_SKY_WORDS = ("sky", "background", "backdrop", "cubemap", "envmap", "environment", "stars")
-_LOOKUP_WORDS = {"texture", "uvw", "direction", "cube", "coord"}
 
 
 class ClipReading(NamedTuple):
@@ -27,6 +30,34 @@ class ClipReading(NamedTuple):
 
     def __str__(self) -> str:
         return ", and ".join(CONVENTIONS[name].meaning for name in self.conventions)
+
+
+def with_conventions(best: Outcome) -> Reading | None:
+    """The reading with the conventions that explain a wrong gl_Position, if there are such."""
+    trial, drawn = best.trial, best.drawn
+    is_open = drawn and drawn.claim.space == "clip" and drawn not in trial.rig.outputs
+    if not (drawn and is_open and best.is_drawn_wrongly) or trial.rig.spec.clip:
+        return None
+    found = read_conventions(trial, drawn)
+    reading = found and replace(best.reading, clip=found.conventions, forgets_w=found.forgets_w)
+    return reading and with_a_sky_doubt(reading, trial)
+
+
+def with_a_sky_doubt(reading: Reading, trial: Trial) -> Reading:
+    """Losing the translation is a common mistake too, so it needs some other sign of a sky."""
+    if "no view translation" not in reading.clip or "far plane" in reading.clip:
+        return reading
+    vectors = (trial.types.vector(value) for value in trial.module.flow.outputs.values())
+    if any(each.parts == {"position"} and _is_a_lookup(each) for each in vectors):
+        return reading
+    what, host = "gl_Position ignores where the camera is", "the mesh is a sky box"
+    setting = Setting("", "clip", json.dumps(list(reading.clip)))
+    return reading.doubting(Doubt("missing-translation", what, host, setting))
+
+
+def _is_a_lookup(vector: Vector) -> bool:
+    """Whether it is the position as a direction, in which to look a cube map up."""
+    return vector.space != CLIP and (not vector.stages or vector.kind != POINT)
 
 
 def read_conventions(trial: Trial, output: Output) -> ClipReading | None:
@@ -46,12 +77,12 @@ def read_conventions(trial: Trial, output: Output) -> ClipReading | None:
 
     # No convention of depth touches x, y or w, so those settle the rest first.
     placing = next((names for names in _choices(_PLACING) if fits(names, True)), None)
-    if placing is None:
+    if placing is None or ("billboard" in placing and _has_axes_from_the_host(trial)):
         return None
     for mistake in ((), (WITHOUT_W,)):
         for of_depth in _choices(_OF_DEPTH):
             names = tuple(name for name in CONVENTIONS if name in placing + of_depth)
-            if names and _is_credible(trial, names) and fits(names + mistake):
+            if names and fits(names + mistake):
                 return ClipReading(names, bool(mistake))
     return None
 
@@ -62,32 +93,7 @@ def _choices(names: list[str]) -> Iterator[tuple[str, ...]]:
         yield from (chosen for chosen in combinations(names, count) if not conflict(chosen))
 
 
-def _looks_up_a_cube_map(trial: Trial) -> bool:
-    """Whether the position is passed on as it comes, under a name for a texture coordinate."""
-    module, sources = trial.rig.shader.module, trial.rig.sources
-    return any(
-        getattr(sources.get(path.source), "kind", "") == "position" and not path.steps
-        for name, value in module.flow.outputs.items()
-        if value.type.rows == 3 and (_LOOKUP_WORDS & set(words(name)))
-        for path in module.paths.to(value)
-    )
-
-
 def _has_axes_from_the_host(trial: Trial) -> bool:
     """At their default of zero, the camera's axes would shrink any billboard to a point."""
     unbound = trial.unbound_inputs(trial.output("gl_Position"))
     return any({"up", "right"} & set(words(key)) for key in unbound)
-
-
-def _is_credible(trial: Trial, names: tuple[str, ...]) -> bool:
-    """Losing the translation is a common mistake too, so it needs some other sign of a sky."""
-    if "billboard" in names and _has_axes_from_the_host(trial):
-        return False
-    if "no view translation" not in names or "far plane" in names:
-        return True
-    return _looks_up_a_cube_map(trial) or is_named_as_a_sky(trial.rig.shader)
-
-
-def is_named_as_a_sky(shader: Shader) -> bool:
-    texts = [shader.spec.shader.name, *shader.module.declarations, *shader.module.used_inputs]
-    return any(word in text.lower().replace("_", "") for text in texts for word in _SKY_WORDS)

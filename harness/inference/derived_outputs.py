@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
+from ..geometry.words import spelled, words
 from ..model.quantities import KINDS, Quantity, sizes
 from ..model.quantities.kind import TANGENT
 from ..model.quantities.tangent_space import FRAME
@@ -18,15 +19,14 @@ class Candidate(NamedTuple):
 def derived_claims(
     key: str,
     size: int,
-    words: Collection[str],
     given: Mapping[str, Quantity],
     matrices: Collection[str],
 ) -> list[Candidate]:
     """The claims that the inputs determine, likeliest first.
 
-    `words` are those of the output's name, and `matrices` the stages that the inputs name.
+    `matrices` are the stages that reach the output.
     """
-    name = set(words) | {word for word in ("shadow", "refl", "oct") if word in key.lower()}
+    name = set(words(key)) | {"shadow"}.intersection(spelled(key))
     meant, hinted = _meaning(name)
     spaces = _spaces(name, meant)
     claims = [
@@ -72,10 +72,10 @@ def _meaning(name: set[str]) -> tuple[set[str], set[str]]:
     is_vector = bool(name & {"direction", "to"})
     is_point = bool(name & {"position", "vertex", "frag", "coord"})
     of_eye = bool(name & {"view", "eye", "camera"})
-    if "refl" in name:
+    if "reflection" in name:
         return set(), {"reflection vector"}  # or the light's reflection, or a mirror's coordinate
     if "normal" in name:
-        return set(), {"octahedral normal" if "oct" in name else "encoded normal"}
+        return set(), {"octahedral normal" if "octahedral" in name else "encoded normal"}
     if "light" in name:
         if is_point and ("shadow" in name or ("space" in name and not _other_space(name))):
             return {"position", "shadow coordinate"}, set()

@@ -6,8 +6,6 @@ from ..geometry.types import Conflict, Setting
 from ..glsl.module import Module
 from ..glsl.tokens import Span
 
-_MAX_CODE = 80
-
 
 class Doubt(NamedTuple):
     """Something that is wrong unless the host program makes it right."""
@@ -22,9 +20,8 @@ class Doubt(NamedTuple):
 
 
 def from_conflict(conflict: Conflict, module: Module, outputs: tuple[str, ...]) -> Doubt:
-    node = conflict.value.node if "{it}" in conflict.what else None
-    what = conflict.what.replace("{it}", module.text(node)[:_MAX_CODE] if node else "it")
-    span = module.origin(node) if node else module.place_of_write(outputs[0])
+    span, what = conflict.placed(module)
+    span = span or module.place_of_write(outputs[0])
     return Doubt(conflict.rule, what, conflict.host, conflict.setting, outputs, span)
 
 

@@ -89,7 +89,9 @@ def _settled(shader: Shader, best: Outcome, stated: list[str]) -> Inference:
         leftovers = account_for([n for n in rest if n not in drawn], spec, shader, doubted)
         leftovers.unchecked |= dict.fromkeys(drawn, "neither a formula nor a law fits it")
     else:
-        moved = (n for n in rest if not MeshUse(spec, shader.module, shader.outputs[n]).is_independent)
+        moved = (
+            n for n in rest if not MeshUse(spec, shader.module, shader.outputs[n]).is_independent
+        )
         keys = map(shader.module.shader_name, moved)
         leftovers = Leftovers(unchecked=dict.fromkeys(keys, "the geometry is in doubt"))
     unchecked = leftovers.unchecked | {
@@ -124,9 +126,13 @@ def _only_unprojects(best: Outcome) -> bool:
     trial, shader = best.trial, best.trial.rig.shader
     if "gl_Position" not in shader.outputs or shader.spec.lines or shader.module.problem:
         return False
-    used = {stage for key in shader.module.used_inputs for stage in trial.types.givens.stages_of(key)}
+    used = {
+        stage for key in shader.module.used_inputs for stage in trial.types.givens.stages_of(key)
+    }
     vectors = map(trial.types.vector, upstream(*shader.module.flow.outputs.values()))
-    projects = any(vector.space == CLIP and vector.steps and not vector.column for vector in vectors)
+    projects = any(
+        vector.space == CLIP and vector.steps and not vector.column for vector in vectors
+    )
     return "projection" in used and not projects and not _drawn_stages(best)
 
 
@@ -188,7 +194,12 @@ def _remarks(best: Outcome) -> Iterator[str]:
     if reading.row_major:
         yield "assumed that matrices arrive row by row, since the shader multiplies v * M"
     is_late = best.drawn and reading.geometry not in ("", "own")
-    if is_late and MeshUse(rig.spec, rig.shader.module, rig.shader.outputs["gl_Position"]).works_beside_the_model:
+    if (
+        is_late
+        and MeshUse(
+            rig.spec, rig.shader.module, rig.shader.outputs["gl_Position"]
+        ).works_beside_the_model
+    ):
         yield "the shader places the vertex in its own way, so only data flow shows the model"
     if reading.clip:
         yield f"gl_Position follows a clip convention: {ClipReading(reading.clip)}"

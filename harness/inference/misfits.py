@@ -39,7 +39,9 @@ def doubt_about(trial: Trial, reading: Reading, output: Output) -> Doubt | None:
     if key != "gl_Position" and trial.fits_on_other_axes(output, claim):
         what = f"{key} is the {claim} with its axes flipped or swapped"
         is_turned_round = claim.kind != "position" and trial.fits(output, claim, sign=-1)
-        return doubt("unexpected-value", what, "the lights are too") if not is_turned_round else None
+        return (
+            doubt("unexpected-value", what, "the lights are too") if not is_turned_round else None
+        )
     return None
 
 
@@ -51,7 +53,9 @@ def unlike_its_name(output: Output, host: str = "it is meant so") -> Doubt:
 def is_only_stored(trial: Trial, output: Output) -> bool:
     """Whether the file's later stages read an output, and do no lighting."""
     shader = trial.rig.shader
-    compiled = {line.number for line in shader.lines if line.file == shader.spec.shader and line.code}
+    compiled = {
+        line.number for line in shader.lines if line.file == shader.spec.shader and line.code
+    }
     rows = enumerate(strip_comments(read_text(shader.spec.shader)).split("\n"), 1)
     rest = "\n".join(code for number, code in rows if number not in compiled)
     has_a_stage = re.search(r"\bvoid\s+main\b", rest) and "#include" not in rest

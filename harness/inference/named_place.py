@@ -35,7 +35,9 @@ def other_use(trial: Trial, reading: Reading, xyz: Output, role: Role, space: st
     is_turned_round = vector.is_negated or trial.fits(xyz, Quantity("position", "view"), sign=-1)
     is_normalised = getattr(trial.value(xyz), "name", "") == "normalize"
     is_a_ray = found == "view" and (is_turned_round or is_normalised or vector.kind == DIRECTION)
-    if is_a_ray or (role.space == "view" and trial.surely_fits(xyz, Quantity("view vector", "world"))):
+    if is_a_ray or (
+        role.space == "view" and trial.surely_fits(xyz, Quantity("view vector", "world"))
+    ):
         return "it is the way to or from the eye"
     may_be_local = role.space in ("", "object") or "no view translation" in reading.clip
     is_local = may_be_local and not trial.module.problem and not vector.stages

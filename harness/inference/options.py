@@ -105,7 +105,9 @@ class Options:
             if branch_of(key) and stages.last != PROJECTION:
                 cost += 2
             if not (is_inverted and not is_camera):
-                yield Option(cost + 3 * bool(part and is_camera), stages._replace(inverted=is_inverted))
+                yield Option(
+                    cost + 3 * bool(part and is_camera), stages._replace(inverted=is_inverted)
+                )
         has_model = self._reading.covers(MODEL)
         if part == "translation" and self.chain[1:] and self.chain[-1] != key:
             others = [k for k in self.chain if k != key and k in self._inventory.unnamed]
@@ -151,7 +153,9 @@ class Options:
 
     def _second_copy(self, key: str, named: StageRange) -> Iterator[Option]:
         """No host passes one matrix twice, so of two with one meaning, one is something else."""
-        others = [k for k, own in self._inventory.named.items() if own[:2] == named[:2] and k != key]
+        others = [
+            k for k, own in self._inventory.named.items() if own[:2] == named[:2] and k != key
+        ]
         twins = [k for k in others if k in self.chain and not self._inventory.named[k].for_normals]
         if twins and key in self.chain:
             yield Option(1, IDENTITY, self._skipped_by_a_normal(key))
@@ -160,12 +164,17 @@ class Options:
         if is_alike and key not in self.chain and named.is_plain and named.first == MODEL:
             meaning = named._replace(inverted=True, transposed=True)
             what = f"{key} is named as a second {_text(named)} matrix, and is used for normals"
-            doubt = about_input("misnamed-matrix", what, "it is one for normals", key, _text(meaning))
+            doubt = about_input(
+                "misnamed-matrix", what, "it is one for normals", key, _text(meaning)
+            )
             yield Option(1, meaning, doubt._replace(outputs=()))
 
     def _against_name(self, key: str, named: StageRange) -> Iterator[Option]:
         """The ways in which hosts commonly fill a matrix with more or less than its name says."""
-        before, after = (self.chain[: self.chain.index(key)], self.chain[self.chain.index(key) + 1 :])
+        before, after = (
+            self.chain[: self.chain.index(key)],
+            self.chain[self.chain.index(key) + 1 :],
+        )
         names, unnamed = self._inventory.named, self._inventory.unnamed
 
         def meaning(stages: StageRange, what: str, host: str) -> Option:
@@ -173,7 +182,9 @@ class Options:
             return Option(_AGAINST_ITS_NAME, stages, doubt)
 
         if named == _MODEL and any(k in unnamed or names.get(k) == _MODEL for k in after):
-            yield Option(0 if _MODEL in map(names.get, after) else 3, StageRange(INSTANCE, INSTANCE))
+            yield Option(
+                0 if _MODEL in map(names.get, after) else 3, StageRange(INSTANCE, INSTANCE)
+            )
         if named.first == MODEL < named.last and before:
             camera = named._replace(first=VIEW)
             if _MODEL in map(names.get, before):
@@ -182,7 +193,9 @@ class Options:
                 yield Option(3, camera)
         views = [own for own in names.values() if own[:2] == (VIEW, VIEW)]
         if named == _MODEL and views and not self._inventory.engine.has_camera:
-            option = meaning(StageRange(MODEL, VIEW), "gl_Position skips the view", f"{key} holds it")
+            option = meaning(
+                StageRange(MODEL, VIEW), "gl_Position skips the view", f"{key} holds it"
+            )
             # To take the model's result back through the inverse view shows that this is meant.
             yield Option(3, option.meaning) if all(own.inverted for own in views) else option
         if self.chain == [key] and named.last < PROJECTION and named.is_plain:

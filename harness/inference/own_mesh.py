@@ -10,71 +10,79 @@ from ..binding.outputs import Output
 from ..binding.own_geometry import is_culled
 from ..binding.rig import select
 from ..drivers.interface import Type
+from ..geometry.anchors import named_outputs
+from ..geometry.types import Setting
 from ..model.quantities import Quantity
 from ..model.stage_inputs import RANDOM
 from ..scenes.scene import Scene
 from ..spec.model import UNCHECKED, Constant
-from .matrix_names import MODEL
+from .doubts import Doubt, about_output
 from .outcome import Outcome
-from .output_names import read_output_name
-from .questions import Question, quoted
 
 # As a share of the values' size: far above rounding, even at mediump.
 _NOTICEABLE = 0.02
 # As a share of the mesh's extent: what a map that is linear leaves over in highp.
 _EXACT = 1e-3
-# A smaller change of scale than this hides no depth fighting, so it can have no purpose.
-_SLIGHTEST = 2e-4
+# Of its largest entry: a matrix's entry that is this small is taken for 0.
+_NEGLIGIBLE = 2e-4
 # Of the vertices. One with a negative w is clipped away, which a shader may do to a few.
 _FEW = 0.25
 _PLACES = (Quantity("position", "world"), Quantity("position", "view"))
-_FLOAT, _ONE = Type("float"), Constant((1,))
 _VEC3, _ZERO, _ANY_OFFSET = Type("float", 3), Constant((0,)), Constant((0.5, 0.75, 1.25))
 
 
-def is_credible(outcome: Outcome, plain: Outcome) -> bool:
-    """Whether gl_Position's mesh looks like one that is meant, and not like a slip of the pen."""
+def is_degenerate(outcome: Outcome, plain: Outcome) -> bool:
+    """Whether gl_Position's mesh is one that nobody means: clipped away, or an axis used twice."""
+    mesh = _drawn_mesh(outcome)
+    if mesh is None:
+        return False
+    if (mesh[3] < 0).mean() > _FEW:
+        return True
+    linear = _fixed_map(outcome, plain, mesh)
+    if linear is None:
+        return False
+    entries = np.abs(linear) > _NEGLIGIBLE * np.abs(linear).max()
+    flattens = entries.sum(axis=0).max() <= 1 and entries.sum(axis=1).max() <= 1
+    return not flattens and bool(np.linalg.cond(linear) > 1 / _NEGLIGIBLE)
+
+
+def oddities(outcome: Outcome, plain: Outcome) -> Iterator[Doubt]:
+    """Ways to shape the mesh that are as often a slip of the pen."""
+    mesh, geometry = _drawn_mesh(outcome), outcome.reading.geometry
+    if mesh is None:
+        return
+    linear, what = _fixed_map(outcome, plain, mesh), ""
+    # A change of axes or units belongs before the matrices, and looks like swapped columns.
+    is_late = geometry == "own in view" or not _comes_first(outcome)
+    if np.ptp(mesh[3]) == 0 and not np.isclose(mesh[3].flat[0], (0, 1)).any():
+        what = f"gl_Position is made from a point with w = {mesh[3].flat[0]:g}"
+    elif linear is not None and not np.allclose(linear, np.eye(3), atol=_NEGLIGIBLE):
+        if is_late or outcome.reading.inventory.columns:
+            what = "gl_Position has its axes swapped or scaled between its matrices"
+    if what:
+        yield Doubt(
+            "unexpected-value", what, "it is meant so", Setting("", "geometry", f'"{geometry}"')
+        )
+
+
+def _drawn_mesh(outcome: Outcome) -> Array | None:
+    """What gl_Position is under identity matrices."""
     rig, drawn = outcome.trial.rig, outcome.proposals.claimed.get("gl_Position")
     if drawn is None or drawn.size < 4 or rig.spec.clip:
-        return True
-    scene = outcome.trial.probe.scene.with_matrices({})
-    mesh = select(rig.run(scene), drawn)
-    if np.ptp(mesh[3]) == 0 and not np.isclose(mesh[3], 1).all():
-        return bool(mesh[3].flat[0] == 0)  # a lost translation fails by its name
-    if (mesh[3] < 0).mean() > _FEW or _is_a_direction(outcome):
-        return False
-    was_right = "gl_Position" in plain.proposals.claimed and not plain.wrong_positions
-    if was_right or "position" not in plain.trial.rig.given or plain.trial.unbound_inputs(drawn):
-        return True
-    given = scene.stream("position")
-    linear = _linear_part(given, mesh[:3])
-    if linear is None or not given[2].any():
-        return True
-    if np.abs(linear - np.eye(3)).max() < _SLIGHTEST:
-        return not np.allclose(mesh[:3, 0], given[:3, 0], rtol=_SLIGHTEST, atol=0)
-    # A change of axes or units belongs before the matrices, and looks like swapped columns.
-    is_seen = rig.spec.geometry == "own in view"
-    if is_seen or not _comes_first(outcome) or outcome.reading.inventory.columns:
-        return False
-    entries = np.abs(linear) > _SLIGHTEST * np.abs(linear).max()
-    flattens = entries.sum(axis=0).max() <= 1 and entries.sum(axis=1).max() <= 1
-    return bool(flattens or np.linalg.cond(linear) < 1 / _SLIGHTEST)
+        return None
+    return select(rig.run(outcome.trial.probe.scene.with_matrices({})), drawn)
 
 
-def _is_a_direction(outcome: Outcome) -> bool:
-    """Whether the camera is given a unit vector that is made after the model, and no point."""
-    reading, module = outcome.reading, outcome.trial.rig.shader.module
-    for value in module.values_to("gl_Position"):
-        parts = value.operands
-        if value.op == "construct" and value.type.rows == 4 and parts[0].name == "normalize":
-            keys = (key for path in module.paths.to(value) for key in path.matrices)
-            is_placed = any(s.covers(MODEL) for s in map(reading.stretch_of, keys) if s)
-            if is_placed and parts[-1].number == 1:
-                return True
-    return False
+def _fixed_map(outcome: Outcome, plain: Outcome, mesh: Array) -> Array | None:
+    """The matrix that the shader's own code applies to the position, if that is all it does."""
+    drawn = plain.drawn
+    if not (drawn and plain.is_drawn_wrongly) or plain.trial.unbound_inputs(drawn):
+        return None
+    given = outcome.trial.probe.scene.stream("position")
+    return _linear_part(given, mesh[:3]) if given[2].any() else None
 
 
-def disagreements(outcome: Outcome) -> Iterator[Question]:
+def disagreements(outcome: Outcome) -> Iterator[Doubt]:
     """The outputs whose own mesh is not the one that gl_Position has."""
     rig, claimed = outcome.trial.rig, outcome.proposals.claimed
     if "gl_Position" not in claimed:
@@ -88,16 +96,14 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
     drawn = mesh(claimed["gl_Position"])
     culled = is_culled(rig.shader.module, select(captured, claimed["gl_Position"]))
     linear = None if culled.any() else _linear_part(scene.stream("position"), drawn)
+    roles = {each.key: each.role for each in named_outputs(outcome.trial.types)}
     for output in claimed.values():
         kind, space = output.claim.kind, output.claim.space
-        role = read_output_name(output.variable)
-        if (
-            role
-            and role.kind
-            and (role.space == "object" or (kind == "position" and not role.plain))
-        ):
+        role = roles.get(rig.shader.module.shader_name(output.variable.name))
+        is_loosely_named = role and kind == "position" and not role.plain
+        if role and role.kind and (role.space == "object" or is_loosely_named):
             continue  # as restPosition is, it may be named for being another
-        if "no view translation" in rig.spec.clip and not outcome.flow(output).is_transformed:
+        if "no view translation" in rig.spec.clip and not outcome.trial.stages(output):
             continue  # it is the direction in which to look the sky up, whatever the box's size
         if (
             kind == "position"
@@ -105,18 +111,31 @@ def disagreements(outcome: Outcome) -> Iterator[Question]:
             and _is_after(space, rig.spec.geometry)
         ):
             own_mesh = np.where(culled, drawn, mesh(output))
-            agrees = _are_close(own_mesh, drawn) or not outcome.trial.reads("position", output)
+            agrees = _are_close(own_mesh, drawn) or not _is_made_like_the_drawn(outcome, output)
         elif kind in ("normal", "tangent") and linear is not None and _comes_first(outcome):
             own = _linear_part(scene.stream(kind), mesh(output), through_origin=True)
             agrees = own is None or _is_sway(linear) or _follows(own, linear, kind)
         else:
             continue
         if not agrees and space != "object":
-            doubt = f"{output.key} and gl_Position do not reshape the mesh in the same way"
-            yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
+            yield _apart(output, f"{output.key} and gl_Position do not reshape the mesh alike")
 
 
-def split_offsets(outcome: Outcome) -> Iterator[Question]:
+def _is_made_like_the_drawn(outcome: Outcome, output: Output) -> bool:
+    """Whether it reads the position, or with none all that gl_Position's mesh is made from."""
+    trial = outcome.trial
+    drawn = trial.unbound_inputs(trial.output("gl_Position"))
+    return "position" in trial.kinds(output) or bool(
+        drawn and drawn == trial.unbound_inputs(output)
+    )
+
+
+def _apart(output: Output, what: str) -> Doubt:
+    host = "that is meant, as for an outline"
+    return about_output("outputs-disagree", what, host, output.key, UNCHECKED, output.claim)
+
+
+def split_offsets(outcome: Outcome) -> Iterator[Doubt]:
     """Offsets that are held at 0, and that would move an output away from what is drawn."""
     rig, claimed = outcome.trial.rig, outcome.proposals.claimed
     if "gl_Position" not in claimed or rig.spec.geometry or rig.spec.clip:
@@ -138,21 +157,7 @@ def split_offsets(outcome: Outcome) -> Iterator[Question]:
         is_offset = _are_close(drawn, drawn[:, :1]) and (variable.attribute or drawn.any())
         for output, own in zip(moved, shifts, strict=True):
             if is_offset and own.any() and not _are_close(drawn, own):
-                doubt = f"{key} does not move {output.key} and gl_Position in the same way"
-                yield Question("outputs", output.key, doubt, quoted(output.claim, UNCHECKED))
-
-
-def idle_scales(outcome: Outcome) -> Iterator[Question]:
-    """Scales that are held at 1, and that multiply w too, so that the division undoes them."""
-    trial, drawn = outcome.trial, outcome.proposals.claimed.get("gl_Position")
-    module = trial.rig.shader.module
-    for variable, source, _ in trial.rig.defaults if drawn and drawn.size == 4 else ():
-        key = module.key(variable.name)
-        if source == _ONE and variable.type == _FLOAT and key in module.inputs_to("gl_Position"):
-            scaled = trial.rig.run(trial.probe.scene, [Feed(variable, Constant((2,)))])
-            if _are_close(scaled["gl_Position"], 2 * trial.probe.captured["gl_Position"]):
-                doubt = f"{key} scales w too, so it does not change the mesh's size"
-                yield Question("inputs", key, doubt, ("1",))
+                yield _apart(output, f"{key} does not move {output.key} and gl_Position alike")
 
 
 def _run_if_turned(outcome: Outcome, scene: Scene) -> dict[str, Array] | None:
@@ -203,7 +208,8 @@ def _is_sway(linear: Array) -> bool:
 def _follows(own: Array, linear: Array, kind: str) -> bool:
     """Whether a normal's or a tangent's own matrix is the one that the position's calls for."""
     both = own.T @ linear if kind == "normal" else np.linalg.pinv(linear) @ own
-    return bool(both[0, 0] > 0) and _are_close(both, both[0, 0] * np.eye(3))
+    # Its sense is the shader's own choice: the inside of a room has its normals turned round.
+    return bool(both[0, 0] != 0) and _are_close(both, both[0, 0] * np.eye(3))
 
 
 def _are_close(a: Array, b: Array) -> bool:

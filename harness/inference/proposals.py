@@ -128,7 +128,9 @@ class Proposals:
             what = f"{key} is made from the mesh in object space, and never meets the model"
             host = "a later stage transforms it, or the mesh is never turned"
             self.doubts.append(about_output("left-in-object-space", what, host, key, UNCHECKED))
-        elif is_moved or (role.kind == "position" and is_unpacked(trial, self.reading, output, role)):
+        elif is_moved or (
+            role.kind == "position" and is_unpacked(trial, self.reading, output, role)
+        ):
             self.lacking.append(output)
 
     def _position(self, whole: Output, xyz: Output, role: Role) -> None:
@@ -205,7 +207,9 @@ class Proposals:
         host = "a later stage transforms it, or the lights are in object space"
         self.doubted.append(output)
         settled = local if is_copy else UNCHECKED
-        self.doubts.append(about_output("left-in-object-space", what, host, key, settled, output.claim))
+        self.doubts.append(
+            about_output("left-in-object-space", what, host, key, settled, output.claim)
+        )
 
     def _w_belongs(self, whole: Output, kind: str, space: str) -> bool:
         """Whether w is the handedness, or what a 4×4 product left there, and not other data."""
@@ -237,7 +241,9 @@ class Proposals:
         own = sorted(trial.inputs_of_its_own(output)) if claim.kind in SURFACE else []
         if not trial.fits(output, claim):
             self._misfit(output, role)
-        elif own and not trial.fits_under("mirror", first, output, claim) and self._is_sound(output):
+        elif (
+            own and not trial.fits_under("mirror", first, output, claim) and self._is_sound(output)
+        ):
             self.excuses[key] = f"its sign under a mirror may be up to {', '.join(own)}"
         else:
             self.claimed[key] = output

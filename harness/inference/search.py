@@ -66,7 +66,9 @@ class Search:
         if not self.shader.module.problem:
             return readings[0]
         # With no data flow there are no types, so only the driver can choose.
-        outcomes = (self.attempt(each, may_diagnose=False) for each in readings[:_MAX_BLIND_READINGS])
+        outcomes = (
+            self.attempt(each, may_diagnose=False) for each in readings[:_MAX_BLIND_READINGS]
+        )
         return min(outcomes, key=lambda outcome: outcome.mismatch_counts).reading
 
     def _starting_from(self, reading: Reading, is_variation: bool) -> Outcome:

@@ -7,16 +7,17 @@ from ..base.errors import NoTransformError
 from ..binding.compiler import Shader
 from ..binding.defaults import default_for
 from ..drivers.interface import Type, Variable
+from ..geometry.matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, read_matrix_name
+from ..geometry.types import Setting
+from ..geometry.words import words
 from ..glsl.module import Module
 from ..glsl.switches import switches
 from ..glsl.values import literal
-from ..geometry.words import words
+from ..model.stages import MATRICES
 from ..spec.model import Constant
-from .infer import infer
+from .doubts import Doubt
+from .infer import infer, role_of
 from .inference import Inference
-from .matrix_names import INSTANCE, MODEL, PROJECTION, VIEW, read_matrix_name
-from .output_names import named_as_geometry
-from .questions import Question
 
 MAX_SIDES = 8
 # A switch with one of these in its name is there to turn that stage off.
@@ -36,7 +37,7 @@ _STAGE_WORDS = {
     PROJECTION: {"projection", "clip", "screen", "ndc", "space", "hud", "ui", "2"},
 }
 
-Setting = dict[str, float]
+Numbers = dict[str, float]
 
 
 def infer_sides(shader: Shader, progress: Callable[[], None]) -> list[Inference]:
@@ -56,7 +57,7 @@ def infer_sides(shader: Shader, progress: Callable[[], None]) -> list[Inference]
     settings = list(_other_sides(shader, stated, usual, options))
     covered = set(usual) - {key for setting in settings[MAX_SIDES - 1 :] for key in setting}
     sides = [first]
-    for changed in settings[: MAX_SIDES - 1] if first.spec.outputs else ():
+    for changed in settings[: MAX_SIDES - 1] if first.spec.claims_something else ():
         try:
             side = _infer(shader, usual | changed, changed, progress)
         except NoTransformError:
@@ -73,7 +74,7 @@ def infer_sides(shader: Shader, progress: Callable[[], None]) -> list[Inference]
 
 
 def _infer(
-    shader: Shader, setting: Setting, changed: Setting, progress: Callable[[], None]
+    shader: Shader, setting: Numbers, changed: Numbers, progress: Callable[[], None]
 ) -> Inference:
     constants = {key: Constant((float(number),)) for key, number in setting.items()}
     spec = replace(shader.spec, inputs={**constants, **shader.spec.inputs})
@@ -85,11 +86,11 @@ def _infer(
     return inference
 
 
-def _stated(shader: Shader) -> Setting:
+def _stated(shader: Shader) -> Numbers:
     return {k: s.values[0] for k, s in shader.spec.inputs.items() if isinstance(s, Constant)}
 
 
-def _switched_off(shader: Shader, setting: Setting) -> set[str]:
+def _switched_off(shader: Shader, setting: Numbers) -> set[str]:
     """The outputs that a feature's switch leaves unset or constant, as with no normal map.
 
     Where a switch places the object in another way, such an output has been forgotten.
@@ -107,13 +108,13 @@ def _switched_off(shader: Shader, setting: Setting) -> set[str]:
 def _places_an_object(module: Module) -> bool:
     """Whether gl_Position has a matrix that is not just the camera's. A sky's has none."""
     keys = (key for key, value in module.inputs_to("gl_Position").items() if value.type.is_matrix)
-    stretches = (read_matrix_name(Variable(key, Type("float", 4, 4))) for key in keys)
-    return any(stretch is None or stretch.first <= MODEL for stretch in stretches)
+    return any(stages is None or stages.first <= MODEL for stages in map(read_matrix_name, keys))
 
 
 def _switches(shader: Shader, module: Module) -> dict[str, list[float]]:
     """Those of the outputs that are named as geometry. The baking law varies the others itself."""
-    values = [value for name in named_as_geometry(shader.outputs) if (value := module.output(name))]
+    names = (name for name, each in shader.outputs.items() if (role := role_of(each)) and role.kind)
+    values = list(filter(None, map(module.output, names)))
     return {k: found for k, found in switches(module, values).items() if found}
 
 
@@ -125,8 +126,8 @@ def _default(module: Module, key: str) -> float | None:
 
 
 def _count_matrices(module: Module) -> int:
-    paths = module.paths.to(module.output("gl_Position"))
-    return len({key for path in paths for key in path.matrices}) if _is_meant(module) else -1
+    drawn = module.inputs_to("gl_Position").values()
+    return sum(value.type.columns > 1 for value in drawn) if _is_meant(module) else -1
 
 
 def _is_meant(module: Module) -> bool:
@@ -137,10 +138,10 @@ def _is_meant(module: Module) -> bool:
 
 
 def _other_sides(
-    shader: Shader, stated: Setting, usual: Setting, options: dict[str, list[float]]
-) -> Iterator[Setting]:
+    shader: Shader, stated: Numbers, usual: Numbers, options: dict[str, list[float]]
+) -> Iterator[Numbers]:
     """Changes to the usual setting. A switch in a branch is tried where that branch is taken."""
-    pending: list[Setting] = [{}]
+    pending: list[Numbers] = [{}]
     tried: set[tuple[str, float]] = set(usual.items())
     for base in pending:
         for key, numbers in options.items():
@@ -158,14 +159,15 @@ def _other_sides(
                 return
 
 
-def _settle(side: Inference, first: Inference, changed: Setting) -> None:
-    """What is only unclear on another side is listed. What contradicts the first is asked."""
-    asked = {question[:2] for question in first.questions}
-    kept = [q for q in side.questions if q in side.doubts and q[:2] not in asked]
-    for question in side.questions:
-        if question not in kept and question[:2] not in asked:
-            key = question.key if question.table == "outputs" else "gl_Position"
-            side.unchecked[key] = f"with {side.label}, {question.doubt}"
+def _settle(side: Inference, first: Inference, changed: Numbers) -> None:
+    """What is only unusual on another side is listed. What contradicts the first is in doubt."""
+    said = {(doubt.rule, doubt.what) for doubt in first.doubts}
+    kept = []
+    for doubt in (doubt for doubt in side.doubts if (doubt.rule, doubt.what) not in said):
+        if doubt in side.reading.doubts or not doubt.host or "gl_Position" in doubt.outputs:
+            kept.append(doubt)
+        else:
+            side.unchecked |= dict.fromkeys(doubt.outputs, f"with {side.label}, {doubt.what}")
     key = next(reversed(changed))
     for stage, names in _STAGE_WORDS.items():
         is_placed = stage == MODEL and side.reading.first_space == "object"
@@ -175,11 +177,11 @@ def _settle(side: Inference, first: Inference, changed: Setting) -> None:
             is_lost = first.reading.covers(MODEL) > side.reading.covers(MODEL)
             is_meant = "world" in words(key)
         if is_lost and not is_meant and side.spec.outputs:
-            what = {MODEL: "model", VIEW: "view", PROJECTION: "projection"}[stage]
-            doubt = f"with {side.label}, gl_Position leaves out the {what}, unless {key} is fixed"
-            kept.append(Question("inputs", key, doubt, (str(first.spec.inputs[key]),)))
+            what = f"gl_Position leaves out the {MATRICES[stage]}"
+            setting = Setting("inputs", key, str(first.spec.inputs[key]))
+            kept.append(Doubt("missing-matrix", what, f"{key} never has that value", setting))
             break
-    side.questions = kept
+    side.doubts = kept
 
 
 def _keeps_instances(first: Inference, side: Inference) -> bool:
@@ -187,5 +189,5 @@ def _keeps_instances(first: Inference, side: Inference) -> bool:
     return first.reading.covers(INSTANCE) and side.reading.covers(INSTANCE)
 
 
-def _label(setting: Setting) -> str:
+def _label(setting: Numbers) -> str:
     return ", ".join(f"{key} = {number:g}" for key, number in setting.items())

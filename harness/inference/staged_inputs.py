@@ -10,8 +10,8 @@ from itertools import islice, product
 
 from ..binding.compiler import Shader
 from ..drivers.interface import Type, Variable
-from ..model.encodings import W_FIRST
 from ..geometry.words import words
+from ..model.encodings import W_FIRST
 from ..spec.model import Input
 from ..spec.parse import parse_input
 from .staged_morphs import morph_readings
@@ -22,7 +22,6 @@ Binding = dict[str, str]
 
 _MAX_CANDIDATES = 12
 _VEC4 = Type("float", 4)
-_UNPACKING = re.compile(r"(?i)quant|decod|pack|compress")
 _NAMES = {
     "translation": {"offset", "position", "origin", "center", "centre"},
     "quaternion": {"rotation", "q", "quats", "rotations"},
@@ -119,9 +118,7 @@ def _palette_readings(uses: Uses, keys: list[str]) -> Iterator[Binding]:
         yield from _packings(uses, keys[0], "bones")
     elif keys and all(kind.columns == 1 and kind.base == "float" for kind in kinds):
         if kinds == [_VEC4, _VEC4]:
-            real, dual = sorted(
-                keys, key=lambda k: ("real" not in k.lower(), "dual" in k.lower(), k)
-            )
+            real, dual = sorted(keys, key=lambda k: ("real" not in words(k), "dual" in words(k), k))
             pair = {real: f"real{order}(bones)", dual: f"dual{order}(bones)"}
             if not _name(dual) & _NAMES["translation"] and not _name(real) & _NAMES["translation"]:
                 yield pair
@@ -185,7 +182,7 @@ def _placements(uses: Uses) -> list[Binding]:
         if key in uses.placing and variable.type.base == "float" and variable.type.columns == 1
         if key not in uses.coordinates or INSTANCE_ID in uses.coordinates[key]
         if not _unpacks(key, variable)
-        if "morph" not in key.lower()  # a target that has lost its weight is no offset
+        if "morph" not in words(key)  # a target that has lost its weight is no offset
     ]
     whole = _parts(uses, [key for key in keys if key not in uses.after_matrix], "instance")
     whole |= _parts(uses, [key for key in keys if key in uses.between_matrices], "parent")
@@ -201,7 +198,7 @@ def _placements(uses: Uses) -> list[Binding]:
 def _unpacks(key: str, variable: Variable) -> bool:
     """A scale for each axis of quantised positions restores the mesh, and spares its normals."""
     name = _name(key)
-    is_named = name & {"position", "vertex"} or _UNPACKING.search(key)
+    is_named = name & {"position", "vertex", "unpack"}
     is_scale = "scale" in name and variable.type.rows == 3
     return bool(is_named) and is_scale and not variable.attribute and "instance" not in name
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..glsl.values import Value
 from ..geometry.words import words
+from ..glsl.values import Value
 from .staged_uses import Piece, Uses, piece_of
 
 _MAX_TARGETS = 64

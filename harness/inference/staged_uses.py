@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from ..drivers.interface import Variable
-from ..glsl.module import Module
-from ..glsl.values import Value, upstream
 from ..geometry.words import words
+from ..glsl.module import Module
+from ..glsl.values import Value, dependence, upstream
 
 INSTANCE_ID = "gl_InstanceID"
 _BUILTIN_MESH = {"gl_Vertex", "gl_Normal"}
@@ -43,10 +43,7 @@ class Uses:
         attributes = {key for key in module.members if module.storage(key) == "in"}
         self.idle_attributes = sorted(attributes - module.used_inputs.keys())
         self.values = list(upstream(*module.flow.outputs.values()))
-        self.inputs: dict[Value, frozenset[str]] = {}
-        for value in self.values:
-            own = {value.name} if value.op == "input" else set()
-            self.inputs[value] = frozenset(own.union(*map(self.inputs.__getitem__, value.operands)))
+        self.inputs = dependence(self.values)
         position = module.output("gl_Position")
         self._placing = list(upstream(position)) if position else []
         self.placing = set(self.inputs[position]) if position else set()
@@ -60,7 +57,7 @@ class Uses:
                 self.coordinates[read[0]] = made_of | self.coordinates.get(read[0], frozenset())
                 self.reads[read[0]] += 1
         self.indexed_by = {
-            key: _preferring(keys & attributes, "joint", "bone", "skin", "ind")
+            key: _preferring(keys & attributes, "bone", "skin", "index")
             for key, keys in self.coordinates.items()
         }
         self._attributes = attributes
@@ -91,7 +88,7 @@ class Uses:
                         found.add(piece.key)
         indices = {key for palette in palettes for key in self.indexed_by[palette]}
         found = _preferring(found & self._attributes - indices, "weight")
-        return {key for key in found if key in self.free or "weight" in key.lower()}
+        return {key for key in found if key in self.free or "weight" in words(key)}
 
     def reads_in_threes(self, key: str) -> bool:
         """Whether the reads of a packed array come three to a matrix, and not four."""
@@ -165,9 +162,9 @@ class Uses:
             self.squared |= self.inputs[value.operands[0]] & self.inputs[value.operands[1]]
 
 
-def _preferring(keys: Collection[str], *parts: str) -> set[str]:
-    """The keys that contain any of these, or all of them if none does."""
-    return {key for key in keys if any(part in key.lower() for part in parts)} or set(keys)
+def _preferring(keys: Collection[str], *wanted: str) -> set[str]:
+    """The keys that have any of these words, or all of them if none does."""
+    return {key for key in keys if set(wanted) & set(words(key))} or set(keys)
 
 
 def _read(value: Value) -> tuple[str, tuple[Value, ...]] | None:

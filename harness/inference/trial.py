@@ -14,7 +14,7 @@ from ..binding.inputs import stages_of
 from ..binding.outputs import Output, match_outputs
 from ..binding.probe import Probe
 from ..binding.rig import Rig, select
-from ..geometry.anchors import anchor_conflicts
+from ..geometry.anchors import conflicts_of
 from ..geometry.solver import solve
 from ..geometry.types import Conflict, Vector
 from ..glsl.values import Value, upstream
@@ -88,10 +88,7 @@ class Trial:
 
     def certain_conflicts(self, output: Output) -> list[Conflict]:
         """Those on the way to an output that no host program would make right."""
-        key = self.module.shader_name(output.variable.name)
-        found = self.types.conflicts(self.value(output))
-        if output.variable.type.columns == 1:
-            found += [conflict for own, conflict in anchor_conflicts(self.types) if own == key]
+        found = conflicts_of(self.types, output.variable.name, self.value(output))
         return [conflict for conflict in found if not conflict.host]
 
     def is_plain(self, output: Output) -> bool:
@@ -144,11 +141,12 @@ class Trial:
         """Whether it is the claim with axes swapped or flipped, as between y up and z up."""
         rig, output = self._claiming(output, claim)
         right = next(iter(expect(rig.world(self.probe.scene, output), output.claim, output.size)))
-        actual, expected = self.values(output), np.broadcast_to(right.value.mid, self.values(output).shape)
+        actual = self.values(output)
         for order in permutations(range(3)):
             moved = actual[[*order, *range(3, output.size)]]
-            moved *= np.sign((moved * expected).sum(axis=(1, 2), keepdims=True))
-            if not judge(moved, [right]).failed.any():
+            moved[:3] *= np.sign((moved[:3] * right.value.mid[:3]).sum(axis=(1, 2), keepdims=True))
+            is_another = not np.array_equal(moved, actual)
+            if is_another and not judge(moved, [right]).failed.any():
                 return True
         return False
 

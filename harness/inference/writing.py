@@ -14,25 +14,28 @@ from ..binding.compiler import Shader
 from ..binding.defaults import relevant_defaults, supply_defaults
 from ..binding.rig import Rig
 from ..model.quantities import Quantity
-from ..spec.model import BAKING_LAW, EVERY, UNCHECKED, Constant, Input, Spec
-from ..spec.parse import parse_claim, parse_input
-from .infer import infer
+from ..spec.model import BAKING_LAW, EVERY, UNCHECKED, WORLD_MOTION, Constant, Input, Spec
+from ..spec.parse import parse_claim
+from .conflicts import variable_of
+from .doubts import Doubt
 from .inference import Inference, brief
-from .questions import Question
 from .sides import infer_sides
 
 _HEADING = "Inferred from the shader's names and data flow, and from trial runs. Review each line."
 
 
 def spec_text(shader: Shader, progress: Callable[[], None]) -> str:
-    """Each open question gets its first answer, and a comment that asks for a decision."""
+    """Each doubt gets the stricter of its answers, and a comment that asks for a decision."""
     if shader.spec.lines:
         raise shader.spec.error("the shader has a spec already, in this comment")
     first, *others = map(_with_first_answers, infer_sides(shader, progress))
     spec, document = first.spec, tomlkit.document()
     for comment in (_HEADING, *(f"Note: {remark}." for remark in first.remarks)):
         document.add(tomlkit.comment(_printable(comment)))
-    _fill(document, "", _keys(spec), first.questions)
+    for doubt in first.doubts:
+        if not _is_written(doubt, first):
+            document.add(tomlkit.comment(_decision(doubt)))
+    _fill(document, "", _keys(spec), first.doubts)
     tables: dict[str, dict[str, Any]] = {
         "defines": dict(spec.defines),
         "upload": {"order": spec.upload.order},
@@ -43,7 +46,7 @@ def spec_text(shader: Shader, progress: Callable[[], None]) -> str:
         if not document[name] and name != "outputs":
             del document[name]
     if runnable := [
-        side for side in others if side.spec.outputs and _keys(side.spec) == _keys(spec)
+        side for side in others if side.spec.claims_something and _keys(side.spec) == _keys(spec)
     ]:
         document["sides"] = sides = tomlkit.aot()
         for side in runnable:
@@ -54,26 +57,25 @@ def spec_text(shader: Shader, progress: Callable[[], None]) -> str:
 
 
 def _with_first_answers(inference: Inference) -> Inference:
-    """Inputs are settled first, since their answers can raise new questions about outputs."""
-    asked = [question for question in inference.questions if question.table == "inputs"]
-    answers = {question.key: parse_input(json.loads(question.answers[0])) for question in asked}
-    if any(inference.spec.inputs.get(key) != source for key, source in answers.items()):
-        stated = inference.shader.spec
-        spec = replace(stated, inputs={**stated.inputs, **answers})
-        again = infer(inference.shader.on_side(spec, ()))
-        questions = asked + [q for q in again.questions if q.table != "inputs"]
-        inference = replace(
-            inference, spec=again.spec, unchecked=again.unchecked, questions=questions
-        )
+    """With a claim for each output that is in doubt, and the constants that the claims need."""
     outputs, unchecked = dict(inference.spec.outputs), dict(inference.unchecked)
-    for question in inference.questions:
-        if question.table == "outputs":
-            claim = parse_claim(json.loads(question.answers[0]))
-            if isinstance(claim, Quantity):
-                outputs[question.key] = claim
-            else:
-                unchecked[question.key] = ""
-    spec = replace(inference.spec, outputs=outputs)
+    laws = inference.spec.laws
+    for doubt in inference.doubts:
+        if doubt.setting and doubt.setting.table == "outputs" and doubt.setting.key not in outputs:
+            key, claim = (
+                doubt.setting.key,
+                parse_claim(json.loads(doubt.otherwise or doubt.setting.value)),
+            )
+            has_a_source = (
+                isinstance(claim, Quantity) and claim.kind in inference.reading.inventory.kinds
+            )
+            if isinstance(claim, Quantity) and has_a_source:
+                outputs[key] = claim
+                laws = tuple(each for each in laws if variable_of(each) != variable_of(key))
+                unchecked = {
+                    k: why for k, why in unchecked.items() if variable_of(k) != variable_of(key)
+                }
+    spec = replace(inference.spec, outputs=outputs, laws=laws)
     if outputs:
         rig = Rig(spec, inference.shader)
         supply_defaults(rig)
@@ -103,6 +105,7 @@ def _keys(spec: Spec) -> dict[str, Any]:
 def _tables(inference: Inference) -> dict[str, dict[str, Any]]:
     spec = inference.spec
     outputs = dict.fromkeys(inference.unchecked, UNCHECKED) | dict.fromkeys(spec.laws, BAKING_LAW)
+    outputs |= dict.fromkeys(spec.motions, WORLD_MOTION)
     return {
         "inputs": {key: _value(source) for key, source in spec.inputs.items()},
         "outputs": {key: str(claim) for key, claim in spec.outputs.items()}
@@ -126,7 +129,7 @@ def _changes(first: Inference, side: Inference) -> dict[str, dict[str, Any]]:
 
 def _table(name: str, entries: Mapping[str, Any], inference: Inference) -> Table:
     table = tomlkit.table()
-    _fill(table, name, entries, inference.questions)
+    _fill(table, name, entries, inference.doubts)
     for key, why in inference.unchecked.items() if name == "outputs" else ():
         if why and entries.get(key) == UNCHECKED:
             table[key].comment(_printable(why))
@@ -137,15 +140,26 @@ def _fill(
     container: MutableMapping[str, Any],
     name: str,
     entries: Mapping[str, Any],
-    questions: list[Question],
+    doubts: list[Doubt],
 ) -> None:
-    asked = {question.key: question for question in questions if question.table == name}
+    decisions = {d.setting.key: d for d in doubts if d.setting and d.setting.table == name}
     for key, value in entries.items():
-        if question := asked.get(key):
-            comment = _printable(f"DECIDE: {question.doubt}: {question.choices}")
-            container.add(tomlkit.comment(comment))  # type: ignore[attr-defined]
+        if doubt := decisions.get(key):
+            container.add(tomlkit.comment(_decision(doubt)))  # type: ignore[attr-defined]
         if value is not None:
             container[key] = value
+
+
+def _is_written(doubt: Doubt, inference: Inference) -> bool:
+    """Whether the spec has the line that a doubt is about, for its comment to stand above."""
+    tables = {"": _keys(inference.spec), "upload": {"order": ""}, **_tables(inference)}
+    return bool(doubt.setting and doubt.setting.key in tables[doubt.setting.table])
+
+
+def _decision(doubt: Doubt) -> str:
+    host = f" It is right if {doubt.host}." if doubt.host else ""
+    line = f" If so: {doubt.setting.line}" if doubt.setting else ""
+    return _printable(f"DECIDE: {doubt.what}.{host}{line}")
 
 
 def _value(source: Input) -> object:

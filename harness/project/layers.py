@@ -185,7 +185,8 @@ def with_names(
         limits = {k: limit for k, limit in spec.max_error.items() if k == EVERY or has_output(k)}
         spec = replace(spec, max_error=limits)
     for layer in layers if spec.infer else ():
-        values, stated = layer.values, {*spec.outputs, *spec.unchecked, *spec.laws}
+        values = layer.values
+        stated = {*spec.outputs, *spec.unchecked, *spec.laws, *spec.motions}
 
         def new(keys: Iterable[str], stated: set[str] = stated) -> tuple[str, ...]:
             return tuple(key for key in keys if key not in stated and has_output(key))
@@ -197,5 +198,6 @@ def with_names(
             outputs={**spec.outputs, **{key: values.outputs[key] for key in new(values.outputs)}},
             unchecked=spec.unchecked + new(values.unchecked),
             laws=spec.laws + new(values.laws),
+            motions=spec.motions + new(values.motions),
         )
     return spec

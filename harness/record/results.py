@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from .. import __version__
 from .samples import Sample
 
+ERROR, WARNING = "error", "warning"
 STATUSES = ("pass", "fail", "inconclusive", "skip", "error", "crash", "timeout")
 # With one of these, a shader has a single result and no validity map.
 UNFINISHED = ("error", "crash", "timeout")
@@ -70,7 +71,7 @@ class Edit:
 
 @dataclass
 class Finding:
-    """One way in which an output contradicts its claim."""
+    """One way in which an output contradicts its claim, or a doubt about one."""
 
     output: str | None
     diagnosis: str | None  # None: a declared break that did not happen
@@ -80,6 +81,7 @@ class Finding:
     line: int | None = None
     fix: list[Edit] = field(default_factory=list)  # only one that has been run and has passed
     outputs: list[str] = field(default_factory=list)  # all that this one cause reaches
+    level: str = ERROR  # --fail-on raises a warning's to this
 
 
 @dataclass
@@ -136,6 +138,9 @@ class Check:
     samples: list[Sample] = field(default_factory=list)
     # The digest with the lines that this driver needed added, if any. Release 0.1 recorded that.
     adapted_digest: str = ""
+    is_question: bool = False  # its error is that only its author can say what it computes
+    warnings: list[Finding] = field(default_factory=list)
+    silenced: dict[str, int] = field(default_factory=dict)  # how many findings, by rule
 
     @property
     def digest(self) -> str | None:
@@ -161,10 +166,17 @@ class Check:
         gaps = {"unchecked": self.coverage.unchecked, "held fixed": self.coverage.held_fixed}
         return "; ".join(f"{gap}: {', '.join(names)}" for gap, names in gaps.items() if names)
 
+    @property
+    def refused_warnings(self) -> list[Finding]:
+        """Those that the run was told to fail on."""
+        return [warning for warning in self.warnings if warning.level == ERROR]
+
     def exit_status(self, strict: bool = False) -> int:
         if strict and self.strict_objection:
             return 2
-        return 0 if self.passed_by else VERDICTS[self.verdict]
+        if self.passed_by:
+            return 0
+        return max(VERDICTS[self.verdict], int(bool(self.refused_warnings)))
 
     @classmethod
     def stopped(cls, shader: str, driver: str, status: str, reason: str) -> "Check":

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .results import Check, OutputSummary, Terms
 
-LAW = "baking law"
+LAWS = ("baking law", "world motion")
 _LENGTHS = ("unit ", "exact ")
 # What release 0.1 sampled, unless a spec named fewer.
 _FIRST_CAMERAS = frozenset(("symmetric", "off-centre", "infinite", "orthographic"))
@@ -59,7 +59,7 @@ def _is_as_strong(output: OutputSummary, other: str) -> bool:
         return True
     if other.endswith(" in object") and " in " in claim:
         claim, other = claim.partition(" in ")[0], other.removesuffix(" in object")
-    return other in (claim, LAW) or any(claim == length + other for length in _LENGTHS)
+    return other in (claim, *LAWS) or any(claim == length + other for length in _LENGTHS)
 
 
 def _of_outputs(old: Check, new: Check) -> Iterator[Weakening]:

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from ..base.errors import HarnessError
+from ..base.errors import QuestionError
 from ..base.files import read_text
 from ..base.settings import Settings
 from ..binding.compiler import Shader
@@ -29,6 +29,7 @@ from ..verdict.claims import Break, Claims
 from ..verdict.holds import holds
 from ..verdict.survey import Survey
 from .coverage import coverage, terms
+from .policy import apply_policy
 from .tasks import Progress
 
 _MAX_SOURCE_KEPT = 20_000
@@ -52,9 +53,9 @@ def fill(
     check.notes += shader.notes
     if shader.module.problem:
         check.notes.append(f"{shader.module.problem}, so only names and trial runs were used")
-    plans, questions = plans_for(shader, lambda: progress(0))
+    plans = plans_for(shader, lambda: progress(0))
     check.notes += [note for plan in plans for note in plan.notes]
-    runnable = runnable_among(plans, questions)
+    runnable = runnable_among(plans)
     digest = _digest(shader)
     if shader.added:
         check.adapted_digest = _digest(shader, *(line.code for line in shader.added))
@@ -75,52 +76,72 @@ def fill(
     check.outputs = _summaries(sides)
     check.coverage, check.terms = coverage(plans, sides), terms(runnable, sides)
     _give_up_unsettled_laws(check, runnable, shader.spec)
+    check.warnings = _not_yet_said([each for plan in plans for each in plan.warnings], check)
+    apply_policy(check, shader, settings)
+    _count_as_unchecked(check)
     check.verdict = verdict_of(check.results)
-    for key in unsettled_outputs(check.results):
-        cause = "every bound is too wide to tell right from wrong, in all the families claimed"
-        error = plans[0].spec.error(f"{key} has no conclusive result: {cause}", "outputs", key)
-        questions.append(str(error))
-    check.message = "\n".join(questions)
-    if questions and check.verdict == "pass":
-        check.verdict = "error"
+    cause = "every bound is too wide to tell right from wrong, in all the families claimed"
+    check.message = "\n".join(
+        str(plans[0].spec.error(f"{key} has no conclusive result: {cause}", "outputs", key))
+        for key in unsettled_outputs(check.results)
+    )
     if check.findings:
         check.source = read_text(shader.spec.shader)[:_MAX_SOURCE_KEPT]
 
 
 def _give_up_unsettled_laws(check: Check, plans: list[Plan], stated: Spec) -> None:
     """An inferred law that no case could settle leaves its output unchecked, and is no error."""
-    inferred = {key for plan in plans for key in plan.spec.laws if key not in stated.laws}
+    inferred = {key for plan in plans for key in (*plan.spec.laws, *plan.spec.motions)}
+    inferred -= {*stated.laws, *stated.motions}
     unsettled = inferred.intersection(unsettled_outputs(check.results)) - {"gl_Position"}
     if not check.coverage or unsettled >= {output.name for output in check.outputs}:
         return
     check.results = [result for result in check.results if result.output not in unsettled]
     check.outputs = [output for output in check.outputs if output.name not in unsettled]
     for key in sorted(unsettled):
-        check.coverage.unchecked[key] = "no case settled whether it obeys the baking law"
+        check.coverage.unchecked[key] = "no case settled whether it obeys its law"
         whole = key.rpartition(".")[0]
         check.coverage.checked[:] = [k for k in check.coverage.checked if k not in (key, whole)]
 
 
-def plans_for(shader: Shader, progress: Callable[[], None]) -> tuple[list[Plan], list[str]]:
-    """A plan for each side of the shader's switches, and the questions that they leave open."""
-    if shader.spec.infer:
-        from ..inference.sides import infer_sides  # a shader with a spec starts sooner without it
-
-        plans = [inference.plan() for inference in infer_sides(shader, progress)]
-    else:
-        plans = stated_plans(shader)
-    questions = [question for plan in plans for question in plan.questions]
-    if questions and not shader.spec.lines:
-        questions.append("`glsl-harness init` writes a spec for the shader, for you to edit.")
-    return plans, questions
+def _not_yet_said(warnings: list[Finding], check: Check) -> list[Finding]:
+    """A warning adds nothing where an error names the same mistake in the same output."""
+    said = {(each.diagnosis, key) for each in check.findings for key in each.outputs}
+    distinct = {
+        (each.file, each.line, each.diagnosis, each.output): each for each in warnings[::-1]
+    }
+    return [
+        each for each in [*distinct.values()][::-1] if (each.diagnosis, each.output) not in said
+    ]
 
 
-def runnable_among(plans: list[Plan], questions: list[str]) -> list[Plan]:
-    """Those that claim something. If the first does not, only its questions are left."""
-    runnable = [plan for plan in plans if plan.spec.outputs or plan.spec.laws]
-    if not runnable or runnable[0] is not plans[0]:
-        raise HarnessError("\n".join(questions))
-    return runnable
+def _count_as_unchecked(check: Check) -> None:
+    """An output that is in doubt has not been shown to be right."""
+    assert check.coverage
+    coverage = check.coverage
+    for warning in check.warnings:
+        for key in warning.outputs:
+            coverage.unchecked[key] = f"it is in doubt [{warning.diagnosis}]"
+            coverage.checked[:] = [each for each in coverage.checked if each != key]
+            coverage.independent[:] = [each for each in coverage.independent if each != key]
+
+
+def plans_for(shader: Shader, progress: Callable[[], None]) -> list[Plan]:
+    """A plan for each side of the shader's switches."""
+    if not shader.spec.infer:
+        return stated_plans(shader)
+    from ..inference.sides import infer_sides  # a shader with a spec starts sooner without it
+
+    return [inference.plan() for inference in infer_sides(shader, progress)]
+
+
+def runnable_among(plans: list[Plan]) -> list[Plan]:
+    """Those that claim something. If the first checks no transform, only its doubts are left."""
+    if not plans[0].checks_a_transform:
+        doubts = (each.text.replace(": warning: ", ": ", 1) for each in plans[0].warnings)
+        ending = "None of its transforms can be checked until a spec says what is meant."
+        raise QuestionError("\n".join([*doubts, ending]))
+    return [plan for plan in plans if plan.spec.claims_something]
 
 
 def _report(progress: Progress, index: int, count: int, share: float) -> None:

@@ -244,15 +244,16 @@ def _outputs(target: Target, checks: Checks) -> set[tuple[Target, str]]:
 
 
 def _is_sound(checks: list[Check], before: list[Check]) -> bool:
-    """Every claim holds. A skip or an open question may remain, if it was there before."""
+    """Every claim holds, but for what failed before and has no fix. A skip may remain too."""
 
     def holds(new: Check, old: Check) -> bool:
-        if new.verdict == "error" and new.outputs and old.outputs:
-            is_failing = any(result.contradicts_claim for result in new.results)
-            return not is_failing and 0 < len(new.message.splitlines()) <= len(
-                old.message.splitlines()
-            )
-        return new.verdict == "pass" or new.verdict == old.verdict == "skip"
+        unmendable = {key for each in old.findings if not each.fix for key in each.outputs}
+        failing = {result.output for result in new.results if result.contradicts_claim}
+        if failing:
+            return failing <= unmendable
+        return new.verdict == "pass" or (
+            new.verdict == old.verdict and bool(new.outputs or new.passed_by)
+        )
 
     return all(holds(new, old) for new, old in zip(checks, before, strict=True))
 

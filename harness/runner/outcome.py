@@ -11,6 +11,7 @@ from ..base.errors import (
     HarnessError,
     MalformedError,
     NoTransformError,
+    QuestionError,
     UnsupportedError,
 )
 from ..base.files import shown, unsaved
@@ -43,6 +44,7 @@ def check_shader(
         status = "skip" if is_beside_the_point or isinstance(error, UnsupportedError) else "error"
         stopped = Check.stopped(target.name, name, status, str(error))
         stopped.optional = target.optional and not isinstance(error, MalformedError)
+        stopped.is_question = isinstance(error, QuestionError)
         return replace(stopped, notes=check.notes, samples=check.samples, coverage=check.coverage)
     return check
 

@@ -16,6 +16,7 @@ EVERY = "*"
 # In place of a claim.
 UNCHECKED = "unchecked"
 BAKING_LAW = "baking law"
+WORLD_MOTION = "world motion"
 
 
 class Constant(NamedTuple):
@@ -47,6 +48,7 @@ class Side:
     unchecked: tuple[str, ...] = ()
     laws: tuple[str, ...] = ()
     lines: Mapping[tuple[str, ...], int] = field(default_factory=dict)
+    motions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Spec:
     outputs: Mapping[str, Quantity] = field(default_factory=dict)
     unchecked: tuple[str, ...] = ()  # outputs that inference must leave alone
     laws: tuple[str, ...] = ()  # outputs that claim the baking law
+    motions: tuple[str, ...] = ()  # outputs that claim the law of world motion
     valid_for: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     breaks_on: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     versions: tuple[str, ...] = ()
@@ -95,9 +98,13 @@ class Spec:
             said |= {f"sides.{index}.{key}": value for key, value in _tables(side).items()}
         return sorted(f"{key} = {value}" for key, value in said.items() if value)
 
+    @property
+    def claims_something(self) -> bool:
+        return bool(self.outputs or self.laws or self.motions)
+
     def on_side(self, side: Side) -> "Spec":
         """The spec as it holds on one of its sides."""
-        replaced = {*side.outputs, *side.unchecked, *side.laws}
+        replaced = {*side.outputs, *side.unchecked, *side.laws, *side.motions}
         kept = {key: claim for key, claim in self.outputs.items() if key not in replaced}
         return replace(
             self,
@@ -105,6 +112,7 @@ class Spec:
             outputs={**kept, **side.outputs},
             unchecked=(*(key for key in self.unchecked if key not in replaced), *side.unchecked),
             laws=(*(key for key in self.laws if key not in replaced), *side.laws),
+            motions=(*(key for key in self.motions if key not in replaced), *side.motions),
             sides=(),
             lines={**self.lines, **{key: line for key, line in side.lines.items() if key}},
         )
@@ -121,4 +129,5 @@ def _tables(part: Spec | Side) -> dict[str, object]:
     said: dict[str, object] = {f"inputs.{key}": value for key, value in part.inputs.items()}
     said |= {f"outputs.{key}": claim for key, claim in part.outputs.items()}
     said |= {f"outputs.{key}": UNCHECKED for key in part.unchecked}
+    said |= {f"outputs.{key}": WORLD_MOTION for key in part.motions}
     return said | {f"outputs.{key}": BAKING_LAW for key in part.laws}

@@ -13,7 +13,7 @@ from ..model.stage_inputs import STAGE_INPUT_EXAMPLES, parse_stage_input
 from ..model.stages import STAGES
 from . import readers
 from .document import is_sidecar, lines_below, read_document
-from .model import BAKING_LAW, UNCHECKED, Constant, Input, Side, Spec
+from .model import BAKING_LAW, UNCHECKED, WORLD_MOTION, Constant, Input, Side, Spec
 from .words import folded
 
 MAX_SIDES = 16
@@ -36,7 +36,7 @@ def load_spec(path: Path, text: str | None = None, first_line: int = 1) -> Spec:
     if is_sidecar(path) and "shader" not in keys:
         raise spec.error('the spec does not name its shader: add shader = "relative/path"')
     for side in [spec.on_side(side) for side in spec.sides] or [spec]:
-        if not (side.outputs or side.laws or side.infer):
+        if not (side.claims_something or side.infer):
             message = "the spec claims no [outputs], so there is nothing to check"
             raise side.error(message, "outputs")
     return spec
@@ -71,6 +71,7 @@ def read_keys(spec: Spec, table: Mapping[str, object], allowed: Collection[str] 
         claims = fields["outputs"]
         fields["unchecked"] = tuple(key for key, claim in claims.items() if claim == UNCHECKED)
         fields["laws"] = tuple(key for key, claim in claims.items() if claim == BAKING_LAW)
+        fields["motions"] = tuple(key for key, claim in claims.items() if claim == WORLD_MOTION)
         fields["outputs"] = {key: q for key, q in claims.items() if isinstance(q, Quantity)}
     return replace(spec, **fields)
 
@@ -108,18 +109,18 @@ def _numbers(value: object) -> Iterator[float]:
 
 
 def parse_claim(value: object) -> Quantity | str:
-    """A value of [outputs]: a quantity, UNCHECKED or BAKING_LAW."""
+    """A value of [outputs]: a quantity, UNCHECKED or the name of a law."""
     if not isinstance(value, str):
         raise HarnessError('a claim is text, such as "normal in world"')
     text = folded(value)
-    if text in (UNCHECKED, BAKING_LAW):
+    if text in (UNCHECKED, BAKING_LAW, WORLD_MOTION):
         return text
     if text.startswith(f"{BAKING_LAW} "):
         raise HarnessError(f'the law holds in every space, so write only "{BAKING_LAW}"')
     space, _, rest = text.replace("-", " ").replace(" space ", " ").partition(" ")
     if space in SPACES and rest in KINDS and text not in KINDS:
         raise HarnessError(f"unknown quantity '{value}'; did you mean '{rest} in {space}'?")
-    return parse_quantity(text, claim=True, others=(UNCHECKED, BAKING_LAW))
+    return parse_quantity(text, claim=True, others=(UNCHECKED, BAKING_LAW, WORLD_MOTION))
 
 
 def _sides(spec: Spec, key: str, value: object) -> tuple[Side, ...]:
@@ -133,7 +134,8 @@ def _sides(spec: Spec, key: str, value: object) -> tuple[Side, ...]:
         side = read_keys(blank, table, ("inputs", "outputs"))
         if not side.inputs:
             raise side.error("a side needs the inputs that select it, as in inputs = { on = true }")
-        sides.append(Side(side.inputs, side.outputs, side.unchecked, side.laws, side.lines))
+        claims = (side.outputs, side.unchecked, side.laws)
+        sides.append(Side(side.inputs, *claims, side.lines, side.motions))
     return tuple(sides)
 
 

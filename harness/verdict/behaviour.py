@@ -65,7 +65,7 @@ def classify(spec: Spec, shader: Shader, names: Iterable[str]) -> list[Behaviour
         key = module.shader_name(variable.name)
         whole = tuple(range(variable.type.size * variable.length))
         if variable.name in rigs:
-            [output] = match_laws(replace(spec, laws=(key,)), shader)
+            [output] = match_laws(replace(spec, laws=(key,), motions=()), shader)
             found += probes[rigs[variable.name]].behaviours(output)
         elif variable.name in doubtful:
             found.append(Behaviour(key, variable, whole, "dead", "it has double precision"))

@@ -11,7 +11,7 @@ from ..binding.compiler import Shader
 from ..binding.defaults import refuse_unbound_geometry, vary_defaults
 from ..binding.dependence import is_written
 from ..binding.inputs import stages_of
-from ..binding.outputs import LAW, Output, match_laws, match_outputs
+from ..binding.outputs import LAW, MOTION, Output, match_laws, match_outputs
 from ..binding.own_geometry import starting_space
 from ..binding.rig import Rig, select
 from ..drivers.interface import COMPONENTS_AT_ONCE
@@ -23,6 +23,7 @@ from ..spec.model import Input, Spec
 from .baking import baked_space, baked_stages
 from .judge import Judgement
 from .mesh_use import MeshUse
+from .motion import WorldMotion
 from .twins import Twins
 
 # The spaces that lie at or beyond each place where a shader's own geometry can start.
@@ -40,7 +41,7 @@ class Judged(NamedTuple):
 
 
 class Law:
-    """The outputs that a spec holds to the baking law, and the programs that capture them.
+    """The outputs that a spec holds to a law, and the programs that capture them.
 
     These are linked and fed apart from the outputs with formulas, whose bits must not change.
     """
@@ -49,9 +50,14 @@ class Law:
         self.spec, self.shader = spec, shader
         self.space = baked_space(spec)
         self.outputs = [_written(shader, output) for output in _held_to_the_law(spec, shader)]
-        names = [output.variable.name for output in self.outputs]
-        self.rigs = varied_rigs(spec, shader, names)
-        for output in self.outputs:
+        self._baked = [output for output in self.outputs if output.claim == LAW]
+        self.rigs = varied_rigs(spec, shader, [output.variable.name for output in self._baked])
+        self.motions = {
+            output.key: WorldMotion(spec, shader, output)
+            for output in self.outputs
+            if output.claim == MOTION
+        }
+        for output in self._baked:
             rig = self.rigs[output.variable.name]
             if not has_transform(rig, self.space):
                 message = "the baking law needs a model, instance or bone matrix in [inputs]"
@@ -72,10 +78,14 @@ class Law:
     def judge(self, seed: int, cell: Cell, part: Part) -> Iterator[Judged]:
         """Every output, on one block of a row."""
         for rig in dict.fromkeys(self.rigs.values()):
-            outputs = [o for o in self.outputs if self.rigs[o.variable.name] is rig]
+            outputs = [o for o in self._baked if self.rigs[o.variable.name] is rig]
             yield from judge_by_law(
                 rig, make_scene(rig.setup, seed, cell, part), outputs, self.space
             )
+        for motion in self.motions.values():
+            scene, usable = bakeable(motion.rig, make_scene(motion.rig.setup, seed, cell, part))
+            actual, verdict = motion.judge(scene)
+            yield Judged(motion.output, actual, _only_where(usable, verdict))
 
 
 def judge_by_law(
@@ -89,9 +99,12 @@ def judge_by_law(
         return
     twins = Twins(rig, scene, space)
     for output in outputs:
-        ratio, conclusive, bound = twins.judge(output)
-        verdict = Judgement(np.where(usable, ratio, 0), conclusive & usable, bound)
+        verdict = _only_where(usable, twins.judge(output))
         yield Judged(output, select(twins.captured, output), verdict)
+
+
+def _only_where(usable: Array, verdict: Judgement) -> Judgement:
+    return Judgement(np.where(usable, verdict.ratio, 0), verdict.conclusive & usable, verdict.bound)
 
 
 def bakeable(rig: Rig, scene: Scene) -> tuple[Scene, Array]:

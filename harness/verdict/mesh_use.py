@@ -78,7 +78,9 @@ class MeshUse:
     def mixes_view_and_world(self) -> bool:
         """Whether it is a number that compares a vector in view space with one in the world."""
         certain = (c for c in self._conflicts if c.rule == "mixed-spaces" and not c.host)
-        spaces = ({self._types.vector(part).space for part in c.value.operands[:2]} for c in certain)
+        spaces = (
+            {self._types.vector(part).space for part in c.value.operands[:2]} for c in certain
+        )
         return self._types.vector(self._final).frame is None and {VIEW, WORLD} in spaces
 
     @property
@@ -90,7 +92,9 @@ class MeshUse:
     def has_threshold(self) -> bool:
         """Whether it tests a coordinate in object space, which a small probe may never cross."""
         parts = (part for value in self._values if value.op in _TESTS for part in value.operands)
-        return any(p.op == "member" and p.name != "w" and self._is_bare(p.operands[0]) for p in parts)
+        return any(
+            p.op == "member" and p.name != "w" and self._is_bare(p.operands[0]) for p in parts
+        )
 
     # Under scale.
 

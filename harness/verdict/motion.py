@@ -45,7 +45,9 @@ class WorldMotion:
         self.rig = Rig(replace(spec, outputs={}, geometry=""), shader, [output.variable.name])
         vary_defaults(self.rig, hold_placing=False)
         read = inputs_read(shader.module, output.variable, output.components)
-        free = [v for v in self.rig.unbound if _is_a_vector(v) and shader.module.key(v.name) in read]
+        free = [
+            v for v in self.rig.unbound if _is_a_vector(v) and shader.module.key(v.name) in read
+        ]
         rng = np.random.default_rng(0)
         self._vectors = {variable: np.append(rng.uniform(1, 3, 3), 1) for variable in free}
         self.rig = self._moving(dict.fromkeys(free, _WAYS["not at all"]))

@@ -180,8 +180,8 @@ def _count(
 
 
 def law_of(spec: Spec, shader: Shader) -> "Law | None":
-    """None if the spec holds nothing to the baking law. Such a check need not import it."""
-    if not spec.laws and spec.geometry in ("", "own"):
+    """None if the spec holds nothing to a law. Such a check need not import it."""
+    if not (spec.laws or spec.motions) and spec.geometry in ("", "own"):
         return None
     from .law import Law
 

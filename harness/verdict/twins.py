@@ -121,7 +121,7 @@ class Twins:
         if not verdict.failed.any() or "normal" not in self.baking.kinds or self.baking.is_rigid:
             return verdict
         use = MeshUse(self.rig.spec, self.rig.shader.module, output.variable, output.components)
-        if use.lights_unnormalised:
+        if use.lights_unnormalised and not use.excuses_length:
             return verdict  # a direction may have any length, but a cosine may not
         other = self.unnormalised.judge(actual, output)
         closer = (other.failed.sum(axis=1) < verdict.failed.sum(axis=1))[:, None]

@@ -4,22 +4,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
 
+from ...geometry.types import turned
 from ...glsl.syntax import Expression
 from ...model.stages import STAGES
 from ..goals import Goal
-from .code import Code, product, scaled
-from .draft import VECTORS, Draft, Move, Product, rank
+from .code import Code, product
+from .draft import ROLES, VECTORS, Draft, Move, Product, rank
 from .forms import form_for, peeled, substitutions
-from .meaning import ROLES
 from .outline import stretch
 from .patch import CannotEditError, Change
 from .pool import Pool
-from .twins import PointTwin
 
 
 def rechain(draft: Draft, pool: Pool) -> Iterator[Move]:
     for goal, result in draft.results.items():
-        for kind, met in draft.meaning.met[result].items() if result else ():
+        for kind, met in draft.types.stages_met(result).items() if result else ():
             if kind in ROLES and goal.starts_in_object(kind) and goal.is_made_from(kind):
                 yield from _Chain(draft, pool, goal, kind, met).moves()
     for each in draft.products:
@@ -42,7 +41,7 @@ class _Chain:
             for each in draft.products
             if each.vector is not None
             and goal in draft.reached(each.node)
-            and kind in draft.meaning.kinds[draft.value(each.operands[each.vector])]
+            and kind in draft.parts(draft.value(each.operands[each.vector]))
         ]
 
     def moves(self) -> list[Move]:
@@ -57,10 +56,6 @@ class _Chain:
             for node in self._ends():
                 with suppress(CannotEditError):
                     yield self._wrapped(node)
-            with suppress(CannotEditError):
-                yield from self._as_the_position()
-        with suppress(CannotEditError):
-            yield from self._scaled()
         for each in reversed(self.products):
             with suppress(CannotEditError):
                 yield from self._respelled(each)
@@ -81,14 +76,14 @@ class _Chain:
         return _space_after(met) != _space_after(self.wanted)
 
     def _wanted(self) -> list[str]:
-        draft, meaning = self.draft, self.draft.meaning
+        draft = self.draft
         stages = self.goal.stages()
         if stages is None:
-            met = meaning.met[draft.position] if draft.position else {}
+            met = draft.types.stages_met(draft.position) if draft.position else {}
             placing = met.get("position") or self.goal.rig.setup.chain
             stages = [stage for stage in placing if not STAGES[stage].camera]
             stages += [s for s in self.met if self.role == "position" or not _projects(s)]
-        held = {factor.stage for key in meaning.sources for factor in meaning.input_form(key)}
+        held = draft.types.givens.stages
         return sorted(held.intersection(stages), key=rank)
 
     def _move(
@@ -106,7 +101,7 @@ class _Chain:
         """One more factor, next to the first matrix that acts after it."""
         draft, dialect = self.draft, self.draft.dialect
         assert each.vector is not None
-        before = draft.meaning.met[draft.value(each.operands[each.vector])][self.kind]
+        before = draft.types.stages_met(draft.value(each.operands[each.vector]))[self.kind]
         if any(rank(stage) > rank(self.missing[0]) for stage in before):
             return
         matrices = [index for index in draft.matrices(each) if draft.acting(each, index)]
@@ -141,7 +136,7 @@ class _Chain:
         for node in reversed(draft.suspects):
             value = draft.value(node)
             value = value.operands[0] if value.op == "narrow" else value
-            is_input = value.op == "input" and self.kind in draft.meaning.kinds[value]
+            is_input = value.op == "input" and self.kind in draft.parts(value)
             is_read = is_input and node.kind not in ("assignment", "group")
             if is_read and self.goal in draft.reached(node):
                 yield draft.narrowed(node) or node
@@ -161,47 +156,12 @@ class _Chain:
             new = product([dialect.sized(spelled.code, 4), old])
         return self._move(node, new, draft.after(spelled.needs, node, draft.put(node, new)), node)
 
-    def _as_the_position(self) -> Iterator[Move]:
-        """Where the stage is no one matrix, as in a skin that adds up transformed points."""
-        draft, wanted = self.draft, frozenset(self.missing)
-        if self.role not in VECTORS:
-            return
-        points = [
-            node
-            for node in draft.outline.statements
-            if draft.places(node)
-            and draft.value(node).type.is_vector
-            and draft.meaning.met[draft.value(node)].get("position") == wanted
-        ]
-        outermost = [node for node in points if draft.outline.parents.get(node) not in points]
-        for node in self._reads() if outermost else ():
-            twin = PointTwin(draft, self.role, outermost[-1], draft.split(node)[0])
-            new = twin.of(outermost[-1])
-            if draft.code(node).size == 4:
-                new = new.inside("vec4(", f", {draft.split(node)[1]})", 4)
-            changes = (*twin.changes, *draft.after(twin.needs, node, draft.put(node, new)))
-            yield self._move(node, new._replace(helpers=new.helpers | twin.helpers), changes, node)
-
-    def _scaled(self) -> Iterator[Move]:
-        """Where the position meets a scale along the axes, and this vector does not."""
-        draft = self.draft
-        nodes = (node for node in draft.outline.statements if node.text in ("*", "*="))
-        factors = (factor for node in nodes if draft.places(node) for factor in node.operands)
-        for scale in filter(draft.is_scale, factors) if self.role in VECTORS else ():
-            if self.goal in draft.reached(scale):
-                continue
-            for node in self._reads():
-                what = f"{{it}} never meets the scale {draft.code(scale).text}"
-                cause = draft.cause("missing-matrix", self.role, node, what)
-                new = scaled(draft.code(node), draft.code(scale), self.role)
-                yield Move(cause, node, (draft.put(node, new),), evident=not self.missing)
-
     def _respelled(self, each: Product) -> Iterator[Move]:
         """All of a product's matrices, replaced by those that should be there."""
         draft, matrices = self.draft, self.draft.matrices(each)
         assert each.vector is not None
         own = [factor.stage for index in matrices for factor in draft.acting(each, index)]
-        before = draft.meaning.met[draft.value(each.operands[each.vector])][self.kind]
+        before = draft.types.stages_met(draft.value(each.operands[each.vector]))[self.kind]
         elsewhere = before | (self.met - set(own))
         stages = [stage for stage in self.wanted if stage not in elsewhere]
         if stages[::-1] == own or len(matrices) != matrices[-1] - matrices[0] + 1:
@@ -224,7 +184,7 @@ class _Chain:
             return
         form = form_for(self.role, stages)
         if matrices[0] > each.vector:
-            form = tuple(f._replace(transposed=not f.transposed) for f in reversed(form))
+            form = turned(form, False, True)
         linear = self.role in VECTORS and not any(map(_projects, stages))
         try:
             spelled = self.pool.spell(form, each.node, linear=linear)

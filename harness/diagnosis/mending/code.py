@@ -79,12 +79,6 @@ def product(factors: Iterable[Code]) -> Code:
     return Code(text, max(factor.size for factor in listed), PRODUCT, helpers)
 
 
-def scaled(vector: Code, scale: Code, role: str) -> Code:
-    """A vector on a mesh that is scaled along its axes."""
-    text = f"{vector.within(PRODUCT)} {'/' if role == 'normal' else '*'} {scale.within(PRIMARY)}"
-    return Code(text, 3, LOOSE, vector.helpers)  # M * v * s would scale after the matrix
-
-
 class Dialect:
     """The matrix functions that all of a shader's versions have, and stand-ins for the rest."""
 

@@ -36,7 +36,7 @@ def _w(draft: Draft, node: Expression) -> Iterator[Move]:
     """A point needs w = 1, and a direction w = 0."""
     if (node.kind, node.text) != ("call", "vec4") or len(node.operands) < 2:
         return
-    last, role = node.operands[-1], draft.meaning.role(draft.value(node))
+    last, role = node.operands[-1], draft.role(draft.value(node))
     w = draft.value(last).number
     if w == 0 and role in ("position", ""):
         mistake, new, what = (
@@ -92,16 +92,16 @@ def _translation(draft: Draft, each: Product) -> Iterator[Move]:
 def _squared_scale(draft: Draft, each: Product) -> Iterator[Move]:
     """Dividing by each column's squared length stands in for the inverse transpose."""
     assert each.vector is not None
-    matrices, meaning, outline = draft.matrices(each), draft.meaning, draft.outline
+    matrices, outline = draft.matrices(each), draft.outline
     if each.role != "normal" or matrices[-1] + 1 != each.vector:
         return
-    stages = draft.form(each.operands[matrices[-1]])
+    stages = draft.stages(draft.value(each.operands[matrices[-1]]))
     earlier = set(upstream(draft.value(each.operands[each.vector])))
     for node in draft.suspects:
         if node.text not in ("/", "/=") or draft.value(node) not in earlier:
             continue
         divisor = draft.value(node.operands[1])
-        if not divisor.type.is_vector or meaning.kinds[divisor] or meaning.forms[divisor] != stages:
+        if not divisor.type.is_vector or draft.parts(divisor) or draft.stages(divisor) != stages:
             continue
         what = "{it} stands in for the inverse transpose, which it equals only without shear"
         cause = draft.cause("squared-scale", "normal", node, what)
@@ -122,7 +122,7 @@ def _guard(draft: Draft, node: Expression) -> Iterator[Move]:
     for index, (limit, measure) in enumerate((node.operands, node.operands[::-1])):
         threshold, value = draft.value(limit).number, draft.value(measure)
         is_measure = value.op == "call" and value.name in ("length", "dot", "abs", "determinant")
-        if threshold and 0 < threshold < 1 and is_measure and draft.meaning.moves(value):
+        if threshold and 0 < threshold < 1 and is_measure and draft.stages(value):
             is_long_enough = (node.text[0] == ">") == bool(index)
             text = f"{draft.outline.text(measure)} {'>' if is_long_enough else '<='} 0.0"
             cause = draft.cause("length-guard", "", node, "The guard {it} trips on a sound vector")
@@ -135,7 +135,7 @@ def _remap(draft: Draft, node: Expression) -> Iterator[Move]:
     if node.text not in ("+", "-", "+=", "-=") or len(node.operands) != 2:
         return
     for offset, rest in (node.operands, node.operands[::-1]):
-        met = draft.meaning.met[draft.value(rest)].get("position", ())
+        met = draft.types.stages_met(draft.value(rest)).get("position", ())
         if not draft.value(offset).number or all(STAGES[s].sample != "projection" for s in met):
             continue
         parts = (part.operands[0] for part in rest.walk() if part.kind == "member")
@@ -153,12 +153,12 @@ def _results(draft: Draft) -> list[Expression]:
     written = [node for goal in draft.goals for node in draft.last_write(goal)]
     products = [draft.narrowed(each.node) or each.node for each in reversed(draft.products)]
     nodes = dict.fromkeys([*crosses, *written, *products])
-    return [node for node in nodes if draft.meaning.role(draft.value(node)) in (*VECTORS, "plane")]
+    return [node for node in nodes if draft.role(draft.value(node)) in (*VECTORS, "plane")]
 
 
 def _length(draft: Draft, pool: Pool, node: Expression) -> Iterator[Move]:
     value, parent = draft.value(node), draft.outline.parent(node)
-    role, evident = draft.meaning.role(value), draft.diagnosed(node, "not-normalized")
+    role, evident = draft.role(value), draft.diagnosed(node, "not-normalized")
     if not value.type.is_vector or (parent and parent.text == "normalize"):
         return
     code = draft.code(node)
@@ -197,13 +197,13 @@ def _mirror_sign(draft: Draft, pool: Pool, node: Expression) -> Iterator[Move]:
     goals = [goal for goal in draft.reached(node) if not goal.fails_on("pose")]
     if not value.type.is_vector or not any(goal.fails_on("mirror") for goal in goals):
         return
-    met = {stage for own in draft.meaning.met[value].values() for stage in own}
+    met = {stage for own in draft.types.stages_met(value).values() for stage in own}
     for stages in ([s for s in met if not STAGES[s].camera], list(met)):
         with suppress(CannotEditError):
             form = form_for("position", sorted(stages, key=rank))
             sign = draft.dialect.mirror_sign(pool.any_form(form, node))
             what = "{it} has the wrong sign wherever the matrix mirrors"
-            cause = draft.cause("mirror-sign", draft.meaning.role(value), node, what)
+            cause = draft.cause("mirror-sign", draft.role(value), node, what)
             change = draft.put(node, product([draft.code(node), sign]))
             evident = not any(goal.fails_on("shear") for goal in goals)
             yield Move(cause, node, (change,), sign.helpers, evident)
@@ -212,13 +212,11 @@ def _mirror_sign(draft: Draft, pool: Pool, node: Expression) -> Iterator[Move]:
 
 def _handedness(draft: Draft, pool: Pool, node: Expression) -> Iterator[Move]:
     """A tangent's w says on which side its bitangent lies."""
-    meaning, role = draft.meaning, draft.meaning.role(draft.value(node))
+    role = draft.role(draft.value(node))
     for key, value in draft.module.used_inputs.items():
-        if meaning.role(value) != "tangent" or value.type.name != "vec4":
+        if draft.role(value) != "tangent" or value.type.name != "vec4":
             continue
         cause = draft.cause("lost-handedness", role, node, f"{{it}} ignores {key}.w")
-        if draft.is_inferred and _may_be_padding(draft, key):
-            continue
         handedness = Code(f"{key}.w", 1)
         if node.text == "cross" and role == "bitangent":
             change = draft.put(node, product([draft.code(node), handedness]))
@@ -227,11 +225,3 @@ def _handedness(draft: Draft, pool: Pool, node: Expression) -> Iterator[Move]:
         else:
             continue
         yield Move(cause, node, (change,), changes_rest=True)
-
-
-def _may_be_padding(draft: Draft, tangent: str) -> bool:
-    """A mesh whose normal is a vec4 too may fill both up with 0, unless the shader reads w."""
-    inputs, meaning = draft.module.used_inputs, draft.meaning
-    is_padded = any(meaning.role(v) == "normal" and v.type.rows == 4 for v in inputs.values())
-    members = (v for v in upstream(*draft.module.flow.outputs.values()) if v.op == "member")
-    return is_padded and not any("w" in v.name and v.operands[0].name == tangent for v in members)

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -10,21 +10,39 @@ from typing import NamedTuple
 from ...base.files import read_text
 from ...base.rewriting import Splice, offset_of, spliced
 from ...binding.compiler import Shader
+from ...binding.dependence import value_of
+from ...geometry.solver import solve
+from ...geometry.types import Factor, turned
 from ...glsl.syntax import Expression, Statement
 from ...glsl.tokens import strip_comments
-from ...glsl.values import Value, upstream
+from ...glsl.values import Value, inputs_of, upstream
 from ...glsl.versions import parse_version
 from ...model.stages import STAGES
 from ...spec.model import Input
-from ..goals import Goal, part_name, value_of
+from ..goals import Goal, part_name
 from .code import PRIMARY, Code, Dialect, Helper, binding_of
-from .meaning import Form, Meaning, turned
 from .outline import Outline, bare, factors_of, multiplies
 from .patch import CannotEditError, Change, Patch
 from .supplied import engine_inputs, supplied_sizes
 from .unseen import Unseen
 
 VECTORS = ("normal", "tangent", "bitangent", "direction")
+# What a vector is, by the input that it is made from. Of several, the first in this order wins:
+# a point may be pushed along its normal, and a tangent made perpendicular to it.
+ROLES = {
+    "position": "position",
+    "eye": "position",
+    "light position": "position",
+    "bitangent": "bitangent",
+    "tangent": "tangent",
+    "normal": "normal",
+    "face normal": "normal",
+    "plane": "plane",
+    "direction": "direction",
+    "light": "direction",
+}
+
+Form = tuple[Factor, ...]  # a product of stages, as it is written from left to right
 
 
 class Cause(NamedTuple):
@@ -81,9 +99,8 @@ class Draft:
         self.outline = Outline(self.module, patch.text)
         self.unseen = Unseen(shader, self.outline)
         self.supplied = supplied_sizes(shader)
-        self.meaning = Meaning(
-            self.module, {**engine_inputs(shader), **sources}, shader.spec.upload
-        )
+        inputs = {**engine_inputs(shader), **sources}
+        self.types = solve(self.module, replace(shader.spec, inputs=inputs))
         self.causes: list[Cause] = []  # all that were thought of, even if no edit can be written
         self.evident: list[Cause] = []  # those that the data flow itself shows
         self.is_inferred = shader.spec.infer
@@ -92,11 +109,37 @@ class Draft:
             f.name for f in self.module.functions if [p.type.name for p in f.parameters] == ["mat3"]
         )
         self.dialect = Dialect(versions, set(own))
-        self.results = {goal: value_of(self.module, goal.output) for goal in goals}
+        self.results = {
+            goal: value_of(self.module, goal.output.variable, goal.output.components)
+            for goal in goals
+        }
         self.position = self.module.output("gl_Position")
-        self.meaning.learn(*filter(None, self.results.values()))
         self._reach = {goal: set(upstream(v)) if v else set() for goal, v in self.results.items()}
         self._placing = set(upstream(self.position)) if self.position else set()
+
+    # Types.
+
+    def form_of(self, value: Value) -> Form:
+        """The stages that a matrix holds."""
+        return _as_written(self.types.matrix(value).factors)
+
+    def input_form(self, key: str) -> Form:
+        return _as_written(self.types.givens.matrix(key).factors)
+
+    def parts(self, value: Value) -> frozenset[str]:
+        """The kinds of input that a vector, or a tangent frame, is a combination of."""
+        return self.types.vector(value).parts
+
+    def role(self, value: Value) -> str:
+        """position, normal, tangent, bitangent, direction or plane; empty if it is not known."""
+        return next((role for kind, role in ROLES.items() if kind in self.parts(value)), "")
+
+    def is_blended(self, value: Value) -> bool:
+        return "weights" in self.types.stages_met(value)
+
+    def stages(self, value: Value) -> set[str]:
+        """Those whose matrices reach a value in any way."""
+        return {stage for key in inputs_of([value]) for stage in self.types.givens.stages_of(key)}
 
     # Expressions.
 
@@ -107,7 +150,7 @@ class Draft:
         return self.module.flow.values[node][-1]
 
     def form(self, node: Expression) -> Form:
-        return self.meaning.forms[self.value(node)]
+        return self.form_of(self.value(node))
 
     def code(self, node: Expression) -> Code:
         kind = self.value(node).type
@@ -138,11 +181,12 @@ class Draft:
             return None
         operands = factors_of(node)
         values = [self.value(operand) for operand in operands]
-        kinds, forms = self.meaning.kinds, self.meaning.forms
         vectors = [
-            i for i, v in enumerate(values) if v.type.is_vector or (kinds[v] and v.type.is_matrix)
+            i
+            for i, v in enumerate(values)
+            if v.type.is_vector or (self.parts(v) and v.type.is_matrix)
         ]
-        if not any(v.type.is_matrix and forms[v] and not kinds[v] for v in values):
+        if not any(self.form_of(v) for v in values):
             return None
         if not vectors:
             return Product(node, operands, None, "")
@@ -159,7 +203,7 @@ class Draft:
         return turned(self.form(product.operands[index]), False, on_right)
 
     def _role(self, node: Expression, vector: Expression) -> str:
-        roles = {self.meaning.role(value) for value in self.module.flow.values[vector]} - {""}
+        roles = {self.role(value) for value in self.module.flow.values[vector]} - {""}
         if len(roles) > 1:
             return "several"
         role = next(iter(roles), "")
@@ -177,14 +221,8 @@ class Draft:
 
     def moves_on(self, value: Value) -> bool:
         """Whether a value is the product of a vector with one more stage's matrix."""
-        forms = (self.meaning.forms[each] for each in value.operands if each.type.is_matrix)
+        forms = (self.form_of(each) for each in value.operands if each.type.is_matrix)
         return value.op == "*" and any(forms)
-
-    def is_scale(self, node: Expression) -> bool:
-        """Whether a factor is a stage's scale along the three axes."""
-        value = self.value(node)
-        is_of_stage = bool(self.meaning.forms[value]) and not self.meaning.kinds[value]
-        return value.type.name == "vec3" and is_of_stage
 
     def places(self, node: Expression) -> bool:
         """Whether an expression has a part in gl_Position."""
@@ -330,6 +368,10 @@ def subject_of(stage: str) -> str:
 def rank(stage: str) -> int:
     """Stages act on a vertex in the order of their ranks."""
     return list(STAGES).index(STAGES[stage].replaces or stage)
+
+
+def _as_written(factors: Iterable[Factor]) -> Form:
+    return tuple(factor for factor in factors if factor.stage)[::-1]
 
 
 def _shortened(text: str) -> str:

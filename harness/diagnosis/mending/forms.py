@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import groupby
 
+from ...geometry.types import Factor, turned
 from ...glsl.syntax import Expression
 from ...model.stages import STAGES
 from .code import PRIMARY, Code, product
 from .draft import VECTORS, Cause, Draft, Move, Product, subject_of
-from .meaning import Factor, turned
 from .outline import bare, stretch
 from .patch import CannotEditError, Change
 from .pool import Pool
@@ -49,7 +49,7 @@ def _argument(draft: Draft, pool: Pool, call: Expression) -> Iterator[Move]:
     if function is None:
         return
     values = {node: draft.value(node) for node in call.operands}
-    roles = {draft.meaning.role(value) for value in values.values() if value.type.is_vector}
+    roles = {draft.role(value) for value in values.values() if value.type.is_vector}
     matrices = [node for node, value in values.items() if value.type.is_matrix and draft.form(node)]
     if len(matrices) != 1 or len(roles) != 1 or not roles <= set(VECTORS):
         return
@@ -71,7 +71,7 @@ def _runs(draft: Draft, each: Product) -> Iterator[list[int]]:
 
     def form(index: int) -> object:
         factors = draft.acting(each, index) if index in matrices else ()
-        forms = {factor[1:] for factor in factors}
+        forms = {(factor.inverted, factor.transposed) for factor in factors}
         return (forms if len(forms) == 1 else index) if factors else None
 
     return (list(run) for key, run in groupby(range(len(each.operands)), form) if key is not None)
@@ -88,8 +88,9 @@ def _needed(draft: Draft, each: Product, run: list[int]) -> Turn | None:
     is_normal = each.role in ("normal", "plane")
     starts_in_object = all(goal.starts_in_object(each.role) for goal in goals)
     assert each.vector is not None
-    has_moved = draft.meaning.moves(draft.value(each.operands[each.vector])) or len(factors) > 1
-    for stage, inverted, transposed in factors:
+    has_moved = draft.stages(draft.value(each.operands[each.vector])) or len(factors) > 1
+    for factor in factors:
+        stage, inverted, transposed = factor.stage, factor.inverted, factor.transposed
         backwards = not starts_in_object and not STAGES[stage].camera
         if STAGES[stage].camera and not transposed:
             continue
@@ -143,8 +144,8 @@ class _Rewrite:
         if self.turn == _TRANSPOSE and len(self.run) == len(each.operands) - 1:
             with suppress(CannotEditError):
                 yield self._swapped()
-        blended = any(draft.meaning.is_blended(draft.value(node)) for node in self.nodes)
-        is_mixed = len({factor[1:] for factor in self.form}) > 1
+        blended = any(draft.is_blended(draft.value(node)) for node in self.nodes)
+        is_mixed = len({(factor.inverted, factor.transposed) for factor in self.form}) > 1
         keeps_blend = blended and any(goal.blends_well for goal in draft.reached(each.node))
         if each.role == "normal" and self.turn == _BOTH and (keeps_blend or is_mixed):
             with suppress(CannotEditError):
@@ -270,7 +271,7 @@ def _frame(draft: Draft, pool: Pool, each: Product) -> Iterator[Move]:
     value = draft.value(frame)
     if each.vector != len(each.operands) - 1 or (value.op, len(value.operands)) != ("construct", 3):
         return
-    roles = list(map(draft.meaning.role, value.operands))
+    roles = list(map(draft.role, value.operands))
     if value.type.name != "mat3" or "normal" not in roles or not set(roles) <= set(VECTORS):
         return
     if frame.text == "mat3":

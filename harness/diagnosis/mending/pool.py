@@ -6,12 +6,12 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
+from ...geometry.types import Factor, turned
 from ...glsl.syntax import Declaration, Expression, Statement
 from ...glsl.values import Value, inputs_of
 from ...model.stages import STAGES
-from .code import Code, product
-from .draft import Draft
-from .meaning import Factor, Form, turned
+from .code import Code
+from .draft import Draft, Form
 from .patch import CannotEditError
 
 _TURNS = ((False, False), (False, True), (True, True), (True, False))
@@ -95,19 +95,18 @@ class Pool:
 
     @cached_property
     def _matrices(self) -> list[Matrix]:
-        found = [*self._inputs(), *self._locals(), *self._selections(), *self._from_parts()]
+        found = [*self._inputs(), *self._locals(), *self._selections()]
         return [matrix for matrix in found if matrix.form]
 
     def _inputs(self) -> Iterator[Matrix]:
-        module, meaning = self.draft.module, self.draft.meaning
+        draft, module = self.draft, self.draft.module
         for key, member in module.members.items():
             root = module.declarations[key.partition(".")[0]]
-            is_part = key in module.used_inputs and meaning.is_part(module.used_inputs[key])
-            if member.type.is_matrix and not root.type.dimensions and not is_part:
+            if member.type.is_matrix and not root.type.dimensions:
                 is_set = key in module.used_inputs or not self.draft.is_inferred
-                yield Matrix(Code(key, member.type.columns), meaning.input_form(key), is_set)
+                yield Matrix(Code(key, member.type.columns), draft.input_form(key), is_set)
         for name, size in self.draft.supplied.items():
-            yield Matrix(Code(name, size), meaning.input_form(name))
+            yield Matrix(Code(name, size), draft.input_form(name))
 
     def _locals(self) -> Iterator[Matrix]:
         outline, writes = self.draft.outline, self.draft.module.flow.writes
@@ -115,7 +114,7 @@ class Pool:
         for variable, value in {w.variable: w.value for w in writes if not w.path}.items():
             if isinstance(variable, Declaration) and variable in declared and self._is_whole(value):
                 code = Code(variable.name, variable.type.columns)
-                yield Matrix(code, self.draft.meaning.forms[value], variable=variable)
+                yield Matrix(code, self.draft.form_of(value), variable=variable)
 
     def _selections(self) -> Iterator[Matrix]:
         """Such as `models[gl_InstanceID]`, `mat4(c0, c1, c2, c3)` or `skinMatrix()`."""
@@ -128,27 +127,15 @@ class Pool:
                     with suppress(CannotEditError):
                         yield Matrix(draft.code(node), draft.form(node))
 
-    def _from_parts(self) -> Iterator[Matrix]:
-        """Such as `translation * rotation * scale`, as the position meets them."""
-        draft = self.draft
-        for each in filter(
-            None, map(draft.product, filter(draft.places, draft.outline.statements))
-        ):
-            parts = [node for node in each.operands if draft.meaning.is_part(draft.value(node))]
-            with suppress(CannotEditError):
-                if parts:
-                    yield Matrix(product(map(draft.code, parts)), draft.form(parts[0]))
-
     def _is_whole(self, value: Value) -> bool:
         """Whether it is a stage's whole matrix, and not one bone of several or a frame."""
-        meaning = self.draft.meaning
-        meaning.learn(value)
-        if not value.type.is_matrix or meaning.kinds[value] or meaning.is_part(value):
+        draft = self.draft
+        if not value.type.is_matrix or draft.parts(value):
             return False
-        if not any(STAGES[factor.stage].per_bone for factor in meaning.forms[value]):
+        if not any(STAGES[factor.stage].per_bone for factor in draft.form_of(value)):
             return True
         inputs = inputs_of(self.draft.module.flow.outputs.values()).values()
-        return meaning.is_blended(value) or not any(map(meaning.is_blended, inputs))
+        return draft.is_blended(value) or not any(map(draft.is_blended, inputs))
 
 
 def _same(form: Form, wanted: Form, linear: bool) -> bool:

@@ -7,8 +7,7 @@ from contextlib import suppress
 from ...glsl.syntax import Expression
 from ...glsl.values import Value, upstream
 from .code import Code
-from .draft import VECTORS, Draft, Move
-from .meaning import ROLES
+from .draft import ROLES, VECTORS, Draft, Move
 from .patch import CannotEditError
 from .pool import Pool
 
@@ -26,7 +25,7 @@ def reread(draft: Draft, pool: Pool) -> Iterator[Move]:
 def _kind(draft: Draft, value: Value) -> str:
     """The kind of quantity that an input is; empty for any other value."""
     value = value.operands[0] if value.op == "narrow" else value
-    return str(getattr(draft.meaning.source(value.name), "kind", "")) if value.op == "input" else ""
+    return draft.types.givens.kind_of(value.name) if value.op == "input" else ""
 
 
 def _instance(draft: Draft, node: Expression) -> Iterator[Move]:
@@ -34,10 +33,10 @@ def _instance(draft: Draft, node: Expression) -> Iterator[Move]:
     if node.kind != "index" or not draft.value(node.operands[0]).type.dimensions:
         return
     array, index = draft.value(node.operands[0]), node.operands[1]
-    keys = [key for key in draft.meaning.sources if array.name in (key, key.rpartition(".")[0])]
-    if all(
-        f.stage not in ("instance", "model") for key in keys for f in draft.meaning.input_form(key)
-    ):
+    keys = [
+        key for key in draft.types.givens.sources if array.name in (key, key.rpartition(".")[0])
+    ]
+    if all(f.stage not in ("instance", "model") for key in keys for f in draft.input_form(key)):
         return
     others = [
         draft.module.text(other.operands[1])
@@ -59,7 +58,7 @@ def _suspect_quaternion_sign(draft: Draft, node: Expression) -> None:
     if node.text not in ("+", "+=") or not any(each and each.dual for each in encodings):
         return
     blend = draft.value(node)
-    is_blend = draft.meaning.is_blended(blend) and draft.meaning.moves(blend)
+    is_blend = draft.is_blended(blend) and draft.stages(blend)
     if is_blend and all(value.name != "dot" for value in upstream(blend)):
         what = "{it} blends quaternions as they come, though q and -q are one rotation"
         draft.cause("quaternion-sign", "", node, what)
@@ -103,11 +102,11 @@ def _palette_limit(draft: Draft, node: Expression) -> Iterator[Move]:
     if node.kind != "binary" or node.text not in ("<", ">=", ">", "<="):
         return
     joint, limit = map(draft.value, node.operands)
-    if not limit.number or limit.number < 2 or draft.meaning.met[joint].keys() != {"joints"}:
+    if not limit.number or limit.number < 2 or draft.types.stages_met(joint).keys() != {"joints"}:
         return
     for key, member in draft.module.members.items():
         size = member.type.dimensions[0] if member.type.dimensions else None
-        is_palette = any(factor.stage == "bones" for factor in draft.meaning.input_form(key))
+        is_palette = any(factor.stage == "bones" for factor in draft.input_form(key))
         if size and is_palette and limit.number < (end := size - (node.text in (">", "<="))):
             what = f"The guard {{it}} leaves out the last of the {size} bones"
             cause = draft.cause("wrong-index", "", node, what)
@@ -126,11 +125,13 @@ def _attribute(draft: Draft, node: Expression) -> Iterator[Move]:
     value = draft.value(node)
     kind = _kind(draft, value)
     for key, member in draft.module.members.items():
-        other = str(getattr(draft.meaning.source(key), "kind", ""))
+        other = draft.types.givens.kind_of(key)
         if key == node.text or member.storage != "in" or member.type != value.type:
             continue
         claimed = {goal.output.claim.kind for goal in draft.reached(node)}
-        is_lacking = all(other not in draft.meaning.met[r] for r in draft.results.values() if r)
+        is_lacking = all(
+            other not in draft.types.stages_met(r) for r in draft.results.values() if r
+        )
         is_claimed = other in claimed and kind in ROLES and other in ("position", *VECTORS)
         if (is_claimed and kind not in claimed) or (kind in _SKIN and other == kind):
             what = f"It reads {{it}} where {key} belongs"

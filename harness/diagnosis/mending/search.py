@@ -37,7 +37,9 @@ _ADDITIVE = ("missing-inverse-transpose", "normal-matrix-on-tangent", "transpose
 class Mended(NamedTuple):
     """What a search found."""
 
-    patch: Patch | None  # only if the patched shader passes, and is otherwise as it was
+    patch: (
+        Patch | None
+    )  # only if every output that it reaches passes, and the rest are as they were
     proven: list[Cause]  # editing these made some output pass
     suspected: list[Cause]  # every one that the data flow suggested
     evident: list[Cause]  # those of them that it shows
@@ -79,6 +81,7 @@ class Search:
         proven: list[Cause] = []
         suspected: list[Cause] = []
         evident: list[Cause] = []
+        finished: tuple[Patch, list[Cause]] | None = None
         with self._shaders:
             for _ in range(MAX_STEPS):
                 draft = Draft(state.shader, state.patch, self._sources(), self._goals(state))
@@ -91,16 +94,20 @@ class Search:
                 proven += [move.cause for move in moves]
                 if not any(state.failures):
                     return Mended(state.patch, proven, suspected, evident)
-        failing = {key for failures in state.failures for key, _ in failures}
-        if not self._passing:
-            proven = [cause for cause in proven if not failing.issuperset(cause.outputs)]
-        return Mended(None, proven + self._passing, suspected, evident)
+                # A mistake that cannot be mended must not withhold the fix for another output.
+                if _failing(state).isdisjoint(key for cause in proven for key in cause.outputs):
+                    finished = state.patch, list(proven)
+        if self._passing:
+            return Mended(None, proven + self._passing, suspected, evident)
+        if finished:
+            return Mended(*finished, suspected, evident)
+        proven = [cause for cause in proven if not _failing(state).issuperset(cause.outputs)]
+        return Mended(None, proven, suspected, evident)
 
     def _sources(self) -> dict[str, Input]:
         sources: dict[str, Input] = {}
         for survey, *_ in self._sides:
-            for rig in (survey.rig, *(survey.law.rigs.values() if survey.law else ())):
-                sources = rig.sources | sources
+            sources = dict(survey.rig.spec.inputs) | sources
         return sources
 
     def _goals(self, state: _State) -> list[Goal]:
@@ -154,6 +161,10 @@ class Search:
                     if helps:
                         break
         return second_best
+
+
+def _failing(state: _State) -> set[str]:
+    return {key for failures in state.failures for key, _ in failures}
 
 
 @contextmanager

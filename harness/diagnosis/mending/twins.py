@@ -4,7 +4,7 @@ import re
 from itertools import chain, groupby
 
 from ...glsl.syntax import Declaration, Expression, Function, Statement
-from .code import LOOSE, PRODUCT, Code, Helper, product, scaled
+from .code import LOOSE, PRODUCT, Code, Helper, product
 from .draft import Draft, subject_of
 from .outline import factors_of
 from .patch import CannotEditError, Change
@@ -156,7 +156,7 @@ class BlendTwin(Twin):
     def _is_leaf(self, node: Expression) -> bool:
         draft = self.draft
         is_mixed = len({factor.transposed for factor in draft.form(node)}) > 1
-        is_blended = any(map(draft.meaning.is_blended, draft.module.flow.values[node]))
+        is_blended = any(map(draft.is_blended, draft.module.flow.values[node]))
         is_diagonal = node.kind == "call" and len(node.operands) == 1
         is_diagonal = is_diagonal and draft.value(node.operands[0]).type.is_scalar
         return draft.value(node).type.is_matrix and not (is_mixed or is_blended or is_diagonal)
@@ -178,60 +178,3 @@ class _CopyTwin(BlendTwin):
 
     def _new_name(self, name: str) -> str:
         return name
-
-
-class PointTwin(Twin):
-    """The way of the position through some stages, taken by another vector."""
-
-    kind = "vec3"
-
-    def __init__(self, draft: Draft, role: str, until: Expression, vector: Code) -> None:
-        super().__init__(draft, role, until)
-        self._vector = vector
-
-    def leaf(self, node: Expression) -> Code | None:
-        draft, is_normal = self.draft, self.role == "normal"
-        if draft.value(node).type.is_matrix:
-            return draft.dialect.linear(draft.code(node), is_normal, is_normal)
-        met = [draft.meaning.met[value] for value in draft.module.flow.values[node]]
-        if all(own.get("position") == frozenset() and "weights" not in own for own in met):
-            return self._vector
-        if any("position" in own for own in met):
-            return self._through_function(node)
-        return None if node.kind in ("name", "call") else Code("vec3(0.0)", 3)
-
-    def of(self, node: Expression) -> Code:
-        """An offset moves points alone, so it is left out."""
-        is_sum = node.kind == "binary" and node.text in ("+", "-")
-        if is_sum and self._is_offset(node.operands[1]):
-            return self.of(node.operands[0])
-        if is_sum and node.text == "+" and self._is_offset(node.operands[0]):
-            return self.of(node.operands[1])
-        return super().of(node)
-
-    def of_product(self, nodes: list[Expression]) -> Code:
-        """A scale along the axes divides a normal."""
-        scales = [node for node in nodes if self.draft.is_scale(node)]
-        code = super().of_product([node for node in nodes if node not in scales])
-        for node in scales:
-            code = scaled(code, self.draft.code(node), self.role)
-        return code
-
-    def _is_offset(self, node: Expression) -> bool:
-        return all(
-            not self.draft.meaning.kinds[value] for value in self.draft.module.flow.values[node]
-        )
-
-    def _through_function(self, node: Expression) -> Code | None:
-        """The shader's own rotation, such as by a quaternion, turns any vector."""
-        draft = self.draft
-        if not draft.outline.called(node):
-            return None
-        arguments = [
-            self.of(each)
-            if draft.meaning.role(draft.value(each)) == "position"
-            else draft.code(each)
-            for each in node.operands
-        ]
-        helpers = frozenset(helper for argument in arguments for helper in argument.helpers)
-        return Code(f"{node.text}({', '.join(a.text for a in arguments)})", 3, helpers=helpers)

@@ -61,7 +61,7 @@ def _function(draft: Draft, each: Product) -> Iterator[Move]:
     if each.role != "several" or function is None:
         return
     for call in _failing_calls(draft, function):
-        if (role := draft.meaning.role(draft.value(call))) in VECTORS:
+        if (role := draft.role(draft.value(call))) in VECTORS:
             yield _move(draft, role, call, *_with_a_copy(draft, function, call, role))
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from ...base.rewriting import position_of
 from ...binding.compiler import Shader
+from ...geometry.words import words
 from ...glsl.conditions import Branch, Condition, branches_by_line, conditions_of
 from ...glsl.syntax import Declaration, Expression, Function, Statement
 from ...glsl.tokens import DIRECTIVE, Line, identifiers, strip_comments
-from ...geometry.words import words
 from .outline import Node, Outline
 from .patch import Change
 

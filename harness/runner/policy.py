@@ -1,0 +1,2 @@
+def apply_policy(*a):
+    pass
