@@ -5,9 +5,23 @@ from typing import NamedTuple
 
 from ..glsl.values import Value, constant, element
 from ..model.stages import STAGES
+from ..spec.model import UNCHECKED
 from .solver import Solution
-from .types import CLIP, DIRECTION, OBJECT, POINT, SURFACE, VIEW, WORLD, Conflict, Setting, Vector
-from .vector_names import FRAME, Role, is_the_eye, read_output_name
+from .types import (
+    ALONG_THE_SURFACE,
+    CLIP,
+    DIRECTION,
+    OBJECT,
+    POINT,
+    SURFACE,
+    TANGENT,
+    VIEW,
+    WORLD,
+    Conflict,
+    Setting,
+    Vector,
+)
+from .vector_names import FRAME, LIGHT, Role, is_the_eye, read_output_name
 from .words import words
 
 _LIT = (OBJECT, WORLD, VIEW)
@@ -53,6 +67,12 @@ def anchor_conflicts(types: Solution) -> Iterator[tuple[str, Conflict]]:
             conflict = _misnamed(output, types) or _misplaced(output, drawn, types)
             if conflict:
                 yield output.key, conflict
+        elif output.role.space in (TANGENT, LIGHT) and output.vector.space in (WORLD, VIEW):
+            what = f"{output.key} is named for {output.role.space} space, and never gets there"
+            yield (
+                output.key,
+                Conflict("wrong-space", output.value, what, "a later stage takes it on"),
+            )
 
 
 def conflicts_of(types: Solution, name: str, value: Value | None) -> list[Conflict]:
@@ -70,6 +90,9 @@ def _misnamed(output: Named, types: Solution) -> Conflict | None:
     is_another = role.kind in SURFACE and vector.kind in SURFACE and vector.kind != role.kind
     if is_another and has_its_own and vector.parts == {vector.kind} and role.kind != "bitangent":
         return Conflict("wrong-attribute", value, f"{key} is made from the {vector.kind}")
+    if role.kind in ALONG_THE_SURFACE and vector.parts == {"position"} and POINT in vector.kind:
+        what = f"{key} is the position, and no {role.kind}"
+        return Conflict("wrong-attribute", value, what, "it is only misnamed")
     if is_the_eye(key) and vector.stages == ["view"] and vector.space == VIEW and not vector.parts:
         what = f"{key} is the view matrix's translation, and the eye is that of its inverse"
         return Conflict("wrong-inverse", value, what, "it is the world's origin, in view space")
@@ -99,8 +122,7 @@ def _misplaced(output: Named, drawn: Vector, types: Solution) -> Conflict | None
 
 def pairing_conflicts(types: Solution) -> Iterator[tuple[str, Conflict]]:
     """The fragment shader puts normals, positions and rays together, so they share a space."""
-    outputs = [each for each in named_outputs(types) if each.vector.space in _LIT]
-    outputs = [each for each in outputs if each.key != "gl_Position"]
+    outputs = [each for each in named_outputs(types) if _is_for_lighting(each)]
     surface = [o for o in outputs if o.role.kind in SURFACE and o.role.plain]
     normals = [o for o in surface if o.role.kind == "normal" and o.role.space != OBJECT]
     rays = [o for o in outputs if _is_a_ray(o)]
@@ -125,11 +147,22 @@ def pairing_conflicts(types: Solution) -> Iterator[tuple[str, Conflict]]:
             yield _apart(place, normal)
 
 
+def _is_for_lighting(output: Named) -> bool:
+    """A clip position is of use only with its w, so one without it is meant as something else."""
+    if output.vector.space == CLIP:
+        is_stated = output.role.space in (CLIP, "ndc") or {"screen", "projection"} & set(
+            words(output.key)
+        )
+        return output.value.type.rows == 3 and not is_stated and output.role.kind not in SURFACE
+    return output.vector.space in _LIT and output.key != "gl_Position"
+
+
 def _is_a_ray(output: Named) -> bool:
     """From the vertex to a light or to the eye, or a light's direction after a matrix."""
     vector, name = output.vector, set(words(output.key))
     is_named = name & {"light", "view", "eye", "camera", "reflection"}
-    return bool(is_named) and vector.kind == DIRECTION and bool(vector.steps) and not vector.column
+    is_a_direction = vector.kind == DIRECTION or (vector.kind == POINT and vector.is_negated)
+    return bool(is_named) and is_a_direction and bool(vector.steps) and not vector.column
 
 
 def _is_a_place(output: Named) -> bool:
@@ -147,6 +180,8 @@ def _states_its_space(key: str) -> bool:
 def _apart(output: Named, other: Named) -> tuple[str, Conflict]:
     space, kind = output.vector.space, output.role.kind
     what = f"{output.key} is in {space} space, but {other.key} is in {other.vector.space} space"
-    setting = Setting("outputs", output.key, f'"{kind} in {space}"') if kind else None
+    setting = Setting("outputs", output.key, f'"{kind} in {space}"')
+    if not kind or space == CLIP:
+        setting = Setting("outputs", output.key, f'"{UNCHECKED}"')
     host = "the next stage never puts the two together"
     return output.key, Conflict("mixed-spaces", output.value, what, host, setting)

@@ -121,7 +121,7 @@ class Givens:
         if isinstance(source, MatrixExpression) and source.column is not None:
             return self.column(Column(self.matrix(key), source.column))
         if isinstance(source, MatrixExpression):  # it is packed into vectors or texels
-            return Vector(steps=self.matrix(key).marked(is_sure=False).factors)
+            return Vector(steps=self.matrix(key).unsure.factors)
         if not isinstance(source, Quantity):
             is_uniform = self.module.storage(value.name) != "in" and source is None
             return self._by_name(value) if is_uniform and value.type.rows > 2 else Vector()

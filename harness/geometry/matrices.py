@@ -10,7 +10,7 @@ from .types import NORMAL, SURFACE, Column, Factor, Matrix, Vector
 TypeOf = Callable[[Value], Matrix | Vector]
 
 OWN = Matrix((Factor(""),))  # one that the shader builds from numbers that have no meaning
-_UNKNOWN = OWN.marked(is_sure=False)
+_UNKNOWN = OWN.unsure
 
 
 def longest(types: Sequence[Matrix | Vector]) -> Matrix:
@@ -31,7 +31,7 @@ def built(value: Value, type_of: TypeOf) -> Matrix:
         whole = type_of(parts[0])
         if not isinstance(whole, Matrix):
             return Matrix()  # a multiple of the identity
-        return whole.marked(is_cut=True) if value.type.rows == value.type.columns == 3 else whole
+        return whole.cut if value.type.rows == value.type.columns == 3 else whole
     columns = _columns(value, type_of)
     if found := _from_columns(columns, value):
         return found
@@ -51,7 +51,7 @@ def of_entries(types: Sequence[Matrix | Vector]) -> Matrix:
     vectors = [each for each in types if isinstance(each, Vector)]
     if any(each.parts or each.uniform for each in vectors):
         return _UNKNOWN if any(each.steps or each.uniform for each in vectors) else OWN
-    return source.marked(is_sure=False) if any(f.stage or f.key for f in source.factors) else OWN
+    return source.unsure if any(f.stage or f.key for f in source.factors) else OWN
 
 
 def column_of_entries(entries: Sequence[Value], type_of: TypeOf) -> Column | None:
@@ -84,10 +84,10 @@ def _from_columns(columns: list[Vector], value: Value) -> Matrix | None:
         is_cut = value.type.rows == value.type.columns == 3 or not (
             has_origin or whole.factors[0].transposed
         )
-        return whole.marked(is_cut=True) if is_cut else whole
+        return whole.cut if is_cut else whole
     are_crosses = [part.op == "call" and part.name == "cross" for part in value.operands]
     if all(are_crosses) and not any(column.parts for column in columns) and columns[0].steps:
-        return Matrix(columns[0].steps).turned(True, True).marked(is_cut=True)  # its cofactors
+        return Matrix(columns[0].steps).turned(True, True).cut  # its cofactors
     axes = tuple(columns[:3])
     is_frame = all(axis.parts <= SURFACE for axis in axes) and NORMAL in (a.kind for a in axes)
     return Matrix(axes=axes) if is_frame else None

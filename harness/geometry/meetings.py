@@ -86,6 +86,8 @@ def summed(a: Vector, b: Vector, report: Report) -> Vector:
         frame = meet(a, b, report)
     if POINT in (a.kind, b.kind):
         kind = POINT
+    elif {a.kind, b.kind} == {DIRECTION, ""}:
+        kind = ""  # the unknown one may be a point
     elif kind in (NORMAL, *ALONG_THE_SURFACE) and other.kind in ALONG_THE_SURFACE:
         kind = first.kind if first.kind in ALONG_THE_SURFACE else other.kind  # as in Gram-Schmidt
     is_bare = a.is_bare and b.is_bare and parts <= SURFACE

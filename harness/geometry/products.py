@@ -1,9 +1,9 @@
 """The typing rules for a matrix times a vector."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from ..model.stages import STAGES
+from ..spec.model import Constant
 from .givens import Givens
 from .meetings import Report, host_of_uniform, meet
 from .types import (
@@ -24,6 +24,7 @@ from .types import (
 )
 
 _ORDER = (OBJECT, WORLD, VIEW, "light view", "clip", "light clip")
+_NEVER_UNEVEN = "the matrix never scales unevenly"
 _EVEN = Setting("", "valid-for", '"similarity"')
 
 
@@ -57,7 +58,8 @@ def _after(factor: Factor, vector: Vector, frame: Frame | None) -> Vector:
 def _frame_after(factor: Factor, vector: Vector, givens: Givens, report: Report) -> Frame | None:
     if not factor.stage:
         # A matrix that the shader builds from numbers of its own only deforms the mesh.
-        return vector.frame if not factor.key and factor.is_sure else None
+        is_given = factor.key and not isinstance(givens.source(factor.key), Constant)
+        return vector.frame if factor.is_sure and not is_given else None
     start, end = givens.ends(factor.stage)
     if not factor.is_sure:
         other_end = {end: start, start: end}.get(vector.space)
@@ -114,9 +116,6 @@ def _report_reversed(factor: Factor, report: Report) -> None:
 def _check_kind(factor: Factor, vector: Vector, report: Report) -> None:
     stage = STAGES[factor.stage]
     is_whole = not (factor.is_cut or factor.transposed)
-    shortcut: Callable[[str, str], None] = lambda rule, what: report(  # noqa: E731
-        rule, what, "the matrix never scales unevenly", _EVEN, is_shortcut=True
-    )
     if vector.w == 1 and is_whole and stage.sample != "projection":
         if vector.kind == DIRECTION and vector.uniform:
             what = f"{{it}} gives {vector.uniform} w = 1, so a translation leaks into it"
@@ -129,11 +128,11 @@ def _check_kind(factor: Factor, vector: Vector, report: Report) -> None:
     if stage.camera or stage.per_bone:  # a camera only turns, and bones seldom scale
         return
     if vector.kind == NORMAL and not (factor.transposed or factor.inverted):
-        shortcut("missing-inverse-transpose", "{it} transforms a normal as if it were a direction")
+        what = "{it} transforms a normal as if it were a direction"
+        report("missing-inverse-transpose", what, _NEVER_UNEVEN, _EVEN, is_shortcut=True)
     elif vector.kind in ALONG_THE_SURFACE and factor.transposed and factor.inverted:
-        shortcut(
-            "normal-matrix-on-tangent", f"{{it}} takes a {vector.kind} through a normal matrix"
-        )
+        what = f"{{it}} takes a {vector.kind} through a normal matrix"
+        report("normal-matrix-on-tangent", what, _NEVER_UNEVEN, _EVEN, is_shortcut=True)
 
 
 def _through_a_frame(matrix: Matrix, vector: Vector, report: Report) -> Vector:

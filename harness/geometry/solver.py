@@ -131,7 +131,7 @@ class Solution:
             case "input":
                 matrix = self.givens.matrix(key_of(value, self.givens.module))
                 is_3x3 = value.type.rows == value.type.columns == 3
-                return matrix.marked(is_cut=True) if is_3x3 else matrix
+                return matrix.cut if is_3x3 else matrix
             case "*" if all(operand.type.is_matrix for operand in operands):
                 return self._product(self.matrix(operands[0]), self.matrix(operands[1]), report)
             case "call" if value.name in ("inverse", "transpose"):
@@ -149,7 +149,7 @@ class Solution:
         if right.axes and not (left.axes or right.leads_in):
             return Matrix(axes=tuple(applied(left, a, self.givens, report) for a in right.axes))
         if left.axes or right.axes:
-            return matrices.OWN.marked(is_sure=False)
+            return matrices.OWN.unsure
         return Matrix(right.factors + left.factors)
 
     def _vector(self, value: Value, report: Report) -> Vector:
@@ -253,7 +253,7 @@ class Solution:
             and "xyz".find(number.name) == vector.column.number
         ):
             # One term of a product that is written out by columns.
-            steps = factor.steps + vector.column.matrix.marked(is_sure=False).factors
+            steps = factor.steps + vector.column.matrix.unsure.factors
             return Vector(vector.frame, factor.kind, factor.parts, steps)
         vector = _negated(vector) if (number.number or 0) < 0 else vector
         is_sized = abs(number.number or 0) != 1
@@ -292,7 +292,14 @@ class Solution:
         return _combined(vectors)
 
 
-def _ignore(*arguments: object, is_shortcut: bool = False) -> None:
+def _ignore(
+    rule: str,
+    what: str,
+    host: str = "",
+    setting: Setting | None = None,
+    *,
+    is_shortcut: bool = False,
+) -> None:
     """A Report that notes nothing."""
 
 

@@ -100,8 +100,14 @@ class Matrix:
             turned(self.factors, invert, transpose), self.axes, leads_in and bool(self.axes)
         )
 
-    def marked(self, **marks: bool) -> "Matrix":
-        return replace(self, factors=tuple(replace(each, **marks) for each in self.factors))  # type: ignore[arg-type]
+    @property
+    def cut(self) -> "Matrix":
+        """Its upper 3×3 part."""
+        return replace(self, factors=tuple(replace(each, is_cut=True) for each in self.factors))
+
+    @property
+    def unsure(self) -> "Matrix":
+        return replace(self, factors=tuple(replace(each, is_sure=False) for each in self.factors))
 
     @property
     def parts(self) -> frozenset[str]:

@@ -5,11 +5,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..glsl.types import Type
-from .types import OBJECT, VIEW, WORLD
+from .types import OBJECT, TANGENT, VIEW, WORLD
 from .words import AFFIXES, words
 
 FRAME = "frame"  # a tangent, a bitangent and a normal in one matrix
 
+LIGHT = "light"  # as a space: a light's view or clip space
 _KINDS = ("position", "normal", "tangent", "bitangent")
 _LETTERS = {"p": "position", "n": "normal", "t": "tangent", "b": "bitangent"}
 _LETTERS |= {"vn": "normal", "fn": "normal"}
@@ -117,7 +118,7 @@ def read_output_name(key: str, kind: Type) -> Role | None:
         is_frame = "tbn" in name or ("tangent" in name and name & _FRAME_WORDS)
         is_frame = is_frame and vectors in (3, 4) and not name & _SOMETHING_ELSE
         return Role(FRAME, space) if is_frame else None
-    other = Role("", space, plain=False, is_other=True)
+    other = Role("", _space_of_another(ordered) or space, plain=False, is_other=True)
     if name & _SOMETHING_ELSE:
         return other
     kinds = [each for each in _KINDS if each in name]
@@ -136,6 +137,15 @@ def read_output_name(key: str, kind: Type) -> Role | None:
     if letters and rest <= {*letters}:
         return Role(_LETTERS[letters[-1]], space, plain=False)
     return Role("position" if "vertex" in name and not rest else "", space, plain=False)
+
+
+def _space_of_another(ordered: tuple[str, ...]) -> str:
+    """That of a name such as tangentLightDir or posLightSpace."""
+    if ("light", "space") in pairwise(ordered):
+        return LIGHT
+    is_lit = {"light", "view", "eye", "camera", "frag"} & set(ordered)
+    is_placed = {"position", "direction"} & set(ordered)
+    return TANGENT if TANGENT in ordered and is_lit and is_placed else ""
 
 
 def _stated_space(member: str, ordered: tuple[str, ...]) -> str:

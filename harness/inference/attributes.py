@@ -16,10 +16,10 @@ def by_name(
     """At most one input for each of the kinds. Those in `drawn` reach gl_Position."""
     chosen: dict[str, str] = {}
 
-    def rank(key: str) -> tuple[bool, int, int, str]:
+    def rank(key: str) -> tuple[bool, int, int]:
         """The plainest name wins: a_position before a_position2 or a_endPosition."""
         is_aside = _named_kind(key, found[key]) == "position" and key not in drawn
-        return is_aside, len(meaningful_words(key)), len(words(key)), key
+        return is_aside, len(meaningful_words(key)), len(words(key))
 
     for key in sorted(found, key=rank):
         kind = _named_kind(key, found[key])

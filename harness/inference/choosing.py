@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 from ..binding.compiler import Shader
 from ..geometry.anchors import anchor_conflicts, named_outputs, pairing_conflicts
-from ..geometry.matrix_names import PROJECTION, StageRange
+from ..geometry.matrix_names import MODEL, PROJECTION, StageRange
 from ..geometry.solver import Solution, solve
 from .inventory import Inventory
 from .options import CONFLICT, Option, Options, options_aside
@@ -54,7 +54,6 @@ def _chains(options: Mapping[str, list[Option]], inventory: Inventory) -> list[C
         if not earlier or not isinstance(own, StageRange):
             return True
         last_key, last = earlier[-1]
-        assert isinstance(last, StageRange)
         # Names may be in the wrong order, which is the shader's mistake.
         is_named = options[key][0] is option and options[last_key][0] is chain[last_key]
         are_known = all(k in inventory.named or len(options[k]) == 1 for k in (key, last_key))
@@ -96,7 +95,11 @@ def _cost(choice: Choice) -> int:
 
 def _oddity(reading: Reading) -> int:
     twins = sum(a == b for a, b in combinations(reading.ranges, 2))
-    return _TWINS * twins + _NO_PROJECTION * (not reading.covers(PROJECTION))
+    # No host passes a normal matrix that is made from nothing.
+    is_empty = any(own.open_ended for own in reading.matrices.values()) and not reading.covers(
+        MODEL
+    )
+    return _TWINS * twins + _NO_PROJECTION * (not reading.covers(PROJECTION)) + CONFLICT * is_empty
 
 
 def _conflicts(types: Solution) -> int:

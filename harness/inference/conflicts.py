@@ -20,6 +20,7 @@ def open_conflicts(best: Outcome, leftovers: Leftovers) -> Iterator[Doubt]:
     claimed = {module.shader_name(output.variable.name) for output in best.outputs}
     claimed -= {module.shader_name(output.variable.name) for output in best.proposals.doubted}
     claimed |= {variable_of(key) for key in (*leftovers.laws, *best.reading.laws)}
+    claimed -= set(map(variable_of, leftovers.unchecked))
     reached: dict[Conflict, list[str]] = {}
     for key, value in module.flow.outputs.items():
         for conflict in trial.types.conflicts(value):
@@ -37,7 +38,7 @@ def open_conflicts(best: Outcome, leftovers: Leftovers) -> Iterator[Doubt]:
         if is_open and settled.isdisjoint(keys):
             yield from_conflict(conflict, module, tuple(keys))
     failing = {module.shader_name(output.variable.name) for output in best.proposals.misfits}
-    anchors = (pair for pair in anchor_conflicts(trial.types) if pair[1].host)
+    anchors = ((k, c) for k, c in anchor_conflicts(trial.types) if c.host or k not in judged)
     for key, conflict in (*anchors, *pairing_conflicts(trial.types)):
         # The proposals have decided on each vector that is left in object space.
         if key not in settled | failing and conflict.rule != "left-in-object-space":

@@ -39,8 +39,15 @@ def with_conventions(best: Outcome) -> Reading | None:
     if not (drawn and is_open and best.is_drawn_wrongly) or trial.rig.spec.clip:
         return None
     found = read_conventions(trial, drawn)
-    reading = found and replace(best.reading, clip=found.conventions, forgets_w=found.forgets_w)
-    return reading and with_a_sky_doubt(reading, trial)
+    if found is None:
+        return None
+    reading = replace(best.reading, clip=found.conventions, forgets_w=found.forgets_w)
+    doubted = with_a_sky_doubt(reading, trial)
+    # A point at infinity lies beyond the far plane, so a sky of that kind has to set its depth.
+    vectors = map(trial.types.vector, trial.module.values_to("gl_Position"))
+    is_clipped = any(each.w == 0 and each.is_bare for each in vectors) and not found.conventions[1:]
+    is_whole = len({step.key for step in trial.vector(drawn).steps}) == 1
+    return None if doubted != reading and is_clipped and is_whole else doubted
 
 
 def with_a_sky_doubt(reading: Reading, trial: Trial) -> Reading:
@@ -77,7 +84,7 @@ def read_conventions(trial: Trial, output: Output) -> ClipReading | None:
 
     # No convention of depth touches x, y or w, so those settle the rest first.
     placing = next((names for names in _choices(_PLACING) if fits(names, True)), None)
-    if placing is None or ("billboard" in placing and _has_axes_from_the_host(trial)):
+    if placing is None or ("billboard" in placing and not _may_face_the_camera(trial)):
         return None
     for mistake in ((), (WITHOUT_W,)):
         for of_depth in _choices(_OF_DEPTH):
@@ -93,7 +100,18 @@ def _choices(names: list[str]) -> Iterator[tuple[str, ...]]:
         yield from (chosen for chosen in combinations(names, count) if not conflict(chosen))
 
 
-def _has_axes_from_the_host(trial: Trial) -> bool:
-    """At their default of zero, the camera's axes would shrink any billboard to a point."""
+def _may_face_the_camera(trial: Trial) -> bool:
+    """Whether the shader takes a matrix apart, undoes one, or moves the vertex after the view.
+
+    Without such a sign, any mesh that is small enough would pass for a billboard.
+    """
     unbound = trial.unbound_inputs(trial.output("gl_Position"))
-    return any({"up", "right"} & set(words(key)) for key in unbound)
+    if any({"up", "right"} & set(words(key)) for key in unbound):
+        return False  # at their default of zero, the host's axes shrink it to a point
+    for value in trial.module.values_to("gl_Position"):
+        vector = trial.types.vector(value)
+        is_moved = value.op in ("+", "-", "update") and "view" in vector.stages
+        is_undone = any(not (step.is_sure and step.leads_forwards) for step in vector.steps)
+        if is_moved or is_undone or vector.column:
+            return True
+    return bool(trial.module.problem)

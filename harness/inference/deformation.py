@@ -45,7 +45,9 @@ def try_own_geometry(best: Outcome, attempt: Attempt, is_variation: bool) -> Out
     if other := _with_conventions(best, attempt) or found or _by_a_law(best, attempt):
         return other
     drawn, doubts = best.drawn, best.proposals.doubts
-    if drawn and best.trial.is_plain(drawn) and unlike_its_name(drawn) in doubts:
+    # What is done to the vertex after the projection may be an engine's own convention.
+    is_a_product = drawn and getattr(best.trial.value(drawn), "op", "") == "*"
+    if drawn and is_a_product and best.trial.is_plain(drawn) and unlike_its_name(drawn) in doubts:
         best.proposals.insist_on(drawn.key)  # nothing explains it, and every input has a meaning
     return best
 
@@ -188,7 +190,8 @@ def _by_a_law(best: Outcome, attempt: Attempt) -> Outcome | None:
         return None
     doubts = [doubt for doubt in best.proposals.doubts if drawn.key in doubt.outputs]
     is_skinned = reading.covers(BONES)
-    if doubts == [unlike_its_name(drawn)] and not is_skinned and not trial.is_plain(drawn):
+    is_plain = trial.is_plain(drawn) and trial.kinds(drawn) == {"position"}
+    if doubts == [unlike_its_name(drawn)] and not is_skinned and not is_plain:
         doubts = []  # it has inputs or functions of its own, so no formula was to be expected
     elif is_skinned and trial.is_plain(drawn) and doubts == [unlike_its_name(drawn)]:
         return None  # the laws are tried with one bone for each vertex, and miss a wrong blend

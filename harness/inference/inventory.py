@@ -72,7 +72,10 @@ def take_inventory(shader: Shader, active: Collection[Variable], wanted: set[str
         free = (v for v in variables if not taken & set(aliases(v, module)))
         return {module.key(v.name): v for v in free if not v.name.startswith("gl_")}
 
-    used = {key: variable for key, variable in unbound(active).items() if _is_used(module, key)}
+    # Of inputs with equal claims to a meaning, the first that is declared gets it.
+    linked = unbound(active)
+    order = dict.fromkeys([*module.members, *sorted(linked)])
+    used = {key: linked[key] for key in order if key in linked and _is_used(module, key)}
     unused = {key: v for key, v in unbound(list(_declared(module))).items() if key not in used}
     inventory = Inventory(stated, engine_of(module), used, unused)
     _add_columns(inventory)
@@ -117,10 +120,10 @@ def settle_skinning(inventory: Inventory) -> None:
 
 
 def _as_named(key: str, variable: Variable) -> StageRange | None:
-    return read_matrix_name(key, is_array=_is_array(variable), is_attribute=variable.attribute)
+    return read_matrix_name(key, is_array=is_array(variable), is_attribute=variable.attribute)
 
 
-def _is_array(variable: Variable) -> bool:
+def is_array(variable: Variable) -> bool:
     return variable.length != 1 or "[" in variable.name
 
 
@@ -163,9 +166,9 @@ def _add_matrices(inventory: Inventory, module: Module) -> None:
         base, rows, columns = variable.type
         if base != "float" or min(rows, columns) < 3 or "bind" in words(key):
             continue
-        stages, is_array = _as_named(key, variable), _is_array(variable)
-        pickers = _indices_of(key, module)
-        if is_array and (stages is None or stages.first == BONES) and "light" not in words(key):
+        stages, pickers = _as_named(key, variable), _indices_of(key, module)
+        may_be_bones = (stages is None or stages.first == BONES) and "light" not in words(key)
+        if is_array(variable) and may_be_bones:
             skin = attributes.skinning_by_flow(module.flow.outputs.values(), key, inventory.free)
             inventory.quantities |= {k: v for k, v in skin.items() if v not in inventory.kinds}
             is_per_vertex = any(module.storage(each) == "in" for each in pickers)
@@ -190,7 +193,7 @@ def _indices_of(key: str, module: Module) -> set[str]:
 
 
 def _elements_in_a_row(key: str, module: Module, stages: StageRange | None) -> list[str]:
-    """An array's fixed elements, if it only packs different matrices, such as a model and a view."""
+    """An array's fixed elements, if it packs different matrices, such as a model and a view."""
     if stages and stages.first <= INSTANCE:
         return []
 

@@ -6,6 +6,7 @@ from ..base.files import read_text
 from ..binding.outputs import Output
 from ..geometry.matrix_names import branch_of
 from ..geometry.solver import COMPARISONS
+from ..geometry.types import SURFACE
 from ..geometry.vector_names import read_output_name
 from ..glsl.tokens import identifiers, strip_comments
 from ..glsl.values import upstream
@@ -64,14 +65,18 @@ def is_only_stored(trial: Trial, output: Output) -> bool:
 
 
 def _is_a_leftover(trial: Trial, reading: Reading, output: Output) -> bool:
-    """With no geometry passed on at all, as in a shadow pass, the next stage may need none."""
+    """Whether the next stage may do without an unwritten output, as that of a shadow pass may."""
     module = trial.module
     roles = {key: read_output_name(key, value.type) for key, value in module.flow.outputs.items()}
     named = [output.variable.name, *(key for key, role in roles.items() if role and role.kind)]
     written = {name for name in named if module.writes_to(name)}
     # A normal that comes in and never goes out is a second sign, unless a light is the camera.
     is_spare = output.claim.kind == "position" or "light" in map(branch_of, reading.matrices)
-    return written == {"gl_Position"} and output.key != "gl_Position" and is_spare
+    if written == {"gl_Position"} and output.key != "gl_Position" and is_spare:
+        return True
+    # Beside a normal that is written, the rest of a frame serves only a normal map.
+    has_a_normal = any(getattr(roles.get(name), "kind", "") == "normal" for name in written)
+    return has_a_normal and output.variable.name not in written and output.claim.kind in SURFACE
 
 
 def _model_is_linear(trial: Trial) -> bool:

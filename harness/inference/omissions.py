@@ -16,6 +16,8 @@ from ..geometry.matrix_names import (
     branch_of,
     has_a_purpose,
 )
+from ..geometry.types import Setting
+from ..geometry.words import words
 from ..glsl.values import inputs_of
 from ..model.stages import MATRICES
 from . import attributes
@@ -41,7 +43,8 @@ class Omissions:
         """The inputs in `elsewhere` are used on another side of a switch."""
         self._reading, self._shader, module = reading, shader, shader.module
         self._drawn = module.inputs_to("gl_Position")
-        self._computed = inputs_of(v for values in module.flow.values.values() for v in values)
+        values = (value for values in module.flow.values.values() for value in values)
+        self._computed = inputs_of(value for value in values if value.op != "input")
         idle = reading.inventory.idle_matrices.items()
         self._idle = {
             key: stages
@@ -71,6 +74,16 @@ class Omissions:
             elif reading.ranges:
                 what = f"{key} is declared, but gl_Position does not go through it"
                 return reading.doubting(_unused(key, what, "another matrix holds it"))
+        is_drawn = self._drawn and reading.ranges
+        if is_drawn and reading.inventory.engine.has_camera and not reading.covers(PROJECTION):
+            what, host = "gl_Position is never projected", "a later stage projects the vertex"
+            setting = Setting("outputs", "gl_Position", f'"position in {reading.last_space}"')
+            is_stated = "gl_Position" in self._shader.spec.outputs
+            return (
+                reading
+                if is_stated
+                else reading.doubting(Doubt("wrong-space", what, host, setting))
+            )
         return reading
 
     def of_the_object(self, reading: Reading, is_plain: bool) -> Reading:
@@ -104,8 +117,8 @@ class Omissions:
         return [] if key not in self._computed and self._has_a_stand_in(key, stages) else missing
 
     def _has_a_stand_in(self, key: str, stages: StageRange) -> bool:
-        """Whether a uniform model does its work, or a matrix with a purpose, as skyProjection has."""
-        if stages.last == INSTANCE and "instance" not in key.lower():
+        """Whether a uniform model does its work, or a matrix such as skyProjection."""
+        if stages.last == INSTANCE and "instance" not in words(key):
             return self._reading.covers(MODEL)
         return any(
             own.last == stages.last and own.first > stages.first and has_a_purpose(other)
@@ -119,7 +132,8 @@ class Omissions:
         overlaps = len(missing) <= stages.last - stages.first and PROJECTION not in missing
         # A block serves many shaders, and some of those draw meshes that are in the world already.
         is_in_a_block = self._shader.module.members[key].block or "." in key
-        is_shared = is_in_a_block and (missing != [VIEW] or not self._reading.covers(MODEL))
+        is_a_gap = missing == [VIEW] and all(map(self._reading.covers, (MODEL, PROJECTION)))
+        is_shared = is_in_a_block and not is_a_gap
         return is_own(self._shader, key) and not overlaps and not is_shared
 
     def _another_camera(self) -> Doubt | None:

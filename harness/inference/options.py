@@ -22,6 +22,7 @@ from ..model.expressions import parse_expression
 from ..model.stages import MATRICES
 from ..spec.model import Input
 from .doubts import Doubt, about_input
+from .inventory import is_array
 from .readings import IDENTITY, Reading
 
 # What a conflict of types costs. An option that costs less is taken if it removes one.
@@ -86,22 +87,26 @@ class Options:
             return list(self._unnamed(key))
         if named.open_ended and named.last == MODEL:
             return self._normal_matrix(key, named)
-        if key not in self.chain:
-            return [Option(0, named), *self._second_copy(key, named)]
         if named[:2] == (VIEW, VIEW) and not {"view", "to", "from"} & set(words(key)):
             return list(self._camera(key, named))
+        if key not in self.chain:
+            return [Option(0, named), *self._second_copy(key, named)]
         return [Option(0, named), *self._second_copy(key, named), *self._against_name(key, named)]
 
     def _unnamed(self, key: str) -> Iterator[Option]:
         variable, part = self._inventory.unnamed[key], part_named(key)
         if branch_of(key) and (named := read_branch_name(key)):
             yield Option(0, named)  # in a shadow pass, the light is the camera
+            if named.first == MODEL < named.last and key != self.chain[0]:
+                yield Option(3, named._replace(first=VIEW))
             return
         is_inverted = self._step(key).inverted
         for stages, cost in _ANY_STAGE.items():
             is_camera = stages.last >= VIEW
             if variable.type.size < 16 and is_camera:
                 continue
+            if stages.last == INSTANCE and is_array(variable) and not variable.attribute:
+                continue  # something else than the instance's number picks its element
             if branch_of(key) and stages.last != PROJECTION:
                 cost += 2
             if not (is_inverted and not is_camera):
@@ -129,6 +134,9 @@ class Options:
 
     def _camera(self, key: str, named: StageRange) -> Iterator[Option]:
         """A "camera" is the view to some, its inverse to others, and may hold the projection."""
+        if key not in self.chain:
+            yield from (Option(0, named), Option(1, named._replace(inverted=not named.inverted)))
+            return
         is_inverted = self._step(key).inverted != named.inverted
         yield Option(0, named._replace(inverted=is_inverted) if "camera" in words(key) else named)
         idle = self._inventory.idle_matrices.values()
@@ -191,6 +199,9 @@ class Options:
                 yield meaning(camera, "The model matrix acts twice", f"{key} leaves it out")
             else:
                 yield Option(3, camera)
+        has_a_model = _MODEL in (*names.values(), *self._inventory.idle_matrices.values())
+        if named[:2] == (MODEL, PROJECTION) and after and not has_a_model:
+            yield meaning(_MODEL, "The camera's matrices act twice", f"{key} holds only the model")
         views = [own for own in names.values() if own[:2] == (VIEW, VIEW)]
         if named == _MODEL and views and not self._inventory.engine.has_camera:
             option = meaning(
@@ -254,7 +265,11 @@ def _of_a_light(key: str, named: StageRange | None, reading: Reading) -> list[Op
         doubt = about_input("missing-matrix", what, host, key, f"{text} * model")
         options.append(Option(2, parse_expression(f"{text} * model"), None if is_plain else doubt))
     # One that is used in some other way, as on a position in view space, is left unknown.
-    return [*options, Option(CONFLICT - 1)] if not named else [*options, Option(CONFLICT + 1)]
+    if not named:
+        return [*options, Option(CONFLICT - 1)]
+    what, host = f"{key} is not used as a light's matrix is", "it starts from another space"
+    doubt = about_input("misnamed-matrix", what, host, key, 1)._replace(outputs=())
+    return [*options, Option(CONFLICT + 1, None, doubt)]
 
 
 def _text(stages: StageRange) -> str:

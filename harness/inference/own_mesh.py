@@ -54,11 +54,11 @@ def oddities(outcome: Outcome, plain: Outcome) -> Iterator[Doubt]:
     linear, what = _fixed_map(outcome, plain, mesh), ""
     # A change of axes or units belongs before the matrices, and looks like swapped columns.
     is_late = geometry == "own in view" or not _comes_first(outcome)
+    is_changed = linear is not None and not np.allclose(linear, np.eye(3), atol=_NEGLIGIBLE)
     if np.ptp(mesh[3]) == 0 and not np.isclose(mesh[3].flat[0], (0, 1)).any():
         what = f"gl_Position is made from a point with w = {mesh[3].flat[0]:g}"
-    elif linear is not None and not np.allclose(linear, np.eye(3), atol=_NEGLIGIBLE):
-        if is_late or outcome.reading.inventory.columns:
-            what = "gl_Position has its axes swapped or scaled between its matrices"
+    elif is_changed and (is_late or outcome.reading.inventory.columns):
+        what = "gl_Position has its axes swapped or scaled between its matrices"
     if what:
         yield Doubt(
             "unexpected-value", what, "it is meant so", Setting("", "geometry", f'"{geometry}"')

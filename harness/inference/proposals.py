@@ -46,7 +46,8 @@ class Proposals:
         stated = {(o.variable, c) for o in trial.rig.outputs for c in o.components}
         settled = {key.removesuffix(".xyz") for key in (*spec.unchecked, *spec.laws, *spec.motions)}
         parts = [part for key, role in roles.items() for part in self._parts(key, role)]
-        for key, role in sorted(parts, key=lambda part: _ORDER.index(part[1].kind)):
+        parts.sort(key=lambda part: (part[0] != "gl_Position", _ORDER.index(part[1].kind)))
+        for key, role in parts:
             output = trial.output(key)
             is_stated = any((output.variable, each) in stated for each in output.components)
             if not is_stated and key not in settled:

@@ -41,7 +41,7 @@ def with_stages(best: Outcome, attempt: Attempt, improved: Callable[[Outcome], O
         other = _with_only_the_camera_after(attempt(reading.binding(candidate)), attempt)
         if first is None:
             first = other = improved(other)
-        if _places_the_vertex(other):
+        if _places_the_vertex(other) and "billboard" not in other.reading.clip:
             return other if other is first else improved(other)
     assert first
     return _without_a_fit(best, first, candidates[0], attempt) if not is_plain else best

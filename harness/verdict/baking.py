@@ -125,7 +125,7 @@ class Baking:
         }
         return self.scene.altered(matrices={**matrices, **previous})
 
-    def nudged(self, mesh: Mesh, step: float) -> Iterator[Mesh]:
+    def nudged(self, mesh: Mesh, step: float | Array) -> Iterator[Mesh]:
         """Meshes around this one, as far off as roundings of size `step` could put it."""
         reach = {kind: length(vectors) for kind, vectors in mesh.items()}
         if "position" in mesh:

@@ -122,7 +122,8 @@ class _Probe:
             elif breaks[index]:
                 yield "differs", use.excuse or "it breaks the baking law under a pose"
             elif reason := self._excuse(output, index, mesh, use):
-                yield "dead", reason
+                is_wrong = use.has_a_certain_conflict and not use.has_threshold
+                yield "differs" if is_wrong else "dead", reason
             else:
                 yield "lawful", "it obeys the baking law under a pose"
 

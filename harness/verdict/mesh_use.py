@@ -66,9 +66,13 @@ class MeshUse:
         return ""
 
     @property
+    def has_a_certain_conflict(self) -> bool:
+        return any(not conflict.host for conflict in self._conflicts)
+
+    @property
     def is_mistaken(self) -> bool:
         """Whether a break of the law under a pose is a mistake for certain."""
-        if any(not conflict.host for conflict in self._conflicts):
+        if self.has_a_certain_conflict:
             return True
         is_doubted = any(not conflict.is_shortcut for conflict in self._conflicts)
         is_placed = any(v.parts & MESH and self._is_placed(v) for v in self._products.values())

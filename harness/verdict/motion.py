@@ -108,9 +108,9 @@ class _Motion(Baking):
         if not self._placing:  # then the mesh itself is in the world
             self.kinds = {"position", "normal", "tangent"} & {*rig.given, "position"}
 
-    def nudged(self, mesh: Mesh, step: float) -> Iterator[Mesh]:
+    def nudged(self, mesh: Mesh, step: float | Array) -> Iterator[Mesh]:
         """The nudges are measured in the world, and this mesh has yet to be scaled."""
-        return super().nudged(mesh, step / np.where(bool(self._placing), self.size, 1))  # type: ignore[arg-type]
+        return super().nudged(mesh, step / self.size if self._placing else step)
 
     def at_rest(self, mesh: Mesh, kept: Array | None = None) -> Scene:
         scene, back = self.scene, np.linalg.inv(_G)
