@@ -16,3 +16,9 @@ def components_first(matrices: Array) -> Array:
     """(matrix, [bone,] row, column) as (row, column, matrix, bone or 1)."""
     stacked = matrices if matrices.ndim == 4 else matrices[:, None]
     return np.ascontiguousarray(stacked.transpose(2, 3, 0, 1))
+
+
+def with_w(vectors: Array, w: Array | float) -> Array:
+    joined = np.empty((4, *np.broadcast_shapes(vectors.shape[1:], np.shape(w))), vectors.dtype)
+    joined[:3], joined[3] = vectors, w
+    return joined

@@ -11,8 +11,7 @@ from ..bounds.precision import HIGHP, MEDIUMP, PRECISIONS, Precision
 from ..drivers.interface import Type, Variable
 from ..model.conventions import OR_PLAIN
 from ..model.quantities import KINDS, Quantity, sizes
-from ..model.quantities.kind import METRIC_SPACES, TANGENT
-from ..model.quantities.tangent_space import FRAME
+from ..model.quantities.kind import FRAME, METRIC_SPACES, TANGENT
 from ..model.spaces import BRANCH_SPACES
 from ..model.stages import STAGES
 from ..spec.model import BAKING_LAW, EVERY, WORLD_MOTION, Spec

@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, with_w
 from ..bounds.bounded import Bounded
 from ..bounds.precision import NORMALIZE
 from ..glsl.module import Module
 from ..model.quantities import Quantity
-from ..model.quantities.drawing import with_w
 from ..reference.world import World
 from ..scenes.scene import Scene
 from ..spec.model import Spec

@@ -9,10 +9,11 @@ from ..model.cameras import CAMERAS
 from ..model.encodings import Encoding, encoding_of
 from ..model.expressions import MatrixExpression
 from ..model.packing import Packing
-from ..model.quantities import KINDS as QUANTITIES
 from ..model.quantities import Quantity
 from ..model.stage_inputs import KINDS, RANDOM, StageInput
 from ..model.stages import STAGES
+from ..reference.quantities import FORMULAS
+from ..scenes.quantities import DRAWINGS
 from ..scenes.setup import Setup
 from ..scenes.vertices import SMALL_PALETTE
 from ..spec.model import Input, Spec
@@ -51,15 +52,15 @@ def setup_for(
         ),
         flat=rows.get("position") == 2,
         cheap_claims=all(
-            QUANTITIES[c.kind].cheap and c.space != "tangent" for c in spec.outputs.values()
+            FORMULAS[c.kind].cheap and c.space != "tangent" for c in spec.outputs.values()
         ),
         aim_from=_aim_from(given, spec.outputs.values()),
         shared=frozenset(
             name
             for variable, source, _ in feeds
             if not variable.attribute and isinstance(source, Quantity | StageInput)
-            if source.kind in QUANTITIES
-            for name in QUANTITIES[source.kind].streams
+            if source.kind in DRAWINGS
+            for name in DRAWINGS[source.kind].streams
         ),
         stage_inputs=sizes,
         encodings=_encodings(sources, sizes),

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, with_w
 from ..drivers.interface import Block, Draws, Texture, Variable
 from ..model.expressions import MatrixExpression
 from ..model.packing import MATRICES_IN_TEXTURE
-from ..model.quantities.drawing import with_w
 from ..model.stage_inputs import KINDS, RANDOM, StageInput
 from ..scenes.scene import Scene
+from ..scenes.stage_inputs import VALUES
 from ..spec.model import Constant, Upload
 from .inputs import Feed, length_of
 from .instancing import Instancing
@@ -141,11 +141,11 @@ def _value(scene: Scene, feed: Feed) -> Array:
             return np.asarray(values * pattern[None, None])
         return values.reshape(1, -1, columns, rows).swapaxes(2, 3)
     if isinstance(source, StageInput):
-        kind = KINDS[source.kind]
+        kind, value_in = KINDS[source.kind], VALUES[source.kind]
         if kind.argument == "stage" or variable.attribute:
-            return kind.value(scene, source, rows)[:, :, :rows]
+            return value_in(scene, source, rows)[:, :, :rows]
         # One long vector, such as the morph weights, fills an array element by element.
-        value = kind.value(scene, source, rows * length_of(variable))
+        value = value_in(scene, source, rows * length_of(variable))
         return value[:, :1, : rows * length_of(variable)].reshape(len(value), -1, rows, 1)
     if isinstance(source, MatrixExpression) and source.packing:
         vectors = source.packing.as_columns(scene.matrix(source))

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from ..bounds.algebra import norm
 from ..bounds.bounded import Bounded
-from ..model.quantities import KINDS, Quantity
+from ..model.quantities import Quantity
 from ..reference.formulas import Expected
+from ..reference.quantities import FORMULAS
 from ..reference.world import World
 from .stand_ins import Answers, Suspect, unchanged
 
@@ -41,7 +42,7 @@ def forms(s: Suspect) -> Iterator[Form]:
         return replace(s, claim=claim, size=3 + (name == "plane"), given={name: given[name]})
 
     if "clip" not in (s.claim.space, s.source):
-        for space, names, combine in KINDS[s.claim.kind].assemblies(s.claim, s.given, s.size):
+        for space, names, combine in FORMULAS[s.claim.kind].assemblies(s.claim, s.given, s.size):
             yield Form([part(name, space) for name in names], combine)
 
 

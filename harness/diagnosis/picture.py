@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..model.quantities.drawing import with_w
+from ..base.arrays import Array, with_w
 from ..model.quantities.kind import TANGENT
 from ..model.spaces import is_clip
 from ..record.results import Picture

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from ..binding.outputs import Output
 from ..geometry.types import CLIP, POINT, Setting, Vector
 from ..geometry.words import words
-from ..model.conventions import CONVENTIONS, WITHOUT_W, conflict, remapped
+from ..model.conventions import CONVENTIONS, WITHOUT_W, conflict
 from ..model.quantities import Quantity
+from ..reference.conventions import remapped
 from ..reference.formulas import expect
 from ..verdict.judge import judge
 from .doubts import Doubt

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from ..geometry.words import spelled, words
 from ..model.quantities import KINDS, Quantity, sizes
-from ..model.quantities.kind import TANGENT
-from ..model.quantities.tangent_space import FRAME
+from ..model.quantities.kind import FRAME, TANGENT
 
 
 class Candidate(NamedTuple):

@@ -1,15 +1,9 @@
 """Matrices that are stored as vectors, in an array or in a float texture."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from ..base.arrays import Array
-from .input_kinds import InputKind, StageInput
-
-if TYPE_CHECKING:
-    from ..scenes.scene import Scene
+from .input_kinds import InputKind
 
 # The vectors that each matrix takes. The last row of an affine matrix is left out.
 VECTORS = {"columns": 4, "rows": 3}
@@ -40,15 +34,8 @@ class Packing(NamedTuple):
         return matrices if self.by == "columns" else matrices.swapaxes(-1, -2)[..., :3]
 
 
-def _measure(pick: Callable[[int, int], list[float]], *rows: int, whole: bool) -> InputKind:
-    def value(scene: "Scene", source: StageInput, _: int) -> Array:
-        return np.reshape(pick(*scene.setup.textures[source.stage].extent), (1, 1, -1, 1))
-
-    return InputKind(value, rows, "stage", whole=whole)
-
-
 KINDS = {
-    "texture_size": _measure(lambda w, h: [w, h, 1 / w, 1 / h], 1, 2, 4, whole=True),
-    "texture_height": _measure(lambda w, h: [h], 1, whole=True),
-    "texel_size": _measure(lambda w, h: [1 / w, 1 / h, w, h], 1, 2, 4, whole=False),
+    "texture_size": InputKind((1, 2, 4), "stage", whole=True),
+    "texture_height": InputKind((1,), "stage", whole=True),
+    "texel_size": InputKind((1, 2, 4), "stage"),
 }

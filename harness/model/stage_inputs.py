@@ -2,27 +2,27 @@
 
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ..base.arrays import Array
 from ..base.errors import HarnessError, suggest
 from . import encodings, morphs, packing
 from .input_kinds import InputKind, StageInput
 from .stages import STAGES
 
-if TYPE_CHECKING:
-    from ..scenes.scene import Scene
-
-__all__ = ["KINDS", "RANDOM", "STAGE_INPUT_EXAMPLES", "StageInput", "parse_stage_input"]
+__all__ = [
+    "KINDS",
+    "RANDOM",
+    "STAGE_INPUT_EXAMPLES",
+    "StageInput",
+    "first_influence",
+    "parse_stage_input",
+]
 
 # Its value depends on the variable's type, so the binding makes it.
 RANDOM = StageInput("random")
 _MAX_INDEX = 63
 
 
-def _start(source: StageInput, sizes: Mapping[StageInput, int]) -> int:
+def first_influence(source: StageInput, sizes: Mapping[StageInput, int]) -> int:
     """A later set of joints or weights takes up where the sets before it end."""
     return sum(
         size
@@ -31,35 +31,20 @@ def _start(source: StageInput, sizes: Mapping[StageInput, int]) -> int:
     )
 
 
-def _influences(scene: "Scene", source: StageInput, size: int) -> Array:
-    start = _start(source, scene.setup.stage_inputs)
-    own = scene.stream(source.kind)[start : start + size]
-    return np.pad(own, ((0, size - len(own)), (0, 0), (0, 0))).transpose(1, 2, 0)[..., None]
-
-
 def _lacks_set(source: StageInput, sizes: dict[StageInput, int]) -> str | None:
     earlier = source._replace(index_=(source.index_ or 1) - 1)
     if earlier not in sizes:
         return f'an input that is "{earlier if earlier.index_ else source.kind}"'
     joints = sum(size for other, size in sizes.items() if other.kind == "joints")
-    if source.kind == "weights" and joints <= _start(source, sizes):
+    if source.kind == "weights" and joints <= first_influence(source, sizes):
         return f'an input that is "joints {source.index_}"'
     return None
 
 
-def _mirror_sign(scene: "Scene", source: StageInput, size: int) -> Array:
-    """-1 where the way to world space mirrors. The bones of a skeleton all agree on that."""
-    signs = np.ones(scene.count)
-    for name in scene.setup.between("object", "world"):
-        first = scene.matrices[name].reshape(scene.count, -1, 4, 4)[:, 0]
-        signs[np.linalg.det(first) < 0] *= -1
-    return np.broadcast_to(signs[:, None, None, None], (scene.count, 1, size, 1))
-
-
 KINDS = {
-    "joints": InputKind(_influences, (1, 2, 3, 4), "index", whole=True, lacks=_lacks_set),
-    "weights": InputKind(_influences, (1, 2, 3, 4), "index", lacks=_lacks_set),
-    "mirror sign": InputKind(_mirror_sign, (1, 2, 3, 4), whole=True),
+    "joints": InputKind((1, 2, 3, 4), "index", whole=True, lacks=_lacks_set),
+    "weights": InputKind((1, 2, 3, 4), "index", lacks=_lacks_set),
+    "mirror sign": InputKind((1, 2, 3, 4), whole=True),
     **encodings.KINDS,
     **packing.KINDS,
     **morphs.KINDS,

@@ -1,1 +1,1 @@
-"""A scene as the formulas see it: bounded inputs, and the matrices between spaces."""
+"""The formulas, and a scene as they see it: bounded inputs, and the matrices between spaces."""

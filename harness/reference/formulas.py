@@ -2,9 +2,10 @@
 
 from collections.abc import Container, Iterator
 
-from ..model.expected import Expected, Linear
 from ..model.quantities import KINDS, Quantity
 from ..model.quantities.kind import TANGENT
+from .expected import Expected, Linear
+from .quantities import FORMULAS
 from .world import World
 
 __all__ = ["Expected", "expect", "expect_per_draw", "source_kind"]
@@ -27,17 +28,16 @@ def expect_per_draw(world: World, claim: Quantity, size: int) -> Linear | None:
     setup = world.scene.setup
     has_options = claim.clip or claim.max_error or claim.space == TANGENT
     # A subclass takes its vertices from somewhere other than the scene.
-    is_exact = type(world) is World and not (world.precision.narrow or setup.deformations)
+    is_exact = type(world) is World and not (world.precision.narrow or setup.deformed)
     if has_options or setup.bone_count or not is_exact:
         return None
-    return KINDS[claim.kind].per_draw(world, claim, size)
+    return FORMULAS[claim.kind].per_draw(world, claim, size)
 
 
 def _skinned_either_way(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
-    kind = KINDS[claim.kind]
-    assert kind.formula
-    for way in [world] if kind.linear and claim.space != TANGENT else world.skinnings():
-        for answer in kind.formula(way, claim, size):
+    formula = FORMULAS[claim.kind]
+    for way in [world] if formula.linear and claim.space != TANGENT else world.skinnings():
+        for answer in formula.answers(way, claim, size):
             yield answer._replace(max_error=claim.max_error) if claim.max_error else answer
 
 

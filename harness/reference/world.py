@@ -10,13 +10,14 @@ from ..base.arrays import Array, components_first
 from ..bounds.algebra import append, cross
 from ..bounds.bounded import Bounded, contract
 from ..bounds.precision import HIGHP, NORMALIZE, Precision
-from ..model.encodings import blend_dual
 from ..model.quantities import Quantity
 from ..model.spaces import SKINNED, is_clip
 from ..model.stages import STAGES
 from ..scenes.scene import Scene
 from .blending import Influences
 from .chain import Chain, Supply
+from .deformations import deformed
+from .encodings import blend_dual, from_parts
 
 Factors = Mapping[str, Bounded]
 # A frame's vectors all have the same length, to this much, only if the matrix is a similarity.
@@ -55,7 +56,7 @@ class World:
         for name in setup.stages:
             matrix = Bounded.given(components_first(self.scene.matrices[name]), self.precision)
             encoding = setup.encodings.get(name)
-            factors[name] = encoding.bounded(matrix) if encoding else matrix
+            factors[name] = from_parts(encoding, matrix) if encoding else matrix
         return factors
 
     @cached_property
@@ -74,7 +75,7 @@ class World:
     @property
     def keeps_frames(self) -> bool:
         """Whether the normal is still perpendicular to the tangent and the bitangent."""
-        return not self.per_bone and not self.scene.setup.deformations.keys() - {"position"}
+        return not self.per_bone and not self.scene.setup.deformed - {"position"}
 
     @property
     def keeps_angles(self) -> Array:
@@ -156,9 +157,7 @@ class World:
         else:
             # No scene holds a denormal. Magnitudes stay float32, in which radii take half the time.
             bounded = Bounded(value.astype(np.float64), mag=np.abs(value))
-        for deform in self.scene.setup.deformations.get(kind, ()):
-            bounded = deform(self.scene, kind, bounded)
-        return bounded
+        return deformed(self.scene, kind, bounded)
 
     def matrix(self, source: str, target: str, size: int, any_scale: bool = False) -> Bounded:
         """What transforms points and directions."""

@@ -9,11 +9,12 @@ from numpy.random import Generator
 
 from ..base.arrays import Array, as_received, components_first
 from ..model.expressions import MatrixExpression, Term
-from ..model.quantities import KINDS, Quantity
-from ..model.stage_inputs import KINDS as INPUT_KINDS
+from ..model.quantities import Quantity
 from ..model.stages import STAGES
 from . import vertices
+from .quantities import DRAWINGS
 from .setup import Setup
+from .stage_inputs import AT_REST
 
 
 @dataclass
@@ -61,8 +62,11 @@ class Scene:
 
     def at_rest(self) -> dict[str, Array]:
         """The streams with which no stage deforms the mesh."""
-        kinds = (INPUT_KINDS[source.kind] for source in self.setup.stage_inputs)
-        return {name: data for k in kinds if k.at_rest for name, data in k.at_rest(self).items()}
+        streams: dict[str, Array] = {}
+        for source in self.setup.stage_inputs:
+            if source.kind in AT_REST:
+                streams |= AT_REST[source.kind](self)
+        return streams
 
     def labelled(self, name: str, draw: int, vertex: int) -> dict[str, Array]:
         """The matrices of a stage that act on one vertex, as `model` or `bones[7]`."""
@@ -105,8 +109,7 @@ class Scene:
     def value(self, quantity: Quantity) -> Array:
         """An input as float32: three components for a vector, four for a point or a plane."""
         if quantity not in self._values:
-            draw = KINDS[quantity.kind].draw
-            assert draw
+            draw = DRAWINGS[quantity.kind].draw
             self._values[quantity] = draw(self, quantity).astype(np.float32, copy=False)
         return self._values[quantity]
 

@@ -1,12 +1,11 @@
 """What the scenes for one shader must hold."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ..bounds.bounded import Bounded
 from ..model.cameras import CAMERAS
 from ..model.encodings import Encoding
 from ..model.families import FAMILIES
@@ -57,13 +56,10 @@ class Setup:
         return tuple(n for n in self.chain if STAGES[n].per_bone and not STAGES[n].blended)
 
     @cached_property
-    def deformations(self) -> Mapping[str, list[Callable[..., Bounded]]]:
-        """What happens to each input of the mesh before any matrix acts on it."""
-        found: dict[str, list[Callable[..., Bounded]]] = {}
-        for kind in (KINDS[source.kind] for source in self.stage_inputs):
-            if kind.deform and kind.deform not in found.setdefault(kind.deforms, []):
-                found[kind.deforms].append(kind.deform)
-        return found
+    def deformed(self) -> frozenset[str]:
+        """The inputs of the mesh that a stage changes before any matrix acts on them."""
+        kinds = (KINDS[source.kind] for source in self.stage_inputs)
+        return frozenset(kind.deforms for kind in kinds if kind.deforms)
 
     def node(self, space: str) -> int:
         """On the main chain, how many stages lie between object space and this one."""

@@ -92,7 +92,7 @@ def parse_input(value: object) -> Input:
     if starts_with_stage or re.search(r"[*(\[]", text):
         return parse_expression(text)
     if len(words) == 1 and words[0] not in KINDS:
-        kinds = (name for name, kind in KINDS.items() if kind.input_sizes)
+        kinds = (name for name, kind in KINDS.items() if kind.can_be_input)
         hint = suggest(text, [*STAGES, *kinds, *STAGE_INPUT_EXAMPLES])
         raise HarnessError(f"unknown quantity or matrix '{value}'{hint}")
     return parse_quantity(text, claim=False, others=tuple(STAGE_INPUT_EXAMPLES))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..bounds.algebra import norm
-from ..model.expected import Expected
+from ..reference.expected import Expected
 
 # Above this ratio, a pass may be a near miss of another convention, so the rest are tried too.
 COMFORTABLE = 0.5

@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..bounds.algebra import norm
 from ..bounds.precision import HIGHP
-from ..model.expected import Expected, Linear
+from ..reference.expected import Expected, Linear
 from .judge import COMFORTABLE, dot, judge_one
 
 # So many vertices, with all that is made from them, stay in the processor's cache.

@@ -35,7 +35,7 @@ void main() {{
 CLAIMS = [
     (str(claim), size)
     for name, kind in KINDS.items()
-    if kind.formula
+    if kind.can_be_claimed
     for claim in (Quantity(name, space) for space in kind.claim_spaces or [""])
     for size in sizes(claim, claim=True)
 ]

@@ -1,20 +1,12 @@
-"""The quantities that a shader can be given or can claim, and how they are written.
-
-Each is one Kind. To add one, put it in the KINDS of the module where it belongs.
-"""
+"""The quantities that a shader can be given or can claim, and how they are written."""
 
 from ...base.errors import HarnessError, suggest
 from ..spaces import is_clip
-from . import directions, encodings, normals, points, rays, scalars
 from .kind import SPACES, Kind, Quantity
+from .table import KINDS
 
 __all__ = ["KINDS", "SPACES", "Kind", "Quantity", "parse_quantity", "sizes"]
 
-KINDS: dict[str, Kind] = {
-    name: kind
-    for module in (points, directions, normals, scalars, rays, encodings)
-    for name, kind in module.KINDS.items()
-}
 _LENGTHS = ("unit", "exact")
 _EVERY_SPACE = tuple(dict.fromkeys(s for kind in KINDS.values() for s in kind.claim_spaces))
 
@@ -49,7 +41,9 @@ def parse_quantity(text: str, *, claim: bool, others: tuple[str, ...] = ()) -> Q
 
 
 def _kind(name: str, claim: bool, others: tuple[str, ...]) -> Kind:
-    allowed = [n for n, kind in KINDS.items() if (kind.formula if claim else kind.draw)]
+    allowed = [
+        n for n, kind in KINDS.items() if (kind.can_be_claimed if claim else kind.can_be_input)
+    ]
     if name in allowed:
         return KINDS[name]
     if name in KINDS:

@@ -1,21 +1,16 @@
-"""What a quantity is, and what the project must know of each kind of quantity."""
+"""What a quantity is, and how each kind of quantity can be given or claimed."""
 
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
-
-from ...base.arrays import Array
-from ..expected import Expected, Linear
-
-if TYPE_CHECKING:
-    from ...reference.world import World
-    from ...scenes.scene import Scene
+from typing import NamedTuple
 
 SPACES = ("object", "world", "view", "clip", "ndc", "window")
 LINEAR_SPACES = SPACES[:4]
 # The spaces that have lengths and angles.
 METRIC_SPACES = SPACES[:3]
 TANGENT = "tangent"
+# The inputs that tangent space is built from.
+FRAME = ("normal", "tangent")
 
 
 class Quantity(NamedTuple):
@@ -36,43 +31,29 @@ class Quantity(NamedTuple):
         return f"{self.length} {self.kind}{f' in {self.space}' if self.space else ''}".strip()
 
 
-class Assembly(NamedTuple):
-    """One way to put an output together from inputs, any one of which can be the wrong one."""
-
-    space: str  # where the parts meet
-    parts: tuple[str, ...]  # the kinds of the inputs, each transformed to that space
-    combine: Callable[..., Iterator[Expected]]  # takes the world, and a value for each part
-
-
-# Takes the claim and the number of its components, and yields each right answer.
-Formula = Callable[["World", Quantity, int], Iterator[Expected]]
-Assemblies = Callable[[Quantity, Mapping[str, Quantity], int], Iterable[Assembly]]
-
-
 @dataclass(frozen=True)
 class Kind:
-    """One kind of quantity. It can be an input if it has `draw`, a claim if it has `formula`."""
+    """One kind of quantity. An input has `input_sizes`, and a claim has `needs`."""
 
     spaces: tuple[str, ...] = ()  # none, if it is the same in every space
     any_length: bool = False  # only where it points matters, unless it is "unit" or "exact"
 
-    draw: Callable[["Scene", Quantity], Array] | None = None
     input_sizes: tuple[int, ...] = ()
-    streams: tuple[str, ...] = ()  # the scene's per-vertex data that it is drawn from
     of_scene: bool = False  # no part of the mesh, so a shader may get it in several spaces
 
-    formula: Formula | None = None
     # The inputs that a claim can be computed from: the first set that the spec gives is used.
     needs: tuple[tuple[str, ...], ...] = ()
     output_sizes: tuple[int, ...] = ()
     output_sizes_in: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # by space
     output_spaces: tuple[str, ...] = ()  # where it can be claimed, besides `spaces`
-    linear: bool = False  # in the matrices, so that all ways to blend bones agree
-    # The formula's first answer, where that is one matrix for each draw. It is only for speed.
-    per_draw: Callable[["World", Quantity, int], Linear | None] = lambda world, claim, size: None
-    cheap: bool = False  # the formula needs little memory, so blocks of cases can be large
-    # For the diagnosis. Takes the claim, the spec's inputs by kind, and the output's size.
-    assemblies: Assemblies = lambda claim, given, size: ()
+
+    @property
+    def can_be_input(self) -> bool:
+        return bool(self.input_sizes)
+
+    @property
+    def can_be_claimed(self) -> bool:
+        return bool(self.needs)
 
     @property
     def claim_spaces(self) -> tuple[str, ...]:

@@ -1,33 +1,24 @@
-"""Points: the vertex, the eye and a light, and the viewport that places them in the window."""
+"""Points: the vertex, the eye and a light."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.random import Generator
-
-from ...base.arrays import Array
 from ...bounds.algebra import append, envelope
 from ...bounds.bounded import Bounded
 from ...bounds.precision import DIVIDE
 from ...bounds.shortcuts import divided_by_w
+from ...model.quantities import Quantity
+from ...model.quantities.kind import METRIC_SPACES, TANGENT
 from ..conventions import under_conventions
 from ..expected import Expected, Linear
-from ..matrices import signed
-from ..spaces import BRANCH_SPACES
-from .drawing import from_stream, of_mesh, sampled, with_w
-from .kind import LINEAR_SPACES, METRIC_SPACES, SPACES, TANGENT, Kind, Quantity
+from ..world import World
+from .formula import Formula
 from .tangent_space import point_assemblies, points_in_frames
-
-if TYPE_CHECKING:
-    from ...reference.world import World
-    from ...scenes.scene import Scene
 
 # A radius this small is only the allowance for a denormal that is flushed.
 _NEGLIGIBLE = 2**-100
 
 
-def vertex_in(world: "World", space: str, kind: str = "position") -> Bounded:
+def vertex_in(world: World, space: str, kind: str = "position") -> Bounded:
     """The given point in another space, with its w."""
     source, point = world.given[kind].space, world.input(kind)
     if source == "window":
@@ -36,7 +27,7 @@ def vertex_in(world: "World", space: str, kind: str = "position") -> Bounded:
     return world.point(point, source, space)
 
 
-def point_in(world: "World", kind: str, space: str) -> Bounded:
+def point_in(world: World, kind: str, space: str) -> Bounded:
     """The x, y and z of the vertex, the eye or the light, wherever the shader gets it from."""
     if world.trips_by_eye:
         direct = world.without_trip()
@@ -48,7 +39,7 @@ def point_in(world: "World", kind: str, space: str) -> Bounded:
     return divided_by_w(point)
 
 
-def _any_copy(world: "World", kind: str, space: str) -> Bounded:
+def _any_copy(world: World, kind: str, space: str) -> Bounded:
     """A shader may be given the eye or a light in several spaces, each rounded on its own."""
     sources = [world.given[kind].space] if kind in world.given else []
     if kind == "eye" and (not sources or world.vectors.routes("view", space)):
@@ -61,7 +52,7 @@ def _any_copy(world: "World", kind: str, space: str) -> Bounded:
     )
 
 
-def _position(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _position(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     kind = "position" if "position" in world.given else "eye"
     if claim.space == TANGENT:
         yield from points_in_frames(world, claim, size, lambda space: point_in(world, kind, space))
@@ -71,7 +62,7 @@ def _position(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
         yield from _homogeneous(world, claim, size, kind)
 
 
-def _homogeneous(world: "World", claim: Quantity, size: int, kind: str) -> Iterator[Expected]:
+def _homogeneous(world: World, claim: Quantity, size: int, kind: str) -> Iterator[Expected]:
     source, point = world.given[kind].space, vertex_in(world, claim.space, kind)
     if size == 4 and claim.space != "ndc" and source not in ("ndc", "window"):
         yield Expected(point)
@@ -84,7 +75,7 @@ def _homogeneous(world: "World", claim: Quantity, size: int, kind: str) -> Itera
     yield Expected(append(divided, point.lift(1).rounded(DIVIDE)) if size == 4 else divided[:size])
 
 
-def _linear_position(world: "World", claim: Quantity, size: int) -> Linear | None:
+def _linear_position(world: World, claim: Quantity, size: int) -> Linear | None:
     source = world.given["position"].space if "position" in world.given else ""
     if source not in METRIC_SPACES or claim.space in ("ndc", "window"):
         return None
@@ -102,7 +93,7 @@ def _linear_position(world: "World", claim: Quantity, size: int) -> Linear | Non
     return point._replace(mid=point.mid[:3], rad=rad, share=doubt / (1 - doubt))
 
 
-def _scene_point(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _scene_point(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     if claim.space == TANGENT:
         yield from points_in_frames(world, claim, size, lambda s: point_in(world, claim.kind, s))
     elif claim.space == "clip":
@@ -114,72 +105,10 @@ def _scene_point(world: "World", claim: Quantity, size: int) -> Iterator[Expecte
         yield Expected(value, scale=1 if (claim.kind, claim.space) == ("eye", "view") else 0)
 
 
-def _draw_eye(scene: "Scene", quantity: Quantity) -> Array:
-    return _placed(scene, np.zeros((3, scene.count, 1)), "view", quantity.space)
-
-
-def _draw_light_position(scene: "Scene", quantity: Quantity) -> Array:
-    in_world = sampled(lambda rng, count: signed(rng, 2, 40, (3, count, 1)))
-    return _placed(scene, in_world(scene, quantity), "world", quantity.space)
-
-
-def _viewports(rng: Generator, count: int) -> Array:
-    low, high = np.reshape([[-200, -200, 64, 64], [200, 200, 2048, 2048]], (2, 4, 1, 1))
-    return np.asarray(rng.integers(low, high, (4, count, 1)))
-
-
-def _depth_ranges(rng: Generator, count: int) -> Array:
-    ends = rng.uniform(0, 0.4, (2, count, 1))
-    ends[1] += 0.6
-    ends[:, 2::3] = ends[::-1, 2::3].copy()  # reversed depth
-    return ends
-
-
-def _placed(scene: "Scene", xyz: Array, source: str, target: str) -> Array:
-    point = scene.transform(with_w(xyz, 1), source, target)
-    return point if target == "clip" else np.asarray(point / point[3])
-
-
-KINDS = {
-    "position": Kind(
-        SPACES,
-        draw=of_mesh(lambda scene, _: with_w(scene.stream("position"), 1)),
-        input_sizes=(2, 3, 4),
-        streams=("position",),
-        formula=_position,
-        needs=(("position",), ("eye",)),
-        output_sizes=(3, 4),
-        output_sizes_in={"ndc": (2, 3, 4), "window": (2, 3)},
-        output_spaces=(TANGENT, *BRANCH_SPACES),
-        linear=True,
-        per_draw=_linear_position,
-        cheap=True,
-        assemblies=point_assemblies,
+FORMULAS = {
+    "position": Formula(
+        _position, linear=True, per_draw=_linear_position, cheap=True, assemblies=point_assemblies
     ),
-    "eye": Kind(
-        LINEAR_SPACES,
-        draw=_draw_eye,
-        input_sizes=(3, 4),
-        of_scene=True,
-        formula=_scene_point,
-        needs=(("eye",), ("position",)),
-        output_sizes=(3, 4),
-        output_spaces=(TANGENT,),
-        assemblies=point_assemblies,
-    ),
-    "light position": Kind(
-        METRIC_SPACES,
-        draw=_draw_light_position,
-        input_sizes=(3, 4),
-        of_scene=True,
-        formula=_scene_point,
-        needs=(("light position",),),
-        output_sizes=(3, 4),
-        output_spaces=(TANGENT,),
-        assemblies=point_assemblies,
-    ),
-    "viewport": Kind(draw=sampled(_viewports), input_sizes=(4,)),
-    "depth range": Kind(draw=sampled(_depth_ranges), input_sizes=(2,)),
-    "joints": Kind(draw=from_stream, input_sizes=(1, 2, 3, 4), streams=("joints",)),
-    "weights": Kind(draw=from_stream, input_sizes=(1, 2, 3, 4), streams=("weights",)),
+    "eye": Formula(_scene_point, assemblies=point_assemblies),
+    "light position": Formula(_scene_point, assemblies=point_assemblies),
 }

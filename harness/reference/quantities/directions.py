@@ -2,29 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.random import Generator
 
-from ...base.arrays import Array, as_received
+from ...base.arrays import Array
 from ...bounds.algebra import cross, norm, normalize
 from ...bounds.bounded import Bounded
 from ...bounds.precision import NORMALIZE
+from ...model.quantities import KINDS, Quantity
+from ...model.quantities.kind import FRAME, TANGENT
 from ..expected import Expected
-from .drawing import from_stream, of_mesh, sampled, with_w
-from .kind import LINEAR_SPACES, TANGENT, Assembly, Kind, Quantity
+from ..world import World
+from .formula import Assembly, Formula
 from .pointing import any_length, pointing
-from .tangent_space import FRAME, in_frames, sides
-
-if TYPE_CHECKING:
-    from ...reference.world import World
-    from ...scenes.scene import Scene
-
-_FRAME_STREAMS = ("normal", "tangent", "handedness")
+from .tangent_space import in_frames, sides
 
 
-def _direction(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _direction(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     [kind] = KINDS[claim.kind].sources(world.given)
     source = world.given[kind].space
     if claim.space == TANGENT:
@@ -49,7 +43,7 @@ def _direction(world: "World", claim: Quantity, size: int) -> Iterator[Expected]
             yield pointing(world, claim, size, upright, moved / norm(upright.mid), w)
 
 
-def _bitangent(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _bitangent(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     any_scale = claim.length != "exact"
     if "bitangent" in world.given:
         given, source = world.input("bitangent"), world.given["bitangent"].space
@@ -65,7 +59,7 @@ def _bitangent(world: "World", claim: Quantity, size: int) -> Iterator[Expected]
         yield pointing(world, claim, size, rebuilt.signed(side))
 
 
-def _frame_normal(world: "World", claim: Quantity) -> Bounded | None:
+def _frame_normal(world: World, claim: Quantity) -> Bounded | None:
     """The transformed normal, if the shader has one to make its tangent perpendicular to."""
     if "normal" not in world.given or claim.length == "exact":
         return None
@@ -85,7 +79,7 @@ def _has_frame(claim: Quantity, given: Mapping[str, Quantity]) -> bool:
 def _tangent_assemblies(
     claim: Quantity, given: Mapping[str, Quantity], size: int
 ) -> Iterator[Assembly]:
-    def gram_schmidt(world: "World", normal: Bounded, tangent: Bounded) -> Iterator[Expected]:
+    def gram_schmidt(world: World, normal: Bounded, tangent: Bounded) -> Iterator[Expected]:
         normal, tangent = normalize(normal), normalize(tangent)
         yield any_length(tangent - (tangent @ normal) * normal)
 
@@ -96,7 +90,7 @@ def _tangent_assemblies(
 def _bitangent_assemblies(
     claim: Quantity, given: Mapping[str, Quantity], size: int
 ) -> Iterator[Assembly]:
-    def crossed(target: str, world: "World", *frame: Bounded) -> Iterator[Expected]:
+    def crossed(target: str, world: World, *frame: Bounded) -> Iterator[Expected]:
         side = world.handedness * world.orientation(given["tangent"].space, target)
         yield any_length(cross(*map(normalize, frame)).signed(side))
 
@@ -105,59 +99,8 @@ def _bitangent_assemblies(
             yield Assembly(claim.space, FRAME, partial(crossed, target))
 
 
-def _draw_direction(scene: "Scene", quantity: Quantity) -> Array:
-    vectors = scene.stream("direction")
-    return np.asarray(vectors / norm(vectors)) if quantity.length == "unit" else vectors
-
-
-def _draw_bitangent(scene: "Scene", quantity: Quantity) -> Array:
-    normal, tangent = (as_received(scene.stream(name)) for name in FRAME)
-    return np.asarray(np.cross(normal, tangent, axis=0) * scene.stream("handedness"))
-
-
-def _unit_vectors(rng: Generator, count: int) -> Array:
-    vectors = rng.standard_normal((3, count, 1))
-    return np.asarray(vectors / norm(vectors))
-
-
-def _draw_light(scene: "Scene", quantity: Quantity) -> Array:
-    in_world = sampled(_unit_vectors)(scene, quantity)
-    light = scene.transform(with_w(in_world, 0), "world", quantity.space)
-    return light if quantity.space == "clip" else light[:3]
-
-
-_vector = partial(
-    Kind,
-    LINEAR_SPACES,
-    any_length=True,
-    input_sizes=(3, 4),
-    output_sizes=(3, 4),
-    output_sizes_in={"clip": (3, 4)},
-)
-
-KINDS: dict[str, Kind] = {
-    "direction": _vector(
-        draw=of_mesh(_draw_direction),
-        streams=("direction",),
-        formula=_direction,
-        needs=(("direction",), ("tangent",), ("light",)),
-        output_spaces=(TANGENT,),
-        linear=True,
-        cheap=True,
-    ),
-    "tangent": _vector(
-        draw=of_mesh(from_stream),
-        streams=_FRAME_STREAMS,
-        formula=_direction,
-        needs=(("tangent",), ("direction",)),
-        assemblies=_tangent_assemblies,
-    ),
-    "bitangent": _vector(
-        draw=of_mesh(_draw_bitangent),
-        streams=_FRAME_STREAMS,
-        formula=_bitangent,
-        needs=(("bitangent",), FRAME),
-        assemblies=_bitangent_assemblies,
-    ),
-    "light": Kind(LINEAR_SPACES, draw=_draw_light, input_sizes=(3, 4), of_scene=True),
+FORMULAS = {
+    "direction": Formula(_direction, linear=True, cheap=True),
+    "tangent": Formula(_direction, assemblies=_tangent_assemblies),
+    "bitangent": Formula(_bitangent, assemblies=_bitangent_assemblies),
 }

@@ -5,21 +5,20 @@ Engines differ on which way each one points, so either sense is right, unless it
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...bounds.algebra import norm, normalize, turn_of
 from ...bounds.bounded import Bounded
 from ...bounds.precision import DIVIDE, UNIT_LENGTH
+from ...model.quantities import KINDS, Quantity
+from ...model.quantities.kind import TANGENT
 from ..expected import Expected
-from .kind import METRIC_SPACES, TANGENT, Assembly, Kind, Quantity
+from ..world import World
+from .formula import Assembly, Formula
 from .pointing import any_length, pointing
 from .points import point_in
 from .tangent_space import frame_assemblies, in_frames
-
-if TYPE_CHECKING:
-    from ...reference.world import World
 
 # Takes a space, and works the vector out there.
 Ray = Callable[[str], Bounded]
@@ -27,12 +26,12 @@ Ray = Callable[[str], Bounded]
 _REFLECT_ROUNDINGS = 2 * (3 + 2) + 1
 
 
-def _view_vector(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _view_vector(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     for ray in _eye_rays(world, claim):
         yield from _answers(world, claim, size, ray)
 
 
-def _light_vector(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _light_vector(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     def directional(space: str) -> Bounded:
         return world.direction(world.input("light"), world.given["light"].space, space, False)[:3]
 
@@ -42,7 +41,7 @@ def _light_vector(world: "World", claim: Quantity, size: int) -> Iterator[Expect
         yield from _answers(world, claim, size, directional)
 
 
-def _reflection_vector(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _reflection_vector(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     def reflected(to_eye: Ray, space: str) -> Bounded:
         normal, source = world.given_normal()
         there = _reflect(to_eye(space), world.normal(normal, source, space, True))
@@ -77,11 +76,11 @@ def _reflect(to_eye: Bounded, normal: Bounded) -> Bounded:
     return reflected.with_rad(np.where(is_bounded, np.fmin(reflected.rad, whole), reflected.rad))
 
 
-def _towards(world: "World", kind: str, space: str) -> Bounded:
+def _towards(world: World, kind: str, space: str) -> Bounded:
     return point_in(world, kind, space) - point_in(world, "position", space)
 
 
-def _eye_rays(world: "World", claim: Quantity) -> Iterator[Ray]:
+def _eye_rays(world: World, claim: Quantity) -> Iterator[Ray]:
     """From the vertex to the eye; or along the view's axis, as an orthographic camera sees."""
     to_eye = partial(_towards, world, "eye")
     yield to_eye
@@ -95,7 +94,7 @@ def _eye_rays(world: "World", claim: Quantity) -> Iterator[Ray]:
         yield along_axis
 
 
-def _answers(world: "World", claim: Quantity, size: int, ray: Ray) -> Iterator[Expected]:
+def _answers(world: World, claim: Quantity, size: int, ray: Ray) -> Iterator[Expected]:
     vectors = in_frames(world, claim, ray) if claim.space == TANGENT else _ways(world, claim, ray)
     for vector in vectors:
         yield pointing(world, claim, size, vector)
@@ -103,7 +102,7 @@ def _answers(world: "World", claim: Quantity, size: int, ray: Ray) -> Iterator[E
             yield pointing(world, claim, size, -vector)
 
 
-def _ways(world: "World", claim: Quantity, ray: Ray) -> Iterator[Bounded]:
+def _ways(world: World, claim: Quantity, ray: Ray) -> Iterator[Bounded]:
     """Worked out in the claimed space, or in another that the spec's matrices reach."""
     yield ray(claim.space)
     for space in (
@@ -134,19 +133,8 @@ def _assemblies(claim: Quantity, given: Mapping[str, Quantity], size: int) -> It
         yield Assembly(claim.space, parts, lambda world, *values: map(any_length, vectors(*values)))
 
 
-_ray = partial(
-    Kind,
-    METRIC_SPACES,
-    any_length=True,
-    output_sizes=(3, 4),
-    output_spaces=(TANGENT,),
-    assemblies=_assemblies,
-)
-
-KINDS: dict[str, Kind] = {
-    "view vector": _ray(formula=_view_vector, needs=(("position",),)),
-    "light vector": _ray(formula=_light_vector, needs=(("position", "light position"), ("light",))),
-    "reflection vector": _ray(
-        formula=_reflection_vector, needs=(("position", "normal"), ("position", "face normal"))
-    ),
+FORMULAS = {
+    "view vector": Formula(_view_vector, assemblies=_assemblies),
+    "light vector": Formula(_light_vector, assemblies=_assemblies),
+    "reflection vector": Formula(_reflection_vector, assemblies=_assemblies),
 }

@@ -1,7 +1,7 @@
 """Tangent space: a vector's components along a vertex's tangent, bitangent and normal."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +9,12 @@ from ...base.arrays import Array
 from ...bounds.algebra import append, cross, envelope, inverse, norm, normalize, turn_of
 from ...bounds.bounded import Bounded, contract, stack
 from ...bounds.precision import DIVIDE, UNIT_LENGTH
+from ...model.quantities import Quantity
+from ...model.quantities.kind import FRAME, TANGENT
 from ..expected import Expected
-from .kind import TANGENT, Assembly, Quantity
+from ..world import World
+from .formula import Assembly
 
-if TYPE_CHECKING:
-    from ...reference.world import World
-
-FRAME = ("normal", "tangent")
 # By length, a cross product of unit vectors is off by 2 roundings of 2/√3.
 _CROSS = 3
 # The longest way to make an axis perpendicular to the others: two cross products, each normalised.
@@ -60,7 +59,7 @@ class _Frame(NamedTuple):
         return result.with_rad(np.where(holds, np.fmin(result.rad, rad), result.rad))
 
 
-def sides(world: "World", claim: Quantity, source: str, target: str) -> Iterator[Array]:
+def sides(world: World, claim: Quantity, source: str, target: str) -> Iterator[Array]:
     """The tangent's handedness, which engines keep under a mirror or flip."""
     if claim.handedness != "flipped":
         yield world.handedness
@@ -69,7 +68,7 @@ def sides(world: "World", claim: Quantity, source: str, target: str) -> Iterator
 
 
 def in_frames(
-    world: "World", claim: Quantity, vector_in: Callable[[str], Bounded], is_point: bool = False
+    world: World, claim: Quantity, vector_in: Callable[[str], Bounded], is_point: bool = False
 ) -> Iterator[Bounded]:
     """A vector in each frame that a right shader may build, given the vector in any space."""
     for space in _meetings(world):
@@ -87,21 +86,21 @@ def in_frames(
 
 
 def points_in_frames(
-    world: "World", claim: Quantity, size: int, point_in: Callable[[str], Bounded]
+    world: World, claim: Quantity, size: int, point_in: Callable[[str], Bounded]
 ) -> Iterator[Expected]:
     """A point is only turned into the frame, so that differences of such points are right."""
     for point in in_frames(world, claim, point_in, is_point=True):
         yield Expected(append(point, 1) if size == 4 else point)
 
 
-def _meetings(world: "World") -> list[str]:
+def _meetings(world: World) -> list[str]:
     source = world.given["tangent"].space
     return [space for space in ("world", "view") if world.vectors.routes(source, space)] or [
         "world"
     ]
 
 
-def _frames(world: "World", claim: Quantity, space: str) -> Iterator[_Frame]:
+def _frames(world: World, claim: Quantity, space: str) -> Iterator[_Frame]:
     source = world.given["tangent"].space
     moved_normal = world.normal(world.input("normal"), source, space, True)
     moved_tangent = world.direction(world.input("tangent"), source, space, True)
@@ -156,7 +155,7 @@ def _leans(tangent: Bounded, normal: Bounded) -> Array:
     return np.reshape(entries, (3, 3, *entries[0].shape))
 
 
-def _one_or_each(world: "World", ways: list[Bounded]) -> list[Bounded]:
+def _one_or_each(world: World, ways: list[Bounded]) -> list[Bounded]:
     """These ways differ only by rounding, unless the normal no longer stands on the tangent."""
     return [envelope(ways)] if world.keeps_frames else ways
 
@@ -165,7 +164,7 @@ def _gram_schmidt(tangent: Bounded, normal: Bounded) -> Bounded:
     return normalize(tangent - (tangent @ normal) * normal)
 
 
-def _bitangents(world: "World") -> list[Bounded]:
+def _bitangents(world: World) -> list[Bounded]:
     """The mesh's own, or one that the shader makes before it transforms the frame."""
     crossed = cross(world.input("normal"), world.input("tangent")).signed(world.handedness)
     if "bitangent" not in world.given:
@@ -174,7 +173,7 @@ def _bitangents(world: "World") -> list[Bounded]:
 
 
 def _in_the_mesh_frame(
-    world: "World", claim: Quantity, vector_in: Callable[[str], Bounded]
+    world: World, claim: Quantity, vector_in: Callable[[str], Bounded]
 ) -> Bounded:
     """The vector taken back to object space, which keeps its angles only under a similarity."""
     frame = stack([world.input("tangent"), _bitangents(world)[0], world.input("normal")])
@@ -190,7 +189,7 @@ def frame_assemblies(
     """For the diagnosis: what `combine` makes of the parts, in a frame of two more parts."""
 
     def in_frame(
-        world: "World", normal: Bounded, tangent: Bounded, *rest: Bounded
+        world: World, normal: Bounded, tangent: Bounded, *rest: Bounded
     ) -> Iterator[Expected]:
         normal, tangent = normalize(normal), normalize(tangent)
         source = world.given["tangent"].space

@@ -2,28 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...base.arrays import Array, as_received
 from ...bounds.algebra import append, cross, envelope
 from ...bounds.bounded import Bounded
+from ...model.quantities import SPACES, Quantity
+from ...model.quantities.kind import METRIC_SPACES
 from ..expected import Expected, Linear
-from .drawing import of_mesh, with_w
-from .kind import LINEAR_SPACES, METRIC_SPACES, SPACES, Assembly, Kind, Quantity
+from ..world import World
+from .formula import Assembly, Formula
 from .pointing import any_length, pointing
 
-if TYPE_CHECKING:
-    from ...reference.world import World
-    from ...scenes.scene import Scene
 
-NORMAL_FROM = (("normal",), ("face normal",), ("tangent", "bitangent"))
-PLANE_FROM = (("plane",), ("position", "normal"))
-_TO_CLIP = "transpose(inverse(projection))"
-
-
-def normal_answers(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def normal_answers(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     any_scale, winding = claim.length != "exact", claim.kind == "face normal"
     given, source = world.given_normal()
     if claim.space == "clip":
@@ -43,7 +35,7 @@ def normal_answers(world: "World", claim: Quantity, size: int) -> Iterator[Expec
         yield pointing(world, claim, size, crossed)
 
 
-def _linear_normal(world: "World", claim: Quantity, size: int) -> Linear | None:
+def _linear_normal(world: World, claim: Quantity, size: int) -> Linear | None:
     given = world.given.get("normal")
     if not given or claim.kind != "normal" or claim.length == "exact" or "bitangent" in world.given:
         return None
@@ -59,7 +51,7 @@ def _linear_normal(world: "World", claim: Quantity, size: int) -> Linear | None:
 
 
 def _or_crossed_tangents(
-    world: "World", claim: Quantity, normal: Bounded, source: str, bitangent: Bounded
+    world: World, claim: Quantity, normal: Bounded, source: str, bitangent: Bounded
 ) -> Bounded:
     """The normal, or cross(A t, A b) scaled to stand for it."""
     tangent, bitangent = (
@@ -72,9 +64,7 @@ def _or_crossed_tangents(
     return envelope([normal, scaled])
 
 
-def _clip_normal(
-    world: "World", claim: Quantity, given: Bounded, source: str
-) -> Iterator[Expected]:
+def _clip_normal(world: World, claim: Quantity, given: Bounded, source: str) -> Iterator[Expected]:
     """A normal in clip space is a plane through an origin, and any space's origin will do."""
     any_scale, winding = claim.length != "exact", claim.kind == "face normal"
     if source == "clip":
@@ -84,7 +74,7 @@ def _clip_normal(
         yield pointing(world, claim, 4, world.comatrix(origin, "clip", 4, any_scale) @ normal)
 
 
-def _plane(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _plane(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     plane, source = world.given_plane()
     # Not any_scale: by parts, the determinant's error reaches the normal and not the distance.
     value = world.comatrix(source, claim.space, 4) @ plane
@@ -103,43 +93,15 @@ def _plane(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
 def _plane_assemblies(
     claim: Quantity, given: Mapping[str, Quantity], size: int
 ) -> Iterator[Assembly]:
-    def through(world: "World", normal: Bounded, point: Bounded) -> Iterator[Expected]:
+    def through(world: World, normal: Bounded, point: Bounded) -> Iterator[Expected]:
         yield any_length(append(normal, -(normal @ point)))
 
     if "plane" not in given and claim.space != "clip":
         yield Assembly(claim.space, ("normal", "position"), through)
 
 
-def _draw_plane(scene: "Scene", quantity: Quantity) -> Array:
-    normal, point = as_received(scene.stream("normal")), scene.stream("position")
-    return with_w(normal, -(normal * point).sum(axis=0))
-
-
-_NORMAL = Kind(
-    LINEAR_SPACES,
-    any_length=True,
-    draw=of_mesh(lambda scene, _: scene.stream("normal"), _TO_CLIP),
-    input_sizes=(3, 4),
-    streams=("normal",),
-    formula=normal_answers,
-    needs=NORMAL_FROM,
-    output_sizes=(3, 4),
-    per_draw=_linear_normal,
-    cheap=True,
-)
-
-KINDS = {
-    "normal": _NORMAL,
-    "face normal": _NORMAL,
-    "plane": Kind(
-        LINEAR_SPACES,
-        any_length=True,
-        draw=of_mesh(_draw_plane, _TO_CLIP),
-        input_sizes=(4,),
-        streams=("normal", "position"),
-        formula=_plane,
-        needs=PLANE_FROM,
-        output_sizes=(4,),
-        assemblies=_plane_assemblies,
-    ),
+FORMULAS = {
+    "normal": Formula(normal_answers, per_draw=_linear_normal, cheap=True),
+    "face normal": Formula(normal_answers, per_draw=_linear_normal, cheap=True),
+    "plane": Formula(_plane, assemblies=_plane_assemblies),
 }

@@ -1,25 +1,22 @@
 """Numbers that are the same in every space: a cosine, the side of a plane, and clipping."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...bounds.algebra import append, envelope, inverse, normalize, sqrt
 from ...bounds.bounded import Bounded, stack
 from ...bounds.precision import DIVIDE
+from ...model.quantities import SPACES, Quantity
 from ..expected import Expected
-from .kind import SPACES, Assembly, Kind, Quantity
-from .normals import PLANE_FROM
-
-if TYPE_CHECKING:
-    from ...reference.world import World
+from ..world import World
+from .formula import Assembly, Formula
 
 # The spaces in which a shader may bring the parts of a scalar together.
 _MEETINGS = ("world", "view", "object")
 
 
-def _diffuse(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _diffuse(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     normal, source = world.given_normal()
     light, light_space = world.input("light"), world.given["light"].space
     normals = {s: world.normal(normal, source, s, claim.length == "") for s in ("world", "view")}
@@ -44,7 +41,7 @@ def _diffuse(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
     yield Expected(stack([envelope(forms)]), scale=1)
 
 
-def _facing(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _facing(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     plane, source = world.given_plane()
     eye_space = world.given["eye"].space if "eye" in world.given else "view"
     eye = world.input("eye", eye_space).rounded(1)
@@ -62,7 +59,7 @@ def _facing(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
     yield Expected(stack([value]), "sign")
 
 
-def _inside(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _inside(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     clip = world.matrix(world.given["position"].space, "clip", 4) @ world.input("position")
     margins = (clip.w - abs(clip.xyz)).rounded(DIVIDE)  # it may compare after dividing by w
     inside = np.asarray((margins.mid > margins.rad).all(axis=0))
@@ -74,7 +71,7 @@ def _inside(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
 def _diffuse_assemblies(
     claim: Quantity, given: Mapping[str, Quantity], size: int
 ) -> Iterator[Assembly]:
-    def cosine(world: "World", normal: Bounded, light: Bounded) -> Iterator[Expected]:
+    def cosine(world: World, normal: Bounded, light: Bounded) -> Iterator[Expected]:
         for way in (light, normalize(light)):
             yield Expected(stack([normalize(normal) @ way]), scale=1)
 
@@ -84,7 +81,7 @@ def _diffuse_assemblies(
 def _facing_assemblies(
     claim: Quantity, given: Mapping[str, Quantity], size: int
 ) -> Iterator[Assembly]:
-    def side(world: "World", *values: Bounded) -> Iterator[Expected]:
+    def side(world: World, *values: Bounded) -> Iterator[Expected]:
         first, *point, eye = values
         yield Expected(stack([first @ (eye - point[0] if point else append(eye, 1))]), "sign")
 
@@ -93,15 +90,8 @@ def _facing_assemblies(
         yield from (Assembly(space, parts, side) for space in _MEETINGS)
 
 
-KINDS = {
-    "diffuse": Kind(
-        formula=_diffuse,
-        needs=(("normal", "light"),),
-        output_sizes=(1,),
-        assemblies=_diffuse_assemblies,
-    ),
-    "facing": Kind(
-        formula=_facing, needs=PLANE_FROM, output_sizes=(1,), assemblies=_facing_assemblies
-    ),
-    "inside": Kind(formula=_inside, needs=(("position",),), output_sizes=(1,), linear=True),
+FORMULAS = {
+    "diffuse": Formula(_diffuse, assemblies=_diffuse_assemblies),
+    "facing": Formula(_facing, assemblies=_facing_assemblies),
+    "inside": Formula(_inside, linear=True),
 }

@@ -1,19 +1,26 @@
 """What the kinds share in drawing an input's value from a scene."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from ...base.arrays import Array, components_first
-from ..expressions import parse_expression
-from .kind import METRIC_SPACES, Quantity
+from ...base.arrays import Array, components_first, with_w
+from ...model.expressions import parse_expression
+from ...model.quantities.kind import METRIC_SPACES, Quantity
 
 if TYPE_CHECKING:
-    from ...scenes.scene import Scene
+    from ..scene import Scene
 
 Draw = Callable[["Scene", Quantity], Array]
+
+
+class Drawing(NamedTuple):
+    """How a scene gives one kind of input its value."""
+
+    draw: Draw
+    streams: tuple[str, ...] = ()  # the scene's per-vertex data that it is drawn from
 
 
 def from_stream(scene: "Scene", quantity: Quantity) -> Array:
@@ -50,9 +57,3 @@ def _divided(scene: "Scene", clip: Array, space: str) -> Array:
         origin, size = np.array([*viewport[:2], near]), np.array([*viewport[2:], far - near])
         point = (point / 2 + 0.5) * size + origin
     return with_w(point, 1)
-
-
-def with_w(vectors: Array, w: Array | float) -> Array:
-    joined = np.empty((4, *np.broadcast_shapes(vectors.shape[1:], np.shape(w))), vectors.dtype)
-    joined[:3], joined[3] = vectors, w
-    return joined

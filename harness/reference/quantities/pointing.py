@@ -1,25 +1,21 @@
 """The test for a quantity of which only the direction matters."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...base.arrays import Array
 from ...bounds.algebra import append, norm
 from ...bounds.bounded import Bounded
 from ...bounds.precision import NORMALIZE
+from ...model.quantities import Quantity
 from ..expected import Expected
-from .kind import Quantity
-
-if TYPE_CHECKING:
-    from ...reference.world import World
+from ..world import World
 
 # A direction may be scaled, and then normalised; each product rounds every component.
 _SCALINGS = 3
 
 
 def pointing(
-    world: "World",
+    world: World,
     claim: Quantity,
     size: int,
     value: Bounded,
@@ -59,7 +55,7 @@ def pointing(
     )
 
 
-def _lengths(world: "World", claim: Quantity, value: Bounded) -> tuple[Array, Array]:
+def _lengths(world: World, claim: Quantity, value: Bounded) -> tuple[Array, Array]:
     """How long the vector may be before it is normalised: cofactors bring in the determinant."""
     length = other = norm(value.mid)
     if claim.kind in ("normal", "face normal") and claim.space != "clip":

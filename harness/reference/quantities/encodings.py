@@ -1,7 +1,6 @@
 """Values that leave the shader ready to address or fill a texture."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,13 +8,12 @@ from ...bounds.algebra import append, norm, normalize
 from ...bounds.bounded import Bounded, stack
 from ...bounds.branches import where
 from ...bounds.precision import DIVIDE
+from ...model.quantities import Quantity
 from ..expected import Expected
-from .kind import METRIC_SPACES, Assembly, Kind, Quantity
-from .normals import NORMAL_FROM, normal_answers
+from ..world import World
+from .formula import Assembly, Formula
+from .normals import normal_answers
 from .points import vertex_in
-
-if TYPE_CHECKING:
-    from ...reference.world import World
 
 # What each of x, y and z is scaled by, and the share of w that is added: no bias, the usual one,
 # that for a depth which is already from 0 to 1, and the last two for a map whose y points down.
@@ -28,7 +26,7 @@ _BIASES = (
 )
 
 
-def _shadow_coordinate(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
+def _shadow_coordinate(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
     clip = vertex_in(world, claim.space)
     for scales, shifts in _BIASES:
         bias = np.diag([*scales, 1.0])
@@ -40,7 +38,7 @@ def _shadow_coordinate(world: "World", claim: Quantity, size: int) -> Iterator[E
         yield Expected(append(divided, point.lift(1).rounded(DIVIDE))[:size])
 
 
-def _unit_normals(world: "World", claim: Quantity) -> Iterator[Bounded]:
+def _unit_normals(world: World, claim: Quantity) -> Iterator[Bounded]:
     """Each answer for `unit normal`, with its bounds on the angle and the length in its radius."""
     for answer in normal_answers(world, Quantity("normal", claim.space, "unit"), 3):
         assert answer.length is not None
@@ -63,37 +61,22 @@ def _octahedral(unit: Bounded, size: int) -> Iterator[Expected]:
     yield Expected(square * 0.5 + 0.5, scale=1)
 
 
-_ENCODINGS = {"encoded normal": (_halved, (2, 3)), "octahedral normal": (_octahedral, (2,))}
+_ENCODINGS = {"encoded normal": _halved, "octahedral normal": _octahedral}
 
 
-def _encoded(world: "World", claim: Quantity, size: int) -> Iterator[Expected]:
-    encode, _ = _ENCODINGS[claim.kind]
+def _encoded(world: World, claim: Quantity, size: int) -> Iterator[Expected]:
+    encode = _ENCODINGS[claim.kind]
     for unit in _unit_normals(world, claim):
         yield from encode(unit, size)
 
 
 def _assemblies(claim: Quantity, given: Mapping[str, Quantity], size: int) -> Iterator[Assembly]:
-    encode, _ = _ENCODINGS[claim.kind]
+    encode = _ENCODINGS[claim.kind]
     if "normal" in given:
         yield Assembly(claim.space, ("normal",), lambda _, normal: encode(normalize(normal), size))
 
 
-KINDS = {
-    "shadow coordinate": Kind(
-        formula=_shadow_coordinate,
-        needs=(("position",),),
-        output_sizes_in={"light clip": (2, 3, 4)},
-        output_spaces=("light clip",),
-        linear=True,
-    ),
-    **{
-        name: Kind(
-            METRIC_SPACES,
-            formula=_encoded,
-            needs=NORMAL_FROM,
-            output_sizes=sizes,
-            assemblies=_assemblies,
-        )
-        for name, (_, sizes) in _ENCODINGS.items()
-    },
+FORMULAS = {
+    "shadow coordinate": Formula(_shadow_coordinate, linear=True),
+    **{name: Formula(_encoded, assemblies=_assemblies) for name in _ENCODINGS},
 }
