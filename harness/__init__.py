@@ -8,10 +8,9 @@ if TYPE_CHECKING:
     from .api import Results, check, function, run, verify
     from .api.sampling import samples
     from .base.errors import HarnessError
+    from .base.version import __version__ as __version__
     from .bounds.algebra import cross, dot, inverse, normalize, sqrt
     from .bounds.bounded import Bounded
-
-__version__ = "0.2.1"
 
 __all__ = [
     "Bounded",
@@ -33,6 +32,7 @@ _HOMES = {
     ".api": ("Results", "check", "function", "run", "verify"),
     ".api.sampling": ("samples",),
     ".base.errors": ("HarnessError",),
+    ".base.version": ("__version__",),
     ".bounds.algebra": ("cross", "dot", "inverse", "normalize", "sqrt"),
     ".bounds.bounded": ("Bounded",),
 }

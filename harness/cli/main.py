@@ -10,8 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
-from .. import __version__
 from ..base.errors import HarnessError
+from ..base.version import __version__
 from ..runner.pool import Pool
 
 _EXIT_STATUSES = (

@@ -6,10 +6,10 @@ becomes an #error, which counts only if the driver reaches it.
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..base.errors import HarnessError
 from ..base.files import read_text, shown
@@ -19,9 +19,6 @@ from .hosts import LANGUAGES
 from .line_numbers import LineNumbers
 from .sections import vertex_sections
 from .tokens import DIRECTIVE, Line, strip_comments
-
-if TYPE_CHECKING:
-    from ..spec.model import Spec
 
 MAX_EXPANDED_CHARACTERS = 2 * 2**20
 MAX_EXPANDED_LINES = 100_000
@@ -81,26 +78,30 @@ class Source:
         return replace(self, lines=lines + self.lines, versions=versions)
 
 
+class Preamble(NamedTuple):
+    """What a shader is given besides its own text."""
+
+    defines: Mapping[str, Line]  # the #define of each macro, by its name
+    prelude: Text | None
+    include_dirs: Sequence[Path]
+
+
 def load_source(
-    spec: "Spec",
-    shader: Text | None = None,
-    prelude: Text | None = None,
+    file: Path,
+    shader: Text,
+    preamble: Preamble,
     search: Search | None = None,
     headers: Sequence[Text] = (),
 ) -> Source:
-    """A spec's defines and prelude, any headers, and the shader. A Text may lie elsewhere."""
-    expander = _Expander(spec, search)
-    source = expander.source
-    for name, value in spec.defines.items():
-        number = spec.lines.get(("defines", name), 1)
-        source.lines.append(Line(f"#define {name} {value}", spec.origin, number))
-    if spec.prelude:
-        first_line = spec.lines.get(("prelude",), 0) + 1
-        expander.expand(_bare(prelude or Text.of_file(spec.origin, spec.prelude, first_line)))
+    """The defines and the prelude, any headers, and the shader. A Text may lie outside `file`."""
+    expander = _Expander(file, preamble, search)
+    expander.source.lines.extend(preamble.defines.values())
+    if preamble.prelude:
+        expander.expand(_bare(preamble.prelude))
     for header in headers:
         expander.include(_bare(header))
-    expander.include(_bare(shader or Text.of_file(spec.shader)))
-    return source
+    expander.include(_bare(shader))
+    return expander.source
 
 
 def missing_include(name: str) -> str:
@@ -124,8 +125,8 @@ def _identity(text: Text) -> tuple[Path, int]:
 class _Expander:
     """Builds one Source, a line at a time."""
 
-    def __init__(self, spec: "Spec", search: Search | None) -> None:
-        self.spec, self.search = spec, search
+    def __init__(self, file: Path, preamble: Preamble, search: Search | None) -> None:
+        self.file, self.preamble, self.search = file, preamble, search
         self.source = Source()
         self.stack: list[tuple[Path, int]] = []
         self.seen: dict[tuple[Path, int], int] = {}  # each text, numbered in order
@@ -165,7 +166,7 @@ class _Expander:
                 or self.includes > MAX_INCLUDES
             ):
                 raise HarnessError(
-                    f"{line.place}: with its includes expanded, {shown(self.spec.shader)} is "
+                    f"{line.place}: with its includes expanded, {shown(self.file)} is "
                     f"over the size limit of 2 MiB, {MAX_EXPANDED_LINES:,} lines or "
                     f"{MAX_INCLUDES:,} includes"
                 )
@@ -205,7 +206,7 @@ class _Expander:
         code = re.sub(rf"(?i){HOLE}[\w.]*precision{HOLE}(?=\s+(?:float|vec|mat))", "highp", code)
         for hole in HOLES.finditer(code):
             macro = name_in(hole[1])
-            if macro not in self.spec.defines:
+            if macro not in self.preamble.defines:
                 hint = f"; give it with -D {macro}=VALUE or defines" if macro else ""
                 problem = f"'{hole[1][:60]}' is put into the shader as the program runs{hint}"
                 return self.refuse(line, problem)
@@ -230,8 +231,8 @@ class _Expander:
 
     def find(self, line: Line, name: str, is_system: bool) -> Text | None:
         name = name.replace("\\", "/")
-        local = [line.file.parent, self.spec.shader.parent]
-        given = list(self.spec.include_dirs)
+        local = [line.file.parent, self.file.parent]
+        given = list(self.preamble.include_dirs)
         folders = list(dict.fromkeys(given + local if is_system else [local[0], *given, local[1]]))
         # A leading slash means the engine's shader root, and some engines leave out ".glsl".
         names = (name, name.lstrip("/"), name + ".glsl")

@@ -1,16 +1,13 @@
 """Finding the vertex stage in a file, and recognising GLSL that is something else."""
 
 import re
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 from ..base.errors import HarnessError
 from ..base.files import shown
 from .sniffing import has_later_stage
 from .source import Source
 from .tokens import DIRECTIVE, Line, identifiers
-
-if TYPE_CHECKING:
-    from ..spec.model import Spec
 
 _TESTED = re.compile(r"(?m)^[ \t]*#[ \t]*(?:el)?if(?:def\s+|\s*\(?\s*defined[\s(]*)(\w+)")
 _STAGE_MACRO = re.compile(
@@ -28,17 +25,17 @@ _FOREIGN = {
 }
 
 
-def select_vertex_stage(spec: "Spec", source: Source) -> tuple[Source, list[str]]:
+def select_vertex_stage(file: Path, source: Source) -> tuple[Source, list[str]]:
     """The source with its vertex stage switched on, and a note of anything done to that end."""
     code = source.code
     if not code.strip():
-        raise HarnessError(f"{shown(spec.shader)}: the file holds no GLSL")
+        raise HarnessError(f"{shown(file)}: the file holds no GLSL")
     tested = dict.fromkeys(_TESTED.findall(code))
     defined = set(re.findall(r"#\s*define\s+(\w+)", code))
     stage = [macro for macro in tested if _STAGE_MACRO.fullmatch(macro)]
     stage = stage or _macros_round_main(source.lines)
     if stage and not defined & set(stage):
-        switch = Line(f"#define {stage[0]} 1", spec.shader, 1)
+        switch = Line(f"#define {stage[0]} 1", file, 1)
         return source.preceded_by([switch]), [f"defined {stage[0]}, to select the vertex stage"]
     return source, []
 

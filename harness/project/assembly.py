@@ -9,6 +9,7 @@ from ..glsl.tokens import Line
 from ..spec.model import Spec
 from .includes import IncludeSearch
 from .listing import Listing
+from .preamble import preamble_of
 from .supplies import Supplies
 
 
@@ -36,7 +37,8 @@ class Assembly:
         is_three = three.looks_like_a_material(self.text.code)
         search = IncludeSearch(self.spec.shader, self.listing, stand_ins, is_three)
         headers, text = [self._filled(each) for each in self.headers], self._filled(self.text)
-        source = load_source(self.spec, text, self.prelude, search, headers)
+        preamble = preamble_of(self.spec, self.prelude)
+        source = load_source(self.spec.shader, text, preamble, search, headers)
         notes = list(dict.fromkeys(search.notes + self._notes))
         return source.preceded_by(list(self._macros.values())), notes
 

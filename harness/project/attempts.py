@@ -74,7 +74,7 @@ class Attempts:
 
     def _adapted(self) -> _Outcome:
         source, notes = self.assembly.completed()
-        source, stage_notes = select_vertex_stage(self.assembly.spec, source)
+        source, stage_notes = select_vertex_stage(self.assembly.spec.shader, source)
         notes = notes + stage_notes
         usual, three_notes = three.with_usual_prefix(source)
         outcome = self._try(usual, notes + three_notes)

@@ -26,6 +26,7 @@ from .discover import missing_file
 from .indirect import candidate_strings
 from .layers import Layer, with_defaults, with_names
 from .modules import MODULE_SUFFIXES, exported_text
+from .preamble import preamble_of
 from .roots import project_root
 from .target import Target
 
@@ -86,8 +87,9 @@ class Opening:
     def as_written(self, driver: Driver) -> Shader | None:
         """None if it does not compile so. Adapting it either helps, or says why not."""
         try:
-            source = load_source(self.spec, self.text, self.prelude)
-            source, stage_notes = select_vertex_stage(self.spec, source)
+            preamble = preamble_of(self.spec, self.prelude)
+            source = load_source(self.spec.shader, self.text, preamble)
+            source, stage_notes = select_vertex_stage(self.spec.shader, source)
             source, three_notes = three.with_usual_prefix(source)
             if is_part(source.code):
                 return None

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from .. import __version__
+from ..base.version import __version__
 from .samples import Sample
 
 ERROR, WARNING = "error", "warning"

@@ -4,7 +4,7 @@ from base64 import b64encode
 from hashlib import sha256
 from pathlib import Path
 
-from ... import __version__
+from ...base.version import __version__
 from ...record.compare import Comparison
 from ...record.results import Record
 from .agreement import agreement_section
