@@ -40,7 +40,8 @@ bench: ## Throughput, latency and scale, as ratios within one run
 	@$(SETUP) basic
 	$(PYTHON) -m benchmarks $(ARGS)
 
-docs: ## Regenerate docs/catalogue.md and docs/report.png
+docs: ## Regenerate docs/catalogue.md, docs/rules.md and docs/report.png
 	@$(SETUP) full
 	$(PYTHON) scripts/catalogue_page.py
+	$(PYTHON) scripts/rules_page.py
 	$(PYTHON) scripts/report_picture.py

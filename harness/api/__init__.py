@@ -12,6 +12,7 @@ from ..base.settings import Settings
 from ..project.discover import find
 from ..record.results import Record, Result
 from ..report.terminal import run_text
+from ..rules.table import rule_names
 from ..runner import batch
 from . import tasks
 from .common import (
@@ -65,6 +66,8 @@ def check(
     vertices: int = Settings.vertices,
     strict: bool = False,
     valid_for: str | Sequence[str] = (),
+    ignore: str | Sequence[str] = (),
+    fail_on: str | Sequence[str] = (),
     repeat: int = Settings.repeat,
     jobs: int | None = None,
     timeout: float = Settings.timeout,
@@ -80,6 +83,11 @@ def check(
     counts = {"seed": seed, "matrices": matrices, "vertices": vertices, "repeat": repeat}
     counts = {name: int(n) if isinstance(n, Integral) else n for name, n in counts.items()}
     settings = read_settings(timeout, defines, include_dirs, strict=bool(strict), **counts)
+    settings = replace(
+        settings,
+        ignore=rule_names("ignore", as_names(ignore)),
+        fail_on=rule_names("fail-on", as_names(fail_on)),
+    )
     if valid_for:
         from ..project.layers import claimed_domains
 

@@ -33,6 +33,8 @@ class Settings:
     valid_for: tuple[str, ...] = ()  # domains and families, in place of each shader's own claim
     repeat: int = 1  # runs of each check, to find results that vary
     recording: bool = False  # the record will be saved or compared
+    ignore: tuple[str, ...] = ()  # the rules whose findings are silenced
+    fail_on: tuple[str, ...] = ()  # the rules whose warnings fail; "warning" for all
     texts: tuple[tuple[Path, str], ...] = ()  # unsaved text that stands in for these files
 
     def __post_init__(self) -> None:
@@ -60,6 +62,8 @@ class Settings:
                 words += [f"--{option}", str(getattr(self, option)).removesuffix(".0")]
         if self.valid_for:
             words += ["--valid-for", ",".join(self.valid_for)]
+        for option, names in (("--ignore", self.ignore), ("--fail-on", self.fail_on)):
+            words += [option, ",".join(names)] if names else []
         if self.strict:
             words.append("--strict")
         words += [f"-D{macro}={value}" for macro, value in self.defines]

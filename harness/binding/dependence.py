@@ -29,13 +29,14 @@ def value_of(module: Module, variable: Variable, components: Sequence[int] = ())
         turned = Value("call", value.type, (value,), "transpose")
         turned = value.operands[0] if value.name == "transpose" else turned
         return element(turned, constant(rows.pop()))
-    for size in (variable.type.size, variable.type.rows):
-        is_nested = bool(value.type.dimensions) or value.type.is_matrix
-        if is_nested and len(indices := {component // size for component in components}) == 1:
-            value = element(value, constant(indices.pop()))
-            components = [component % size for component in components]
+    elements = {component // kind.size for component in components}
+    if value.type.dimensions and len(elements) == 1:
+        value = element(value, constant(elements.pop()))
+    columns = {component % kind.size // kind.rows for component in components}
+    if value.type.is_matrix and len(columns) == 1:
+        value = element(value, constant(columns.pop()))
     if value.type.is_vector:
-        return swizzle(value, "".join("xyzw"[component % 4] for component in components))
+        return swizzle(value, "".join("xyzw"[component % kind.rows] for component in components))
     return value
 
 

@@ -74,6 +74,8 @@ def palette_lengths(feeds: Iterable[Feed], module: Module) -> dict[tuple[str, In
         variable = feed.variable
         key = (feed.array, feed.source)
         held = length_of(variable) / (feed.vectors if variable.length else 1)
+        if variable.length > feed.vectors and feed.per_bone:
+            held = variable.length / feed.vectors  # each struct round it has a whole palette
         if variable.type.opaque:
             lengths[key] = lengths.get(key, 0) + MATRICES_IN_TEXTURE
         elif structs := _declared_structs(variable, module):

@@ -40,6 +40,15 @@ def fix(options: Namespace, pool: Pool) -> int:
     return fix.fix(options, pool)
 
 
+def rules(options: Namespace, pool: Pool) -> int:
+    from ..rules import manual
+    from ..rules.table import rule_names
+
+    names = rule_names("rules", [options.rule]) if options.rule is not None else ()
+    print("\n\n".join(map(manual.explanation, names)) or manual.listing())
+    return 0
+
+
 def drivers(options: Namespace, pool: Pool) -> int:
     pool.warm(["all"])
     names = [*DRIVERS, *pool.devices()]
@@ -112,6 +121,7 @@ def report(options: Namespace, pool: Pool) -> int:
 COMMANDS: dict[str, Callable[[Namespace, Pool], int]] = {
     "check": check,
     "fix": fix,
+    "rules": rules,
     "drivers": drivers,
     "init": init,
     "compare": compare,

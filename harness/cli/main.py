@@ -110,11 +110,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     _add_shader_options(check)
     _add_run_options(check)
+    text = "exit 1 on every warning, or on those of one rule"
+    add("--fail-on", action="append", default=[], metavar="warning|RULE", help=text)
     add("--repeat", type=int, metavar="N", help="run each check N times, and mark what varies")
     add("--json", type=Path, metavar="FILE", help="save the record")
     add("--html", type=Path, metavar="FILE", help="write a report")
     add("--sarif", type=Path, metavar="FILE", help="write the findings as SARIF, for code review")
-    add("-v", "--verbose", action="store_true", help="show every validity map")
+    add("-v", "--verbose", action="store_true", help="show every validity map and note")
 
     fix = command("fix", "apply the fixes that were run and passed; the files are edited in place")
     add = fix.add_argument
@@ -122,6 +124,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--diff", action="store_true", help="print the fixes as a patch, and change nothing")
     _add_shader_options(fix)
     _add_run_options(fix)
+
+    command("rules", "list the rules, or explain one").add_argument(
+        "rule", nargs="?", metavar="RULE"
+    )
 
     command("drivers", "list the drivers, and for those that do not start, why")
 
@@ -155,6 +161,8 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
     add("--valid-for", action="append", default=[], metavar="DOMAIN", help=text)
     text = "exit 2 on a skip, or if anything that bears on the geometry went unchecked"
     add("--strict", action="store_true", help=text)
+    text = "silence the findings of a rule; they are still counted"
+    add("--ignore", action="append", default=[], metavar="RULE", help=text)
     add("-j", "--jobs", type=int, metavar="N", help="checks at a time (default: one for each core)")
 
 

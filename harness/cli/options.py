@@ -4,6 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..base.settings import Settings
+from ..rules.table import rule_names
 
 
 def settings_of(options: Namespace) -> Settings:
@@ -15,6 +16,8 @@ def settings_of(options: Namespace) -> Settings:
         ),
         include_dirs=tuple(map(Path, options.include_dir)),
         valid_for=_domains(getattr(options, "valid_for", [])),
+        ignore=rule_names("ignore", getattr(options, "ignore", [])),
+        fail_on=rule_names("fail-on", getattr(options, "fail_on", [])),
         recording=any(getattr(options, name, None) for name in ("json", "html")),
         **{name: value for name, value in given.items() if value is not None},
     )

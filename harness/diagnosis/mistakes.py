@@ -1,4 +1,4 @@
-"""Mistakes that engines have shipped. A new one is one entry in MISTAKES.
+"""Mistakes that engines have shipped. A new one is an entry in MISTAKES, and one in the rules.
 
 Most are described by stand-ins: the right formula, evaluated on the matrices that would make it
 compute what the mistaken shader does.
@@ -42,9 +42,8 @@ class Mistake(NamedTuple):
     kinds: tuple[str, ...]  # the claims in whose numbers it is looked for
     # Each way to make it, as the values that a shader would then give.
     variants: Callable[[Suspect], Iterator[Answers | Named]]
-    # What the shader computes, with {kind}, {detail} and {code} filled in, and what to do.
+    # What the shader computes, with {kind}, {detail} and {code} filled in.
     what: str
-    advice: str
     shown_by: str = ""  # the family in which an example is looked for first
     # It leaves the direction right, and spoils only the length or w.
     keeps_direction: bool = False
@@ -52,13 +51,12 @@ class Mistake(NamedTuple):
     needs_inverse: bool = False  # the plain cure inverts a matrix for every vertex
 
 
-def _in_the_text(what: str, advice: str, *, is_shortcut: bool = False) -> Mistake:
+def _in_the_text(what: str, *, is_shortcut: bool = False) -> Mistake:
     """A mistake that is found in the data flow, and proved by the edit that mends it."""
     return Mistake(
         (),
         lambda suspect: iter(()),
         what,
-        advice,
         is_shortcut=is_shortcut,
         needs_inverse=is_shortcut,
     )
@@ -274,13 +272,11 @@ MISTAKES = {
         _ANY,
         _missing_matrix,
         "It leaves out the {detail} matrix",
-        "Apply every matrix that the position goes through",
     ),
     "mirror-sign": Mistake(
         (*_NORMALS, "plane", "diffuse", "facing", "bitangent"),
         _mirror_sign,
         "It has the wrong sign wherever the matrix mirrors",
-        "Multiply by the sign of the determinant",
         shown_by="mirror",
         is_shortcut=True,
     ),
@@ -288,7 +284,6 @@ MISTAKES = {
         (*_NORMALS, "plane", "diffuse"),
         _missing_inverse_transpose,
         "This is {code}, which transforms a {kind} as if it were a direction",
-        "Use the inverse transpose",
         shown_by="nonuniform-scale",
         is_shortcut=True,
         needs_inverse=True,
@@ -297,7 +292,6 @@ MISTAKES = {
         _DIRECTIONS,
         _normal_matrix_on_tangent,
         "This is {code}, which transforms a {kind} like a normal, though it lies along the surface",
-        "Use the matrix itself, not the normal matrix",
         shown_by="nonuniform-scale",
         is_shortcut=True,
     ),
@@ -305,100 +299,77 @@ MISTAKES = {
         ("position", *_DIRECTIONS),
         _orthogonal_inverse_misused,
         "It takes the transpose for the inverse, which only an orthogonal matrix allows",
-        "Use the true inverse",
         is_shortcut=True,
     ),
     "wrong-space": Mistake(
         _ANY,
         _wrong_space,
         "This is the right {kind} in the wrong space: {detail}",
-        "Use the matrices that lead to the claimed space, or change the claim",
     ),
     "transposed-matrix": Mistake(
         _ANY,
         _transposed,
         "A matrix acts transposed, as with v * M for M * v, or the wrong memory order",
-        "Swap the operands, or upload the matrix the other way",
         shown_by="rotation",
     ),
     "missing-translation": Mistake(
         _FROM_POINTS,
         _missing_translation,
         "The {kind} loses its translation, as with w = 0 or a mat3",
-        "Use the whole matrix, with w = 1",
         keeps_direction=True,
     ),
     "wrong-order": Mistake(
         _ANY,
         _wrong_order,
         "The matrices are multiplied in the wrong order",
-        "Put the matrix that acts first next to the vector",
     ),
     "translation-leak": Mistake(
         (*_NORMALS, *_DIRECTIONS),
         _translation_leak,
         "The translation leaks into the {kind}, through its w",
-        "Use three components, or keep w = 0",
         keeps_direction=True,
     ),
     "not-normalized": Mistake(
         (*_NORMALS, *_DIRECTIONS, "plane", "diffuse"),
         _not_normalized,
         "The direction is right, but the length is not",
-        "Give it the length that is claimed",
         is_shortcut=True,
         keeps_direction=True,
     ),
     "through-projection": _in_the_text(
         "A normal or a direction goes through the projection",
-        "Leave the projection out, and use the normal matrix for a normal",
     ),
     "squared-scale": _in_the_text(
         "It divides by the squared scale of each axis, in place of an inverse transpose",
-        "Use the inverse transpose",
         is_shortcut=True,
     ),
     "length-guard": _in_the_text(
         "A guard against a zero vector trips on a sound one",
-        "Compare with zero, since the length depends on the scale",
     ),
-    "applied-twice": _in_the_text("A matrix acts twice", "Apply it once"),
-    "wrong-inverse": Mistake(
-        ("eye",), _view_translation, "A matrix acts as its inverse", "Take the vector the other way"
-    ),
-    "mixed-spaces": _in_the_text(
-        "It puts vectors from two spaces together", "Take both to one space first"
-    ),
-    "wrong-attribute": _in_the_text("It is made from the wrong attribute", "Read the right one"),
-    "wrong-index": _in_the_text(
-        "It takes the matrix of another bone or instance", "Take the one that the vertex names"
-    ),
-    "lost-handedness": _in_the_text("It ignores the tangent's w", "Use the handedness in w"),
+    "applied-twice": _in_the_text("A matrix acts twice"),
+    "wrong-inverse": Mistake(("eye",), _view_translation, "A matrix acts as its inverse"),
+    "mixed-spaces": _in_the_text("It puts vectors from two spaces together"),
+    "wrong-attribute": _in_the_text("It is made from the wrong attribute"),
+    "wrong-index": _in_the_text("It takes the matrix of another bone or instance"),
+    "lost-handedness": _in_the_text("It ignores the tangent's w"),
     "quaternion-sign": _in_the_text(
         "It blends quaternions as they come, though q and -q are one rotation",
-        "Negate the weight of each bone whose dot product with the first is negative",
     ),
     "remap-without-w": Mistake(
         ("position",),
         _remap_without_w,
         "It remaps the depth as if w were 1, which it is only after the division",
-        "Multiply the constant by w",
     ),
     "jitter": _in_the_text(
         "The formula is right, but float32 rounds it by more than max-error allows",
-        "Subtract the camera's position on the host, in double precision",
     ),
     "never-written": _in_the_text(
         "It is declared as an output, so whatever reads it gets undefined values",
-        "Assign it, or remove it",
     ),
     "non-finite": _in_the_text(
         "It is NaN or infinite, as from a singular inverse, a normalised zero, or a missed write",
-        "Write it on every path, and use cofactors if the matrix can be singular",
     ),
-    "unknown": _in_the_text(
-        "It matches no known mistake", "Compare the expected value with the actual one"
-    ),
+    "unknown": _in_the_text("It matches no known mistake"),
 }
 
 # In gl_Position, which its author has seen at work, these are more often a misreading than a fault:

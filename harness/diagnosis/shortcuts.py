@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from ..model.families import families_in, in_words
+from ..model.families import UNMIRRORED, families_in, in_words
 from ..scenes.cells import TOGETHER
 from .faults import Fault
 from .sides import Side
@@ -59,7 +59,8 @@ def _narrowed(sides: Sequence[Side], failing: dict[str, set[str]]) -> str:
     valid = {subject: own for side in sides for subject, own in side.claims.valid.items()}
     texts = {}
     for subject, families in valid.items():
-        words = in_words(set(families) - failing.get(subject, set()))
+        kept = set(families) - failing.get(subject, set())
+        words = [UNMIRRORED] if kept == set(families_in([UNMIRRORED])) else in_words(kept)
         texts[subject] = json.dumps(words[0] if len(words) == 1 else words)
     if len(set(texts.values())) == 1:
         return next(iter(texts.values()))

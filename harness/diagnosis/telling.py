@@ -11,6 +11,7 @@ from ..base.rewriting import Splice, changed_lines
 from ..binding.outputs import LAW, MOTION
 from ..glsl.hosts.writing import confirm_edit
 from ..record.results import Finding, Picture
+from ..rules.table import RULES
 from ..scenes.cells import TOGETHER
 from ..verdict.survey import Row
 from .causes import Blame
@@ -32,36 +33,40 @@ _MAX_LINE = 240
 
 def tell(blame: Blame, sides: Sequence[Side]) -> Finding:
     fault, mistake = blame.faults[0], MISTAKES[blame.mistake]
+    cure = RULES[blame.mistake].fix
     keys = list(dict.fromkeys(each.output.key for each in blame.faults))
     for key in (key for cause in blame.causes for key in cause.outputs if key not in keys):
         keys.append(key)
     place = shown(blame.file) + (f":{blame.line}" if blame.line else "")
     if blame.mistake == "never-written":
         lines = [f"{place}: {fault.output.variable.name} is never written [never-written]"]
-        lines += [f"  {mistake.what}. {mistake.advice}."]
+        lines += [f"  {mistake.what}. {cure}."]
         return _finding(blame, "\n".join(lines), None, keys)
     (verdict, rows), picture = _example(fault, _families_showing(blame))
     lines = [f"{_what(blame)}.", " ".join(filter(None, [verdict, *_extent(blame, keys, sides)]))]
     lines += [f"Also: {cause.what}." for cause in _other_kinds(blame)]
     if blame.fix:
-        lines += [f"{mistake.advice} (this fix was run, and passes):", *_difference(blame.fix)]
+        lines += [f"{cure} (this fix was run, and passes):", *_difference(blame.fix)]
         if obstacle := _obstacle(blame.fix):
             lines.append(f"It must be fitted into the program by hand: {obstacle}.")
     elif fault.side.survey.rig.shader.spec.infer and blame.mistake in MAY_BE_MEANT:
-        lines += [f"{mistake.advice}. {_STATE_IT}"]
+        lines += [f"{cure}. {_STATE_IT}"]
     else:
-        lines += [f"{mistake.advice}. No edit was found that passes and keeps the rest as it is."]
+        lines += [f"{cure}. No edit was found that passes and keeps the rest as it is."]
     if unread := _unread_uniforms(blame):
         lines.append(
             f"The shader did not read {', '.join(unread)} before: see that the host sets it."
         )
-    if mistake.needs_inverse and (not blame.fix or _adds_inverse(blame.fix)):
-        lines.append(_CHEAPER)
-    lines += shortcut_lines(blame.faults, sides) if mistake.is_shortcut else []
+    is_costly = mistake.needs_inverse and (not blame.fix or _adds_inverse(blame.fix))
+    advice = [_CHEAPER] if is_costly else []
+    advice += shortcut_lines(blame.faults, sides) if mistake.is_shortcut else []
+    lines += advice
     table = [f"{label:9} {text}" for label, text in (*rows, ("fails on", _families(blame)))]
     body = [f"  {line}" if line else "" for line in (*filter(None, lines), "", *table)]
     heading = f"{place}: {_heading(fault)} [{blame.mistake}]"
-    return _finding(blame, "\n".join([heading, *body]), picture, keys)
+    finding = _finding(blame, "\n".join([heading, *body]), picture, keys)
+    finding.advice = "\n".join(f"  {line}" for line in advice)
+    return finding
 
 
 def _finding(blame: Blame, text: str, picture: Picture | None, keys: list[str]) -> Finding:

@@ -91,8 +91,9 @@ def motion_example(survey: Survey, output: Output, rows: Sequence[Row]) -> list[
     motion = survey.law.motions[output.key]
     scene = _worst_scene(survey, motion.rig, output, min(rows, key=_rank))
     actual, verdict = motion.judge(scene)
-    case = (slice(_MAX_SHOWN), *np.unravel_index(verdict.ratio.argmax(), verdict.ratio.shape))
-    values = (_numbers(each[case]) for each in (actual, motion.values_when_moved(scene)))
+    draw, vertex = np.unravel_index(verdict.ratio.argmax(), verdict.ratio.shape)
+    runs = (actual, motion.values_when_moved(scene))
+    values = (_numbers(each[:_MAX_SHOWN, draw, vertex]) for each in runs)
     return [("motion", MOTION), *zip(("before", "after"), values, strict=True)]
 
 

@@ -63,16 +63,15 @@ def anchor_conflicts(types: Solution) -> Iterator[tuple[str, Conflict]]:
     """The outputs that are not what their names say, each with its key."""
     drawn = types.vector(types.givens.module.flow.outputs.get("gl_Position"))
     for output in named_outputs(types):
-        if output.role.plain and output.role.kind:
+        if output.role.space in (TANGENT, LIGHT):
+            if output.vector.space in (WORLD, VIEW) and not output.vector.parts & SURFACE:
+                what = f"{output.key} is named for {output.role.space} space, and never gets there"
+                host = "a later stage takes it on"
+                yield output.key, Conflict("wrong-space", output.value, what, host)
+        elif output.role.plain and output.role.kind:
             conflict = _misnamed(output, types) or _misplaced(output, drawn, types)
             if conflict:
                 yield output.key, conflict
-        elif output.role.space in (TANGENT, LIGHT) and output.vector.space in (WORLD, VIEW):
-            what = f"{output.key} is named for {output.role.space} space, and never gets there"
-            yield (
-                output.key,
-                Conflict("wrong-space", output.value, what, "a later stage takes it on"),
-            )
 
 
 def conflicts_of(types: Solution, name: str, value: Value | None) -> list[Conflict]:
@@ -106,7 +105,7 @@ def _misplaced(output: Named, drawn: Vector, types: Solution) -> Conflict | None
     key, value, role, vector = output
     givens, wanted = types.givens, types.givens.space(role.space)
     if key == "gl_Position":
-        cameras = [(stage, end) for stage, end in (("projection", CLIP), ("view", VIEW))]
+        cameras = (("projection", CLIP), ("view", VIEW))
         wanted = next((end for stage, end in cameras if stage in givens.stages), WORLD)
     if not vector.parts & {role.kind} or (role.kind == "position" and vector.kind == DIRECTION):
         return None

@@ -61,8 +61,10 @@ def _chains(options: Mapping[str, list[Option]], inventory: Inventory) -> list[C
 
     chains: list[Choice] = [{}]
     for key, own in options.items():
-        longer = [{**c, key: option} for c in chains for option in own if follows(c, key, option)]
-        chains = sorted(longer or [{**c, key: own[0]} for c in chains], key=_cost)[:_MAX_CHAINS]
+        pairs = [(chain, each) for chain in chains for each in own if follows(chain, key, each)]
+        pairs = pairs or [(chain, own[0]) for chain in chains]
+        chains = [{**chain, key: option} for chain, option in pairs]
+        chains = sorted(chains, key=_cost)[:_MAX_CHAINS]
     return chains
 
 

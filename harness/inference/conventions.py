@@ -43,21 +43,19 @@ def with_conventions(best: Outcome) -> Reading | None:
     if found is None:
         return None
     reading = replace(best.reading, clip=found.conventions, forgets_w=found.forgets_w)
-    doubted = with_a_sky_doubt(reading, trial)
-    # A point at infinity lies beyond the far plane, so a sky of that kind has to set its depth.
-    vectors = map(trial.types.vector, trial.module.values_to("gl_Position"))
-    is_clipped = any(each.w == 0 and each.is_bare for each in vectors) and not found.conventions[1:]
-    is_whole = len({step.key for step in trial.vector(drawn).steps}) == 1
-    return None if doubted != reading and is_clipped and is_whole else doubted
+    return with_a_sky_doubt(reading, trial)
 
 
-def with_a_sky_doubt(reading: Reading, trial: Trial) -> Reading:
+def with_a_sky_doubt(reading: Reading, trial: Trial) -> Reading | None:
     """Losing the translation is a common mistake too, so it needs some other sign of a sky."""
     if "no view translation" not in reading.clip or "far plane" in reading.clip:
         return reading
-    vectors = (trial.types.vector(value) for value in trial.module.flow.outputs.values())
-    if any(each.parts == {"position"} and _is_a_lookup(each) for each in vectors):
+    outputs = map(trial.types.vector, trial.module.flow.outputs.values())
+    if any(each.parts == {"position"} and _is_a_lookup(each) for each in outputs):
         return reading
+    drawn = trial.vector(trial.output("gl_Position"))
+    if not any(step.is_cut for step in drawn.steps) and len({s.key for s in drawn.steps}) == 1:
+        return None  # with w = 0 all the way, it lies beyond the far plane, and is clipped
     what, host = "gl_Position ignores where the camera is", "the mesh is a sky box"
     setting = Setting("", "clip", json.dumps(list(reading.clip)))
     return reading.doubting(Doubt("missing-translation", what, host, setting))

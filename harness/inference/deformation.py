@@ -108,7 +108,8 @@ def _acting_later(best: Outcome, stage: int) -> dict[str, Input]:
         moved = [part for part in parts if later.intersection(trial.types.vector(part).stages)]
         # What a matrix is applied to is the mesh. Whatever else meets the result comes later.
         if moved and not any(part.type.is_matrix for part in parts):
-            keys.update(inputs_of(part for part in parts if part not in moved))
+            others = inputs_of(part for part in parts if part not in moved)
+            keys |= others.keys() - inputs_of(moved).keys()
     defaults = {trial.module.key(feed.variable.name): feed.source for feed in trial.rig.defaults}
     return {key: source for key, source in defaults.items() if key in keys}
 
@@ -175,7 +176,7 @@ def _with_conventions(best: Outcome, attempt: Attempt) -> Outcome | None:
     if not found or found.forgets_w or {"billboard", "depth bias"} & set(found.conventions):
         return None
     reading = with_a_sky_doubt(replace(best.reading, clip=found.conventions), best.trial)
-    return on_own_geometry(replace(best, reading=reading), attempt, "own")
+    return on_own_geometry(replace(best, reading=reading), attempt, "own") if reading else None
 
 
 def _by_a_law(best: Outcome, attempt: Attempt) -> Outcome | None:

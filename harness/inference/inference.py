@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from ..base.files import shown
 from ..binding.compiler import Shader
 from ..binding.plan import Plan
-from ..record.results import WARNING, Finding
+from ..record.results import Finding
+from ..rules.table import WARNING
 from ..spec.model import BAKING_LAW, WORLD_MOTION, Input, Spec
 from .conflicts import variable_of
 from .doubts import Doubt
@@ -69,16 +70,30 @@ class Inference:
         file, line = (span.file, span.line) if span and span.line > 0 else (self.spec.shader, None)
         place = shown(file) + (f":{line}" if line else "")
         side = f", with {self.label}" if self.changed else ""
-        lines = [f"{place}: warning: {doubt.what}{side} [{doubt.rule}]"]
+        heading = f"{place}: warning: {doubt.what}{side} [{doubt.rule}]"
         lead = f"It is right if {doubt.host}. If so," if doubt.host else "If it is meant,"
-        if setting:
-            where = f"in its spec's [{setting.table}]" if setting.table else "in its spec"
-            lines += [f"  {lead} say {where}:", f"    {setting.line}"]
-        else:
-            lines += [f"  {lead} end the line with:", f"    // harness: ignore[{doubt.rule}]"]
-        first = outputs[0] if outputs else None
-        text = "\n".join(lines)
-        return Finding(first, doubt.rule, text, None, shown(file), line, [], outputs, WARNING)
+        how, *lines = self._remedy(doubt)
+        advice = "\n    ".join([f"  {lead} {how}:", *lines])
+        first, text = outputs[0] if outputs else None, f"{heading}\n{advice}"
+        return Finding(
+            first, doubt.rule, text, None, shown(file), line, [], outputs, WARNING, advice
+        )
+
+    def _remedy(self, doubt: Doubt) -> list[str]:
+        """What to do to settle a doubt, and then the lines to write."""
+        setting, stated = doubt.setting, self.shader.spec.lines
+        if setting is None:
+            return ["end that line with", f"// harness: ignore[{doubt.rule}]"]
+        # Either of these tables turns inference off, unless the spec asks for it.
+        needs_infer = setting.table in ("inputs", "outputs") and ("infer",) not in stated
+        if stated:
+            table = f"'s [{setting.table}]" if setting.table else ""
+            also = ", with infer = true above the tables" if needs_infer else ""
+            return [f"say in its spec{table}{also}", setting.line]
+        line = f"{setting.table}.{setting.line}" if setting.table else setting.line
+        if needs_infer:
+            return ["add to the shader", "/* harness infer = true", f"   {line} */"]
+        return ["add to the shader", f"/* harness {line} */"]
 
 
 def brief(source: Input) -> str:

@@ -45,7 +45,7 @@ def other_use(trial: Trial, reading: Reading, xyz: Output, role: Role, space: st
     if is_local and not is_copy and "position" in trial.kinds(xyz) and not reading.parts:
         return "it is made from the position before any matrix"
     is_placed_apart = {"no view translation", "billboard"} & set(reading.clip) or (
-        reading.geometry == "own in view" and found == "view" and space == "world"
+        reading.geometry == "own in view" and "view" in trial.stages(xyz) and space == "world"
     )
     is_drawn = is_placed_apart and space in ("world", "view") and _is_on_the_way(trial, xyz)
     if is_drawn and not trial.fits(xyz, Quantity("position", space)):

@@ -97,8 +97,8 @@ class Options:
         variable, part = self._inventory.unnamed[key], part_named(key)
         if branch_of(key) and (named := read_branch_name(key)):
             yield Option(0, named)  # in a shadow pass, the light is the camera
-            if named.first == MODEL < named.last and key != self.chain[0]:
-                yield Option(3, named._replace(first=VIEW))
+            for first in range(named.first + 1, named.last + 1) if key != self.chain[0] else ():
+                yield Option(3, named._replace(first=first))
             return
         is_inverted = self._step(key).inverted
         for stages, cost in _ANY_STAGE.items():

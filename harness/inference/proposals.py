@@ -294,6 +294,7 @@ class Proposals:
         if trial.is_blank(output) and not trial.inputs(output):
             return True
         is_deformed = any(each.claim.kind == "position" for each in self.doubted)
+        is_deformed |= "gl_Position" in (*self.reading.laws, *self.reading.motions)
         if trial.unbound_inputs(output) or output.key == "gl_Position":
             return False
         if is_deformed:  # a shortcut is one, whatever becomes of the position

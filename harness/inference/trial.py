@@ -28,7 +28,7 @@ from ..verdict.judge import Judgement, judge
 from ..verdict.mesh_use import MeshUse
 
 _ANY_VECTOR = Quantity("position", "world")
-_LINEAR_CALLS = ("normalize", "inverse", "transpose", "cross")
+_CALLS_OF_FORMULAS = ("normalize", "inverse", "transpose", "cross", "determinant", "sign")
 
 
 class Trial:
@@ -92,12 +92,12 @@ class Trial:
         return [conflict for conflict in found if not conflict.host]
 
     def is_plain(self, output: Output) -> bool:
-        """Whether every input to it has a meaning, and it is only sums and products of those."""
+        """Whether every input to it has a meaning, and it does only what the formulas do."""
         value = self.value(output)
         if value is None or self.unbound_inputs(output):
             return False
         return all(
-            each.op != "choice" and (each.op != "call" or each.name in _LINEAR_CALLS)
+            each.op != "choice" and (each.op != "call" or each.name in _CALLS_OF_FORMULAS)
             for each in upstream(value)
         )
 
@@ -174,7 +174,8 @@ class Trial:
             return True  # no matrix comes before the mesh
         if spec.geometry in ("", "own"):
             return self.fits_under("shear", self.rig.subjects[:1], output, output.claim)
-        if not MeshUse(spec, self.module, output.variable).works_beside_the_model:
+        use = MeshUse(spec, self.module, output.variable)
+        if "position" in self.kinds(output) and not use.works_beside_the_model:
             return self.is_lawful(output)
         # The law cannot judge such a deformation, but it must still go with the object.
         first = self.rig.subjects[0] if self.rig.subjects[0] in held else "view"

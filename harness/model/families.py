@@ -21,6 +21,8 @@ from .matrices import (
 # Each holds the ones before it.
 DOMAINS = ("rigid", "orthogonal", "similarity", "affine", "projective")
 
+UNMIRRORED = "unmirrored"  # every affine matrix with a positive determinant
+
 Generate = Callable[[Generator, int], Array]
 
 
@@ -123,11 +125,15 @@ FAMILIES = {
     "perspective": Family("projective", _perspective, _posed("perspective(w += 0.1 z)")),
     "singular": Family(None, _singular, _scalings("0")),
 }
+# All that `valid-for` and `breaks-on` may name.
+NAMES = (*DOMAINS, UNMIRRORED, *FAMILIES)
 
 
 def families_in(names: Iterable[str]) -> tuple[str, ...]:
     """The families that these domains and families stand for, in the table's order."""
     wanted = set(names)
+    if UNMIRRORED in wanted:
+        wanted |= set(families_in(["affine"])) - {"mirror", "mirrored-shear"}
     widest = max((DOMAINS.index(name) for name in wanted if name in DOMAINS), default=-1)
     domains = DOMAINS[: widest + 1]
     return tuple(n for n, family in FAMILIES.items() if n in wanted or family.domain in domains)

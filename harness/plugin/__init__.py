@@ -20,6 +20,10 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--gl-timeout", type=float, metavar="S", help=text)
     text = "fail on a skip, or if anything that bears on the geometry went unchecked"
     add("--gl-strict", action="store_true", help=text)
+    text = "fail on every warning, or on those of one rule"
+    add("--gl-fail-on", action="append", default=[], metavar="warning|RULE", help=text)
+    text = "silence the findings of a rule; they are still counted"
+    add("--gl-ignore", action="append", default=[], metavar="RULE", help=text)
     # Text, not Path: some releases of xdist send the options to their workers as plain data.
     add("--gl-json", metavar="FILE", help="save the record")
     add("--gl-html", metavar="FILE", help="write a report")
@@ -29,7 +33,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     check_configuration(config)
-    names = ("driver", "seed", "strict", "json", "html", "baseline", "fail_on_drift")
+    names = ["driver", "seed", "strict", "fail_on", "ignore"]
+    names += ["json", "html", "baseline", "fail_on_drift"]
     if any(config.getoption(f"gl_{n}") for n in names) or config.option.gl_timeout is not None:
         _activate(config)
     else:

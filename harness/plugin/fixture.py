@@ -20,7 +20,8 @@ class DriverFixture:
 
     def check(self, *paths: api.AnyPath, **options: Any) -> api.Results:
         __tracebackhide__ = True
-        options = {"seed": self._settings.seed, "strict": self._settings.strict} | options
+        names = ("seed", "strict", "ignore", "fail_on")
+        options = {name: getattr(self._settings, name) for name in names} | options
         results = self._call(api.check, paths, options)
         if not options["strict"] and all(result.status == "skip" for result in results):
             pytest.skip(f"{self.driver}: {results.results[0].reason}")

@@ -7,6 +7,7 @@ import pytest
 from ..base.errors import HarnessError
 from ..base.settings import Settings
 from ..drivers.table import entry
+from ..rules.table import rule_names
 
 
 def settings(config: pytest.Config) -> Settings:
@@ -15,6 +16,8 @@ def settings(config: pytest.Config) -> Settings:
         option.gl_seed,
         timeout=Settings.timeout if option.gl_timeout is None else option.gl_timeout,
         strict=option.gl_strict,
+        ignore=rule_names("ignore", option.gl_ignore),
+        fail_on=rule_names("fail-on", option.gl_fail_on),
         recording=bool(option.gl_json or option.gl_html or option.gl_baseline),
     )
 

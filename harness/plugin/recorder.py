@@ -18,7 +18,7 @@ from ..record.results import Record
 from ..record.storage import dumps, load_record, loads
 from ..report.changes import comparison_text
 from ..report.destinations import Destinations
-from ..report.terminal import driver_lines, printable, summary
+from ..report.terminal import brief_findings, driver_lines, printable, summary
 from .fixture import DriverFixture
 from .items import ShaderItem
 from .options import check_options, file_option
@@ -118,6 +118,9 @@ class Recorder:
             record = merge(self.records)
             stopped = session.shouldfail or session.shouldstop or self.lost_worker
             record.complete = session.exitstatus != pytest.ExitCode.INTERRUPTED and not stopped
+            # A test that fails shows its own findings. One that passes would show no warning.
+            passed = [check for check in record.checks if not check.exit_status(record.strict)]
+            self.lines += [f"{block}\n" for block in brief_findings(passed)]
             self.lines += [*driver_lines(record), summary(record)]
             if record.checked_nothing and (self.json or self.html):
                 status, self.failure = 2, "the record holds only skips"

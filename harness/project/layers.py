@@ -9,7 +9,7 @@ from typing import Any
 
 from ..base.errors import HarnessError, suggest
 from ..drivers.table import entry
-from ..model.families import DOMAINS, FAMILIES
+from ..model.families import NAMES
 from ..spec import readers
 from ..spec.document import Document, parse_toml
 from ..spec.model import EVERY, Spec
@@ -146,12 +146,11 @@ def _patterns(blank: Spec, key: str, lines: list[str]) -> Patterns:
 
 def claimed_domains(arguments: Iterable[str]) -> tuple[str, ...]:
     """The names for Settings.valid_for. Each argument may hold several, with commas between."""
-    known = [*DOMAINS, *FAMILIES]
     names = tuple(folded(name) for text in arguments for name in text.split(","))
     for name in names:
-        if name not in known:
+        if name not in NAMES:
             raise HarnessError(
-                f"valid-for: unknown domain or family '{name}'{suggest(name, known)}"
+                f"valid-for: unknown domain or family '{name}'{suggest(name, NAMES)}"
             )
     return names
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..base.version import __version__
+from ..rules.table import ERROR
 from .samples import Sample
 
-ERROR, WARNING = "error", "warning"
 STATUSES = ("pass", "fail", "inconclusive", "skip", "error", "crash", "timeout")
 # With one of these, a shader has a single result and no validity map.
 UNFINISHED = ("error", "crash", "timeout")
@@ -82,6 +82,11 @@ class Finding:
     fix: list[Edit] = field(default_factory=list)  # only one that has been run and has passed
     outputs: list[str] = field(default_factory=list)  # all that this one cause reaches
     level: str = ERROR  # --fail-on raises a warning's to this
+    advice: str = ""  # the end of the text's first paragraph, which other findings may share
+
+    @property
+    def rule(self) -> str:
+        return self.diagnosis or "did-not-break"
 
 
 @dataclass
@@ -104,6 +109,13 @@ class Coverage:
     independent: list[str] = field(default_factory=list)  # of the geometry
     unchecked: dict[str, str] = field(default_factory=dict)  # each with the reason
     held_fixed: dict[str, str] = field(default_factory=dict)  # inputs that bear on the geometry
+
+    def give_up(self, key: str, reason: str) -> None:
+        """Count an output as unchecked, and with a part of one the whole."""
+        names = (key, key.rpartition(".")[0], key.rpartition("[")[0])
+        self.unchecked[key] = reason
+        self.checked = [each for each in self.checked if each not in names]
+        self.independent = [each for each in self.independent if each != key]
 
 
 @dataclass

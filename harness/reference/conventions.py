@@ -84,13 +84,15 @@ def _biased(world: World, answer: Expected, with_w: bool) -> Iterator[Expected]:
 def _sky(world: World, vertex: Vertex) -> Iterator[Expected]:
     """The view only turns the vertex, and perhaps the model too. With w = 0 it is at infinity."""
     source = world.given["position"].space if "position" in world.given else "world"
-    turned = world.matrix("world", "view", 3) @ vertex("world").xyz
-    if "eye" in world.given:  # adding the eye's position undoes the view's translation
-        around_eye = append(vertex("world").xyz + world.input("eye", "world").xyz.rounded(1), 1)
-        turned = envelope([turned, (world.matrix("world", "view", 4) @ around_eye).xyz])
-    for point in (turned, world.matrix(source, "view", 3) @ vertex(source).xyz):
+    for space in ("world", source):
+        mesh = vertex(space).xyz
+        turned = world.matrix(space, "view", 3) @ mesh
+        if "eye" in world.given:  # adding the eye's position undoes the view's translation
+            offset = mesh if space == "world" else world.matrix(space, "world", 3) @ mesh
+            around_eye = append(offset + world.input("eye", "world").xyz.rounded(1), 1)
+            turned = envelope([turned, (world.matrix("world", "view", 4) @ around_eye).xyz])
         for w in (1, 0):
-            yield Expected(_projection(world) @ append(point, w))
+            yield Expected(_projection(world) @ append(turned, w))
 
 
 def _billboard(world: World, vertex: Vertex) -> Iterator[Expected]:

@@ -8,6 +8,7 @@ _BOLD, _DIM, _RED, _GREEN, _YELLOW, _CYAN = "1", "2", "31", "32", "33", "36"
 # The first group of each pattern is painted. Where two overlap, the earlier one wins.
 _STYLES = (
     (r"^(\S.*?:\d+:)(?= )", _BOLD),
+    (r"(?<=: )(warning:)", _YELLOW),
     (r"(?<= )(\[[a-z-]+\])$", _CYAN),
     (r"^( {4,}- .*|-(?!--).*)$", _RED),
     (r"^( {4,}\+ .*|\+(?!\+\+).*)$", _GREEN),

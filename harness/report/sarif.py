@@ -10,8 +10,8 @@ from urllib.parse import quote
 
 from ..base.errors import HarnessError
 from ..base.files import read_text, shown
-from ..diagnosis.mistakes import MISTAKES
 from ..record.results import VERDICTS, Check, Edit, Finding, Record
+from ..rules.table import RULES
 from .summary import outcome_of
 from .wording import distinct_findings, printable
 
@@ -22,13 +22,12 @@ _SCHEMA = (
 )
 _ROOT = "SRCROOT"
 _PLACE = re.compile(r"(.+?):(\d{1,9}): ")
-_DID_NOT_BREAK = "did-not-break"
 
 
 def render(record: Record) -> str:
     """Findings are results. A shader that could not be checked is a notification of the run."""
     findings = distinct_findings(record.checks)
-    rules = list(dict.fromkeys(finding.diagnosis or _DID_NOT_BREAK for finding, _ in findings))
+    rules = list(dict.fromkeys(finding.rule for finding, _ in findings))
     notifications = [_notification(check) for check in record.checks if check.message]
     root = Path.cwd().as_uri()
     run = {
@@ -55,27 +54,18 @@ def render(record: Record) -> str:
 
 def _rule(name: str) -> Json:
     """GitHub needs all three texts, and needs them to be the same in every run."""
-    if name == _DID_NOT_BREAK:
-        description = "The spec's breaks-on names a family in which no output failed."
-        advice = "If the shader is right there, take the family out of breaks-on."
-    else:
-        # A saved record may name a mistake that this release does not know.
-        mistake = MISTAKES.get(name, MISTAKES["unknown"])
-        what = mistake.what.removesuffix(": {detail}")
-        what = what.format(code="an expression", kind="vector", detail="required")
-        description = f"An output of a vertex shader is wrong. {what}."
-        advice = f"{mistake.advice}. Where a fix was verified, `glsl-harness fix` applies it."
+    rule = RULES.get(name, RULES["unknown"])  # a saved record may be of a later release
     return {
         "id": name,
-        "shortDescription": _text(name.replace("-", " ").capitalize()),
-        "fullDescription": _text(description),
-        "help": _text(advice),
-        "defaultConfiguration": {"level": "error"},
+        "shortDescription": _text(rule.summary),
+        "fullDescription": _text(f"{rule.summary}. {rule.why}"),
+        "help": _text(f"{rule.fix}. `glsl-harness rules {name}` shows an example."),
+        "defaultConfiguration": {"level": rule.level},
     }
 
 
 def _result(finding: Finding, checks: list[Check], rules: list[str]) -> Json:
-    rule = finding.diagnosis or _DID_NOT_BREAK
+    rule = finding.rule
     if finding.file:
         location = _location(finding.file, finding.line)
     else:
@@ -83,7 +73,7 @@ def _result(finding: Finding, checks: list[Check], rules: list[str]) -> Json:
     result = {
         "ruleId": rule,
         "ruleIndex": rules.index(rule),
-        "level": "error",
+        "level": finding.level,
         "message": _message(finding.text),
         "locations": [location],
         "properties": {
@@ -130,7 +120,11 @@ def _notification(check: Check) -> Json:
 def _message(text: str) -> Json:
     """The place is given apart. Brackets are escaped where they would make a link."""
     place = _PLACE.match(text)
-    return _text(printable(text[place.end() if place else 0 :]).replace("](", r"\]("))
+    return _text(
+        printable(text[place.end() if place else 0 :].removeprefix("warning: ")).replace(
+            "](", r"\]("
+        )
+    )
 
 
 def _text(text: str) -> Json:

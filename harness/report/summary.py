@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ..record.results import Check, Record
+from ..rules.table import ERROR
 from .wording import distinct_findings, plural, some_of
 
 # Worst first.
@@ -30,6 +31,8 @@ def summary(record: Record) -> str:
 
 
 def outcome_of(check: Check) -> str:
+    if check.verdict == "pass" and check.refused_warnings:
+        return "fail"
     return "optional" if check.optional and check.verdict == "error" else check.verdict
 
 
@@ -55,14 +58,18 @@ def _tally(outcomes: Iterable[str]) -> str:
 
 def _causes(record: Record) -> list[str]:
     findings = [finding for finding, _ in distinct_findings(record.checks)]
-    if not findings:
-        return []
-    counts = Counter(finding.diagnosis or "did not break" for finding in findings)
-    causes = ", ".join(f"{count} {cause}" for cause, count in counts.most_common())
-    lines = [f"{plural(len(findings), 'finding')}: {causes}."]
+    lines = _by_rule(Counter(f.rule for f in findings if f.level == ERROR), "finding")
     if fixable := sum(bool(finding.fix) for finding in findings):
         lines.append(f"`glsl-harness fix` mends {fixable:,} of them; --diff shows how.")
-    return lines
+    lines += _by_rule(Counter(f.rule for f in findings if f.level != ERROR), "warning")
+    # Each driver's check of a shader has silenced the same findings.
+    silenced = {check.shader: Counter(check.silenced) for check in record.checks if check.silenced}
+    return lines + _by_rule(sum(silenced.values(), Counter()), "silenced finding")
+
+
+def _by_rule(counts: Counter[str], noun: str) -> list[str]:
+    causes = ", ".join(f"{count} {rule}" for rule, count in counts.most_common())
+    return [f"{plural(counts.total(), noun)}: {causes}."] if counts else []
 
 
 def _coverage(record: Record) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from textwrap import indent
 
 from ..record.results import VERDICTS, Check, Record
+from ..rules.table import ERROR
 from .colour import painted, wants_colour
 from .summary import outcome_of, summary
 from .validity import validity_map
@@ -13,8 +14,8 @@ from .wording import (
     coverage_text,
     describe_driver,
     distinct_findings,
+    gaps,
     holds_for,
-    holds_text,
     one_line,
     plural,
     printable,
@@ -40,8 +41,9 @@ __all__ = [
 
 _PLACE = re.compile(r".*?:\d+: ")
 # These notes are as long as the shader's list of inputs, so a larger run leaves them to -v.
-_LONG_NOTES = ("assumed ", "declared ", "defaults: ")
-_INIT_ADVICE = re.compile(r"\n *`glsl-harness init` writes .*")
+_LONG_NOTES = ("assumed ", "declared ", "defaults: ", "also checked with ")
+# A shader's own line says these in a few words.
+_LONG_NOTES += ("taken as given: ", "gl_Position follows ")
 _NAME_WIDTH = 60
 _TEXT_WIDTH = 100
 
@@ -67,7 +69,8 @@ def driver_lines(record: Record) -> list[str]:
 def shader_text(checks: Sequence[Check]) -> str:
     """One shader on one or more drivers, in full. What they have in common is said once."""
     blocks = [
-        finding.text + (f"\n  repeat    {check.command}" if check.command else "")
+        finding.text
+        + (f"\n  repeat    {check.command}" if check.command and finding in check.findings else "")
         for finding, (check, *_) in distinct_findings(checks)
     ]
     said: set[str] = set()
@@ -82,10 +85,14 @@ def shader_text(checks: Sequence[Check]) -> str:
 
 
 def brief_findings(checks: Sequence[Check]) -> list[str]:
-    """The first paragraph of each finding, which says what is wrong and what to do."""
-    blocks = []
-    for finding, where in distinct_findings(checks):
+    """The first paragraph of each finding. Advice that several share comes once, at the end."""
+    blocks, findings = [], distinct_findings(checks)
+    findings.sort(key=lambda pair: pair[0].level != ERROR)
+    sharing = Counter((finding.rule, finding.advice) for finding, _ in findings if finding.advice)
+    for finding, where in findings:
         lines = [finding.text.partition("\n\n")[0]]
+        if sharing[finding.rule, finding.advice] > 1:
+            lines = [lines[0].removesuffix(f"\n{finding.advice}")]
         shaders = list(dict.fromkeys(one_line(check.shader) for check in where))
         if len(shaders) > 1 or shaders[0].rpartition("/")[2] not in lines[0].partition("\n")[0]:
             lines.append(f"  In {some_of(shaders)}.")
@@ -93,7 +100,11 @@ def brief_findings(checks: Sequence[Check]) -> list[str]:
         if any(c.shader == where[0].shader and c.driver not in drivers for c in checks):
             lines.append(f"  On {', '.join(drivers)} only.")
         blocks.append("\n".join(lines))
-    return blocks
+    return blocks + [
+        f"For {count:,} of the [{rule}] findings:\n{advice}"
+        for (rule, advice), count in sharing.items()
+        if count > 1
+    ]
 
 
 def problems(checks: Sequence[Check]) -> list[str]:
@@ -112,10 +123,6 @@ def problems(checks: Sequence[Check]) -> list[str]:
             text = f"The same stops {plural(len(others), 'more shader')}: {', '.join(others)}"
             lines.append(_wrapped(text, "  "))
         blocks.append("\n".join(lines))
-    # The advice to write a spec is the same under every question, so only the last keeps it.
-    asking = [index for index, block in enumerate(blocks) if _INIT_ADVICE.search(block)]
-    for index in asking[:-1]:
-        blocks[index] = _INIT_ADVICE.sub("", blocks[index])
     return blocks
 
 
@@ -188,18 +195,14 @@ def _wrapped(text: str, margin: str) -> str:
 
 
 def _outcome(check: Check) -> str:
-    if VERDICTS[check.verdict]:
-        failing = some_of(r.output for r in check.results if r.output and r.contradicts_claim)
-        verdict = f"fails in {failing}" if failing else ""
-    else:
-        by_text: dict[str, list[str]] = {}
-        for output in check.outputs:
-            by_text.setdefault(holds_text(check, output), []).append(output.name)
-        verdict = " | ".join(
-            f"{', '.join(names)}: holds for {text}" if len(by_text) > 1 else f"holds for {text}"
-            for text, names in by_text.items()
-        )
-    return " | ".join(filter(None, (verdict, coverage_text(check))))
+    """What fails, and what was left unchecked or taken as given."""
+    failing = some_of(r.output for r in check.results if r.output and r.contradicts_claim)
+    parts = [f"fails in {failing}"] if failing else []
+    parts += [plural(len(check.warnings), "warning")] if check.warnings else []
+    parts += gaps(check.coverage) if check.coverage else []
+    if check.terms and check.terms.assumptions:
+        parts.append(f"assumes {', '.join(check.terms.assumptions)}")
+    return "; ".join(parts)
 
 
 def _coverage_lines(check: Check) -> list[str]:
@@ -221,7 +224,8 @@ def _heading(alike: Sequence[Check]) -> str:
 
 
 def _label(check: Check) -> str:
-    return check.verdict.upper() if VERDICTS[check.verdict] else check.verdict
+    verdict = "fail" if outcome_of(check) == "fail" else check.verdict
+    return verdict.upper() if VERDICTS[verdict] else verdict
 
 
 def _grouped(checks: Iterable[Check], key: Callable[[Check], str]) -> list[list[Check]]:

@@ -79,20 +79,25 @@ def coverage_text(check: Check) -> str:
     coverage = check.coverage
     if coverage is None:
         return ""
-    parts = [checked_count(coverage)]
+    return "; ".join([checked_count(coverage), *gaps(coverage)])
+
+
+def gaps(coverage: Coverage) -> list[str]:
+    parts = []
     if coverage.unchecked:
         parts.append(f"unchecked: {some_of(coverage.unchecked)}")
     if coverage.held_fixed:
         parts.append(f"held fixed: {some_of(coverage.held_fixed)}")
-    return "; ".join(parts)
+    return parts
 
 
 def distinct_findings(checks: Iterable[Check]) -> list[tuple[Finding, list[Check]]]:
     """Each finding once, with the checks that made it: drivers and shaders can share one."""
     found: dict[tuple[object, ...], tuple[Finding, list[Check]]] = {}
     for check in checks:
-        for finding in check.findings:
+        for finding in (*check.findings, *check.warnings):
             place = (finding.file, finding.line) if finding.file else (check.shader, None)
             subject = finding.output if finding.diagnosis else finding.text
-            found.setdefault((*place, subject, finding.diagnosis), (finding, []))[1].append(check)
+            key = (*place, subject, finding.diagnosis, finding.level)
+            found.setdefault(key, (finding, []))[1].append(check)
     return list(found.values())

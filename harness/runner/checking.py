@@ -77,15 +77,17 @@ def fill(
     check.coverage, check.terms = coverage(plans, sides), terms(runnable, sides)
     _give_up_unsettled_laws(check, runnable, shader.spec)
     check.warnings = _not_yet_said([each for plan in plans for each in plan.warnings], check)
-    apply_policy(check, shader, settings)
-    _count_as_unchecked(check)
+    apply_policy(check, shader.spec, settings)
+    for warning in check.warnings:
+        for key in warning.outputs:
+            check.coverage.give_up(key, f"it is in doubt [{warning.rule}]")
     check.verdict = verdict_of(check.results)
     cause = "every bound is too wide to tell right from wrong, in all the families claimed"
     check.message = "\n".join(
         str(plans[0].spec.error(f"{key} has no conclusive result: {cause}", "outputs", key))
         for key in unsettled_outputs(check.results)
     )
-    if check.findings:
+    if check.findings or check.warnings:
         check.source = read_text(shader.spec.shader)[:_MAX_SOURCE_KEPT]
 
 
@@ -99,9 +101,7 @@ def _give_up_unsettled_laws(check: Check, plans: list[Plan], stated: Spec) -> No
     check.results = [result for result in check.results if result.output not in unsettled]
     check.outputs = [output for output in check.outputs if output.name not in unsettled]
     for key in sorted(unsettled):
-        check.coverage.unchecked[key] = "no case settled whether it obeys its law"
-        whole = key.rpartition(".")[0]
-        check.coverage.checked[:] = [k for k in check.coverage.checked if k not in (key, whole)]
+        check.coverage.give_up(key, "no case settled whether it obeys its law")
 
 
 def _not_yet_said(warnings: list[Finding], check: Check) -> list[Finding]:
@@ -113,17 +113,6 @@ def _not_yet_said(warnings: list[Finding], check: Check) -> list[Finding]:
     return [
         each for each in [*distinct.values()][::-1] if (each.diagnosis, each.output) not in said
     ]
-
-
-def _count_as_unchecked(check: Check) -> None:
-    """An output that is in doubt has not been shown to be right."""
-    assert check.coverage
-    coverage = check.coverage
-    for warning in check.warnings:
-        for key in warning.outputs:
-            coverage.unchecked[key] = f"it is in doubt [{warning.diagnosis}]"
-            coverage.checked[:] = [each for each in coverage.checked if each != key]
-            coverage.independent[:] = [each for each in coverage.independent if each != key]
 
 
 def plans_for(shader: Shader, progress: Callable[[], None]) -> list[Plan]:
@@ -139,7 +128,10 @@ def runnable_among(plans: list[Plan]) -> list[Plan]:
     """Those that claim something. If the first checks no transform, only its doubts are left."""
     if not plans[0].checks_a_transform:
         doubts = (each.text.replace(": warning: ", ": ", 1) for each in plans[0].warnings)
-        ending = "None of its transforms can be checked until a spec says what is meant."
+        ending = (
+            "As it stands, none of its transforms can be checked. "
+            "harness.verify() can hold it to a formula of yours."
+        )
         raise QuestionError("\n".join([*doubts, ending]))
     return [plan for plan in plans if plan.spec.claims_something]
 

@@ -77,6 +77,8 @@ class Spec:
     handedness: str = ""  # under a mirror: "kept", "flipped", or "" for either
     clip: tuple[str, ...] = ()  # the conventions of gl_Position, in the order in which they act
     max_error: Mapping[str, float] = field(default_factory=dict)  # by output, or for EVERY one
+    ignore: tuple[str, ...] = ()
+    fail_on: tuple[str, ...] = ()
     sides: tuple[Side, ...] = ()
     lines: Mapping[tuple[str, ...], int] = field(default_factory=dict)
 

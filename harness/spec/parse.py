@@ -159,5 +159,7 @@ KEYS: dict[str, tuple[str, readers.Reader[object]]] = {
     "handedness": ("handedness", readers.one_of("kept", "flipped")),
     "clip": ("clip", readers.clip),
     "max-error": ("max_error", readers.max_error),
+    "ignore": ("ignore", readers.rules),
+    "fail-on": ("fail_on", readers.rules),
     "sides": ("sides", _sides),
 }

@@ -10,8 +10,9 @@ from ..base.settings import parse_define
 from ..glsl.versions import parse_version
 from ..model.cameras import ALL_CAMERAS, CAMERA_GROUPS
 from ..model.conventions import CONVENTIONS, conflict
-from ..model.families import DOMAINS, FAMILIES, families_in
+from ..model.families import NAMES, families_in
 from ..model.stages import SUBJECTS
+from ..rules.table import rule_names
 from .document import is_sidecar
 from .model import EVERY, Spec, Upload
 from .words import folded, plain_spaces
@@ -81,7 +82,7 @@ def families(spec: Spec, key: str, value: object) -> Mapping[str, tuple[str, ...
     if isinstance(value, dict):
         subjects = choices(spec, key, list(value), "matrix", SUBJECTS)
         by_subject = dict(zip(subjects, value.values(), strict=True))
-    known = [*DOMAINS, *FAMILIES]
+    known = NAMES
     return {
         subject: families_in(choices(spec, key, names, "domain or family", known))
         for subject, names in by_subject.items()
@@ -112,6 +113,14 @@ def _limit(value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < 1e38:
         raise HarnessError("the largest error is a positive number, in the output's own units")
     return float(value)
+
+
+def rules(spec: Spec, key: str, value: object) -> tuple[str, ...]:
+    names = map(folded, strings(spec, key, value))
+    try:
+        return rule_names(key, names)
+    except HarnessError as error:
+        raise spec.error(str(error), key) from None
 
 
 def versions(spec: Spec, key: str, value: object) -> tuple[str, ...]:

@@ -51,8 +51,10 @@ class WorldMotion:
         rng = np.random.default_rng(0)
         self._vectors = {variable: np.append(rng.uniform(1, 3, 3), 1) for variable in free}
         self.rig = self._moving(dict.fromkeys(free, _WAYS["not at all"]))
-        cell = Cell(TOGETHER, "pose", (dict.fromkeys(self.rig.subjects, "pose"),))
-        scene = make_scene(self.rig.setup, 0, cell, _PROBE)
+        setup = self.rig.setup
+        sheared = {each: "shear" for each in self.rig.subjects if "shear" in setup.families(each)}
+        turns = (dict.fromkeys(self.rig.subjects, "pose"), sheared)
+        scene = make_scene(setup, 0, Cell(TOGETHER, "pose", turns), _PROBE)
         self.holds = False
         self.moved = self.rig
         for ways in islice(product(_WAYS.values(), repeat=len(free)), _MAX_CHOICES):

@@ -25,7 +25,12 @@ def reread(draft: Draft, pool: Pool) -> Iterator[Move]:
 def _kind(draft: Draft, value: Value) -> str:
     """The kind of quantity that an input is; empty for any other value."""
     value = value.operands[0] if value.op == "narrow" else value
-    return draft.types.givens.kind_of(value.name) if value.op == "input" else ""
+    return _kind_of(draft, value.name) if value.op == "input" else ""
+
+
+def _kind_of(draft: Draft, key: str) -> str:
+    """A second set of joints or weights is of the same kind as the first."""
+    return getattr(draft.types.givens.source(key), "kind", "")
 
 
 def _instance(draft: Draft, node: Expression) -> Iterator[Move]:
@@ -125,7 +130,7 @@ def _attribute(draft: Draft, node: Expression) -> Iterator[Move]:
     value = draft.value(node)
     kind = _kind(draft, value)
     for key, member in draft.module.members.items():
-        other = draft.types.givens.kind_of(key)
+        other = _kind_of(draft, key)
         if key == node.text or member.storage != "in" or member.type != value.type:
             continue
         claimed = {goal.output.claim.kind for goal in draft.reached(node)}

@@ -4,6 +4,7 @@ import re
 from pathlib import PurePath
 
 from ...record.results import Check, Edit, Finding
+from ...rules.table import ERROR
 from .filters import Filters
 from .markup import Html, join, scrolling, tag, verbatim
 from .ring import ring
@@ -21,6 +22,7 @@ def finding_article(finding: Finding, checks: list[Check], filters: Filters) -> 
     if finding.file:
         seen = f"at {_place(finding.file, finding.line)}, {seen}"
     outputs = ", ".join(finding.outputs) or finding.output
+    seen = seen if finding.level == ERROR else f"a warning, {seen}"
     title = join(tag("code", outputs), ": " if outputs else None)
     # report.css shows only the first command that the filters leave.
     commands = [tag("code", c.command, data_keys=filters.keys([c])) for c in checks if c.command]
@@ -41,7 +43,11 @@ def source_listing(checks: list[Check], filters: Filters) -> Html | None:
     if not checks[0].source:
         return None
     lines = checks[0].source.removesuffix("\n").split("\n")
-    marked = {_line_of(finding, check, lines) for check in checks for finding in check.findings}
+    marked = {
+        _line_of(finding, check, lines)
+        for check in checks
+        for finding in (*check.findings, *check.warnings)
+    }
     numbers, code = [], []
     for number, line in enumerate(lines, 1):
         numbers += [tag("b", f"▶ {number}") if number in marked else str(number), "\n"]

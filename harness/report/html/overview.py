@@ -65,8 +65,10 @@ def _of_run(record: Record) -> Outcome:
     refused = {
         c.shader for c in record.checks if c.verdict in ("pass", "skip") and c.strict_objection
     }
+    warned = {c.shader for c in record.checks if c.verdict == "pass" and c.refused_warnings}
     troubles = {
         "failed": shaders("fail"),
+        "had a warning that is not allowed": len(warned),
         "crashed or hung a driver": shaders("crash", "timeout"),
         "could not be checked": shaders("error"),
         "left something unchecked": len(refused) if record.strict else 0,
@@ -89,6 +91,8 @@ def _of_run(record: Record) -> Outcome:
             if shaders("error", "crash", "timeout")
             else "a strict run allows no gap"
         )
+    elif warned and not shaders("fail", "crash", "timeout"):
+        tone, meaning = "fail", "the run was told to fail on these warnings"
     elif record.exit_status == 1:
         tone, meaning = "fail", "a claim failed, or a driver crashed or hung"
     else:

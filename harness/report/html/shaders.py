@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from ...record.compare import Comparison
 from ...record.results import Check, Record
-from ..wording import checked_count, distinct_findings, holds_text, status_word
+from ..wording import checked_count, distinct_findings, holds_text, plural, status_word
 from .chart import chart
 from .coverage import coverage_list, gaps
 from .filters import Filters
@@ -50,6 +50,7 @@ def _card(checks: list[Check], filters: Filters, opened: bool) -> Html:
         tag("h3", name),
         tag("span", _gist(first), class_="gist"),
         tag("small", checked_count(first.coverage), class_="count") if first.coverage else None,
+        badge("gaps", plural(len(first.warnings), "warning")) if first.warnings else None,
         badge("flaky") if any(check.flaky for check in checks) else None,
         badge("gaps", left_out) if (left_out := gaps(first)) else None,
         tag("span", *split, class_="tally") if len(split) > 1 else None,

@@ -1,0 +1,10 @@
+#version 330 core
+uniform mat4 model;
+uniform mat4 view;
+uniform mat4 projection;
+in vec3 position;
+
+void main() {
+    vec4 world = model * vec4(position, 1.0);
+    gl_Position = projection * view * world;
+}

@@ -1,0 +1,13 @@
+#version 330 core
+uniform mat4 model;
+uniform mat4 view;
+uniform mat4 projection;
+in vec3 position;
+in vec3 tangent;
+out vec3 vTangent;
+
+void main() {
+    vec3 t = mat3(model) * tangent;
+    vTangent = length(t) > 0.01 ? normalize(t) : vec3(0.0);
+    gl_Position = projection * view * model * vec4(position, 1.0);
+}
