@@ -125,6 +125,12 @@ def test_the_tutorial_ends_in_a_green_job_that_can_turn_red(reader):
     assert reader.status == 1
 
 
+@pytest.mark.parametrize(("name", "status"), [("diagnosis.md", 0), ("laws.md", 1)])
+def test_a_pages_example_runs_as_printed(reader, name, status):
+    assert reader.follow(PAGES[ROOT / "docs" / name])
+    assert reader.status == status
+
+
 @pytest.mark.slow
 def test_the_odd_driver_is_the_one_that_the_manual_names(reader, need):
     need("softpipe", "webgl")
