@@ -15,6 +15,8 @@ class Checked:
         self.text = shader_text([check])
         self.claims = {output.name: output.claim for output in check.outputs}
         self.diagnoses = {finding.output: finding.diagnosis for finding in check.findings}
+        self.warnings = [warning.rule for warning in check.warnings]
+        self.outcome = "warn" if check.verdict == "pass" and check.warnings else check.verdict
         broken = [r for r in check.results if r.contradicts_claim]
         self.culprits = {result.matrix for result in broken} - {"all"}
 

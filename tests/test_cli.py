@@ -37,7 +37,7 @@ def test_many_shaders_take_a_line_each_unless_verbose(cli, normal_shader):
     for name in "abcd":
         normal_shader(f"shaders/{name}.vert")
     brief, verbose = cli("check", "shaders", *SMALL), cli("check", "shaders", "-v", *SMALL)
-    assert len(re.findall(r"^pass \w\.vert +holds for affine", brief.stdout, re.MULTILINE)) == 4
+    assert len(re.findall(r"^pass \w\.vert$", brief.stdout, re.MULTILINE)) == 4
     assert (brief.stdout.count("rotation"), verbose.stdout.count("rotation")) == (0, 4)
 
 

@@ -155,6 +155,8 @@ def _unproven(fault: Fault, mended: Mended, progress: Callable[[], None]) -> Bla
     if fault.mistake in _UNNAMED and (named := _by_its_types(fault)):
         return named
     mistake, trace = fault.mistake, ""
+    if mistake == "unknown" and (part := _part_left_out(fault)):
+        mistake, trace = "missing-matrix", f"It never meets {part}, which places the vertex"
     span = shader.module.place_of_write(part_name(fault.output))
     if fault.output.claim == LAW and mistake != "never-written":
         from .trace import LawInvestigation
@@ -172,7 +174,7 @@ def _unproven(fault: Fault, mended: Mended, progress: Callable[[], None]) -> Bla
 
 
 def _by_its_types(fault: Fault) -> Blame | None:
-    """A conflict on the way to the output. A shortcut is the cause only if nothing else is."""
+    """A conflict on the way to the output. No shortcut explains a failure under a pose."""
     rig, output = fault.side.survey.rig, fault.output
     module = rig.shader.module
     conflicts = conflicts_of(
@@ -185,12 +187,24 @@ def _by_its_types(fault: Fault) -> Blame | None:
     # Matrices in the wrong order look like a missing one at first.
     certain.sort(key=lambda conflict: conflict.rule != "wrong-order")
     shortcuts = [each for each in conflicts if each.is_shortcut]
-    for conflict in (certain + shortcuts if is_rigid else shortcuts + certain)[:1]:
+    for conflict in (certain if is_rigid else shortcuts + certain)[:1]:
         span, what = conflict.placed(module)
         span = span or module.place_of_write(part_name(output))
         file, line = (span.file, span.line) if span and span.line > 0 else (rig.spec.shader, None)
         return Blame(conflict.rule, file, line, [fault], trace=what)
     return None
+
+
+def _part_left_out(fault: Fault) -> str:
+    """A rotation or a scale that gl_Position goes through, and the output does not."""
+    rig = fault.side.survey.rig
+    module, givens = rig.shader.module, solve(rig.shader.module, rig.spec).givens
+    own = module.inputs_to(fault.output.variable.name)
+    skipped = (key for key in module.inputs_to("gl_Position") if key not in own)
+    kinds = {key: getattr(givens.source(key), "kind", "") for key in skipped}
+    return next(
+        (key for key, kind in kinds.items() if kind.startswith(("scale", "quaternion"))), ""
+    )
 
 
 def _add(blames: list[Blame], new: Blame) -> None:

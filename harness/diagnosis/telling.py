@@ -9,6 +9,7 @@ from ..base.errors import HarnessError
 from ..base.files import read_text, shown
 from ..base.rewriting import Splice, changed_lines
 from ..binding.outputs import LAW, MOTION
+from ..geometry.solver import solve
 from ..glsl.hosts.writing import confirm_edit
 from ..record.results import Finding, Picture
 from ..rules.table import RULES
@@ -49,7 +50,7 @@ def tell(blame: Blame, sides: Sequence[Side]) -> Finding:
         lines += [f"{cure} (this fix was run, and passes):", *_difference(blame.fix)]
         if obstacle := _obstacle(blame.fix):
             lines.append(f"It must be fitted into the program by hand: {obstacle}.")
-    elif fault.side.survey.rig.shader.spec.infer and blame.mistake in MAY_BE_MEANT:
+    elif fault.side.survey.rig.shader.spec.infer and _changes_a_space(blame):
         lines += [f"{cure}. {_STATE_IT}"]
     else:
         lines += [f"{cure}. No edit was found that passes and keeps the rest as it is."]
@@ -67,6 +68,13 @@ def tell(blame: Blame, sides: Sequence[Side]) -> Finding:
     finding = _finding(blame, "\n".join([heading, *body]), picture, keys)
     finding.advice = "\n".join(f"  {line}" for line in advice)
     return finding
+
+
+def _changes_a_space(blame: Blame) -> bool:
+    """Whether the cure would move an output to a space that only inference has claimed."""
+    rig, output = blame.faults[0].side.survey.rig, blame.faults[0].output
+    met = solve(rig.shader.module, rig.spec).vector(rig.shader.module.output(output.variable.name))
+    return blame.mistake in MAY_BE_MEANT or (blame.mistake == "missing-matrix" and not met.stages)
 
 
 def _finding(blame: Blame, text: str, picture: Picture | None, keys: list[str]) -> Finding:

@@ -92,6 +92,9 @@ def _misnamed(output: Named, types: Solution) -> Conflict | None:
     if role.kind in ALONG_THE_SURFACE and vector.parts == {"position"} and POINT in vector.kind:
         what = f"{key} is the position, and no {role.kind}"
         return Conflict("wrong-attribute", value, what, "it is only misnamed")
+    for_normals = [step for step in vector.steps if step.inverted and step.transposed]
+    if key == "gl_Position" and for_normals and vector.parts == {"position"}:
+        return Conflict("wrong-inverse", value, f"{key} goes through a matrix for normals")
     if is_the_eye(key) and vector.stages == ["view"] and vector.space == VIEW and not vector.parts:
         what = f"{key} is the view matrix's translation, and the eye is that of its inverse"
         return Conflict("wrong-inverse", value, what, "it is the world's origin, in view space")

@@ -10,6 +10,7 @@ from .types import (
     NORMAL,
     POINT,
     SURFACE,
+    Factor,
     Frame,
     Setting,
     Vector,
@@ -17,6 +18,7 @@ from .types import (
 from .vector_names import read_uniform_name
 
 _POINTS = (POINT, LOOSE_POINT)
+NEVER_UNEVEN, EVEN = "the matrix never scales unevenly", Setting("", "valid-for", '"similarity"')
 _ORTHOGONAL = Setting("", "valid-for", '"orthogonal"')
 
 
@@ -112,6 +114,16 @@ def check_length(a: Vector, b: Vector, report: Report) -> None:
         report("not-normalized", what, "the matrix never scales", _ORTHOGONAL, is_shortcut=True)
 
 
+def check_lit(a: Vector, b: Vector, report: Report) -> None:
+    """What is set against a light's direction serves as a normal, whatever it is made from."""
+    for own, light in ((a, b), (b, a)):
+        is_made_up = not own.kind and not own.uniform and own.parts <= {"position"}
+        is_moved_plainly = Factor("model") in own.steps and all(step.is_sure for step in own.steps)
+        if is_made_up and is_moved_plainly and light.kind == DIRECTION and light.uniform:
+            what = "{it} lights a normal that was transformed as if it were a direction"
+            report("missing-inverse-transpose", what, NEVER_UNEVEN, EVEN, is_shortcut=True)
+
+
 def crossed(a: Vector, b: Vector, report: Report) -> Vector:
     kinds, parts = {a.kind, b.kind}, a.parts | b.parts
     if len(parts) == 2 and parts < {"normal", "tangent", "bitangent"}:
@@ -128,7 +140,7 @@ def _check_translations(a: Vector, b: Vector, report: Report) -> None:
     for own, other in ((a, b), (b, a)):
         is_lost = own.kind == LOOSE_POINT and own.parts == {"position"}
         if is_lost and other.kind in (POINT, "plane") and other.uniform:
-            what = f"{{it}} sets a position that has lost its translation against {other.uniform}"
+            what = f"{{it}} loses its translation, and is then set against {other.uniform}"
             report("missing-translation", what)
 
 

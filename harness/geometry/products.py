@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..model.stages import STAGES
 from ..spec.model import Constant
 from .givens import Givens
-from .meetings import Report, host_of_uniform, meet
+from .meetings import EVEN, NEVER_UNEVEN, Report, host_of_uniform, meet
 from .types import (
     ALONG_THE_SURFACE,
     DIRECTION,
@@ -19,13 +19,10 @@ from .types import (
     Factor,
     Frame,
     Matrix,
-    Setting,
     Vector,
 )
 
 _ORDER = (OBJECT, WORLD, VIEW, "light view", "clip", "light clip")
-_NEVER_UNEVEN = "the matrix never scales unevenly"
-_EVEN = Setting("", "valid-for", '"similarity"')
 
 
 def applied(matrix: Matrix, vector: Vector, givens: Givens, report: Report) -> Vector:
@@ -129,10 +126,10 @@ def _check_kind(factor: Factor, vector: Vector, report: Report) -> None:
         return
     if vector.kind == NORMAL and not (factor.transposed or factor.inverted):
         what = "{it} transforms a normal as if it were a direction"
-        report("missing-inverse-transpose", what, _NEVER_UNEVEN, _EVEN, is_shortcut=True)
+        report("missing-inverse-transpose", what, NEVER_UNEVEN, EVEN, is_shortcut=True)
     elif vector.kind in ALONG_THE_SURFACE and factor.transposed and factor.inverted:
         what = f"{{it}} takes a {vector.kind} through a normal matrix"
-        report("normal-matrix-on-tangent", what, _NEVER_UNEVEN, _EVEN, is_shortcut=True)
+        report("normal-matrix-on-tangent", what, NEVER_UNEVEN, EVEN, is_shortcut=True)
 
 
 def _through_a_frame(matrix: Matrix, vector: Vector, report: Report) -> Vector:

@@ -14,6 +14,7 @@ from .meetings import Report
 from .products import applied
 from .types import (
     DIRECTION,
+    LOOSE_POINT,
     MESH,
     POINT,
     SURFACE,
@@ -59,6 +60,7 @@ class Solution:
         self._conflicts: dict[Value, list[Conflict]] = {}
         self._met: dict[Value, dict[str, frozenset[str]]] = {}
         self._turns = _calls_that_turn(module)
+        self._signs = _used_for_their_sign(module)
         self._places: set[str] = set()  # the uniforms that the shader treats as points
         self._learn(module.flow.outputs.values())
 
@@ -118,7 +120,11 @@ class Solution:
         *,
         is_shortcut: bool = False,
     ) -> None:
-        conflict = Conflict(rule, value, what, host, setting, is_shortcut)
+        place = value
+        if rule == "missing-translation":  # it comes to light later than it happens
+            earlier = (each for each in upstream(*value.operands) if each.type.is_vector)
+            place = next((each for each in earlier if self.vector(each).kind == LOOSE_POINT), value)
+        conflict = Conflict(rule, place, what, host, setting, is_shortcut)
         self._conflicts.setdefault(value, []).append(conflict)
 
     def _matrix(self, value: Value, report: Report) -> Matrix:
@@ -271,8 +277,9 @@ class Solution:
         are_spatial = all(operand.type.rows > 2 for operand in value.operands[:2])
         if name in COMPARISONS and are_spatial and vectors[1:]:
             frame = meetings.compared(first, vectors[1], report)
-            if name != "distance":
+            if name != "distance" and value not in self._signs:
                 meetings.check_length(first, vectors[1], report)
+                meetings.check_lit(first, vectors[1], report)
             own = _combined(vectors[:2])
             return replace(own, frame=frame, kind=DIRECTION) if value.type.is_vector else Vector()
         if name.startswith(("tex", "image")):
@@ -340,6 +347,17 @@ def _combined(vectors: list[Vector]) -> Vector:
     """What is left of vectors in an operation that has no geometric meaning."""
     parts = frozenset().union(*(each.parts for each in vectors))
     return Vector(parts=parts, steps=meetings.leading(*vectors).steps if vectors else ())
+
+
+def _used_for_their_sign(module: Module) -> set[Value]:
+    """The values that are only ever compared with zero, so that their size does not matter."""
+    signs, sizes = set[Value](), set(module.flow.outputs.values())
+    for value in upstream(*module.flow.outputs.values()):
+        is_a_test = value.op in ("<", ">", "<=", ">=") or value.name == "step"
+        has_a_zero = any(operand.number == 0 for operand in value.operands)
+        uses = signs if (is_a_test and has_a_zero) or value.name == "sign" else sizes
+        uses.update(value.operands)
+    return signs - sizes
 
 
 def _calls_that_turn(module: Module) -> dict[Value, tuple[Value, bool, bool]]:

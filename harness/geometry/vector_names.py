@@ -119,7 +119,7 @@ def read_output_name(key: str, kind: Type) -> Role | None:
         is_frame = is_frame and vectors in (3, 4) and not name & _SOMETHING_ELSE
         return Role(FRAME, space) if is_frame else None
     other = Role("", _space_of_another(ordered) or space, plain=False, is_other=True)
-    if name & _SOMETHING_ELSE:
+    if name & _SOMETHING_ELSE or other.space == TANGENT:
         return other
     kinds = [each for each in _KINDS if each in name]
     rest = {word for word in name - _NEUTRAL - {*kinds} if len(word) > 1 and not word.isdigit()}

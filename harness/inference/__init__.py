@@ -1,1 +1,1 @@
-"""Working out a spec for a shader that has none. docs/own-shaders.md gives the rules."""
+"""Working out a spec for a shader that has none. docs/types.md explains."""

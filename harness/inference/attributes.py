@@ -27,7 +27,9 @@ def by_name(
             chosen[key] = kind
     # A lone "b" is a bitangent only beside a tangent.
     is_lone = "tangent" in kinds and "tangent" not in chosen.values()
-    return {k: kind for k, kind in chosen.items() if not is_lone or meaningful_words(k) != ["b"]}
+    # A record's digest of the inputs goes by this order, so it must not change.
+    keys = sorted(chosen, key=lambda key: (rank(key), key))
+    return {key: chosen[key] for key in keys if not is_lone or meaningful_words(key) != ["b"]}
 
 
 def position_by_flow(module: Module, free: Mapping[str, Variable]) -> str | None:

@@ -16,7 +16,7 @@ from ..reference.formulas import expect
 from ..spec.model import UNCHECKED, Input
 from .choosing import types_of
 from .derived_outputs import Candidate, derived_claims
-from .doubts import about_output
+from .doubts import MEANT, about_output
 from .outcome import Attempt, Outcome
 from .readings import Reading
 
@@ -84,9 +84,7 @@ def _propose(outcome: Outcome, outputs: list[Output]) -> None:
         elif meant := [(part, c.claim) for part, c in candidates if _is_meant(outcome, part, c)]:
             part, claim = meant[0]
             what = f"{part.key} is named as the {claim}, and is not that"
-            doubt = about_output(
-                "unexpected-value", what, "it is meant so", part.key, UNCHECKED, claim
-            )
+            doubt = about_output("unexpected-value", what, MEANT, part.key, UNCHECKED, claim)
             proposals.doubts.append(doubt)
 
 

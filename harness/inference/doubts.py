@@ -6,6 +6,8 @@ from ..geometry.types import Conflict, Setting
 from ..glsl.module import Module
 from ..glsl.tokens import Span
 
+MEANT = "it is meant so"  # for a host, where only the author can say
+
 
 class Doubt(NamedTuple):
     """Something that is wrong unless the host program makes it right."""

@@ -17,6 +17,7 @@ from ..glsl.values import upstream
 from ..verdict.mesh_use import MeshUse
 from .conflicts import open_conflicts, variable_of
 from .conventions import ClipReading
+from .doubts import MEANT
 from .inference import Inference
 from .inventory import settle_skinning, stages_in, take_inventory
 from .leftovers import Leftovers, account_for
@@ -109,7 +110,8 @@ def _settled(shader: Shader, best: Outcome, stated: list[str]) -> Inference:
     found = list(open_conflicts(best, leftovers))
     # A conflict says more of an output than that it is not what its name says.
     explained = {key for doubt in found for key in doubt.outputs}
-    cleared += [unlike_its_name(o) for o in proposals.doubted if variable_of(o.key) in explained]
+    vague = (doubt for doubt in proposals.doubts if doubt.host == MEANT)
+    cleared += [doubt for doubt in vague if explained.issuperset(map(variable_of, doubt.outputs))]
     own = [doubt for doubt in proposals.doubts if doubt not in cleared]
     doubts = [*reading.doubts, *own, *split_offsets(best), *found]
     spec = leftovers.added_to(spec)

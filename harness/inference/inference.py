@@ -9,7 +9,7 @@ from ..record.results import Finding
 from ..rules.table import WARNING
 from ..spec.model import BAKING_LAW, WORLD_MOTION, Input, Spec
 from .conflicts import variable_of
-from .doubts import Doubt
+from .doubts import MEANT, Doubt
 from .readings import Reading
 
 _WIDTH = 96
@@ -63,6 +63,9 @@ class Inference:
     def _warning(self, doubt: Doubt) -> Finding:
         module, setting = self.shader.module, doubt.setting
         outputs = list(dict.fromkeys(map(variable_of, doubt.outputs)))
+        if setting and setting.table == "inputs" and outputs == ["gl_Position"]:
+            reached = [key for key in module.flow.outputs if setting.key in module.inputs_to(key)]
+            outputs = outputs if "gl_Position" in reached else reached or outputs
         span = doubt.span
         if span is None and setting and setting.table == "inputs":
             span = module.place_of(setting.key)
@@ -71,7 +74,8 @@ class Inference:
         place = shown(file) + (f":{line}" if line else "")
         side = f", with {self.label}" if self.changed else ""
         heading = f"{place}: warning: {doubt.what}{side} [{doubt.rule}]"
-        lead = f"It is right if {doubt.host}. If so," if doubt.host else "If it is meant,"
+        has_a_host = doubt.host not in ("", MEANT)
+        lead = f"It is right if {doubt.host}. If so," if has_a_host else "If it is meant,"
         how, *lines = self._remedy(doubt)
         advice = "\n    ".join([f"  {lead} {how}:", *lines])
         first, text = outputs[0] if outputs else None, f"{heading}\n{advice}"
@@ -91,6 +95,10 @@ class Inference:
             also = ", with infer = true above the tables" if needs_infer else ""
             return [f"say in its spec{table}{also}", setting.line]
         line = f"{setting.table}.{setting.line}" if setting.table else setting.line
+        first = next(each for each in self.doubts if each.setting)
+        if doubt is not first:
+            also = ", with infer = true" if needs_infer else ""
+            return [f"add to the shader's one /* harness */ comment{also}", line]
         if needs_infer:
             return ["add to the shader", "/* harness infer = true", f"   {line} */"]
         return ["add to the shader", f"/* harness {line} */"]

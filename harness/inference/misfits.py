@@ -12,7 +12,7 @@ from ..glsl.tokens import identifiers, strip_comments
 from ..glsl.values import upstream
 from ..model.expressions import MatrixExpression
 from ..spec.model import UNCHECKED
-from .doubts import Doubt, about_output
+from .doubts import MEANT, Doubt, about_output
 from .readings import Reading
 from .trial import Trial
 
@@ -27,11 +27,18 @@ def doubt_about(trial: Trial, reading: Reading, output: Output) -> Doubt | None:
     if "subroutine" in module.identifiers:
         return unlike_its_name(output, "the host picks other subroutines than the driver does")
     if _is_a_leftover(trial, reading, output):
-        return doubt("never-written", f"{key} is never written", "nothing reads it")
+        return doubt(
+            "never-written",
+            f"{module.shader_name(output.variable.name)} is never written",
+            "nothing reads it",
+        )
     if claim.kind == "position" and _model_is_linear(trial):
         return unlike_its_name(output, "another input holds the translation, which a mat3 lacks")
     if key == "gl_Position" and not module.problem and not trial.vector(output).steps:
         return doubt("unused-matrix", f"{key} goes through no matrix", "a later stage places it")
+    if key == "gl_Position" and (space := _space_for_a_later_stage(trial, output)):
+        what, host = f"{key} is never projected", "a later stage projects the vertex"
+        return about_output("wrong-space", what, host, key, f"position in {space}", claim)
     if claim.kind == "bitangent" and (tangent := _padded_tangent(trial, output)):
         return doubt("lost-handedness", f"{key} ignores {tangent}.w", "that w is only padding")
     if claim.kind == "position" and (weights := _weights_left_unread(trial, output)):
@@ -46,7 +53,7 @@ def doubt_about(trial: Trial, reading: Reading, output: Output) -> Doubt | None:
     return None
 
 
-def unlike_its_name(output: Output, host: str = "it is meant so") -> Doubt:
+def unlike_its_name(output: Output, host: str = MEANT) -> Doubt:
     what = f"{output.key} is not the {output.claim}"
     return about_output("unexpected-value", what, host, output.key, UNCHECKED, output.claim)
 
@@ -77,6 +84,14 @@ def _is_a_leftover(trial: Trial, reading: Reading, output: Output) -> bool:
     # Beside a normal that is written, the rest of a frame serves only a normal map.
     has_a_normal = any(getattr(roles.get(name), "kind", "") == "normal" for name in written)
     return has_a_normal and output.variable.name not in written and output.claim.kind in SURFACE
+
+
+def _space_for_a_later_stage(trial: Trial, drawn: Output) -> str:
+    """That of a gl_Position which stops short, while the projection goes into another output."""
+    givens, space = trial.types.givens, trial.vector(drawn).space
+    is_used = any("projection" in givens.stages_of(key) for key in trial.module.used_inputs)
+    stops_short = is_used and space in ("world", "view") and drawn.claim.space == "clip"
+    return space if stops_short and trial.fits(drawn, drawn.claim._replace(space=space)) else ""
 
 
 def _model_is_linear(trial: Trial) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from ..binding.compiler import Shader
@@ -252,7 +253,8 @@ def options_aside(key: str, reading: Reading, moves_a_position: bool) -> list[Op
 
 
 def _of_a_light(key: str, named: StageRange | None, reading: Reading) -> list[Option]:
-    if "bias" in words(key) and not named:
+    is_from_the_eye = {("view", "to"), ("eye", "to"), ("camera", "to")} & set(pairwise(words(key)))
+    if is_from_the_eye or ("bias" in words(key) and not named):
         return [Option(3)]
     text = "light_view" if named and named.last == VIEW else "light_projection * light_view"
     options = [Option(0, parse_expression(text))]

@@ -16,7 +16,7 @@ from ..model.quantities import Quantity
 from ..model.stage_inputs import RANDOM
 from ..scenes.scene import Scene
 from ..spec.model import UNCHECKED, Constant
-from .doubts import Doubt, about_output
+from .doubts import MEANT, Doubt, about_output
 from .outcome import Outcome
 
 # As a share of the values' size: far above rounding, even at mediump.
@@ -60,9 +60,7 @@ def oddities(outcome: Outcome, plain: Outcome) -> Iterator[Doubt]:
     elif is_changed and (is_late or outcome.reading.inventory.columns):
         what = "gl_Position has its axes swapped or scaled between its matrices"
     if what:
-        yield Doubt(
-            "unexpected-value", what, "it is meant so", Setting("", "geometry", f'"{geometry}"')
-        )
+        yield Doubt("unexpected-value", what, MEANT, Setting("", "geometry", f'"{geometry}"'))
 
 
 def _drawn_mesh(outcome: Outcome) -> Array | None:

@@ -10,7 +10,7 @@ from ..geometry.types import ALONG_THE_SURFACE, SURFACE
 from ..geometry.vector_names import FRAME, Role
 from ..geometry.words import words
 from ..model.quantities import KINDS, Quantity
-from ..spec.model import UNCHECKED
+from ..spec.model import UNCHECKED, Constant
 from .doubts import Doubt, about_output
 from .misfits import doubt_about, is_only_stored, unlike_its_name
 from .named_place import is_the_vertex, is_unpacked, other_use
@@ -239,7 +239,7 @@ class Proposals:
         elif claim.kind == "normal" and "normal" in self._given and not trial.fits(output, claim):
             claim = encoded if trial.fits(output, encoded) else claim
         output = output._replace(claim=claim)
-        own = sorted(trial.inputs_of_its_own(output)) if claim.kind in SURFACE else []
+        own = self._possible_signs(output) if claim.kind in SURFACE else []
         if not trial.fits(output, claim):
             self._misfit(output, role)
         elif (
@@ -248,6 +248,12 @@ class Proposals:
             self.excuses[key] = f"its sign under a mirror may be up to {', '.join(own)}"
         else:
             self.claimed[key] = output
+
+    def _possible_signs(self, output: Output) -> list[str]:
+        """The inputs with no meaning by which the host could turn a vector round."""
+        trial, drawn = self.trial, self.trial.module.inputs_to("gl_Position")
+        held = {key for key, source in self.reading.bound.items() if isinstance(source, Constant)}
+        return sorted(trial.inputs_of_its_own(output) | (held & trial.inputs(output) - set(drawn)))
 
     def _is_sound(self, output: Output) -> bool:
         return not self.trial.types.conflicts(self.trial.value(output))

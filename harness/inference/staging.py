@@ -8,7 +8,7 @@ from ..geometry.words import words
 from ..model.input_kinds import StageInput
 from ..spec.model import Constant, Input
 from .deformation import on_own_geometry, try_own_geometry
-from .doubts import Doubt
+from .doubts import MEANT, Doubt
 from .inventory import stages_in
 from .outcome import Attempt, Outcome
 from .readings import Reading
@@ -131,5 +131,5 @@ def _without_a_fit(
     way = "on the side of the bones that their names call for" if "bind" in words(key) else way
     what = f"{', '.join(inputs)} move the vertex, but not {way}"
     setting = Setting("inputs", key, str(defaults.get(key, Constant((0,)))))
-    best.reading = best.reading.doubting(Doubt("unexpected-value", what, "it is meant so", setting))
+    best.reading = best.reading.doubting(Doubt("unexpected-value", what, MEANT, setting))
     return best

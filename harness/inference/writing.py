@@ -17,7 +17,7 @@ from ..model.quantities import Quantity
 from ..spec.model import BAKING_LAW, EVERY, UNCHECKED, WORLD_MOTION, Constant, Input, Spec
 from ..spec.parse import parse_claim
 from .conflicts import variable_of
-from .doubts import Doubt
+from .doubts import MEANT, Doubt
 from .inference import Inference, brief
 from .sides import infer_sides
 
@@ -157,8 +157,10 @@ def _is_written(doubt: Doubt, inference: Inference) -> bool:
 
 
 def _decision(doubt: Doubt) -> str:
-    host = f" It is right if {doubt.host}." if doubt.host else ""
-    line = f" If so: {doubt.setting.line}" if doubt.setting else ""
+    host = f" It is right if {doubt.host}." if doubt.host not in ("", MEANT) else ""
+    line = (
+        f" {'If so' if host else 'If it is meant'}: {doubt.setting.line}" if doubt.setting else ""
+    )
     return _printable(f"DECIDE: {doubt.what}.{host}{line}")
 
 

@@ -12,7 +12,7 @@ _STYLES = (
     (r"(?<= )(\[[a-z-]+\])$", _CYAN),
     (r"^( {4,}- .*|-(?!--).*)$", _RED),
     (r"^( {4,}\+ .*|\+(?!\+\+).*)$", _GREEN),
-    (r"(?:^|(?<=  ))(FAIL|ERROR|CRASH|TIMEOUT|DID NOT BREAK)\b", f"{_BOLD};{_RED}"),
+    (r"(?:^|(?<=  ))(FAIL|ERROR|QUESTION|CRASH|TIMEOUT|DID NOT BREAK)\b", f"{_BOLD};{_RED}"),
     (r"(?:^|(?<=  ))(pass|fixed)\b", _GREEN),
     (r"(?:^|(?<=  ))(skip|inconclusive)\b", _YELLOW),
     (r"(?<=  )(\((?:pass|fail|inconclusive)\))", _DIM),

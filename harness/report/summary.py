@@ -9,7 +9,8 @@ from .wording import distinct_findings, plural, some_of
 
 # Worst first.
 _OUTCOMES = {
-    "error": "had an error or a question",
+    "error": "had an error",
+    "question": "stopped at a question",
     "crash": "crashed",
     "timeout": "timed out",
     "fail": "failed",
@@ -17,7 +18,7 @@ _OUTCOMES = {
     "optional": "found by content and not checked",
     "skip": "skipped",
 }
-_READING_ORDER = ("pass", "fail", "skip", "error", "crash", "timeout", "optional")
+_READING_ORDER = ("pass", "fail", "skip", "question", "error", "crash", "timeout", "optional")
 
 
 def summary(record: Record) -> str:
@@ -33,7 +34,9 @@ def summary(record: Record) -> str:
 def outcome_of(check: Check) -> str:
     if check.verdict == "pass" and check.refused_warnings:
         return "fail"
-    return "optional" if check.optional and check.verdict == "error" else check.verdict
+    if check.verdict != "error":
+        return check.verdict
+    return "optional" if check.optional else "question" if check.is_question else "error"
 
 
 def _outcomes(record: Record) -> list[str]:
@@ -58,10 +61,13 @@ def _tally(outcomes: Iterable[str]) -> str:
 
 def _causes(record: Record) -> list[str]:
     findings = [finding for finding, _ in distinct_findings(record.checks)]
-    lines = _by_rule(Counter(f.rule for f in findings if f.level == ERROR), "finding")
+    warnings = {id(each) for check in record.checks for each in check.warnings}
+    lines = _by_rule(Counter(f.rule for f in findings if id(f) not in warnings), "finding")
     if fixable := sum(bool(finding.fix) for finding in findings):
         lines.append(f"`glsl-harness fix` mends {fixable:,} of them; --diff shows how.")
-    lines += _by_rule(Counter(f.rule for f in findings if f.level != ERROR), "warning")
+    lines += _by_rule(Counter(f.rule for f in findings if id(f) in warnings), "warning")
+    if refused := [f.rule for f in findings if id(f) in warnings and f.level == ERROR]:
+        lines.append(f"The run was told to fail on {some_of(refused)}.")
     # Each driver's check of a shader has silenced the same findings.
     silenced = {check.shader: Counter(check.silenced) for check in record.checks if check.silenced}
     return lines + _by_rule(sum(silenced.values(), Counter()), "silenced finding")

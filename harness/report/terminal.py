@@ -224,8 +224,8 @@ def _heading(alike: Sequence[Check]) -> str:
 
 
 def _label(check: Check) -> str:
-    verdict = "fail" if outcome_of(check) == "fail" else check.verdict
-    return verdict.upper() if VERDICTS[verdict] else verdict
+    verdict = outcome_of(check) if outcome_of(check) in ("fail", "question") else check.verdict
+    return verdict if verdict in ("pass", "skip") else verdict.upper()
 
 
 def _grouped(checks: Iterable[Check], key: Callable[[Check], str]) -> list[list[Check]]:

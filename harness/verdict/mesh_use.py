@@ -72,7 +72,7 @@ class MeshUse:
     @property
     def is_mistaken(self) -> bool:
         """Whether a break of the law under a pose is a mistake for certain."""
-        if self.has_a_certain_conflict:
+        if self.has_a_certain_conflict or self._lights_an_unturned_normal:
             return True
         is_doubted = any(not conflict.is_shortcut for conflict in self._conflicts)
         is_placed = any(v.parts & MESH and self._is_placed(v) for v in self._products.values())
@@ -181,6 +181,18 @@ class MeshUse:
             if (is_piece or not pieces.isdisjoint(value.operands)) and not is_rebuilt:
                 pieces.add(value)
         return self._final in pieces
+
+    @property
+    def _lights_an_unturned_normal(self) -> bool:
+        """Whether the normal as it comes is set against a vertex that a quaternion has placed."""
+        pairs = (value.operands[:2] for value in self._comparisons if value.op == "call")
+        return not self._types.givens.outermost and any(
+            self._is_bare(own)
+            and self._types.vector(own).parts <= SURFACE
+            and self._types.stages_met(other).get("position", frozenset()) & self._baked
+            for a, b in pairs
+            for own, other in ((a, b), (b, a))
+        )
 
     def _is_a_stage_again(self, matrix: Value) -> bool:
         """A shader with no inverse() has to build its matrix for normals from the entries."""

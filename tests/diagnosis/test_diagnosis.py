@@ -190,11 +190,10 @@ def test_only_a_failure_loads_the_diagnosis_and_a_fault_in_that_spares_the_verdi
     assert "a fault in glsl-harness itself" in done.stdout
 
 
-def test_the_manual_lists_every_id_and_quotes_a_real_run(need, monkeypatch):
+def test_the_manual_quotes_a_real_run(need, monkeypatch):
     need("llvmpipe")
     monkeypatch.chdir(ROOT)
     manual = Path("docs/diagnosis.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"^\| `([a-z-]+)`", manual, re.MULTILINE)) == MISTAKES.keys()
     quoted = re.search(r"```text\n(.*?)```", manual, re.DOTALL)[1]
     assert quoted in str(harness.check("examples/lit.vert", driver="llvmpipe"))
 

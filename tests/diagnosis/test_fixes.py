@@ -137,7 +137,6 @@ def test_the_measure_sees_a_wrong_normal(need):
     [
         ("length-guard", "length(n) > 0.001 trips on a sound vector, once the model matrix has"),
         ("length-guard", "a scale above 1000."),
-        ("never-written", "TBN is never written [never-written]"),
         ("normal-through-projection", "takes the normal through the projection"),
         ("squared-scale", "right unless the instance matrix shears"),
     ],
@@ -148,8 +147,26 @@ def test_a_case_gets_one_finding_that_names_the_cause(checked, name, phrase):
     assert phrase in check.text
 
 
+def test_a_spare_frame_that_is_never_written_gets_one_warning(checked):
+    check = checked(CASES / "never-written.vert", matrices=4, vertices=8)
+    assert (check.outcome, check.warnings) == ("warn", ["never-written"]), check
+    assert "TBN is never written" in check.text
+
+
+# To mend these would be to make up whole statements.
+ONLY_NAMED = ["skin-of-points-left-out", "instance-parts-left-out", "instance-scale-left-out"]
+
+
+@pytest.mark.parametrize("name", ONLY_NAMED)
+def test_what_no_small_edit_mends_is_named_and_left_alone(name, run_fix, write):
+    path = write("a.vert", WRITTEN[name].source())
+    done = run_fix(path)
+    assert (done.status, path.read_text()) == (1, WRITTEN[name].source())
+    assert "[missing-matrix]" in done.out
+
+
 @pytest.mark.sampled
-@pytest.mark.parametrize("name", WRITTEN)
+@pytest.mark.parametrize("name", [name for name in WRITTEN if name not in ONLY_NAMED])
 def test_real_styles_are_mended(name, run_fix, write):
     shader = WRITTEN[name]
     before, after = (write(file, shader.source()) for file in ("before.vert", "after.vert"))
@@ -188,7 +205,7 @@ def test_a_fix_may_take_up_or_drop_a_matrix_of_three_js(run_fix, write, name, wr
     [
         "gl_Position = projection * view * vec4(mat3(model) * position, 1.0);",
         "gl_Position = projection * view * transpose(model) * vec4(position, 1.0);",
-        """worldPos = (view * model * vec4(position, 1.0)).xyz;
+        """vEyePos = (view * model * vec4(position, 1.0)).xyz;
         vColor = projection[0].xyz;
         gl_Position = view * model * vec4(position, 1.0);""",
         f"""vNormal = normal;

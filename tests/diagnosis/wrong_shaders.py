@@ -308,6 +308,9 @@ WRONG = {
     "length-guard": {
         "ternary": W("unit tangent in world", "vec3", "vec3 t = model3 * tng; dot(t, t) > 0.001 ? normalize(t) : tng"),
     },
+    "mixed-spaces": {
+        "half-way": W("position in world", "vec3", "vec3(model * pos4) + mat3(modelView) * tng"),
+    },
     "applied-twice": {
         "in-one-product": W("position in world", "vec4", "model * model * pos4"),
         "in-two": W("position in view", "vec3", "vec4 p = modelView * pos4; vec3(modelView * p)"),
@@ -365,7 +368,7 @@ WRONG = {
 
 # The mistakes, and the single shaders, whose cure is only described.
 NO_FIX = {
-    *("unknown", "non-finite", "jitter", "never-written", "quaternion-sign"),
+    *("unknown", "non-finite", "jitter", "never-written", "quaternion-sign", "mixed-spaces"),
     *("mirror-sign/glsl-120", "normal-matrix-on-tangent/cofactor", "not-normalized/object-light"),
     *("missing-translation/backwards", "missing-translation/plane"),
     *("orthogonal-inverse-misused/diffuse", "wrong-space/world-normal"),

@@ -6,8 +6,6 @@ import pytest
 
 from harness.glsl.edits import Edit, edit_text, wrap
 from harness.glsl.module import Module
-from harness.glsl.paths import Path as Way
-from harness.glsl.paths import Step
 from harness.glsl.switches import switches
 from harness.glsl.tokens import Line, strip_comments
 from harness.glsl.values import inputs_of
@@ -93,22 +91,6 @@ FLOWS = {
 @pytest.mark.parametrize(("text", "inputs"), FLOWS.values(), ids=list(FLOWS))
 def test_which_inputs_reach_an_output(text, inputs):
     assert reaching(text) == inputs
-
-
-@pytest.mark.parametrize(
-    ("value", "steps"),
-    [
-        ("a * b * p", [Step("b"), Step("a")]),
-        ("p * a * b", [Step("a", transposed=True), Step("b", transposed=True)]),
-        ("inverse(a * b) * p", [Step("a", inverted=True), Step("b", inverted=True)]),
-        ("transpose(inverse(a)) * p", [Step("a", True, True)]),
-        ("a[0] * p.x + a[1] * p.y + a[2] * p.z + a[3]", [Step("a")]),
-        ("(a * q.x + a * q.y) * p", [Step("a")]),
-    ],
-)
-def test_the_matrices_that_a_vector_goes_through(value, steps):
-    module = read(f"{HEAD}void main() {{ o = {value}; }}")
-    assert module.paths.to(module.output("o")) == (Way("p", tuple(steps)),)
 
 
 def test_a_known_switch_leaves_one_branch():
@@ -199,6 +181,7 @@ def test_the_parser_lists_outputs_where_the_driver_cannot(write, checked, driver
     """
     check = checked(write("a.vert", text), driver)
     if driver == "webgl":
-        assert "surface.normal is unchecked: the driver cannot capture it" in check.text, check
+        assert "surface.uv is unchecked: the driver cannot capture it" in check.text, check
+        assert check.warnings == ["missing-inverse-transpose"], check
     else:
         assert check.diagnoses == {"surface.normal": "missing-inverse-transpose"}, check

@@ -44,3 +44,14 @@ def source(text):
 
 def drawn(vertex):
     return f"gl_Position = projection * view * {vertex};"
+
+
+def assert_noticed(check, expected):
+    """`expected` is "fail RULE", "warn RULE" or "question RULE".
+
+    None stands for a slip that is well typed, or that only an idle input gives away. No rule may
+    single those out, since right shaders look the same; they must pass with no warning.
+    """
+    outcome, _, rule = (expected or "pass").partition(" ")
+    assert check.outcome == outcome.replace("question", "error"), check
+    assert not rule or re.search(rf"own\.vert:\d+: .* \[{rule}\]", check.text), check

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.inference.snippets import drawn, source
+from tests.inference.snippets import assert_noticed, drawn, source
 
 NAMELESS = "uniform mat4 m0, m1, m2; in vec3 a, b; out vec3 Normal; |"
 NAMELESS += "gl_Position = m2 * m1 * m0 * vec4(a, 1.0);"
@@ -105,7 +105,7 @@ RIGHT = {
 @pytest.mark.parametrize("text", RIGHT.values(), ids=list(RIGHT))
 def test_a_right_shader_passes(infer, text):
     check = infer(text)
-    assert check.verdict == "pass", check
+    assert check.outcome == "pass", check
 
 
 WRONG = {
@@ -147,141 +147,145 @@ def test_a_wrong_shader_fails(infer, text, output):
 UNCLEAR = {
     "a nameless output": (
         NAMELESS.replace("Normal", "c") + "c = mat3(m0) * b;",
-        'b = "normal" or "direction"',
+        None,
     ),
-    "w = -1": (drawn("model * vec4(aPos, -1.0)"), "gl_Position is not"),
-    "one axis twice": (drawn("model * vec4(aPos.xzz, 1.0)"), "gl_Position is not"),
-    "a shuffle after the model": (drawn("(model * P).yxzw"), "gl_Position is not"),
+    "w = -1": (drawn("model * vec4(aPos, -1.0)"), "fail unknown"),
+    "one axis twice": (drawn("model * vec4(aPos.xzz, 1.0)"), "warn unexpected-value"),
+    "a shuffle after the model": (drawn("(model * P).yxzw"), "warn unexpected-value"),
     "wind on a mesh that lost its place": (
         WIND.format("vec4(mat3(model) * aPos, 1.0)"),
-        "gl_Position",
+        "question unexpected-value",
     ),
     "a world position of another mesh": (
         "CLIP FragPos = (model * P).xzz;",
-        "FragPos is not the position in world",
+        "warn unexpected-value",
     ),
-    "a normal from the position": ("in vec3 aNormal; |CLIP Normal = NM * aPos;", "aNormal"),
-    "a normal that stays as the mesh spins": (SPIN + "Normal = NM * aNormal;", "do not reshape"),
+    "a normal from the position": (
+        "in vec3 aNormal; |CLIP Normal = NM * aPos;",
+        "warn unexpected-value",
+    ),
+    "a normal that stays as the mesh spins": (
+        SPIN + "Normal = NM * aNormal;",
+        "warn outputs-disagree",
+    ),
     "a tangent from the position": (
         "out vec3 va_tan; |CLIP va_tan = mat3(model) * aPos;",
-        "is the position as a direction",
+        "warn wrong-attribute",
     ),
     "a projection that is left to a later stage": (
         "uniform mat4 projection; out Next { vec3 normal; } o; |"
         "gl_Position = modelView * P; o.normal = normalMatrix * aNormal;",
-        "right before a later stage",
+        "warn unused-matrix",
     ),
     "a world position that is upside down": (
         "out vec3 worldPos; |CLIP worldPos = (model * P).xyz; worldPos.y = -worldPos.y;",
-        "with y negated",
+        "warn unexpected-value",
     ),
     "bones that the shader transposes": (
         "gl_Position = mvp * transpose(bones[aJoints.x]) * P;",
-        "the shader transposes bones",
+        "warn row-major",
     ),
     "a made normal that is left in object space": (
         "CLIP WORLD Normal = normalize(vec3(-cos(aPos.x), 1.0, 0.0));",
-        "never meets the model",
+        "warn left-in-object-space",
     ),
     "matrices that are handed to a later stage": (
         "out Next { mat4 mvp; } o; |o.mvp = projection * view * model; gl_Position = P;",
-        "nothing else is projected",
+        "error",
     ),
     "a position that is left to a later stage": (
         "uniform mat4 mvp; |gl_Position = P;",
-        "before a later stage",
+        "question unused-matrix",
     ),
     "joints that are packed in one integer": (
         "in uint packedJoints; uniform mat2x4 joints[20]; |mat2x4 q = joints[packedJoints & 15u] * "
         "aWeights.x + joints[packedJoints >> 8] * aWeights.y;"
         "gl_Position = mvp * vec4(aPos + cross(q[0].xyz, aPos) + q[1].xyz, 1.0);",
-        "aWeights moves gl_Position",
+        None,
     ),
     "a pass over the screen": (
         "out vec3 ray; |gl_Position = P; ray = (inverse(projection * view) * P).xyz;",
-        "nothing else is projected",
+        "error",
     ),
     "a light vector in object space": (
         "uniform vec3 lightPos; out vec3 lightVec; |CLIP WORLD lightVec = lightPos - aPos;"
         "Normal = aNormal;",
-        "Normal is left in object space",
+        "warn left-in-object-space",
     ),
     "last frame's matrix, inverted": (
         "uniform mat4 previousMvp; out vec4 previousPosition; |"
         "CLIP previousPosition = inverse(previousMvp) * P;",
-        "previousPosition is named as",
+        "warn unexpected-value",
     ),
-    "a light vector with no light": (LIGHT + "lightVector = w;", "lightPosition is declared"),
+    "a light vector with no light": (LIGHT + "lightVector = w;", None),
     "a shadow coordinate that is slightly off": (
         SHADOW + "FragPosLightSpace = lightSpaceMatrix * w * vec4(1.0005, 1.0, 1.0, 1.0);",
-        "FragPosLightSpace is named as",
+        "warn unexpected-value",
     ),
     "a negated view on a mesh that deforms": (
         "uniform float width; |"
         "gl_Position = projection * -view * model * vec4(aPos + aNormal * width, 1.0);",
-        "gl_Position is not",
+        "question unexpected-value",
     ),
     "a skinned normal from the position": (
         "in vec3 aNormal; |SKIN gl_Position = projection * view * skin * P;"
         "Normal = transpose(inverse(mat3(skin))) * aPos;",
-        "Normal is not",
+        "warn unexpected-value",
     ),
     "a decoded normal that is left in object space": (
         "in vec2 aNormalOct; |CLIP Normal = vec3(aNormalOct, 1.0 - length(aNormalOct));",
-        "never meets the model",
+        "warn left-in-object-space",
     ),
     "a second model matrix that only the normal meets": (
         "uniform mat4 iModel; |CLIP Normal = mat3(iModel) * aNormal;",
-        'iModel = "transpose(inverse(model))" or "model"',
+        "warn misnamed-matrix",
     ),
-    "a shuffled morph": (MORPH.format(".yxz"), "not as morph targets do"),
+    "a shuffled morph": (MORPH.format(".yxz"), "warn unexpected-value"),
     "a light vector that adds": (
         LIGHT + "lightVector = lightPosition + w;",
-        "lightVector is named",
+        "warn unexpected-value",
     ),
     "an inverted light matrix": (
         SHADOW + "FragPosLightSpace = inverse(lightSpaceMatrix) * w;",
-        "FragPosLightSpace is named as",
+        "fail applied-twice",
     ),
-    "a light matrix that is left out": (SHADOW + "FragPosLightSpace = w;", "lightSpaceMatrix is"),
+    "a light matrix that is left out": (SHADOW + "FragPosLightSpace = w;", "warn wrong-space"),
     "a light's view before the model": (
         "uniform mat4 lightView, lightProjection; out vec4 shadowCoord; |"
         "CLIP shadowCoord = lightProjection * model * lightView * P;",
-        "acts before model",
+        "warn misnamed-matrix",
     ),
     "an inverse bind matrix that is left out": (
         "uniform mat4 inverseBind[20]; |SKIN gl_Position = mvp * skin * P;",
-        "inverseBind is declared, but reaches no output",
+        None,
     ),
-    "an instance matrix that is left out": ("in mat4 aInstance; |CLIP", "aInstance is declared"),
+    "an instance matrix that is left out": ("in mat4 aInstance; |CLIP", "warn unused-matrix"),
     "a world position with no model at hand": (
         "out vec3 worldPos; |worldPos = aPos; gl_Position = mvp * P;",
-        "right only with no model",
+        "warn left-in-object-space",
     ),
     "lighting that may be in object space": (
         "out vec3 localPos; |CLIP WORLD localPos = aPos; Normal = aNormal;",
-        "left in object space",
+        "warn left-in-object-space",
     ),
     "a sign with no telling name": (
         "uniform float k; |CLIP Normal = NM * aNormal; Tangent = mat3(model) * aTangent.xyz;"
         "Bitangent = cross(Normal, Tangent) * aTangent.w * k;",
-        'k = "mirror sign" or 1',
+        None,
     ),
     "subroutines": (
         "subroutine void Pass(); subroutine uniform Pass chosen; uniform mat4 mvp; in vec3 aPos;"
         "subroutine(Pass) void idle() { gl_Position = vec4(0.0); }"
         "subroutine(Pass) void twice() { gl_Position = mvp * mvp * vec4(aPos, 1.0); } |chosen();",
-        "subroutines that the driver picks",
+        "question unexpected-value",
     ),
 }
 
 
 @pytest.mark.sampled
-@pytest.mark.parametrize(("text", "question"), UNCLEAR.values(), ids=list(UNCLEAR))
-def test_what_may_be_a_slip_is_asked_about(infer, text, question):
-    check = infer(text)
-    assert check.verdict in ("error", "fail"), check
-    assert question in check.text, check
+@pytest.mark.parametrize(("text", "rule"), UNCLEAR.values(), ids=list(UNCLEAR))
+def test_what_may_be_a_slip_is_named(infer, text, rule):
+    assert_noticed(infer(text), rule)
 
 
 def test_bones_are_found_at_low_precision(write, checked):

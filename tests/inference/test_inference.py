@@ -1,10 +1,8 @@
 """Shaders with no spec. Each is a few declarations and a main(); the rest is filled in."""
 
-import re
-
 import pytest
 
-from tests.inference.snippets import source
+from tests.inference.snippets import assert_noticed, source
 
 
 @pytest.fixture
@@ -164,7 +162,7 @@ RIGHT = {
 @pytest.mark.parametrize(("text", "claims"), RIGHT.values(), ids=list(RIGHT))
 def test_a_right_shader_passes(infer, text, claims):
     check = infer(text)
-    assert check.verdict == "pass", check
+    assert check.outcome == "pass", check
     assert claims.items() <= check.claims.items(), check
 
 
@@ -288,84 +286,88 @@ def test_a_wrong_shader_fails(infer, text, diagnosis, culprit):
 UNCLEAR = {
     "a normal left in object space": (
         "CLIP Normal = aNormal;",
-        'Normal = "normal in world" or "normal in object"',
+        "warn left-in-object-space",
     ),
-    "both left in object space": ("CLIP FragPos = aPos; Normal = aNormal;", "left in object space"),
+    "both left in object space": (
+        "CLIP FragPos = aPos; Normal = aNormal;",
+        "warn left-in-object-space",
+    ),
     "two spaces": (
         "CLIP WORLD Normal = mat3(view) * NM * aNormal;",
-        "Normal is in view space, but FragPos beside it is in world space",
+        "warn mixed-spaces",
     ),
     "a named normal beside another space": (
         "out vec3 worldNormal; |CLIP worldNormal = NM * aNormal; FragPos = (view * model * P).xyz;",
-        'FragPos = "position in world" or "position in view"',
+        "warn mixed-spaces",
     ),
-    "a constant normal": ("in vec3 aNormal; |CLIP Normal = vec3(0, 0, 1);", "ignores the normal"),
-    "an object position": ("CLIP FragPos = aPos; Normal = NM * aNormal;", "is in object space"),
+    "a constant normal": (
+        "in vec3 aNormal; |CLIP Normal = vec3(0, 0, 1);",
+        "warn unexpected-value",
+    ),
+    "an object position": ("CLIP FragPos = aPos; Normal = NM * aNormal;", "warn mixed-spaces"),
     "a tangent in another space than its normal": (
         "CLIP Normal = NM * aNormal; Tangent = mat3(view * model) * aTangent.xyz;",
-        "but Normal beside it is in world space",
+        "warn mixed-spaces",
     ),
-    "one v * M": ("gl_Position = P * mvp;", 'order = "row-major" or "column-major"'),
+    "one v * M": ("gl_Position = P * mvp;", "warn row-major"),
     "the instance last": (
         "gl_Position = projection * view * aInstance * model * P;",
-        'aInstance = "model" or "instance"',
+        "warn misnamed-matrix",
     ),
     "a mat3 with no telling name": (
         "uniform mat3 basis; |CLIP Normal = basis * aNormal;",
-        'basis = 1 or "transpose(inverse(model))"',
+        "warn left-in-object-space",
     ),
     "whose normal matrix": (
         "gl_Position = projection * modelView * P; WORLD Normal = normalMatrix * aNormal;",
-        "normalMatrix may belong to",
+        "warn misnamed-matrix",
     ),
     "a matrix in vectors with no telling name": (
         COLUMNS.replace("aModel", "q") + OF_M,
-        "Normal is not the normal in world while [inputs] leaves out q0, q1, q2",
+        "question unexpected-value",
     ),
-    "the model twice": ("gl_Position = mvp * model * P;", 'mvp = "projection * view" or'),
+    "the model twice": ("gl_Position = mvp * model * P;", "warn misnamed-matrix"),
     "the model twice, before the projection": (
         "gl_Position = projection * modelView * model * P;",
-        'modelView = "view" or',
+        "warn misnamed-matrix",
     ),
     "a mat3 model": (
         "uniform mat3 model; in vec3 shift; |"
         "gl_Position = projection * view * vec4(model * aPos + shift, 1.0);",
-        'an input may be "model[3]"',
+        "question unexpected-value",
     ),
     "junk in w that may go unread": (
         "out vec4 vNormal; |CLIP vNormal = vec4(aNormal, 0.0) * inverse(model);",
-        '"vNormal.xyz" = "normal in world"',
+        "warn translation-leak",
     ),
     "a matrix in a texture": (
         "uniform sampler2D rows; |CLIP Normal = aNormal * mat3(texelFetch(rows, ivec2(0), 0).xyz,"
         "texelFetch(rows, ivec2(1), 0).xyz, texelFetch(rows, ivec2(2), 0).xyz);",
-        'Normal = "normal in world" or',
+        "warn left-in-object-space",
     ),
     "a position that is left for a later stage": (
         "uniform mat4 xf; |mat4 m = xf; gl_Position = xf * P + min(projection[3][3], 0.0);" + OF_M,
-        "xf moves Normal, gl_Position",
+        "warn wrong-space",
     ),
-    "a sky box": ("gl_Position = projection * mat4(mat3(view)) * P;", "as a sky box does"),
+    "a sky box": ("gl_Position = projection * mat4(mat3(view)) * P;", "warn missing-translation"),
     "weights with no bones": (
         "uniform sampler2D boneTexture; |vec3 p = aWeights.x * texture(boneTexture, aPos.xy).xyz"
         " + aPos + aWeights.yzw; gl_Position = mvp * vec4(p, 1.0);",
-        "aWeights moves gl_Position",
+        None,
     ),
 }
 
 
 @pytest.mark.sampled
-@pytest.mark.parametrize(("text", "question"), UNCLEAR.values(), ids=list(UNCLEAR))
-def test_two_readings_are_asked_about(infer, text, question):
+@pytest.mark.parametrize(("text", "rule"), UNCLEAR.values(), ids=list(UNCLEAR))
+def test_what_a_host_could_make_right_is_named_and_does_not_fail(infer, text, rule):
     check = infer(text)
-    assert check.verdict == "error", check
-    assert question in check.message, check
-    assert re.match(r".*own\.vert:\d+: ", check.message), check
+    assert_noticed(check, rule)
 
 
-def test_a_question_does_not_hide_a_failure(infer):
-    check = infer("CLIP FragPos = (P * model).xyz; Normal = mat3(view) * NM * aNormal;")
-    assert (check.verdict, "beside it" in check.message) == ("fail", True), check
+def test_a_warning_does_not_hide_a_failure(infer):
+    check = infer("gl_Position = view * model * P; FragPos = (P * model).xyz; projection;")
+    assert (list(check.diagnoses), check.warnings) == (["FragPos"], ["unused-matrix"]), check
 
 
 def test_nothing_to_check_is_an_error(infer):
@@ -388,11 +390,11 @@ def test_assumptions_and_unchecked_outputs_are_listed(infer):
     ("answer", "verdict"),
     [("normal in object", "pass"), ("normal in world", "fail"), ("unchecked", "pass")],
 )
-def test_one_line_answers_a_question(write, checked, answer, verdict):
+def test_one_line_settles_a_doubt(write, checked, answer, verdict):
     shader = write("own.vert", source("CLIP Normal = aNormal;"))
     write("own.harness.toml", f'shader = "own.vert"\ninfer = true\n[outputs]\nNormal = "{answer}"')
     check = checked(shader)
-    assert (check.verdict, "gl_Position" in check.claims) == (verdict, True), check
+    assert (check.outcome, "gl_Position" in check.claims) == (verdict, True), check
 
 
 def test_valid_for_can_differ_between_matrices(write, checked):
@@ -425,13 +427,13 @@ THREE = """
     ("name", "value", "verdict"),
     [
         ("vViewPosition", "-(modelViewMatrix * vec4(position, 1.0)).xyz", "pass"),
-        ("vWorldPosition", "(modelMatrix * vec4(position, 1.0)).xyz", "error"),
+        ("vWorldPosition", "(modelMatrix * vec4(position, 1.0)).xyz", "warn"),
         ("vWorldNormal", "normalMatrix * normal", "fail"),
     ],
 )
 def test_three_js_shaders_need_no_declarations(write, checked, name, value, verdict):
     check = checked(write("own.vert", THREE.format(name=name, value=value)))
-    assert check.verdict == verdict, check
+    assert check.outcome == verdict, check
 
 
 @pytest.mark.parametrize(

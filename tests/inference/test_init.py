@@ -40,8 +40,8 @@ def test_the_written_spec_does_not_excuse_the_bug(init, checked):
 
 
 @pytest.mark.sampled
-@pytest.mark.parametrize("name", UNCLEAR)
-def test_questions_are_written_down_in_a_spec_that_runs(init, checked, name):
+@pytest.mark.parametrize("name", [name for name, (_, rule) in UNCLEAR.items() if rule])
+def test_doubts_are_written_down_in_a_spec_that_runs(init, checked, name):
     spec = init(UNCLEAR[name][0])
     assert "# DECIDE: " in spec.read_text()
     check = checked(spec)

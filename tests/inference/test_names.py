@@ -1,10 +1,10 @@
 import pytest
 
-from harness.drivers.interface import Type, Variable
+from harness.geometry.matrix_names import StageRange, read_matrix_name
+from harness.geometry.vector_names import read_output_name
+from harness.glsl.types import Type
 from harness.inference.engines import Engine
 from harness.inference.inventory import Inventory
-from harness.inference.matrix_names import VIEW, Stretch, read_matrix_name
-from harness.inference.output_names import read_output_name
 from harness.inference.readings import Reading
 from harness.spec.model import Spec
 
@@ -29,10 +29,12 @@ MATRICES = {
 @pytest.mark.parametrize(("meaning", "names"), MATRICES.items(), ids=list(MATRICES))
 def test_matrix_names(meaning, names, tmp_path):
     for name in names.split():
-        stretch = read_matrix_name(Variable(name, Type("float", 4, 4)))
-        assert stretch, name
-        matrices = {"whole": Stretch(2, 4), name: stretch}
-        reading = Reading(Inventory({}, Engine(""), {}, {}, matrices=matrices), VIEW)
+        stages = read_matrix_name(name)
+        assert stages, name
+        stages = stages._replace(last=3) if stages.open_ended else stages
+        reading = Reading(
+            Inventory({}, Engine(""), {}, {}), {"mvp": StageRange(2, 4), name: stages}
+        )
         assert str(reading.apply_to(Spec(tmp_path, tmp_path)).inputs[name]) == meaning, name
 
 
@@ -41,7 +43,7 @@ def test_matrix_names(meaning, names, tmp_path):
     ["lightSpaceMatrix", "prevModel", "light.viewProj", "uvTransform", "transform", "depthMVP"],
 )
 def test_matrices_that_are_not_the_scenes(name):
-    assert read_matrix_name(Variable(name, Type("float", 4, 4))) is None
+    assert read_matrix_name(name) is None
 
 
 OUTPUTS = {
@@ -60,7 +62,7 @@ OUTPUTS = {
 @pytest.mark.parametrize(("role", "names"), OUTPUTS.items(), ids=list(map(" ".join, OUTPUTS)))
 def test_output_names(role, names):
     for name in names.split():
-        assert read_output_name(Variable(name, Type("float", 3)))[:2] == role, name
+        assert read_output_name(name, Type("vec3"))[:2] == role, name
 
 
 @pytest.mark.parametrize(
@@ -71,5 +73,5 @@ def test_output_names(role, names):
     ],
 )
 def test_outputs_that_are_something_else(name):
-    role = read_output_name(Variable(name, Type("float", 3)))
+    role = read_output_name(name, Type("vec3"))
     assert role is None or role.is_other

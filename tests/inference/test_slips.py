@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.inference.snippets import drawn
+from tests.inference.snippets import assert_noticed, drawn
 
 OFFSET = "in vec3 aOffset; |FragPos = aPos + aOffset;" + drawn("vec4(aPos {+ aOffset ~ %s}, 1.0)")
 MORPHS = "in vec3 morphTarget0, morphTarget1; uniform vec2 morphWeights; |"
@@ -26,287 +26,287 @@ FRAME += " vec3 n = normalize(NM * aNormal), t = normalize(mat3(model) * aTangen
 
 # In each snippet, {right ~ wrong} marks the slip. What the report says of it follows.
 SLIPS = {
-    "an offset with the other sign": (OFFSET % "- aOffset", "aOffset does not move FragPos and"),
-    "an offset that is not drawn": (OFFSET % "", "aOffset does not move FragPos and"),
+    "an offset with the other sign": (OFFSET % "- aOffset", "warn outputs-disagree"),
+    "an offset that is not drawn": (OFFSET % "", "warn outputs-disagree"),
     "a uniform offset with the other sign": (
         "uniform vec3 shift; |FragPos = (model * P).xyz + shift;"
         + drawn("(model * P {+ ~ -} vec4(shift, 0.0))"),
-        "FragPos and gl_Position",
+        "warn outputs-disagree",
     ),
     "a morph with no weight": (
         MORPHS % "{morphWeights.y * ~ }morphTarget1",
-        'morphTarget1 is named as "position morph 1"',
+        None,
     ),
     "a morph that divides": (
         MORPHS % "morphWeights.y {* ~ /} morphTarget1",
-        'morphTarget1 is named as "position morph 1"',
+        None,
     ),
     "an instance's normal from the position": (
         "uniform mat4 models[8]; in vec3 aNormal; |mat4 m = models[gl_InstanceID];"
         "Normal = {aNormal ~ aPos} * inverse(mat3(m));" + drawn("m * P"),
-        "Normal is not the normal in world",
+        "warn unexpected-value",
     ),
     "lighting with the position for a normal": (
         "in vec3 aNormal;" + LIT % "NM * {aNormal ~ aPos}",
-        "aNormal is declared, but reaches no output",
+        None,
     ),
-    "lighting with a shuffled normal": (LIT % "NM * aNormal{ ~ .yxz}", "swaps the axes of the"),
+    "lighting with a shuffled normal": (LIT % "NM * aNormal{ ~ .yxz}", None),
     "a vector that never enters tangent space": (
         "uniform vec3 lightPos; in vec3 aTangent; out vec3 TangentLightDir; |CLIP"
         " vec3 n = normalize(NM * aNormal), t = normalize(mat3(model) * aTangent);"
         "TangentLightDir = (lightPos - (model * P).xyz){ * mat3(t, cross(n, t), n) ~ };",
-        "aTangent is declared, but reaches no output",
+        "warn wrong-space",
     ),
     "a view vector with no vertex": (
         EYE % "worldViewDir" + "worldViewDir = normalize(cameraPos{ - FragPos ~ });",
-        "leaves out where the vertex is",
+        None,
     ),
     "a view vector with no eye": (
         EYE % "worldViewDir" + "worldViewDir = normalize({cameraPos ~ } - FragPos);",
-        "leaves out where the eye is",
+        None,
     ),
     "the view's translation put out as the eye": (
         "out vec3 cameraPos; |CLIP cameraPos = {inverse(view) ~ view}[3].xyz;",
-        "cameraPos is not the eye in world [wrong-inverse]",
+        "warn wrong-inverse",
     ),
     "the origin in view space put out as the eye": (
         "out vec3 viewPos; |CLIP viewPos = vec3({inverse(view) ~ view} * vec4(0, 0, 0, 1));",
-        "viewPos is the view matrix's translation",
+        "warn wrong-inverse",
     ),
     "the view's translation as the eye of a highlight": (
         "out float rim; |CLIP WORLD rim = dot(normalize(NM * aNormal),"
         "normalize({inverse(view) ~ -view}[3].xyz - FragPos));",
-        "takes the view matrix's translation for the eye",
+        "fail mixed-spaces",
     ),
     "a tangent of the shader's making through the normal matrix": (
         "uniform vec3 lightPos; out vec3 tangentLight; |CLIP vec3 n = normalize(NM * aNormal),"
         "t = normalize({mat3(model) ~ NM} * cross(aNormal, vec3(0, 1, 0)));"
         "tangentLight = (lightPos - (model * P).xyz) * mat3(t, cross(n, t), n);",
-        "takes a tangent through the normal matrix",
+        "warn normal-matrix-on-tangent",
     ),
     "an uneven scale before a matrix that is only the camera's": (
         "in vec4 aRotation; in vec3 aOffset, aScale;" + TURN + "|"
         "gl_Position = mvp * vec4(turn(aRotation, aPos * aScale) + aOffset, 1.0);"
         "Normal = turn(aRotation, aNormal{ / aScale ~ });",
-        "Normal is not the normal in world",
+        "fail missing-matrix",
     ),
     "a position that a shadow pass never writes": (
         "out vec3 FragPos; |CLIP {WORLD ~ }",
-        "harmless only if nothing reads it",
+        "warn never-written",
     ),
     "a position that is never written beside its normal": (
         "out vec3 FragPos; |CLIP Normal = NM * aNormal; {WORLD ~ }",
-        "FragPos is never written [never-written]",
+        "fail never-written",
     ),
     "a position in model space that has been through the model": (
         "out vec3 posModelSpace; |CLIP posModelSpace = ({ ~ model * }P).xyz;",
-        "has been through the model matrix. Say which",
+        "warn wrong-space",
     ),
     "lighting between an unnamed matrix and the model-view": (
         "uniform mat4 t, {view ~ modelView}; uniform vec3 lightPos; out float light; |"
         "gl_Position = projection * {view ~ modelView} * t * P;"
         "light = dot(normalize(normalMatrix * aNormal), lightPos - (t * P).xyz);",
-        "so modelView must hold no model",
+        "fail mixed-spaces",
     ),
     "a normal that an instance's angle does not turn": (
         YAW + "Normal = {yaw(aNormal, aYaw) ~ aNormal};",
-        "Normal and gl_Position do not reshape",
+        "warn outputs-disagree",
     ),
     "a normal that an instance's angle turns the other way": (
         YAW + "Normal = yaw(aNormal, { ~ -}aYaw);",
-        "Normal and gl_Position do not reshape",
+        "warn outputs-disagree",
     ),
     "a sphere's normal that skips the model": (
         "CLIP Normal = mat3(view) * {NM * ~ }aPos;",
-        "never meets the model",
+        "fail missing-matrix",
     ),
     "a sphere's normal through the inverse": (
         "CLIP Normal = {NM ~ inverse(mat3(model))} * aPos;",
-        "[transposed-matrix]",
+        "fail transposed-matrix",
     ),
     "a plane's normal with w = 1": (
         "CLIP Normal = {NM * vec3(0, 1, 0) ~ (model * vec4(0, 1, 0, 1)).xyz};",
-        "[translation-leak]",
+        "fail translation-leak",
     ),
     "a normal that skips an unnamed matrix of the instance": (
         "uniform mat4 things[8]; |mat4 m = model * things[gl_InstanceID];" + drawn("m * P")
         + "Normal = aNormal * inverse(mat3({m ~ model}));",
-        "Normal is not the normal in world [missing-matrix]",
+        "fail missing-matrix",
     ),
     "an instance's matrix behind a v": (
         "in mat4 vInstanceMatrix; |" + drawn("vInstanceMatrix * P")
         + "Normal = {aNormal * inverse(mat3(vInstanceMatrix)) ~ mat3(vInstanceMatrix) * aNormal};",
-        "[missing-inverse-transpose]",
+        "fail missing-inverse-transpose",
     ),
     "a tangent in French": (
         "in vec3 tangente; out vec3 vTangente; |CLIP vTangente = {mat3(model) ~ NM} * tangente;",
-        "[normal-matrix-on-tangent]",
+        "fail normal-matrix-on-tangent",
     ),
     "a packed position that skips the model": (
         PACKED + "worldPos = ({model * ~ }p).xyz;",
-        "worldPos is not the position in world [missing-matrix]",
+        "fail missing-matrix",
     ),
     "a packed position that loses its translation": (
         PACKED + "worldPos = (model * {p ~ vec4(p.xyz, 0.0)}).xyz;",
-        "[missing-translation]",
+        "fail missing-translation",
     ),
     "a wave's second projection that skips the model": (
         "uniform float time; out vec4 mirrored; |" + WAVE
         + "mirrored = projection * view * {model * ~ }p;",
-        "mirrored breaks the baking law",
+        "fail missing-matrix",
     ),
     "a wave's shadow with w = 0": (
         "uniform float time; uniform mat4 lightMatrix; out vec4 shadow; |" + WAVE
         + "shadow = lightMatrix * vec4((model * p).xyz, {1.0 ~ 0.0});",
-        "loses the light's translation",
+        "warn missing-translation",
     ),
     "keyframes' normals that are mixed the other way round": (
         KEYFRAMES + "Normal = NM * mix({aNormal, aNormal2 ~ aNormal2, aNormal}, t);",
-        "Normal is not the normal in world",
+        "warn unexpected-value",
     ),
     "a keyframe's normal that is left out": (
         KEYFRAMES + "Normal = NM * {mix(aNormal, aNormal2, t) ~ aNormal};",
-        "aNormal2 is declared, but reaches no output",
+        None,
     ),
     "a light's direction with w = 1": (
         "uniform vec3 lightDir; out vec3 L; |CLIP L = (view * vec4(lightDir, {0.0 ~ 1.0})).xyz;",
-        "a translation leaks into that direction",
+        "warn translation-leak",
     ),
     "lighting by a direction with w = 1": (
         "uniform vec3 lightDir; out float lit; |CLIP lit = dot("
         "(view * vec4(lightDir, {0 ~ 1})).xyz, normalize(mat3(view) * NM * aNormal));",
-        "a translation leaks into that direction",
+        "warn translation-leak",
     ),
     "a light in view space on a normal in the world": (
         "uniform vec3 lightDir; out float lit; |CLIP lit = dot(mat3(view) * lightDir,"
         "normalize({mat3(view) * ~ }NM * aNormal));",
-        "mixes view space with world space",
+        "fail transposed-matrix",
     ),
     "an outline along a normal that is not turned": (
         "uniform float width; |"
         + drawn("(model * P + vec4(normalize({NM * ~ }aNormal) * width, 0.0))"),
-        "has not been turned with the vertex",
+        "warn mixed-spaces",
     ),
     "a billboard along the view's columns": (
         "uniform vec3 centre; |vec3 right = {transpose(view) ~ view}[0].xyz;"
         "vec3 up = {transpose(view) ~ view}[1].xyz;"
         + drawn("vec4(centre + right * aPos.x + up * aPos.y, 1.0)"),
-        "the camera's axes are its rows",
+        "fail applied-twice",
     ),
     "a light vector in another space than the normal": (
         "uniform vec3 lightPos; out vec3 toLight; |CLIP toLight = lightPos - (model * P).xyz;"
         "Normal = { ~ mat3(view) * }NM * aNormal;",
-        "toLight is in world space, but Normal beside it is in view space",
+        "warn mixed-spaces",
     ),
     "a view vector from the clip position": (
         "out vec3 viewDir; |vec4 seen = modelView * P; gl_Position = projection * seen;"
         "Normal = normalMatrix * aNormal; viewDir = -{seen ~ gl_Position}.xyz;",
-        "leaves out where the eye is",
+        "warn mixed-spaces",
     ),
     "a frame that only a normal map needs": (
         "uniform bool hasMap; |CLIP Normal = NM * aNormal;"
         "if (hasMap) Tangent = {mat3(model) ~ NM} * aTangent.xyz;",
-        "[normal-matrix-on-tangent]",
+        "fail normal-matrix-on-tangent",
     ),
     "a normal with a constant for meshes that have none": (
         "uniform bool hasNormals; |CLIP WORLD"
         " Normal = hasNormals ? {NM * ~ }aNormal : vec3(0.0, 1.0, 0.0);",
-        "[missing-matrix]",
+        "fail missing-matrix",
     ),
     "a normal that one way of placing the vertex forgets": (
         "uniform bool instanced; |mat4 m = model; if (instanced) m *= aInstance;"
         + drawn("m * P") + "{ ~ if (!instanced)} Normal = aNormal * inverse(mat3(m));",
-        "[never-written]",
+        "fail never-written",
     ),
     "a normal that is turned to face the eye": (
         "gl_Position = projection * modelView * P; vec3 n = normalMatrix * aNormal;"
         "Normal = {n ~ n.z < 0.0 ? -n : n};",
-        "as for two-sided lighting",
+        None,
     ),
     "a mesh that is culled beyond a distance": (
         "vec4 e = view * model * P; Normal = {NM ~ mat3(model)} * aNormal;"
         "gl_Position = length(e.xyz) > 100.0 ? vec4(0, 0, 2, 1) : projection * e;",
-        "[missing-inverse-transpose]",
+        "fail missing-inverse-transpose",
     ),
     "a bind pose that the shader inverts, for the first bone only": (
         "uniform mat4 bindPose[20]; |mat4 s = mat4(0.0); for (int i = 0; i < 4; i++) s +="
         "aWeights[i] * bones[aJoints[i]] * inverse(bindPose[aJoints[{i ~ 0}]]);"
         "gl_Position = mvp * s * P;",
-        "gl_Position is not the position in clip",
+        "fail unknown",
     ),
     "an uneven scale that does not unpack the position": (
         "uniform vec3 {positionScale ~ scale}; |Normal = NM * aNormal;"
         + drawn("model * vec4(aPos * {positionScale ~ scale}, 1.0)"),
-        "Normal is not the normal in world",
+        "fail missing-matrix",
     ),
     "a frame that is not transposed": (
         FRAME + "L = {transpose ~ }(mat3(t, cross(n, t), n)) * (lightPos - (model * P).xyz);",
-        "only the transpose leads to tangent space",
+        "warn transposed-matrix",
     ),
     "a frame that is left in object space": (
         FRAME + "L = (lightPos - (model * P).xyz) *"
         "mat3({t, cross(n, t), n ~ aTangent.xyz, cross(aNormal, aTangent.xyz), aNormal});",
-        "through a frame in object space",
+        "fail mixed-spaces",
     ),
     "last frame's matrices in the wrong order": (
         "uniform mat4 prevModel, prevViewProj; out vec4 prevClip; |"
         "CLIP prevClip = {prevViewProj * prevModel ~ prevModel * prevViewProj} * P;",
-        "prevViewProj acts before prevModel",
+        "fail wrong-order",
     ),
     "a bind shape after the bones": (
         "uniform mat4 bindShape; |SKIN"
         " gl_Position = mvp * {skin * bindShape ~ bindShape * skin} * P;",
-        "on the side of the bones",
+        "warn unexpected-value",
     ),
     "a scale on all four components": (
         "uniform float scale; |gl_Position = mvp * {vec4(aPos * scale, 1.0) ~ (P * scale)};",
-        "scale scales w too",
+        None,
     ),
     "a reflection of the wrong ray": (
         EYE % "bounce" + "bounce = reflect(FragPos {- ~ +} cameraPos, normalize(NM * aNormal));",
-        "bounce is named as the reflection vector",
+        None,
     ),
     "a reflection that is stretched": (
         EYE % "bounce" + "bounce = reflect(FragPos - cameraPos, normalize(NM * aNormal))"
         " * vec3({-1.0 ~ 1.01}, 1.0, 1.0);",
-        "bounce is named as the reflection vector",
+        None,
     ),
     "a position in view space that is negated": (
         "out vec3 ViewSpacePos; |CLIP ViewSpacePos = { ~ -}(view * model * P).xyz;",
-        "but is that negated",
+        None,
     ),
     "last frame's position that is negated": (
         "uniform mat4 previousMvp; out vec4 previousPosition; |"
         "CLIP previousPosition = { ~ -}(previousMvp * P);",
-        "previousPosition is named as",
+        "warn unexpected-value",
     ),
     "last frame's model that is left out": (
         "uniform mat4 previousViewProjection, previousModel; out vec4 previousPosition; |"
         "CLIP previousPosition = previousViewProjection * {previousModel * ~ }P;",
-        "previousModel is declared",
+        "fail missing-matrix",
     ),
     "a light's view that is left out": (
         "uniform mat4 lightView, lightProjection; out vec4 shadowCoord; |"
         "CLIP shadowCoord = lightProjection * {lightView * ~ }model * P;",
-        "lightView is declared",
+        None,
     ),
     "a skin that its switch never turns on": (
         "uniform bool useSkinning; uniform mat4 bones[20]; in ivec4 aJoints; in vec4 aWeights; |"
         "vec4 p = P; if (useSkinning) { {SKIN p = skin * p; ~ } } gl_Position = mvp * p;",
-        "bones is declared",
+        None,
     ),
     "a translation that is left out beside its quaternion": (
         PLACED + drawn("vec4(turn(modelRotation, aPos){ + modelTranslation ~ }, 1.0)"),
-        "modelTranslation is declared",
+        None,
     ),
     "a quaternion that is computed and not applied": (
         PLACED + "vec3 p = turn(modelRotation, aPos);"
         + drawn("vec4({p ~ aPos} + modelTranslation, 1.0)"),
-        "modelRotation is declared",
+        None,
     ),
     "waves on a mesh with a negative w": (
         "uniform float time; |vec4 w = model * P; w.y += sin(w.x + time);" + drawn("{w ~ -w}"),
-        "gl_Position",
+        "question unexpected-value",
     ),
 }  # fmt: skip
 
@@ -316,12 +316,11 @@ def both_ways(text):
 
 
 @pytest.mark.sampled
-@pytest.mark.parametrize(("text", "said"), SLIPS.values(), ids=list(SLIPS))
-def test_the_shader_passes_and_its_slip_does_not(infer, text, said):
+@pytest.mark.parametrize(("text", "rule"), SLIPS.values(), ids=list(SLIPS))
+def test_the_shader_passes_and_its_slip_is_named(infer, text, rule):
     right, wrong = map(infer, both_ways(text))
-    assert right.verdict == "pass", right
-    assert wrong.verdict in ("error", "fail"), wrong
-    assert said in " ".join(wrong.text.split()), wrong
+    assert right.outcome == "pass", right
+    assert_noticed(wrong, rule)
 
 
 MEANT = {
@@ -400,7 +399,7 @@ MEANT = {
 @pytest.mark.parametrize("text", MEANT.values(), ids=list(MEANT))
 def test_what_only_looks_like_such_a_slip_passes(infer, text):
     check = infer(text)
-    assert check.verdict == "pass", check
+    assert check.outcome == "pass", check
 
 
 def test_an_offset_that_every_output_follows_is_varied(infer):

@@ -4,6 +4,7 @@ import numpy as np
 
 from harness.base.settings import Settings
 from harness.binding.defaults import held_fixed, supply_defaults
+from harness.binding.outputs import LAW
 from harness.binding.rig import Rig
 from harness.diagnosis.trace import trace_rows
 from harness.inference.sides import infer_sides
@@ -29,7 +30,7 @@ def behaviours(driver, progress, path):
 
 
 def outcome(driver, progress, path, settings):
-    """Of a shader with no spec, in a few families: its questions, and the lines that are wrong."""
+    """Of a shader with no spec, in a few families: its warnings, and the lines that are wrong."""
     with np.errstate(all="ignore"), _opened(driver, path) as shader:
         plan = infer_sides(shader, lambda: None)[0].plan()
         rig = Rig(plan.spec, plan.shader)
@@ -41,11 +42,11 @@ def outcome(driver, progress, path, settings):
         lines = set()
         for output in survey.outputs:
             failing = [row for row in survey.rows if row.tallies[output.key].status == "fail"]
-            if failing and output in rig.outputs:
+            if failing and output.claim != LAW:
                 lines.add("formula")
             elif failing:
                 lines.add(trace_rows(survey, output, failing).span.line)
-        return plan.questions, lines
+        return [warning.rule for warning in plan.warnings], lines
 
 
 def links(driver, progress, path):

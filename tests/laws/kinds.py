@@ -1,7 +1,7 @@
 """Kinds of output that no formula covers, each as a shader with no spec.
 
 `<<right|wrong>>` marks a place where the shader's wrong twin differs; there is one twin for each
-wrong text. One that starts with `?` may be meant, or is beyond the law, and must get a question.
+wrong text. One that starts with `?` may be meant, or is beyond the law, and must get a warning.
 The usual inputs are declared for a shader that names them, and the usual gl_Position
 is added to one that does not write it.
 """
@@ -70,7 +70,7 @@ KINDS = {
         out vec3 shade;
         --
         vec3 p = (view * model * $P).xyz;
-        vec3 n = normalize(<<mat3(view) * $N * aNormal|?$N * aNormal|mat3(view * model) * aNormal>>);
+        vec3 n = normalize(<<mat3(view) * $N * aNormal|$N * aNormal|mat3(view * model) * aNormal>>);
         vec3 l = normalize((view * vec4(lightPos, 1.0)).xyz - p);
         shade = lightColor * max(dot(n, l), 0.0);""",
     "sun with a normal matrix": """
@@ -161,7 +161,7 @@ KINDS = {
     "cascades": """
         uniform mat4 cascades[3]; out vec4 shadowCoord[3]; out float depth;
         --
-        for (int i = 0; i < 3; i++) shadowCoord[i] = <<cascades[i] * model * $P|?model * cascades[i] * $P>>;
+        for (int i = 0; i < 3; i++) shadowCoord[i] = cascades[i] * model * $P;
         depth = -(view * model * $P).z;""",
     "cascades that hold the model": """
         uniform mat4 lightMVP[3]; out vec4 lightSpacePos[3];

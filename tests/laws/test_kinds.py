@@ -20,9 +20,9 @@ def test_a_kind_and_its_wrong_twins(kind, write, call):
 
     assert outcome(right) == ([], set())
     for text, line in wrong:
-        questions, lines = outcome(text)
+        warnings, lines = outcome(text)
         if line is None:
-            assert questions, text
+            assert warnings, text
         else:
             assert lines, text
             assert lines <= {line, "formula"}, text

@@ -18,10 +18,9 @@ in vec2 corner;
 void main() {{ {} gl_Position = {}; }}
 """
 ASKING = """#version 330 core
-uniform mat4 mvp, other;
-in vec3 position, normal;
-out vec3 n;
-void main() { n = mat3(other) * normal; gl_Position = mvp * vec4(position, 1.0); }
+uniform mat4 model, view, projection;
+in vec3 position;
+void main() { gl_Position = vec4(position, 1.0); }
 """
 PLACED, FLAT = "mvp * vec4(position, 1.0)", "vec4(corner, 0.0, 1.0)"
 
@@ -57,9 +56,9 @@ def test_an_output_that_has_gone_is_missing(declaration, statement, position, na
 def test_a_shader_that_stops_at_a_question_has_not_been_fixed(record):
     asking = record(ASKING)
     [check] = asking.checks
-    assert (check.verdict, "pass" in {result.status for result in check.results}) == ("error", True)
+    assert (check.verdict, check.is_question) == ("error", True)
     broken = record(ASKING.replace("void", "viod"))
     assert not compare(broken, asking).changes
     skipped = record(SHADER.format("", "", FLAT).replace("uniform mat4 mvp;", ""))
     assert "skip -> error" in comparison_text(compare(skipped, asking))
-    assert compare(asking, broken).exit_status() == 1
+    assert compare(asking, broken).exit_status() == 2

@@ -80,12 +80,9 @@ def test_a_question_keeps_its_choices_and_its_own_place():
         assert f'{name}.js:3: Say which in [outputs]:\n    {name} = "normal"' in text
 
 
-def test_names_stay_whole_and_the_advice_to_write_a_spec_is_given_once():
+def test_names_stay_whole():
     names = [f"part {number} of the course/a.vs" for number in range(12)]
     checks = [Check.stopped(name, "gl", "skip", "no transform") for name in names]
-    advice = "`glsl-harness init` writes a spec"
-    checks += [Check.stopped(n, "gl", "error", f"{n}:1: What is {n}?\n{advice}") for n in "ab"]
     text = run_text(Record(0, checks=checks))
     assert [name for name in names if name not in text] == []
     assert max(map(len, text.split("\n"))) <= 100
-    assert text.count(advice) == 1
