@@ -40,10 +40,15 @@ __all__ = [
 ]
 
 _PLACE = re.compile(r".*?:\d+: ")
-# These notes are as long as the shader's list of inputs, so a larger run leaves them to -v.
-_LONG_NOTES = ("assumed ", "declared ", "defaults: ", "also checked with ")
-# A shader's own line says these in a few words.
-_LONG_NOTES += ("taken as given: ", "gl_Position follows ")
+# A run of several shaders leaves these notes to -v. They are long, or said in a shader's line.
+_LONG_NOTES = (
+    "assumed ",
+    "declared ",
+    "defaults: ",
+    "also checked with ",
+    "taken as given: ",
+    "gl_Position follows ",
+)
 _NAME_WIDTH = 60
 _TEXT_WIDTH = 100
 
