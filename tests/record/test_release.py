@@ -1,9 +1,12 @@
-"""A record that release 0.1 saved shows no change against a run of today's code.
+"""Records that earlier releases saved show no regression against a run of today's code.
 
 records/release-0.1.json is that release's run of its catalogue and of inferred/, at the SIZES.
 Shaders that came to inferred/ later are held only to the release itself, where git has it.
+release-0.1-correct.json.gz is its run of correct/. release-0.2.1.json.gz is the run by commit
+22c339a of the catalogue, with inferred/ and correct/ copied into it.
 """
 
+import gzip
 import io
 import os
 import shutil
@@ -19,7 +22,7 @@ from harness.api import shared_pool
 from harness.base.settings import Settings
 from harness.project.discover import catalogue, discover
 from harness.record.compare import compare
-from harness.record.storage import load_record
+from harness.record.storage import load_record, loads
 from harness.report.changes import comparison_text
 from harness.runner import batch
 
@@ -36,8 +39,9 @@ MAY_BE_RESAMPLED = ("skin", "bone", "instanc", "pulled")
 def new(need, tmp_path_factory):
     need("llvmpipe")
     folder = shutil.copytree(catalogue(), tmp_path_factory.mktemp("today") / "shaders")
-    shutil.copytree(HERE / "inferred", folder / "inferred")
-    targets = discover([*(folder / check.shader for check in SAVED.checks), folder / "inferred"])
+    for name in ("inferred", "correct"):
+        shutil.copytree(HERE / name, folder / name)
+    targets = discover([folder])
     pool = shared_pool()
     return batch.run(pool, pool.select(["llvmpipe"]), targets, Settings(**SIZES, recording=True))
 
@@ -72,6 +76,23 @@ def test_the_saved_record_shows_no_change(new):
     assert comparison.exit_status(fail_on_drift=same_driver) == 0, comparison_text(comparison)
     assert comparison.compared > 1000
     assert not same_driver or not comparison.changes, comparison_text(comparison)
+
+
+@pytest.mark.parametrize(("name", "shaders"), [("release-0.1-correct", 10), ("release-0.2.1", 130)])
+def test_a_baseline_shows_no_regression(new, name, shaders):
+    old = loads(gzip.decompress((HERE / "records" / f"{name}.json.gz").read_bytes()).decode(), name)
+    comparison = compare(old, replace(on_the_shaders_of(old, new), harness="a later release"))
+    assert len(old.checks) == len(comparison.new.checks) == shaders
+    assert comparison.compared > 10 * shaders
+    assert comparison.exit_status() == 0, comparison_text(comparison)
+
+    # A comparison forgives a new release its weaker claims. What passed must need no forgiving.
+    old.checks = [check for check in old.checks if check.verdict == "pass"]
+    now = on_the_shaders_of(old, new)
+    assert [check.shader for check in now.checks if check.exit_status()] == []
+    if old.harness != "0.1.0":  # which recorded too little of what it claimed
+        comparison = compare(old, replace(now, harness=old.harness))
+        assert comparison.exit_status() == 0, comparison_text(comparison)
 
 
 def test_the_release_itself_shows_no_change_on_this_machine(new, tmp_path):
