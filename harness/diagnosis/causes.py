@@ -183,6 +183,8 @@ def _by_its_types(fault: Fault) -> Blame | None:
         value_of(module, output.variable, output.components),
     )
     is_rigid = any(FAMILIES[row.cell.family].domain == "rigid" for row in fault.rows)
+    # Beside a position that fits no formula, an output is claimed only for its shortcut's sake.
+    is_rigid &= not rig.spec.infer or "gl_Position" in rig.spec.outputs
     certain = [each for each in conflicts if not each.host]
     # Matrices in the wrong order look like a missing one at first.
     certain.sort(key=lambda conflict: conflict.rule != "wrong-order")

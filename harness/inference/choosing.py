@@ -35,7 +35,9 @@ def ranked_readings(shader: Shader, inventory: Inventory) -> list[Reading]:
     ranked = _ranked(named, choices, shader)
     best = ranked[0]
     aside = [key for key in inventory.unnamed if key not in options.chain]
-    for key in aside:
+    # A light's view and its projection each depend on how the other is read.
+    for key in aside + aside[:-1]:
+        best = _without(best, key)
         moves = _moves_a_position(key, types_of(best, shader))
         best = _ranked(best, ({key: each} for each in options_aside(key, best, moves)), shader)[0]
     return [best, *ranked[1:]]
@@ -81,6 +83,13 @@ def _ranked(base: Reading, choices: Iterable[Choice], shader: Shader) -> list[Re
     return [reading for _, reading in sorted(scored, key=lambda pair: pair[0])]
 
 
+def _without(reading: Reading, key: str) -> Reading:
+    matrices = {other: own for other, own in reading.matrices.items() if other != key}
+    bound = {other: own for other, own in reading.bound.items() if other != key}
+    doubts = tuple(d for d in reading.doubts if not (d.setting and d.setting.key == key))
+    return replace(reading, matrices=matrices, bound=bound, doubts=doubts)
+
+
 def _chosen(reading: Reading, choice: Choice) -> Reading:
     for key, option in choice.items():
         if isinstance(option.meaning, StageRange):
@@ -108,6 +117,8 @@ def _conflicts(types: Solution) -> int:
     """A shortcut does not count: no reading may be chosen because it hides one."""
     outputs = types.givens.module.flow.outputs.values()
     found = [*types.conflicts(*outputs), *(conflict for _, conflict in anchor_conflicts(types))]
+    # Nor does a wrong w, which says nothing of the spaces that a matrix leads between.
+    found = [each for each in found if each.rule not in ("translation-leak", "missing-translation")]
     certain = sum(not conflict.is_shortcut and not conflict.host for conflict in found)
     # The host can put a uniform in any space, but a light's matrix can only be read one way.
     doubtful = sum(not conflict.is_shortcut and bool(conflict.host) for conflict in found)

@@ -177,13 +177,28 @@ def _add_matrices(inventory: Inventory, module: Module) -> None:
         if stages is None and "gl_InstanceID" in pickers and key in module.inputs_to("gl_Position"):
             inventory.unnamed[key] = variable._replace(attribute=True)  # each instance has its own
         elif elements := _elements_in_a_row(key, module, stages):
-            inventory.unnamed |= dict.fromkeys(elements, variable._replace(length=1))
+            for element in elements:
+                if named := read_matrix_name(_alias(element, module)):
+                    inventory.named[element] = named
+                else:
+                    inventory.unnamed[element] = variable._replace(length=1)
         elif stages is None:
             inventory.unnamed[key] = variable
         else:
             # Three columns of four hold an affine matrix only as its rows.
             as_rows = rows > columns and not stages.for_normals
             inventory.named[key] = stages._replace(transposed=stages.transposed or as_rows)
+
+
+def _alias(element: str, module: Module) -> str:
+    """The name that a local or a macro gives to an element of an array, if one does."""
+    for write in module.flow.writes:
+        is_own = write.value.op == "input" and key_of(write.value, module) == element
+        if is_own and not write.path and not isinstance(write.variable, str):
+            return write.variable.name
+    reads = (v for v in upstream(*module.flow.outputs.values()) if v.op == "input")
+    texts = (module.text(v.node) for v in reads if v.node and key_of(v, module) == element)
+    return next(filter(str.isidentifier, texts), "")
 
 
 def _indices_of(key: str, module: Module) -> set[str]:

@@ -103,6 +103,8 @@ class Omissions:
         inventory = reading.inventory
         if any(other.partition("[")[0] in self._drawn for other in inventory.unnamed):
             return []  # a matrix with no telling name may hold any stage
+        if self._is_in_a_block(key) and not any(v.type.is_matrix for v in self._drawn.values()):
+            return []  # a pass over the whole screen shares its blocks with the other shaders
         # Bones or an instance may take the mesh all the way to the world.
         is_placed = reading.covers(INSTANCE) or reading.covers(BONES)
         missing = [
@@ -131,10 +133,13 @@ class Omissions:
             return False  # one vertex layout often serves both kinds of draw
         overlaps = len(missing) <= stages.last - stages.first and PROJECTION not in missing
         # A block serves many shaders, and some of those draw meshes that are in the world already.
-        is_in_a_block = self._shader.module.members[key].block or "." in key
+        drawn = self._shader.module.output("gl_Position")
         is_a_gap = missing == [VIEW] and all(map(self._reading.covers, (MODEL, PROJECTION)))
-        is_shared = is_in_a_block and not is_a_gap
+        is_shared = self._is_in_a_block(key) and not (is_a_gap and drawn and drawn.op == "*")
         return is_own(self._shader, key) and not overlaps and not is_shared
+
+    def _is_in_a_block(self, key: str) -> bool:
+        return bool(self._shader.module.members[key].block) or "." in key
 
     def _another_camera(self) -> Doubt | None:
         """In a shadow pass the light is the camera. Beside the camera's own it is a mix-up."""

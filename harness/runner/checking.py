@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from ..base.errors import QuestionError
-from ..base.files import read_text
+from ..base.files import read_text, shown
 from ..base.settings import Settings
 from ..binding.compiler import Shader
 from ..binding.defaults import supply_defaults
@@ -221,4 +221,8 @@ def _unbroken(spec: Spec, declared: Break) -> Finding:
         f"breaks-on says that the shader fails on {declared.family}{whose}, but no output did; "
         "if it is right there, take the family out of breaks-on"
     )
-    return Finding(None, None, str(spec.error(message, "breaks-on")))
+    text, line = (
+        str(spec.error(f"{message} [did-not-break]", "breaks-on")),
+        spec.lines.get(("breaks-on",)),
+    )
+    return Finding(None, None, text, file=shown(spec.origin), line=line)

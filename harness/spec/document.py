@@ -20,7 +20,7 @@ SIDECAR_SUFFIX = ".harness.toml"
 MAX_SPEC_CHARACTERS = 2**16
 MAX_NESTING = 8
 
-_OPENING = re.compile(r"/\*+[ \t]*harness(?=[ \t]*(?:\n|\*/|$|[\w-]+\s*=|\[))", re.IGNORECASE)
+_OPENING = re.compile(r"/\*+[ \t]*harness(?=[ \t]*(?:\n|\*/|$|[\w.-]+\s*=|\[))", re.IGNORECASE)
 _KEY = r"""((?:[\w.\- \t]|"[^"]*"|'[^']*')+)"""
 
 

@@ -187,6 +187,8 @@ def _held_to_the_law(spec: Spec, shader: Shader) -> list[Output]:
     """Own geometry that starts after a matrix leaves that matrix to the law."""
     sources = [*spec.inputs.values(), *builtin_inputs(spec, shader.module).values()]
     is_needed = _holds_any(sources, baked_space(spec))
+    has_a_mesh = any(getattr(source, "kind", "") == "position" for source in sources)
+    is_needed &= has_a_mesh or not spec.infer  # with no mesh there is nothing to bake
     onward = _ONWARD.get(starting_space(spec), ()) if is_needed else ()
     return match_laws(spec, shader) + [
         output._replace(key=f"{output.key} (baking law)", claim=LAW)

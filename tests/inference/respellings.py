@@ -72,7 +72,9 @@ def uniform_array(text, random):
     names = list(_loose_uniforms(text, "mat4"))
     macros = "".join(f"\n#define {name} matrices[{index}]" for index, name in enumerate(names))
     declaration = f"uniform mat4 matrices[{len(names)}];{macros}\n"
-    return _redeclared(text, "mat4", declaration) if len(names) > 1 else text
+    # An element that nothing reads has no name, so nothing shows that it was forgotten.
+    are_all_read = module_of(text).used_inputs.keys() >= set(names)
+    return _redeclared(text, "mat4", declaration) if names[1:] and are_all_read else text
 
 
 def local_array(text, random):

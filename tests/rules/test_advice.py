@@ -23,6 +23,10 @@ def following(warning, text):
         return "\n".join(rows)
     if how == "add to the shader":
         return f"{text}\n{lines}\n"
+    if how.startswith("add to the shader's one"):
+        text = text if "/* harness" in text else f"{text}\n/* harness\n*/\n"
+        infer = "infer = true\n" * ("infer = true" in how and "infer = true" not in text)
+        return re.sub(r"(?s)(/\* harness.*?)\*/", lambda m: f"{m[1]}\n{infer}{lines} */", text)
     table, infer = re.fullmatch(
         r"say in its spec(?:'s (\[\w+\]))?(, with infer = true above the tables)?", how
     ).groups()

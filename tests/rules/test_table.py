@@ -60,7 +60,7 @@ def test_the_command_explains_one_rule(cli):
 
 @pytest.mark.parametrize(
     ("name", "hint"),
-    [("wrong-ordre", "'wrong-order'"), ("zzz", "expected one of: missing-matrix, ")],
+    [("wrong-ordre", "'wrong-order'"), ("zzz", "`glsl-harness rules` lists them")],
 )
 def test_an_unknown_rule_gets_a_hint(cli, name, hint):
     done = cli("rules", name)

@@ -38,6 +38,8 @@ def _instance(draft: Draft, node: Expression) -> Iterator[Move]:
     if node.kind != "index" or not draft.value(node.operands[0]).type.dimensions:
         return
     array, index = draft.value(node.operands[0]), node.operands[1]
+    if array.op != "input":
+        return
     keys = [
         key for key in draft.types.givens.sources if array.name in (key, key.rpartition(".")[0])
     ]
