@@ -74,7 +74,9 @@ def _drawn_mesh(outcome: Outcome) -> Array | None:
 def _fixed_map(outcome: Outcome, plain: Outcome, mesh: Array) -> Array | None:
     """The matrix that the shader's own code applies to the position, if that is all it does."""
     drawn = plain.drawn
-    if not (drawn and plain.is_drawn_wrongly) or plain.trial.unbound_inputs(drawn):
+    if not (drawn and plain.is_drawn_wrongly):
+        return None
+    if not plain.trial.unbound_inputs(drawn).isdisjoint(plain.trial.module.members):
         return None
     given = outcome.trial.probe.scene.stream("position")
     return _linear_part(given, mesh[:3]) if given[2].any() else None
