@@ -1,14 +1,16 @@
 """Score the verdicts on real shaders against the labels in benchmarks/real/*.toml.
 
 FOLDER holds a checkout of each listed repository, at its commit, as FOLDER/OWNER+NAME.
-The exit status is 1 if a verdict is wrong, and 2 if nothing could be scored.
+A label is "pass", "fail", or "ask" for a shader whose text cannot tell, which should get a warning
+or a question. The exit status is 1 if a right shader fails, a wrong one passes in silence or the
+command crashes, and 2 if nothing could be scored.
 """
 
 import subprocess
 import sys
 import tempfile
 from argparse import ArgumentParser
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -18,11 +20,25 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from benchmarks.common import COMMAND, HERE
+from harness.record.results import Check
 from harness.record.storage import load_record
 from harness.report.wording import printable
 
-# A label, or an answer, by the exit status that means it.
-ANSWERS = ("pass", "fail", "ask")
+# For each label, the answers that are right.
+RIGHT = {"pass": ("pass", "warning"), "fail": ("fail",), "ask": ("warning", "question")}
+LABELS = tuple(RIGHT)
+# What each line of a score counts: a label and an answer, where None stands for any label.
+LINES = {
+    "errors of the run, such as a compile error": (None, "error"),
+    "questions": (None, "question"),
+    "crashes": (None, "crash"),
+    "right shaders failed": ("pass", "fail"),
+    "right shaders with a warning": ("pass", "warning"),
+    "wrong shaders with only a warning": ("fail", "warning"),
+    "wrong shaders passed in silence": ("fail", "pass"),
+    "doubtful shaders failed": ("ask", "fail"),
+    "doubtful shaders passed in silence": ("ask", "pass"),
+}
 
 
 class Entry(NamedTuple):
@@ -43,15 +59,19 @@ class Outcome(NamedTuple):
     """What the command made of an entry."""
 
     entry: Entry
-    answer: str  # one of ANSWERS, or "crash" for a run that ended in any other way
+    answer: (
+        str  # "pass" or "warning" at exit 0, "fail" at 1, "question" or "error" at 2, or "crash"
+    )
     has_fix: bool
     said: str
 
     @property
-    def kind(self) -> str:
-        if self.answer == self.entry.label:
-            return "right"
-        return "question" if self.answer == "ask" else "wrong"
+    def is_right(self) -> bool:
+        return self.answer in RIGHT[self.entry.label]
+
+    @property
+    def misleads(self) -> bool:
+        return self.answer == "crash" or {self.answer, self.entry.label} == {"pass", "fail"}
 
 
 def read_list(path: Path) -> list[Entry]:
@@ -61,8 +81,8 @@ def read_list(path: Path) -> list[Entry]:
     except (OSError, TOMLKitError, TypeError) as error:
         raise ValueError(f"{path}: not a list of [[shader]] entries: {error}") from None
     for entry in entries:
-        if entry.label not in ANSWERS:
-            raise ValueError(f"{path}: the label of {entry.path} is not one of {ANSWERS}")
+        if entry.label not in LABELS:
+            raise ValueError(f"{path}: the label of {entry.path} is not one of {LABELS}")
     return entries
 
 
@@ -76,32 +96,61 @@ def run(folder: Path, entry: Entry) -> Outcome:
         )
         checks = load_record(saved).checks if saved.exists() else []
     findings = [finding for check in checks for finding in check.findings]
-    crashed = "Traceback" in done.stderr or any(
-        check.verdict in ("crash", "timeout") or "a fault in glsl-harness" in check.message
-        for check in checks
-    )
-    answer = "crash" if crashed or done.returncode not in (0, 1, 2) else ANSWERS[done.returncode]
-    texts = [*(f.text for f in findings), *(c.message for c in checks), done.stderr]
-    said = next(filter(None, texts), "").strip().partition("\n")[0]
+    warnings = [warning for check in checks for warning in check.warnings]
+    texts = [*(f.text for f in findings), *(c.message for c in checks), *(w.text for w in warnings)]
+    said = next(filter(None, [*texts, done.stderr]), "").strip().partition("\n")[0]
+    answer = answer_of(done.returncode, done.stderr, checks)
     return Outcome(entry, answer, any(finding.fix for finding in findings), said)
 
 
-def score(name: str, outcomes: list[Outcome]) -> str:
-    def share(part: Sequence[Outcome], whole: Sequence[Outcome]) -> str:
-        return f"{len(part)} of {len(whole)} ({len(part) / len(whole):.0%})"
+def answer_of(status: int, stderr: str, checks: Sequence[Check]) -> str:
+    crashed = "Traceback" in stderr or any(
+        check.verdict in ("crash", "timeout") or "a fault in glsl-harness" in check.message
+        for check in checks
+    )
+    if crashed or status not in (0, 1, 2):
+        return "crash"
+    if status == 2:
+        # With several sets of defines, an error in one must not hide behind a question in another.
+        stopped = [check for check in checks if check.verdict == "error"]
+        return "question" if stopped and all(check.is_question for check in stopped) else "error"
+    if status == 1:
+        return "fail"
+    return "warning" if any(check.warnings for check in checks) else "pass"
 
-    lines = [f"{name}:"]
-    titles = {"right": "right verdicts", "question": "questions", "wrong": "wrong verdicts"}
-    for kind, title in titles.items():
-        own = [outcome for outcome in outcomes if outcome.kind == kind]
-        lines.append(f"  {title}: {share(own, outcomes)}")
-        for entry, answer, _, said in own if kind != "right" else ():
-            lines.append(f"    {entry.repository} {entry.path}: {answer}, labelled {entry.label}")
-            lines += [f"      {text}" for text in (entry.reason, said) if text]
-    if caught := [o for o in outcomes if o.answer == o.entry.label == "fail"]:
-        fixed = [outcome for outcome in caught if outcome.has_fix]
-        lines.append(f"  failing shaders with a verified fix: {share(fixed, caught)}")
-    return "\n".join(lines)
+
+def score(outcomes: Sequence[Outcome], listing: bool = True) -> Iterator[str]:
+    """The lines of a score. A count of one label's shaders is given as a share of that label."""
+
+    def having(label: str | None, answer: str | None = None) -> list[Outcome]:
+        return [
+            o for o in outcomes if label in (None, o.entry.label) and answer in (None, o.answer)
+        ]
+
+    right = [outcome for outcome in outcomes if outcome.is_right]
+    labels = ", ".join(f"{len(having(label))} {label}" for label in LABELS)
+    yield f"total: {len(outcomes)} (labelled {labels})"
+    yield f"right: {_share(right, outcomes)}"
+    warned = having("fail", "warning")
+    yield f"right, if a warning on a wrong shader counts: {_share(right + warned, outcomes)}"
+    yield f"at exit 2: {_share(having(None, 'error') + having(None, 'question'), outcomes)}"
+    for title, (label, answer) in LINES.items():
+        indent = "  " if answer in ("error", "question") else ""
+        yield f"{indent}{title}: {_share(having(label, answer), having(label))}"
+        for entry, _, _, said in having(label, answer) if listing else ():
+            yield f"{indent}  {entry.repository} {entry.path}: labelled {entry.label}"
+            yield from (f"{indent}    {text}" for text in (entry.reason, said) if text)
+    caught = having("fail", "fail")
+    fixed = [outcome for outcome in caught if outcome.has_fix]
+    yield f"failing shaders with a verified fix: {_share(fixed, caught)}"
+
+
+def _share(part: Sequence[Outcome], whole: Sequence[Outcome]) -> str:
+    return f"{len(part)} of {len(whole)} ({len(part) / len(whole):.0%})" if whole else "0 of 0"
+
+
+def _show(name: str, lines: Iterable[str]) -> None:
+    print(printable("\n  ".join([f"{name}:", *lines])), flush=True)
 
 
 def main() -> int:
@@ -120,12 +169,13 @@ def main() -> int:
         present = [e for e in entries if (e.checkout(options.folder) / e.path).is_file()]
         with ThreadPoolExecutor(max(1, options.jobs)) as pool:
             outcomes = list(pool.map(partial(run, options.folder), present))
-        print(printable(score(name, outcomes) if outcomes else f"{name}:"))
-        for entry in entries:
-            if entry not in present:
-                print(printable(f"  not found: {entry.repository}@{entry.commit} {entry.path}"))
+        absent = [entry for entry in entries if entry not in present]
+        notes = [f"not found: {entry.repository}@{entry.commit} {entry.path}" for entry in absent]
+        _show(name, [*(score(outcomes) if outcomes else ()), *notes])
         scored += outcomes
-    return int(any(outcome.kind == "wrong" for outcome in scored)) if scored else 2
+    if scored and len(lists) > 1:
+        _show("all", score(scored, listing=False))
+    return int(any(outcome.misleads for outcome in scored)) if scored else 2
 
 
 if __name__ == "__main__":
