@@ -12,18 +12,18 @@ _SMALL_BIAS = 0.005  # as a share of the vertex's largest coordinate
 def is_left_open(original: Original, mutant: Shader, name: str) -> bool:
     """Whether a spec of formulas allows the change to an output."""
     if name == "gl_Position":
-        return any(keeps_convention(original, mutant, each) for each in mutant.spec.clip)
-    return original.roles[name] == "ray" and is_reversed(original, mutant, name)
+        return any(_keeps_convention(original, mutant, each) for each in mutant.spec.clip)
+    return original.roles[name] == "ray" and _is_reversed(original, mutant, name)
 
 
-def is_reversed(original: Original, mutant: Shader, name: str) -> bool:
+def _is_reversed(original: Original, mutant: Shader, name: str) -> bool:
     return not any(
         differs("ray", original.run(original.shader, t)[name], -original.run(mutant, t)[name])
         for t in original.trials
     )
 
 
-def keeps_convention(original: Original, mutant: Shader, convention: str) -> bool:
+def _keeps_convention(original: Original, mutant: Shader, convention: str) -> bool:
     if convention not in _RULES:
         return False
     # A sky at infinity has w = 0, which only a perspective camera can show.

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
-from trials import STRENGTH, SWITCH, Trial
+from trials import SWITCH, Trial
 
 from harness.base.arrays import Array
 from harness.base.errors import HarnessError
@@ -29,7 +29,7 @@ else:
     import tomli as tomllib
 
 MEANINGS = "meanings.toml"
-DIRECTIONS = ("direction", "normal", "tangent", "ray")
+DIRECTIONS = ("direction", "ray")
 # Signs and comparisons often agree by chance, so they get more trials.
 _ROUNDS_FOR_DECISIONS = 12
 # Outputs differ if one value is grossly off, or if a quarter of a draw's values are slightly off.
@@ -180,9 +180,8 @@ def _from_table(path: Path) -> tuple[Mapping[str, Input], dict[str, str]]:
     if not (file := next(filter(Path.is_file, files), None)):
         raise HarnessError(f"{path}: it needs a {MEANINGS}, like that in tests/realistic")
     table = tomllib.loads(file.read_text(encoding="utf-8"))
-    own = {str(source): source for source in (SWITCH, STRENGTH)}
     inputs = {
-        name: own.get(text) or parse_input(text)
+        name: SWITCH if text == str(SWITCH) else parse_input(text)
         for text, names in table["inputs"].items()
         for name in names
     }

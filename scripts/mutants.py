@@ -1,6 +1,7 @@
 """Mutate correct shaders, and count how many mutants the harness catches.
 
-The harness and a run side by side each judge every mutant. The run fails where they disagree.
+The harness and a run side by side each judge every mutant. The run fails on a false alarm, on a
+crash, and on a wrong mutant that a spec of formulas does not catch. The rest is only reported.
 """
 
 import random
@@ -14,7 +15,19 @@ from typing import NamedTuple
 import verdicts
 from crew import SETS, Crew, chosen_sets, common_options
 from mutation import Mutant
-from verdicts import ASKED, CAUGHT, EQUIVALENT, FALSE_ALARM, LAWFUL, NOT_RUN, SURVIVED
+from verdicts import (
+    ALLOWED,
+    CAUGHT,
+    CRASHED,
+    DOUBTED,
+    EQUIVALENT,
+    FALSE_ALARM,
+    MISSED,
+    NOT_RUN,
+    PASSED,
+    STOPPED,
+    WARNED,
+)
 
 from harness.base.errors import DriverError, HarnessError
 from harness.base.settings import Settings
@@ -22,8 +35,9 @@ from harness.project.discover import discover
 from harness.project.target import Target
 from harness.runner.pool import Pool
 
-COLUMNS = (CAUGHT, ASKED, EQUIVALENT, LAWFUL, SURVIVED, FALSE_ALARM, NOT_RUN)
-FAULTS = (SURVIVED, FALSE_ALARM)
+WRONG = (CAUGHT, WARNED, STOPPED, PASSED, MISSED)
+COLUMNS = (*WRONG, EQUIVALENT, ALLOWED, DOUBTED, FALSE_ALARM, NOT_RUN, CRASHED)
+FAULTS = (MISSED, FALSE_ALARM, CRASHED)
 # Equal on paper, yet rightly failed.
 LESS_ACCURATE = {
     # With w = 1 on the light, the camera's translation enters the product and cancels again.
@@ -67,6 +81,8 @@ def _judge(crew: Crew, target: Target, mutant: Mutant) -> Judged:
         outcome, remark = crew.call(verdicts.judge, target, mutant)
     except DriverError as error:  # an index out of range, or an endless loop
         outcome, remark = NOT_RUN, str(error)
+    except HarnessError as error:  # one fault should not cost the rest of a long run
+        outcome, remark = CRASHED, str(error)
     if outcome != CAUGHT and mutant.code.endswith(LESS_ACCURATE.get(target.name, "\n")):
         outcome, remark = CAUGHT if outcome == FALSE_ALARM else outcome, "equal, but less accurate"
     return Judged(target.name, mutant, outcome, remark)
@@ -78,10 +94,23 @@ def table(title: str, judged: Sequence[Judged]) -> str:
     rows: dict[str, Sequence[object]] = {title: COLUMNS}
     rows |= {kind: [counts[kind, column] for column in COLUMNS] for kind in kinds}
     rows["all"] = [sum(counts[kind, column] for kind in kinds) for column in COLUMNS]
-    lines = [f"{name:30}" + "".join(f"{cell:>12}" for cell in row) for name, row in rows.items()]
-    if rules := Counter(each.remark for each in judged if each.outcome == LAWFUL):
-        lines.append("lawful: " + ", ".join(f"{n} {rule}" for rule, n in rules.most_common()))
-    return "\n".join(lines)
+    widths = [len(column) + 2 for column in COLUMNS]
+    lines = [
+        f"{name:30}" + "".join(f"{cell:>{width}}" for cell, width in zip(row, widths, strict=True))
+        for name, row in rows.items()
+    ]
+    return "\n".join([*lines, *_shares(judged)])
+
+
+def _shares(judged: Sequence[Judged]) -> Iterator[str]:
+    wrong = Counter(each.outcome for each in judged if each.outcome in WRONG)
+    if total := wrong.total():
+        shares = (f"{wrong[o]} {o} ({wrong[o] / total:.0%})" for o in WRONG if wrong[o])
+        yield f"of {total} wrong mutants: {', '.join(shares)}"
+    for outcome, title in ((WARNED, "warned of"), (STOPPED, "stopped by")):
+        remarks = (each.remark.split(", ") for each in judged if each.outcome == outcome)
+        if causes := Counter(cause for own in remarks for cause in own):
+            yield f"{title}: " + ", ".join(f"{n} {cause}" for cause, n in causes.most_common())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -101,7 +130,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 for each in judge_all(crew, paths, options):
                     judged.append(each)
                     is_exception = each.outcome == CAUGHT and each.remark
-                    if options.list or each.outcome in FAULTS or is_exception:
+                    if options.list or each.outcome in (*FAULTS, DOUBTED) or is_exception:
                         print(each, flush=True)
                 print(table(title, judged), flush=True)
                 seen |= {each.outcome for each in judged}

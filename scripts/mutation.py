@@ -9,7 +9,6 @@ from harness.glsl.syntax import Expression, Function, Statement
 from harness.glsl.types import UNKNOWN, Type
 
 SKEW = "1.00005"
-ANOTHER_ATTRIBUTE = "use another attribute"
 _OPPOSITES = {
     "+": "-",
     "-": "+",
@@ -161,7 +160,7 @@ class _Mutator:
             if other == kind and name != text:
                 label = "use another matrix" if kind.is_matrix else "use another variable"
                 is_mixed_up = all(map(self._is_attribute, (name, text)))
-                yield ANOTHER_ATTRIBUTE if is_mixed_up else label, name
+                yield "use another attribute" if is_mixed_up else label, name
         if kind.is_vector:
             yield "change a swizzle", f"{text}.{'yxzw'[: kind.rows]}"
         if kind.name == "vec4":

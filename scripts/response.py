@@ -1,21 +1,30 @@
 """What `glsl-harness check` says of a shader, without the work that cannot change its verdict."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from harness.base.errors import DriverError, HarnessError
+from harness.base.errors import DriverError, HarnessError, QuestionError
 from harness.base.settings import Settings
 from harness.binding.compiler import Shader
 from harness.binding.defaults import supply_defaults
 from harness.binding.plan import Plan
 from harness.binding.rig import Rig
-from harness.runner.checking import plans_for, runnable_among
+from harness.record.results import Check, Finding
+from harness.runner.checking import fill, plans_for, runnable_among
 from harness.runner.tasks import Progress
 from harness.scenes.cells import TOGETHER, Cell, cells
 from harness.spec.model import EVERY
 from harness.verdict.claims import Claims
 from harness.verdict.survey import Row, Survey
 
-PASSES, FAILS, ASKS = "passes", "fails", "asks"
+PASSES, WARNS, FAILS, STOPS = "passes", "warns", "fails", "stops"
+
+
+class Response(NamedTuple):
+    """A verdict, with the rules that it warns of, or whether a question or an error stops it."""
+
+    verdict: str
+    remark: str = ""
 
 
 class Side:
@@ -45,31 +54,38 @@ class Side:
             yield survey.rows[-1]
 
 
-def prepare(shader: Shader, progress: Progress) -> tuple[list[Side], list[str]]:
+def prepare(shader: Shader, progress: Progress) -> tuple[list[Side], list[Finding]]:
     """The sides that can be run, and the warnings. Neither depends on the seed."""
     plans = plans_for(shader, lambda: progress(0))
-    warnings = [warning.text for plan in plans for warning in plan.warnings]
+    warnings = [warning for plan in plans for warning in plan.warnings]
     return [Side(plan, progress) for plan in runnable_among(plans)], warnings
 
 
-def respond(shader: Shader, settings: Settings, progress: Progress) -> str:
+def respond(shader: Shader, settings: Settings, progress: Progress) -> Response:
     """The claimed rows are run as far as the first that fails.
 
     A declared break that no longer happens is no failure here: it shows nothing of the mutation.
     """
     statuses: dict[str, set[str]] = {}  # by output
     try:
-        sides, questions = prepare(shader, progress)
+        sides, warnings = prepare(shader, progress)
         for row in (row for side in sides for row in side.claimed_rows(settings)):
             for key, tally in row.tallies.items():
                 if tally.status == "fail":
-                    return FAILS
+                    return Response(FAILS)
                 statuses.setdefault(key, set()).add(tally.status)
+        if {"inconclusive"} in statuses.values():
+            # Only a whole check knows which outputs it may leave unsettled.
+            check = Check("", "", "error")
+            fill(check, shader, settings, progress)
+            if check.verdict == "error":
+                return Response(STOPS, "error")
     except DriverError:
         raise
-    except HarnessError:
-        return ASKS
-    return ASKS if questions or {"inconclusive"} in statuses.values() else PASSES
+    except HarnessError as error:
+        return Response(STOPS, "question" if isinstance(error, QuestionError) else "error")
+    rules = sorted({warning.rule for warning in warnings})
+    return Response(WARNS if rules else PASSES, ", ".join(rules))
 
 
 def _mildness(cell: Cell) -> tuple[bool, ...]:

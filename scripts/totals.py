@@ -52,8 +52,8 @@ def soak_shader(
     """It is compiled and inferred once, and checked with each seed from that of the settings."""
     try:
         with np.errstate(all="ignore"), open_shader(driver, Target(path), settings) as shader:
-            sides, questions = prepare(shader, progress)
-            totals = Totals(shaders=1, alarms=list(questions))
+            sides, warnings = prepare(shader, progress)
+            totals = Totals(shaders=1, alarms=[warning.text for warning in warnings])
             for seed in range(settings.seed, settings.seed + seeds):
                 _count(totals, sides, replace(settings, seed=seed), f"{name}, seed {seed}")
     except UnsupportedError:

@@ -6,7 +6,7 @@ are equal on paper also agree in float32.
 
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -21,24 +21,20 @@ from harness.model.stage_inputs import StageInput
 from harness.spec.model import Constant, Input
 
 VERTICES = 64
-# Meanings that no spec has: a switch that is 0 or 1, and the strength of a deformation.
-SWITCH, STRENGTH = StageInput("switch"), StageInput("strength")
+# A meaning that no spec has: it is 0 and 1 by turns.
+SWITCH = StageInput("switch")
 _PER_BONE = ("bones", "inverse_bind")
 _CHAIN = {"object": ("view", "model"), "world": ("view",), "view": ()}
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One draw. The same seed gives the same vertices and uniforms, but for what is replaced."""
+    """One draw. The same seed gives the same vertices and uniforms."""
 
     seed: int
     families: Mapping[str, str]  # of each stage; the others are rigid
     camera: str
     bones: int
-    neutral: bool = False  # no stage moves the mesh
-    undeformed: bool = False  # each STRENGTH is zero
-    switch: int | None = None  # the value of each SWITCH, if not by turns 0 and 1
-    fixed: Mapping[str, Array] = field(default_factory=dict)  # the mesh's inputs, and matrices
 
     def value(self, name: str, source: Input, kind: Type, is_attribute: bool) -> Array:
         """As `harness.run` takes it, for a variable of this type."""
@@ -84,8 +80,6 @@ class Trial:
 
     def matrices(self, stage: str, count: int = 1) -> Array:
         """One for each bone or instance, or else one for all."""
-        if stage in self.fixed or self.neutral:
-            return self.fixed.get(stage, np.eye(4))[None]
         rng, family = self._rng(stage, "matrix"), self._family(stage)
         if stage.endswith("projection"):
             return _projection(rng, self.camera)[None]
@@ -102,8 +96,6 @@ class Trial:
     def quantity(self, source: Quantity) -> Array:
         """Rows of four components: one for each vertex, or one for all."""
         kind, rng = source.kind, self._rng(source.kind)
-        if kind in self.fixed:
-            return self.fixed[kind]
         if kind in ("position", "light position", "direction"):
             size = 1 if source.space == "ndc" else 2
             return _with_w(rng.uniform(-size, size, (VERTICES, 3)), kind != "direction")
@@ -130,12 +122,9 @@ class Trial:
         rng = self._rng(name)
         anything = rng.uniform(-1, 1, (count, 4, 4))
         if source.kind == "morph weights":
-            return np.abs(anything) * (not self.neutral)
-        if source == STRENGTH:
-            return anything * (not self.undeformed)
+            return np.abs(anything)
         if source == SWITCH:
-            number = self.seed % 2 if self.switch is None else self.switch
-            return np.full((1, 1, 1), min(number, 1) if kind.base == "bool" else number)
+            return np.full((1, 1, 1), self.seed % 2)
         if source.kind == "random" or source.kind.endswith(("morph", "target")):
             return anything
         offsets, turns, scales = self._pieces(source.stage, count)
@@ -157,8 +146,6 @@ class Trial:
     def _pieces(self, stage: str, count: int) -> tuple[Array, Array, Array]:
         """Translations, unit quaternions and scales."""
         count = count if stage in ("instance", *_PER_BONE) else 1
-        if self.neutral:
-            return np.zeros((count, 3)), np.tile([0.0, 0, 0, 1], (count, 1)), np.ones((count, 3))
         rng, family = self._rng(stage), self._family(stage)
         domain = FAMILIES[family].domain
         scales = 2 ** rng.uniform(-1, 1, (count, 3))

@@ -4,10 +4,10 @@ import random
 from pathlib import Path
 
 import numpy as np
+from conventions import is_left_open
 from equivalence import Original
-from lawful import excuse
 from mutation import Mutant, mutants
-from response import FAILS, PASSES, respond
+from response import FAILS, PASSES, STOPS, WARNS, Response, respond
 
 from harness.base.errors import DriverError, HarnessError
 from harness.base.files import read_text, unsaved
@@ -18,8 +18,13 @@ from harness.project.opening import open_shader
 from harness.project.target import Target
 from harness.runner.tasks import Progress
 
-CAUGHT, ASKED, EQUIVALENT, LAWFUL = "caught", "asked", "equivalent", "lawful"
-SURVIVED, FALSE_ALARM, NOT_RUN = "survived", "false alarm", "not run"
+# docs/mutants.md has a table of the outcomes. These are of a mutant that means something else.
+CAUGHT, WARNED, STOPPED, PASSED, MISSED = "caught", "warned", "stopped", "passed", "missed"
+# These are of one that means the same, or that its spec allows.
+EQUIVALENT, ALLOWED, DOUBTED, FALSE_ALARM = "equivalent", "allowed", "doubted", "false alarm"
+NOT_RUN, CRASHED = "not run", "crashed"
+_IF_CHANGED = {FAILS: CAUGHT, WARNS: WARNED, STOPS: STOPPED, PASSES: PASSED}
+_IF_SAME = {FAILS: FALSE_ALARM, WARNS: DOUBTED, STOPS: DOUBTED, PASSES: EQUIVALENT}
 _originals: dict[Path, Original] = {}
 
 
@@ -41,20 +46,20 @@ def list_mutants(
 def require_pass(driver: Driver, progress: Progress, path: Path, settings: Settings) -> None:
     with np.errstate(all="ignore"):
         response = respond(_original(driver, path, settings).shader, settings, progress)
-    if response != PASSES:
+    if response.verdict != PASSES:
         raise HarnessError(f"{path}: it does not pass unchanged, so its mutants prove nothing")
 
 
 def response_to(driver: Driver, progress: Progress, path: Path, settings: Settings) -> str:
     """What the harness says of a shader, with nothing to compare it to."""
     with np.errstate(all="ignore"), open_shader(driver, Target(path), settings) as shader:
-        return respond(shader, settings, progress)
+        return respond(shader, settings, progress).verdict
 
 
 def judge(
     driver: Driver, progress: Progress, path: Path, settings: Settings, mutant: Mutant
 ) -> tuple[str, str]:
-    """The outcome, and for a lawful mutant the rule that makes it so."""
+    """The outcome, and a remark on it."""
     with np.errstate(all="ignore"):
         original = _original(driver, path, settings)
         with unsaved([(path, mutant.text)]):
@@ -65,17 +70,22 @@ def judge(
             except HarnessError:
                 return NOT_RUN, ""
         with shader:
-            return _outcome(original, mutant, shader, respond(shader, settings, progress))
+            return _outcome(original, shader, respond(shader, settings, progress))
 
 
-def _outcome(original: Original, mutant: Mutant, shader: Shader, response: str) -> tuple[str, str]:
-    changed = original.changed(shader, stop_at_first=response != PASSES)
+def _outcome(original: Original, shader: Shader, response: Response) -> tuple[str, str]:
+    verdict, remark = response
+    changed = original.changed(shader, stop_at_first=verdict != PASSES)
     if not changed:
-        return FALSE_ALARM if response == FAILS else EQUIVALENT, ""
-    if response != PASSES:
-        return CAUGHT if response == FAILS else ASKED, ""
-    rule = excuse(original, mutant, shader, changed)
-    return (LAWFUL, rule) if rule else (SURVIVED, "")
+        return _IF_SAME[verdict], remark
+    if verdict == PASSES:
+        remark = ", ".join(sorted(changed))
+    if verdict == FAILS or not original.is_determined:
+        return _IF_CHANGED[verdict], remark
+    # A spec of formulas leaves no room for doubt, so nothing short of a failure will do.
+    if verdict == PASSES and all(is_left_open(original, shader, name) for name in changed):
+        return ALLOWED, remark
+    return MISSED, remark
 
 
 def _original(driver: Driver, path: Path, settings: Settings) -> Original:

@@ -5,8 +5,7 @@ import pytest
 import verdicts
 from bodies import module_of, with_body
 from crew import SETS
-from lawful import listed
-from mutation import ANOTHER_ATTRIBUTE, Mutant
+from mutation import Mutant
 from mutation import mutants as mutants_of
 
 import harness
@@ -37,26 +36,22 @@ def outcome(path, text, kind="by hand"):
     return worker.call(verdicts.judge, path, SMALL, mutant, timeout=SMALL.timeout)
 
 
-@pytest.mark.parametrize(
-    ("name", "count", "sizes"),
-    [("catalogue", 60, ()), ("realistic", 8, ("--matrices=8", "--vertices=32"))],
-    ids=["catalogue", "realistic"],
-)
-def test_a_seeded_sample_has_no_false_alarm_and_no_miss(run, name, count, sizes):
-    status, said, totals = run(f"--only={name}", f"--sample={count}", *sizes)
-    assert sum(totals.values()) == count, said
-    assert totals["caught"] + totals["asked"] > count / 2
-    assert (status, totals["false alarm"], totals["survived"]) == (0, 0, 0), said
+def test_every_wrong_mutant_in_a_sample_of_the_catalogue_is_caught(run):
+    status, said, totals = run("--only=catalogue", "--sample=60")
+    assert sum(totals.values()) == 60, said
+    assert totals["caught"] == sum(totals[each] for each in mutants.WRONG) > 45, said
+    assert (status, totals["doubted"]) == (0, 0), said
 
 
-@pytest.mark.sampled
-@pytest.mark.parametrize(("stem", "code"), sorted(listed(SETS["realistic"])))
-def test_each_listed_mutant_exists_and_needs_its_entry(stem, code):
-    path, worker = SETS["realistic"] / f"{stem}.vert", shared_pool().worker("llvmpipe")
-    every = worker.call(verdicts.list_mutants, path, SMALL, True, timeout=SMALL.timeout)
-    mutant = next(each for each in every if each.code == code)
-    found = worker.call(verdicts.judge, path, SMALL, mutant, timeout=SMALL.timeout)
-    assert found == ("lawful", "listed")
+@pytest.mark.slow
+def test_a_sample_with_no_spec_is_caught_as_often_as_was_measured(run):
+    status, said, totals = run("--only=realistic", "--sample=60", "--matrices=8", "--vertices=32")
+    wrong = sum(totals[each] for each in mutants.WRONG)
+    assert (status, sum(totals.values()), totals["doubted"]) == (0, 60, 0), said
+    # Of 55 wrong ones, 65% were caught and 15% passed. The margins are five mutants each.
+    assert totals["caught"] / wrong >= 0.56, said
+    assert totals["passed"] / wrong <= 0.24, said
+    assert f"of {wrong} wrong mutants: {totals['caught']} caught" in said
 
 
 def test_there_are_enough_realistic_shaders_and_none_has_a_spec():
@@ -73,7 +68,7 @@ def test_there_are_enough_realistic_shaders_and_none_has_a_spec():
         ("use another matrix", "model * viewProjection"),
         ("change a swizzle", "aWeights.x * bones[aJoints.y]"),
         ("change an index", "aWeights.x * bones[0]"),
-        (ANOTHER_ATTRIBUTE, "vec4(aNormal, 1.0)"),
+        ("use another attribute", "vec4(aNormal, 1.0)"),
     ],
 )
 def test_the_usual_slips_are_among_the_mutations(kind, code):
@@ -86,7 +81,7 @@ def test_a_hole_in_the_scenes_fails_the_run(run):
     # A single matrix has a single camera, and so few points cannot try every side of the frustum.
     status, said, totals = run(catalogue() / "pipeline/inside.vert", "--matrices=1", "--vertices=1")
     assert status == 1
-    assert said.count("survived: pipeline/inside.vert") == totals["survived"] > 0
+    assert sum(line.startswith("missed") for line in said.splitlines()) == totals["missed"] > 0
 
 
 def test_a_shader_that_fails_unchanged_is_refused(run, write):
@@ -122,10 +117,10 @@ def test_equivalence_follows_the_claim_and_its_domain(name, body, expected):
 @pytest.mark.parametrize(
     ("name", "old", "new", "expected"),
     [
-        ("clip/depth-bias", "z - bias", "z + bias", ("lawful", "convention")),
+        ("clip/depth-bias", "z - bias", "z + bias", ("allowed", "gl_Position")),
         ("clip/depth-bias", "z - bias *", "z -", ("caught", "")),
-        ("clip/logarithmic-depth", "* scale -", "-", ("lawful", "convention")),
-        ("clip/sky-box", "point, 1.0", "point, 0.0", ("lawful", "convention")),
+        ("clip/logarithmic-depth", "* scale -", "-", ("allowed", "gl_Position")),
+        ("clip/sky-box", "point, 1.0", "point, 0.0", ("allowed", "gl_Position")),
         ("pipeline/premultiplied", "* point", "* point * vec4(1, 1, 1.001, 1)", ("caught", "")),
     ],
 )
@@ -138,12 +133,18 @@ def test_only_a_claimed_convention_leaves_the_depth_open(name, old, new, expecte
 @pytest.mark.parametrize(
     ("name", "old", "new", "expected", "status"),
     [
-        ("lit-world", "view * vec4", "view * model * vec4", ("asked", ""), 2),
-        ("lit-world", "= aTexCoords", "= aTexCoords.yx", ("lawful", "surface"), 0),
-        ("light-diffuse", "0.1 +", "1.0 +", ("lawful", "shading"), 0),
+        ("lit-world", "view * vec4", "view * model * vec4", ("caught", ""), 1),
+        ("clip-plane", "view * world", "view * clipPlane", ("stopped", "question"), 2),
+        (
+            "clip-plane",
+            "projection * view",
+            "transpose(projection) * view",
+            ("warned", "row-major"),
+            0,
+        ),
+        ("lit-world", "= aTexCoords", "= aTexCoords.yx", ("passed", "TexCoords"), 0),
+        ("light-diffuse", "0.1 +", "1.0 +", ("passed", "lighting"), 0),
         ("light-diffuse", "transpose(inverse(mat3(model)))", "mat3(model)", ("caught", ""), 1),
-        ("switch-instancing", "== 1", "!= 1", ("lawful", "switch"), 0),
-        ("wave-flag", "sin(", "cos(", ("lawful", "mesh"), 0),
         (
             "block-camera",
             "projection * seen",
@@ -159,3 +160,4 @@ def test_an_outcome_with_no_spec_is_that_of_a_whole_check(write, name, old, new,
     assert outcome(path, text) == expected
     results = harness.check(write(path.name, text), driver="llvmpipe", matrices=8, vertices=32)
     assert results.exit_status == status
+    assert (": warning: " in str(results)) == (expected[0] == "warned")
