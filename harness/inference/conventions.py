@@ -7,7 +7,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ..binding.outputs import Output
-from ..geometry.types import CLIP, POINT, Setting, Vector
+from ..geometry.anchors import Named, named_outputs
+from ..geometry.types import CLIP, POINT, Setting
 from ..geometry.words import words
 from ..model.conventions import CONVENTIONS, WITHOUT_W, conflict
 from ..model.quantities import Quantity
@@ -50,8 +51,7 @@ def with_a_sky_doubt(reading: Reading, trial: Trial) -> Reading | None:
     """Losing the translation is a common mistake too, so it needs some other sign of a sky."""
     if "no view translation" not in reading.clip or "far plane" in reading.clip:
         return reading
-    outputs = map(trial.types.vector, trial.module.flow.outputs.values())
-    if any(each.parts == {"position"} and _is_a_lookup(each) for each in outputs):
+    if any(map(_is_a_lookup, named_outputs(trial.types))):
         return reading
     drawn = trial.vector(trial.output("gl_Position"))
     if not any(step.is_cut for step in drawn.steps) and len({s.key for s in drawn.steps}) == 1:
@@ -61,9 +61,11 @@ def with_a_sky_doubt(reading: Reading, trial: Trial) -> Reading | None:
     return reading.doubting(Doubt("missing-translation", what, host, setting))
 
 
-def _is_a_lookup(vector: Vector) -> bool:
+def _is_a_lookup(output: Named) -> bool:
     """Whether it is the position as a direction, in which to look a cube map up."""
-    return vector.space != CLIP and (not vector.stages or vector.kind != POINT)
+    vector, is_named_as_a_place = output.vector, output.role.kind == "position"
+    is_a_direction = not vector.stages or (vector.kind != POINT and not is_named_as_a_place)
+    return vector.parts == {"position"} and vector.space != CLIP and is_a_direction
 
 
 def read_conventions(trial: Trial, output: Output) -> ClipReading | None:

@@ -6,11 +6,13 @@ from itertools import islice
 
 from ..binding.compiler import Shader
 from ..binding.plan import label_of
+from ..geometry.solver import solve
 from ..glsl.module import Module
 from ..glsl.switches import switches
 from ..glsl.values import Value, upstream
 from ..model.quantities import Quantity
 from ..spec.model import Constant, Input, Spec
+from ..verdict.baking import baked_space, baked_stages
 from ..verdict.behaviour import Behaviour, classify
 from ..verdict.mesh_use import MeshUse
 from ..verdict.motion import obeys_world_motion
@@ -91,14 +93,17 @@ def _awaited(values: list[Value], module: Module) -> Iterator[tuple[str, float]]
 def _sorted(
     behaviours: list[Behaviour], spec: Spec, shader: Shader, doubted: Collection[str]
 ) -> Leftovers:
-    found = Leftovers()
+    found, givens = Leftovers(), solve(shader.module, spec).givens
+    can_bake = any(
+        givens.stages_of(key) & baked_stages(baked_space(spec)) for key in givens.sources
+    )
     for behaviour in behaviours:
         key, kind = behaviour.key, behaviour.kind
         use = MeshUse(spec, shader.module, behaviour.variable, behaviour.components)
         may_convict = behaviour.variable.name not in doubted
         if kind == "independent":
             found.independent.append(key)
-        elif may_convict and kind in ("differs", "object") and use.is_mistaken:
+        elif may_convict and can_bake and kind in ("differs", "object") and use.is_mistaken:
             found.laws.append(key)
             found.mistaken.append(key)
         elif may_convict and use.mixes_view_and_world and not obeys_world_motion(spec, shader, key):
