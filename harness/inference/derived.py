@@ -95,7 +95,8 @@ def _candidates(outcome: Outcome, output: Output) -> list[Candidate]:
     values = trial.module.values_to(output.variable.name)
     has_a_dot = vector.space == "tangent" or any(v.name in ("dot", "reflect") for v in values)
     has_a_dot |= any(not step.stage for step in vector.steps)
-    spaces = {given[kind].space for kind in ("position", "normal") if kind in given}
+    # A mesh of the shader's own may begin in the world, while its normal is still the object's.
+    has_one_space = outcome.reading.geometry in ("", "own")
     member = output.key.removesuffix(".xyz").rpartition(".")[2]
     # Without a matrix there is no transform, so nothing that a formula would add to the law.
     if not stages or not (has_a_dot or any(trial.types.vector(value).steps for value in values)):
@@ -107,7 +108,7 @@ def _candidates(outcome: Outcome, output: Output) -> list[Candidate]:
         if candidate.claim.space != "tangent" or "tangent" in kinds
         if _uses_the_frame(candidate.claim) or not kinds & {"normal", "tangent"}
         if has_a_dot or not _needs_a_dot(candidate.claim)
-        if len(spaces) == 1 or not _needs_a_dot(candidate.claim)
+        if has_one_space or not _needs_a_dot(candidate.claim)
     ]
 
 

@@ -215,7 +215,7 @@ UNCLEAR = {
     "last frame's matrix, inverted": (
         "uniform mat4 previousMvp; out vec4 previousPosition; |"
         "CLIP previousPosition = inverse(previousMvp) * P;",
-        "warn unexpected-value",
+        "warn missing-matrix",
     ),
     "a light vector with no light": (LIGHT + "lightVector = w;", None),
     "a shadow coordinate that is slightly off": (

@@ -346,7 +346,8 @@ UNCLEAR = {
         "warn left-in-object-space",
     ),
     "a position that is left for a later stage": (
-        "uniform mat4 xf; |mat4 m = xf; gl_Position = xf * P + min(projection[3][3], 0.0);" + OF_M,
+        "uniform mat4 xf; out mat4 toClip; |mat4 m = xf; gl_Position = xf * P; toClip = projection;"
+        + OF_M,
         "warn wrong-space",
     ),
     "a sky box": ("gl_Position = projection * mat4(mat3(view)) * P;", "warn missing-translation"),
