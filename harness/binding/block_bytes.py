@@ -22,17 +22,26 @@ def repacked(data: bytes, given: Sequence[Variable], wanted: Sequence[Variable])
     """A block's bytes, with each member moved from where it is given to where it is wanted."""
     moves = []
     for old, new in zip(given, wanted, strict=True):
-        assert old.layout
-        # An array that is sized at run time has as many elements as the bytes hold.
-        spare = len(data) - end_of(old)
-        repeats = old.layout.repeats or 1 + spare // old.layout.repeat_stride
-        length = old.length or 1 + spare // old.layout.array_stride
-        moves.append((_indices(old, repeats, length), _indices(new, repeats, length)))
+        counts = _counts(old, len(data))
+        moves.append((_indices(old, *counts), _indices(new, *counts)))
     size = max(int(target.max()) for _, target in moves) + 1
     result = np.zeros(size + -size % 16, np.uint8)
     for source, target in moves:
         result[target] = np.frombuffer(data, np.uint8)[source]
     return result.tobytes()
+
+
+def places_of(member: Variable, size: int) -> Array:
+    """Where a member's bytes lie in a block of this size."""
+    return _indices(member, *_counts(member, size))
+
+
+def _counts(member: Variable, size: int) -> tuple[int, int]:
+    """Its repeats and its length. An array that is sized at run time fills the block."""
+    layout, spare = member.layout, size - end_of(member)
+    assert layout
+    repeats = layout.repeats or 1 + spare // layout.repeat_stride
+    return repeats, member.length or 1 + spare // layout.array_stride
 
 
 def _vectors(member: Variable) -> tuple[int, int]:

@@ -19,7 +19,7 @@ _MAX_COUNT = 4
 # Scalars are fractions (cosines, strengths) or lengths (ranges, exponents); a name seldom says.
 _FRACTIONS, _LENGTHS = (0.05, 1), (4, 100)
 _LENGTH_SHARE = 0.4
-_TEXELS = {"2D": (4, 4), "3D": (4, 4, 4), "Cube": (6, 4, 4), "2DArray": (4, 4, 4), "Buffer": (64,)}
+TEXELS = {"2D": (4, 4), "3D": (4, 4, 4), "Cube": (6, 4, 4), "2DArray": (4, 4, 4), "Buffer": (64,)}
 
 
 def random_values(
@@ -59,7 +59,7 @@ def random_values(
 
 def random_texels(variable: Variable, rng: Generator) -> Array | None:
     """One texture for all draws, of shape (1, *extent, 4); None if the sampler cannot be fed."""
-    extent = _TEXELS.get(variable.type.texture or "")
+    extent = TEXELS.get(variable.type.texture or "")
     if extent is None:
         return None
     if variable.type.base.startswith("sampler"):

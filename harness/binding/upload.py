@@ -25,7 +25,17 @@ def scene_draws(
     how: Upload,
     instancing: Instancing | None = None,
 ) -> Draws:
-    """One draw for each matrix of the scene. Of two feeds for one variable, the later counts."""
+    """One draw for each matrix of the scene."""
+    values, textures = scene_values(scene, feeds, instancing)
+    draws = pack(scene.count, scene.vertex_count, values, blocks, how)
+    draws.textures, draws.instances = textures, instancing.count if instancing else 1
+    return draws
+
+
+def scene_values(
+    scene: Scene, feeds: Sequence[Feed], instancing: Instancing | None = None
+) -> tuple[dict[Variable, Array], dict[str, Texture]]:
+    """The values as `pack` takes them. Of two feeds for one variable, the later counts."""
     values: dict[Variable, Array] = {}
     textures: dict[str, Texture] = {}
     instancing = instancing or Instancing()
@@ -57,9 +67,7 @@ def scene_draws(
             shape = (scene.count, *value.shape[1:])
             values[variable] = np.broadcast_to(values.get(variable, 0.0), shape).copy()
             values[variable][:, feed.element] = value[:, feed.element]
-    draws = pack(scene.count, scene.vertex_count, values, blocks, how)
-    draws.textures, draws.instances = textures, instancing.count
-    return draws
+    return values, textures
 
 
 def pack(

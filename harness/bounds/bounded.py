@@ -75,6 +75,11 @@ class Bounded(NumpyOperators):
         return self._mag
 
     @property
+    def terms(self) -> int:
+        """How many terms the longest sum in it has."""
+        return self._terms
+
+    @property
     def reach(self) -> Array:
         """No partial result of the formula is larger than this."""
         return self.mag if self.exact else self.mag + self.rad

@@ -112,7 +112,7 @@ class Givens:
             Factor(term.matrix, _is_odd(term, "inverse"), _is_odd(term, "transpose"), key=key)
             for term in reversed(source.terms)
         )
-        is_flipped = source.column is None and self._arrives_transposed(key)
+        is_flipped = source.column is None and self.arrives_transposed(key)
         return Matrix(tuple(factors)).turned(False, is_flipped)
 
     def vector(self, value: Value) -> Vector:
@@ -158,7 +158,7 @@ class Givens:
             frame = Frame(spaces)
         return Vector(frame, _KINDS[name.quantity], uniform=value.name)
 
-    def _arrives_transposed(self, key: str) -> bool:
+    def arrives_transposed(self, key: str) -> bool:
         (order, transposes), root = self.spec.upload, re.split(r"[.\[]", key)[0]
         block, member = self.module.declarations.get(root), self.module.declaration(key)
         if not (block and block.block and member):

@@ -167,18 +167,18 @@ class Module:
 
     def reads_narrow_texture(self, name: str) -> bool:
         """Whether an output is made from texels that GLSL ES may hand over below highp."""
-        words = [token.text for token in self.tokens]
-        precise = {
-            c
-            for a, b, c in zip(words, words[1:], words[2:], strict=False)
-            if (a, b) == ("precision", "highp")
-        }
         read = (self.members.get(key) for key in self.inputs_to(name))
         return any(
-            (each.precision or ("highp" if each.type.name in precise else "")) != "highp"
+            (each.precision or self.default_precision(each.type.name)) != "highp"
             for each in read
             if each and each.type.name.startswith("sampler")
         )
+
+    def default_precision(self, type_name: str) -> str:
+        """What the last `precision` statement for a type says; empty if there is none."""
+        words = [token.text for token in self.tokens]
+        triples = zip(words, words[1:], words[2:], strict=False)
+        return ["", *(b for a, b, c in triples if (a, c) == ("precision", type_name))][-1]
 
     def writes_to(self, name: str) -> list[Write]:
         """The writes that touch an output or a part of it, such as `vs.tbn[2]`, in their order."""

@@ -1,6 +1,7 @@
 """Shaders as pytest items: one for each shader and driver."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -69,6 +70,8 @@ class ShaderItem(pytest.Item):
 
     def runtest(self) -> None:
         pool, chosen = shared_pool(), settings(self.config)
+        if len(driver_names(self.config, self.path)) > 1:
+            chosen = replace(chosen, recording=True)  # each driver is then held to the evaluator
         if why := why_missing(self.config, self.driver):
             check = Check.stopped(self.target.name, self.driver, "error", why)
         else:

@@ -27,6 +27,7 @@ class Sample:
     digest: str  # of every value
     values: str  # the first cases, as little-endian 32-bit words in base64
     flaky: bool = False
+    standing: str = ""  # "inside" or "outside" what GLSL allows; empty if that is not known
 
     @classmethod
     def of(cls, output: str, values: "Array", inputs: str) -> "Sample":

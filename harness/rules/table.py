@@ -230,6 +230,51 @@ RULES = {
         "Most exporters put zero weights last, but no common format promises that.",
         "Skip that bone and go on, or say in the spec that the weights are sorted",
     ),
+    "read-before-written": Rule(
+        WARNING,
+        "A value is read before it is written",
+        "One driver gives 0, and the next whatever a register held. It is an error where it "
+        "makes an output fail.",
+        "Give it a value first",
+    ),
+    "partly-written": Rule(
+        WARNING,
+        "Only some components of an output are written",
+        "The rest are undefined in the next stage.",
+        "Write the rest, or declare a shorter vector",
+    ),
+    "missing-return": Rule(
+        WARNING,
+        "A function can end without a return",
+        "Its result is then undefined, and some compilers refuse the shader.",
+        "Return a value on every path",
+    ),
+    "index-out-of-range": Rule(
+        WARNING,
+        "An index lies outside its array",
+        "The result is undefined, and may be NaN even where its weight is 0.",
+        "Clamp the index, or make the array longer",
+    ),
+    "outside-domain": Rule(
+        WARNING,
+        "A function gets an argument for which it is undefined",
+        "Such are pow(), sqrt() and log() below 0, acos() beyond 1, and smoothstep() with its "
+        "edges in falling order. Some drivers do what was meant, and others give NaN.",
+        "Clamp the argument, or write x * x for a square and 1.0 - smoothstep() for a fall",
+    ),
+    "mediump-overflow": Rule(
+        WARNING,
+        "A value is too large for mediump",
+        "A phone holds it in 16 bits and gets infinity, where a desktop GPU shows nothing.",
+        "Compute it at highp, or scale it down first",
+    ),
+    "driver-out-of-bounds": Rule(
+        WARNING,
+        "A driver computes a value that GLSL does not allow",
+        "No order of operations and no rounding that the specification permits gives this value, "
+        "so the fault is the driver's.",
+        "Report it to the driver's makers, with the shader that a check of this file alone prints",
+    ),
 }
 
 

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from ..base.errors import DriverCrashError, DriverTimeoutError, HarnessError
 from ..base.files import shown
@@ -69,6 +70,8 @@ def run_found(
 ) -> Record:
     """`run`, on the drivers that are requested, or else on those of the configuration."""
     drivers = pool.select(requested or found.drivers)
+    # Where drivers may disagree, the evaluator says which of them is right.
+    settings = replace(settings, recording=settings.recording or len(drivers.present) > 1)
     record = run(pool, drivers, found.targets, settings, progress, jobs)
     record.passed_over, record.ignored = dict(found.passed_over), found.ignored
     record.notes = found.notes

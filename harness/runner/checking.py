@@ -2,12 +2,13 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
 import numpy as np
 
-from ..base.errors import QuestionError
+from ..base.errors import QuestionError, UnreadableError
 from ..base.files import read_text, shown
 from ..base.settings import Settings
 from ..binding.compiler import Shader
@@ -23,16 +24,20 @@ from ..record.results import (
     unsettled_outputs,
     verdict_of,
 )
+from ..rules.table import ERROR
 from ..scenes.cells import cells
 from ..spec.model import EVERY, Spec
 from ..verdict.claims import Break, Claims
 from ..verdict.holds import holds
 from ..verdict.survey import Survey
+from ..verdict.undefined import find_undefined
 from .coverage import coverage, terms
 from .policy import apply_policy
 from .tasks import Progress
 
 _MAX_SOURCE_KEPT = 20_000
+# After these, no driver has a value to give. After the others, most do what was meant.
+_SPOIL_ALWAYS = ("read-before-written", "missing-return", "partly-written")
 
 
 def fill(
@@ -49,7 +54,7 @@ def fill(
     if settings.recording or settings.repeat > 1:
         from ..verdict.drift import sample_outputs  # most runs save nothing
 
-        check.samples = sample_outputs(shader, settings.seed)
+        check.samples, check.warnings = sample_outputs(shader, settings.seed)
     check.notes += shader.notes
     if shader.module.problem:
         check.notes.append(f"{shader.module.problem}, so only names and trial runs were used")
@@ -76,7 +81,8 @@ def fill(
     check.outputs = _summaries(sides)
     check.coverage, check.terms = coverage(plans, sides), terms(runnable, sides)
     _give_up_unsettled_laws(check, runnable, shader.spec)
-    check.warnings = _not_yet_said([each for plan in plans for each in plan.warnings], check)
+    check.warnings += _not_yet_said([each for plan in plans for each in plan.warnings], check)
+    _add_undefined(check, shader, plans[0].spec)
     apply_policy(check, shader.spec, settings)
     for warning in check.warnings:
         for key in warning.outputs:
@@ -89,6 +95,36 @@ def fill(
     )
     if check.findings or check.warnings:
         check.source = read_text(shader.spec.shader)[:_MAX_SOURCE_KEPT]
+
+
+def _add_undefined(check: Check, shader: Shader, spec: Spec) -> None:
+    """Where undefined behaviour is why an output fails, it takes that finding's place."""
+    try:
+        found = find_undefined(shader, spec)
+    except UnreadableError as error:
+        if not shader.module.problem:
+            check.notes.append(f"undefined behaviour was not looked for: {error}")
+        return
+    for warning, spoils in found:
+        errors = [
+            finding
+            for finding in check.findings
+            if warning.rule in _SPOIL_ALWAYS and not finding.fix
+            if finding.outputs and {key.partition("[")[0] for key in finding.outputs} <= set(spoils)
+        ]
+        if not errors:
+            check.warnings.append(warning)
+            continue
+        outputs = [key for finding in errors for key in finding.outputs]
+        text = warning.text.replace(": warning: ", ": ", 1)
+        text = text.replace("\n", f"\n  So {', '.join(outputs)} cannot be right.\n", 1)
+        check.findings = [finding for finding in check.findings if finding not in errors]
+        check.findings.append(
+            replace(warning, output=outputs[0], outputs=outputs, text=text, level=ERROR)
+        )
+        for result in check.results:
+            if result.output in outputs and result.diagnosis:
+                result.diagnosis = warning.rule
 
 
 def _give_up_unsettled_laws(check: Check, plans: list[Plan], stated: Spec) -> None:

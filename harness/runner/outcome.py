@@ -45,6 +45,7 @@ def check_shader(
         stopped = Check.stopped(target.name, name, status, str(error))
         stopped.optional = target.optional and not isinstance(error, MalformedError)
         stopped.is_question = isinstance(error, QuestionError)
+        stopped.warnings = [each for each in check.warnings if not each.outputs]
         return replace(stopped, notes=check.notes, samples=check.samples, coverage=check.coverage)
     return check
 

@@ -7,6 +7,7 @@ inferred, so they stay the same from one driver and one release to the next.
 import hashlib
 import zlib
 from collections.abc import Iterator
+from functools import partial
 from math import prod
 
 import numpy as np
@@ -21,37 +22,62 @@ from ..binding.random_values import random_texels, random_values
 from ..binding.upload import pack
 from ..drivers.interface import Program, Texture, Type, Variable, unpack
 from ..glsl.module import Module
+from ..record.results import Finding
 from ..record.samples import Sample
 from ..spec.builtins import MODELVIEW, PROJECTION, TEXTURE_UNITS
 from ..spec.model import Upload
+from .conformance import Held, held_to_intervals, outside_warning
 from .law import batches
 
 _DRAWS, _VERTICES = 16, 8
 _STACKS = (MODELVIEW, PROJECTION, *(f"gl_TextureMatrix[{n}]" for n in range(TEXTURE_UNITS)))
 
 
-def sample_outputs(shader: Shader, seed: int) -> list[Sample]:
-    """One for each output, of the components that are always written: the rest are undefined."""
-    module, samples = shader.module, []
+def sample_outputs(shader: Shader, seed: int) -> tuple[list[Sample], list[Finding]]:
+    """One for each output, of the components that are always written: the rest are undefined.
+
+    Each is held to its interval, and one that lies outside gets a warning.
+    """
+    module, samples, warnings = shader.module, [], []
     inputs = _digest(module, seed)
     for batch in batches(shader):
-        program = shader.link(batch)
-        variables = list(_inputs(shader, program))
-        if not program.captured or any(v.type.base == "double" for v in variables):
-            continue
-        values = {v: _values(module, v, seed) for v in variables if not v.type.opaque}
-        draws = pack(_DRAWS, _VERTICES, values, program.blocks, Upload())
-        for sampler in (v for v in variables if v.type.texture):
-            texels = random_texels(sampler, _generator(sampler, seed))
-            assert texels is not None
-            draws.textures[sampler.name] = Texture(texels, linear=True)
-        outputs = unpack(program.captured, program.capture(draws))
-        for output in program.captured:
-            components = range(outputs[output.name].shape[2])
-            if defined := [c for c in components if is_written(module, output, c) == {True}]:
-                name = module.shader_name(output.name)
-                samples.append(Sample.of(name, outputs[output.name][:, :, defined], inputs))
-    return samples
+        outputs, held = _run(shader, batch, seed, module)
+        for name, values in outputs.items():
+            components = range(values.shape[2])
+            written = [
+                c for c in components if is_written(module, shader.outputs[name], c) == {True}
+            ]
+            if not written:
+                continue
+            sample = Sample.of(module.shader_name(name), values[:, :, written], inputs)
+            sample.standing = held[name].standing if name in held else ""
+            samples.append(sample)
+            if sample.standing == "outside" and not warnings:  # one fault often reaches many
+                hold = partial(_held, name, seed, module)
+                warnings.append(outside_warning(shader, name, held[name], hold))
+    return samples, warnings
+
+
+def _held(name: str, seed: int, original: Module, shader: Shader) -> Held | None:
+    return _run(shader, [name], seed, original)[1].get(name)
+
+
+def _run(
+    shader: Shader, names: list[str], seed: int, original: Module
+) -> tuple[dict[str, Array], dict[str, Held]]:
+    """A part of a shader gets the values that the `original` would."""
+    program = shader.link(names)
+    variables = list(_inputs(shader, program))
+    if not program.captured or any(v.type.base == "double" for v in variables):
+        return {}, {}
+    values = {v: _values(original, v, seed) for v in variables if not v.type.opaque}
+    draws = pack(_DRAWS, _VERTICES, values, program.blocks, Upload())
+    for sampler in (v for v in variables if v.type.texture):
+        texels = random_texels(sampler, _generator(sampler, seed))
+        assert texels is not None
+        draws.textures[sampler.name] = Texture(texels, linear=True)
+    outputs = unpack(program.captured, program.capture(draws))
+    return outputs, held_to_intervals(shader, program, draws, outputs)
 
 
 def _inputs(shader: Shader, program: Program) -> Iterator[Variable]:

@@ -67,4 +67,4 @@ def fixed(driver, progress, path):
 
 def samples(driver, progress, path, seed):
     with _opened(driver, path) as shader:
-        return {sample.output: sample for sample in sample_outputs(shader, seed)}
+        return {sample.output: sample for sample in sample_outputs(shader, seed)[0]}

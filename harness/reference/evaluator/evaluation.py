@@ -1,0 +1,69 @@
+"""What came of evaluating a shader."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...glsl.syntax import Declaration, Expression, Statement
+from .data import Datum
+
+
+class Interval(NamedTuple):
+    """All that GLSL allows a value to be. Where that is anything at all, it is -inf to inf."""
+
+    low: Array
+    high: Array
+
+
+class Lapse(NamedTuple):
+    """Undefined behaviour at one place."""
+
+    rule: str
+    node: Expression | Declaration
+    what: str  # a sentence, in which {it} stands for the code
+    cases: Array  # those that meet it for certain
+    first: Array  # those of them that met it when it first came up, with these operands
+    operands: tuple[Datum, ...]
+
+
+class Way(NamedTuple):
+    """One side of a branch."""
+
+    node: Expression | Statement  # its condition, or a case of a switch
+    is_true: bool
+
+
+@dataclass
+class Evaluation:
+    """Every output in every case, and what was met on the way."""
+
+    cases: tuple[int, int]
+    outputs: dict[str, Datum] = field(default_factory=dict)  # by key
+    lapses: dict[tuple[str, object], Lapse] = field(default_factory=dict)
+    # For each place that could lapse, the cases that come by it.
+    visits: dict[object, Array] = field(default_factory=dict)
+    # For each array that an index picks from, by its code: the cases that read its last element.
+    ends: dict[str, Array] = field(default_factory=dict)
+    ways: dict[Way, bool] = field(default_factory=dict)  # whether some case went that way
+    gaps: dict[str, Expression | Statement] = field(default_factory=dict)  # what it cannot evaluate
+
+    def interval(self, key: str) -> Interval:
+        """With the output's own axes, and then the draw and the vertex."""
+        numbers = self.outputs[key].numbers
+        shape = (*numbers.shape, *self.cases)
+        is_open = ~np.isfinite(numbers.mid + numbers.rad)
+        low = np.where(is_open, -np.inf, numbers.mid - numbers.doubt)
+        high = np.where(is_open, np.inf, numbers.mid + numbers.doubt)
+        return Interval(np.broadcast_to(low, shape), np.broadcast_to(high, shape))
+
+    def is_undefined(self, key: str) -> Array:
+        """The cases in which a component that was written has no value or no bound."""
+        datum = self.outputs[key]
+        is_open = ~np.isfinite(datum.numbers.mid + datum.numbers.rad)
+        return in_any_component(is_open if datum.unwritten is None else is_open & ~datum.unwritten)
+
+
+def in_any_component(marks: Array) -> Array:
+    return np.asarray(marks.any(axis=tuple(range(marks.ndim - 2))))

@@ -1,0 +1,208 @@
+"""Executing main(). At a branch the cases part, and each side is run for those that may take it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import UnreadableError
+from ...glsl.module import Module
+from ...glsl.syntax import Declaration, Expression, Function, Statement
+from .data import Datum, either, truth_of, unknown
+from .evaluation import Evaluation, Way
+from .expressions import Expressions
+from .inputs import Inputs
+from .memory import State, merged
+from .operators import binary
+
+# A step is one operation on all cases, and takes some tens of microseconds.
+MAX_STEPS = 100_000
+MAX_ROUNDS = 4096
+# So many rounds in a row that may or may not happen mean that the loop's end is not known.
+_MAX_OPEN_ROUNDS = 4
+
+
+def evaluate(module: Module, inputs: Inputs, is_es: bool, max_steps: int = MAX_STEPS) -> Evaluation:
+    """Raises UnreadableError if the shader was not parsed, or takes too many steps."""
+    if module.problem:
+        raise UnreadableError(module.problem)
+    with np.errstate(all="ignore"):
+        return _Executor(module, inputs, is_es, max_steps).run()
+
+
+class _Executor(Expressions):
+    """Statements, and calls of the shader's own functions."""
+
+    def __init__(self, module: Module, inputs: Inputs, is_es: bool, max_steps: int) -> None:
+        super().__init__(module, inputs, is_es, max_steps)
+        # The cases that have left by each kind of jump, and wait to join the others.
+        self._left: dict[str, State | None] = {}
+        self._results: list[Declaration] = []
+        self._lost = np.zeros(inputs.cases, bool)
+
+    def run(self) -> Evaluation:
+        memory, given = self.memory, self.inputs.values
+        for each in self.module.declarations.values():
+            is_given = any(f"{key}.".startswith(f"{each.name}.") for key in given)
+            is_input = each.storage in ("in", "uniform", "buffer")
+            if not each.name.startswith("gl_") and (
+                not is_input or (each.initializer and not is_given)
+            ):
+                self._declare(each)
+        start = dict(memory.now.variables)
+        for main in (each for each in self.module.functions if each.name == "main"):
+            self.invoke(main, [])
+        for variable, value in (memory.state.variables if memory.state else start).items():
+            if isinstance(variable, str) or variable.storage == "out":
+                name = variable if isinstance(variable, str) else variable.name
+                for key, leaf in value.leaves(name):
+                    is_lost = self._lost
+                    leaf = (
+                        either(unknown(leaf.type), leaf, is_lost, ~is_lost)
+                        if is_lost.any()
+                        else leaf
+                    )
+                    if key in self.module.flow.outputs or not key.startswith("gl_"):
+                        self.found.outputs[key] = leaf
+        return self.found
+
+    def invoke(self, function: Function, arguments: Sequence[Datum]) -> list[Datum]:
+        memory, result = self.memory, function.result
+        outer, entry = (
+            (memory.scopes, self._left),
+            State(memory.now.cases, dict(memory.now.variables)),
+        )
+        memory.scopes, self._left = [{}], {"return": None}
+        self._results.append(result)
+        for parameter, argument in zip(function.parameters, arguments, strict=True):
+            memory.declare(parameter, None if parameter.storage == "out" else argument)
+        memory.now.variables[result] = memory.as_declared(result, None)
+        start = State(entry.cases, dict(memory.now.variables))
+        self._execute(function.body)
+        if result.type.name != "void":
+            ended = memory.state.cases if memory.state else np.zeros((1, 1), bool)
+            what = f"{function.name}() can end without a return"
+            self.lapse("missing-return", result, what, ended, visitors=entry.cases)
+        memory.state = merged(memory.state, self._left["return"]) or start
+        finals = [memory.now.variables.pop(each) for each in (result, *function.parameters)]
+        self._results.pop()
+        memory.scopes, self._left = outer
+        return [
+            Datum(finals[0].type, finals[0].numbers, finals[0].precision, None, finals[0].members),
+            *finals[1:],
+        ]
+
+    def _execute(self, statement: Statement) -> None:
+        memory = self.memory
+        if memory.state is None:
+            return
+        first = statement.expressions[0] if statement.expressions else None
+        match statement.kind:
+            case "declare":
+                for declaration in statement.declarations:
+                    self._declare(declaration)
+            case "expression" if first:
+                self.value(first)
+            case "block":
+                with memory.scope():
+                    for inner in statement.body:
+                        self._execute(inner)
+            case "if" if first:
+                self._branch(first, statement.body)
+            case "loop":
+                self._loop(statement)
+            case "switch" if first:
+                self._switch(self.operand(first), statement.body)
+            case "return" | "break" | "continue":
+                if first:
+                    result = self._results[-1]
+                    value = memory.as_declared(result, self.value(first))
+                    memory.now.variables[result] = value
+                self._leave(statement.kind)
+
+    def _declare(self, declaration: Declaration) -> None:
+        node, value = declaration.initializer, None
+        if node:
+            value = self.initial_value(node, declaration.type)
+            self.check_range(node, value, self.memory.as_declared(declaration, value))
+        self.memory.declare(declaration, value)
+
+    def _branch(self, test: Expression, sides: Sequence[Statement]) -> None:
+        ends = []
+        for index, state in enumerate(self.parted(test)):
+            self.memory.state = state
+            for statement in sides[index : index + 1]:
+                with self.memory.scope():
+                    self._execute(statement)
+            ends.append(self.memory.state)
+        self.memory.state = merged(*ends)
+
+    def _loop(self, loop: Statement) -> None:
+        (test, step), (start, body), memory = loop.expressions, loop.body, self.memory
+        outer = self._left
+        self._left = {**outer, "break": None, "continue": None}
+        open_rounds = np.zeros(self.inputs.cases, int)
+        with memory.scope():
+            self._execute(start)  # of a do-while, this is the first round
+            self._join("continue")
+            rounds = 0
+            while memory.state:
+                self.count_step(loop)
+                if test:
+                    memory.state, done = self.parted(test, is_a_loop=True)
+                    self._left["break"] = merged(self._left["break"], done)
+                if memory.state and (ended := self._left["break"]):
+                    open_rounds += memory.state.cases & ended.cases
+                rounds += 1
+                self._give_up((open_rounds > _MAX_OPEN_ROUNDS) | (rounds > MAX_ROUNDS), loop)
+                with memory.scope():
+                    self._execute(body)
+                self._join("continue")
+                if step and memory.state:
+                    self.value(step)
+            self._join("break")
+        self._left = {**outer, "return": self._left["return"]}
+
+    def _give_up(self, cases: Array, loop: Statement) -> None:
+        state = self.memory.state
+        if state and (cases & state.cases).any():
+            self._lost = self._lost | (cases & state.cases)
+            self.found.gaps.setdefault("a loop whose end is not known, or comes too late", loop)
+            self.memory.state = state.narrowed(~cases)
+
+    def _switch(self, selector: Datum, cases: Sequence[Statement]) -> None:
+        memory, before, outer = (
+            self.memory,
+            self.memory.now,
+            self._left["break"] if "break" in self._left else None,
+        )
+        labels = [case.expressions[0] for case in cases]
+        tests = [
+            truth_of(binary("==", selector, self.value(each))) if each else None for each in labels
+        ]
+        unmatched = np.ones((1, 1), bool)
+        for test in filter(None, tests):
+            unmatched = unmatched & test[1]
+        memory.state, self._left["break"] = None, None
+        memory.scopes.append({})
+        for case, test in zip(cases, tests, strict=True):
+            entering = before.narrowed(test[0] if test else unmatched)
+            self.note(Way(case, True), entering)
+            if entering and memory.state:  # a variable of an earlier case is in scope, unwritten
+                for each in memory.scopes[-1].values():
+                    entering.variables[each] = memory.as_declared(each, None)
+            memory.state = merged(entering, memory.state)
+            for statement in case.body:
+                self._execute(statement)
+        memory.scopes.pop()
+        if None not in labels:
+            memory.state = merged(before.narrowed(unmatched), memory.state)
+        self._join("break")
+        self._left["break"] = outer
+
+    def _leave(self, how: str) -> None:
+        self._left[how] = merged(self._left[how], self.memory.state)
+        self.memory.state = None
+
+    def _join(self, how: str) -> None:
+        self.memory.state, self._left[how] = merged(self.memory.state, self._left[how]), None
