@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import Results, check, function, run, verify
+    from .api import Results, check, diff, evaluate, function, run, verify
     from .api.sampling import samples
     from .base.errors import HarnessError
     from .base.version import __version__ as __version__
@@ -18,7 +18,9 @@ __all__ = [
     "Results",
     "check",
     "cross",
+    "diff",
     "dot",
+    "evaluate",
     "function",
     "inverse",
     "normalize",
@@ -29,7 +31,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    ".api": ("Results", "check", "function", "run", "verify"),
+    ".api": ("Results", "check", "diff", "evaluate", "function", "run", "verify"),
     ".api.sampling": ("samples",),
     ".base.errors": ("HarnessError",),
     ".base.version": ("__version__",),

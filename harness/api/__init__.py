@@ -1,9 +1,10 @@
-"""The Python API: `check`, `run`, `verify` and `function`. docs/python.md describes it."""
+"""The Python API. docs/python.md describes it."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..base.caller import named
 from ..base.errors import DriverError, HarnessError
@@ -31,9 +32,23 @@ from .common import (
 if TYPE_CHECKING:
     from ..base.arrays import Array
     from ..binding.direct import Capture
+    from ..reference.evaluator.evaluation import Interval
     from .functions import Function
 
-__all__ = ["AnyPath", "Function", "Results", "check", "function", "run", "shared_pool", "verify"]
+T = TypeVar("T")
+
+__all__ = [
+    "AnyPath",
+    "Function",
+    "Results",
+    "check",
+    "diff",
+    "evaluate",
+    "function",
+    "run",
+    "shared_pool",
+    "verify",
+]
 
 
 class Results:
@@ -56,6 +71,24 @@ class Results:
 
     def __repr__(self) -> str:
         return run_text(self._record)
+
+
+@dataclass(frozen=True, repr=False)
+class Diff:
+    """What `diff` found. It is true only if the shaders were compared, and are the same."""
+
+    exit_status: int
+    _text: str
+
+    @property
+    def same(self) -> bool:
+        return self.exit_status == 0
+
+    def __bool__(self) -> bool:
+        return self.same
+
+    def __repr__(self) -> str:
+        return self._text
 
 
 def check(
@@ -120,6 +153,62 @@ def run(
     return {name: a.reshape(*capture.shape, *a.shape[1:]) for name, a in capture.outputs.items()}
 
 
+def evaluate(
+    shader: AnyPath,
+    attributes: Values | None = None,
+    uniforms: Values | None = None,
+    *,
+    instances: Values | int | None = None,
+    driver: str | None = None,
+    timeout: float = Settings.timeout,
+    defines: Values | None = None,
+    include_dirs: Iterable[AnyPath] = (),
+) -> "dict[str, Interval]":
+    """As `run`, but each output is the `.low` and the `.high` that GLSL allows any driver.
+
+    What cannot be evaluated is named in a warning, and leaves its outputs with no bound.
+    """
+    __tracebackhide__ = True
+    settings = read_settings(timeout, defines, include_dirs)
+    (found, gaps), _ = _on_arrays(
+        tasks.intervals, shader, (attributes, uniforms, instances), driver, settings
+    )
+    for gap, place in gaps.items():
+        line = place.rpartition(":")[2]
+        place = f"{TEXT_NAME}:{line}" if is_text(shader) else place
+        warnings.warn(f"{place}: the evaluator cannot do {gap}", stacklevel=2)
+    return found
+
+
+def diff(
+    old: AnyPath,
+    new: AnyPath,
+    *,
+    exact: bool = False,
+    outputs: str | Sequence[str] = (),
+    valid_for: str | Sequence[str] = (),
+    seed: int = Settings.seed,
+    driver: str | None = None,
+    timeout: float = Settings.timeout,
+    defines: Values | None = None,
+    include_dirs: Iterable[AnyPath] = (),
+) -> Diff:
+    """Compare two shaders, as paths or as GLSL text, or two folders, as the command does."""
+    from ..project.layers import claimed_domains
+    from ..report.differences import differences_text
+    from ..runner.diffing import Request, diff_paths
+
+    domains = claimed_domains(as_names(valid_for))
+    settings = read_settings(timeout, defines, include_dirs, seed=seed, valid_for=domains)
+    request = Request(settings, [one_driver(driver)], as_names(outputs), bool(exact))
+    with as_file(old) as before, as_file(new) as after:
+        found = diff_paths(shared_pool(), before, after, request)
+    text = differences_text(found, exact)
+    for given, path, name in ((old, before, "<old>"), (new, after, "<new>")):
+        text = text.replace(shown(path), name) if is_text(given) else text
+    return Diff(max(each.exit_status for each in found), text)
+
+
 def verify(
     shader: AnyPath,
     references: Values,
@@ -178,15 +267,27 @@ def _capture(
     driver: str | None,
     settings: Settings,
 ) -> "Capture":
+    arrays = (attributes, uniforms, instances)
+    capture, name = _on_arrays(tasks.capture, shader, arrays, driver, settings)
+    return capture._replace(shader=name)
+
+
+def _on_arrays(
+    task: Callable[..., T],
+    shader: AnyPath,
+    arrays: tuple[Any, Any, Any],
+    driver: str | None,
+    settings: Settings,
+) -> tuple[T, str]:
+    """What a task makes of a shader and the user's arrays, and what messages call the shader."""
     from ..binding.given import read_given
 
-    given = read_given(attributes, uniforms, instances)
+    given = read_given(*arrays)
     worker = shared_pool().worker(one_driver(driver))
     with as_file(shader) as path:
         name = TEXT_NAME if is_text(shader) else shown(path)
         try:
-            capture = worker.call(tasks.capture, path, settings, given, timeout=settings.timeout)
+            return worker.call(task, path, settings, given, timeout=settings.timeout), name
         except HarnessError as error:
             place = f"{name}: " if isinstance(error, DriverError) else ""
             raise type(error)(place + str(error).replace(shown(path), name)) from None
-    return capture._replace(shader=name)

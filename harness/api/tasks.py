@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ..binding.given import Given
     from ..drivers.interface import Driver
     from ..glsl.signatures import Signature
+    from ..reference.evaluator.evaluation import Interval
 
 _FUNCTIONS_KEPT = 256
 # By their pickled spec, source and name, the most recently used last. A process has one driver.
@@ -31,6 +32,19 @@ def capture(
 
     with np.errstate(all="ignore"), open_shader(driver, Target(path), settings) as shader:
         return direct.capture(shader, given)
+
+
+def intervals(
+    driver: "Driver", progress: Progress, path: Path, settings: Settings, given: "Given"
+) -> "tuple[dict[str, Interval], dict[str, str]]":
+    import numpy as np
+
+    from ..binding.intervals import intervals
+    from ..project.opening import open_shader
+    from ..project.target import Target
+
+    with np.errstate(all="ignore"), open_shader(driver, Target(path), settings) as shader:
+        return intervals(shader, given)
 
 
 def open_function(

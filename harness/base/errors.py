@@ -15,6 +15,10 @@ class NoTransformError(HarnessError):
     """The shader has no 3D transform to check, as a full-screen quad has none."""
 
 
+class NoShadersError(HarnessError):
+    """A folder holds no vertex shader."""
+
+
 class QuestionError(HarnessError):
     """The shader runs, but none of its transforms can be checked until its author answers."""
 

@@ -79,7 +79,7 @@ class Declared:
         return setup_for(self.spec, self.module, sources, feeds, given)
 
     def inputs(self, scene: Scene, free: Mapping[str, Array]) -> Inputs:
-        """`free` has values of shape (draw, vertex, element, row, column), or a sampler's texels."""
+        """`free` has texels, and values of shape (draw, vertex, element, row, column)."""
         values, textures = scene_values(scene, self.feeds)
         givens = solve(self.module, self.spec).givens
         inputs = Inputs((scene.count, scene.vertex_count))

@@ -30,17 +30,24 @@ class Capture(NamedTuple):
     packed: set[str]  # the members of blocks that were given as bytes
 
 
-def capture(shader: Shader, given: Given) -> Capture:
+def shape_of_run(shader: Shader, given: Given) -> tuple[int, ...]:
+    """(vertices,) or (instances, vertices)."""
     count = row_count(given.attributes, "vertex")
     shape = (count,) if given.instances is None else (given.instances, count)
     if min(shape) < 1 or prod(shape) > MAX_ROWS:
         found = " × ".join(f"{size:,}" for size in shape)
         raise shader_error(shader, f"there must be from 1 to {MAX_ROWS:,} vertices, not {found}")
+    return shape
+
+
+def capture(shader: Shader, given: Given) -> Capture:
+    shape = shape_of_run(shader, given)
+    count = shape[-1]
     mediump = frozenset(name for name in shader.outputs if is_mediump(shader, name))
     known = {a: name for name, v in shader.outputs.items() for a in aliases(v, shader.module)}
     result = Capture(shown(shader.spec.shader), shape, {}, {}, mediump, known, set())
     inputs = {name: array.astype(np.float32) for name, array in given.by_row().items()}
-    for names in _batches(shader):
+    for names in batches_of(shader):
         feeder = Feeder(shader, shader.link(names))
         draws, received = feeder.draws(given, count)
         inputs |= received
@@ -68,7 +75,7 @@ def is_mediump(shader: Shader, output: str) -> bool:
     return module.is_narrow(output) or module.reads_narrow_texture(output)
 
 
-def _batches(shader: Shader) -> Iterator[list[str]]:
+def batches_of(shader: Shader) -> Iterator[list[str]]:
     batch: list[str] = []
     used = 0
     for name, variable in shader.outputs.items():

@@ -33,6 +33,9 @@ def received(module: Module, program: Program, draws: Draws) -> Inputs:
         pieces.setdefault(module.key(variable.name), []).append(piece_of(module, variable, shaped))
     inputs = Inputs((draws.rows, draws.vertices), {key: whole(own) for key, own in pieces.items()})
     inputs.values["gl_InstanceID"] = np.tile(np.arange(draws.instances), draws.count)[:, None]
+    # All draws share their buffers, so each starts at the vertex where the last one ended.
+    numbers = np.arange(draws.count * draws.vertices).reshape(draws.count, -1)
+    inputs.values["gl_VertexID"] = np.repeat(numbers, draws.instances, axis=0)
     for name, (texels, linear, repeat) in draws.sampled(program.inputs).items():
         texels = np.repeat(texels, draws.instances, axis=0) if len(texels) > 1 else texels
         inputs.images[module.key(name)] = Image(texels, linear, repeat)

@@ -40,6 +40,21 @@ def fix(options: Namespace, pool: Pool) -> int:
     return fix.fix(options, pool)
 
 
+def diff(options: Namespace, pool: Pool) -> int:
+    from ..report.differences import differences_text
+    from ..runner.diffing import Request, diff_paths, diff_revision
+
+    request = Request(settings_of(options), options.driver, options.output, options.exact)
+    if options.git is not None:
+        found = diff_revision(pool, options.git, options.paths or [Path()], request)
+    elif len(options.paths) == 2:
+        found = diff_paths(pool, options.paths[0], options.paths[1], request)
+    else:
+        raise HarnessError("diff takes two files or folders, or else --git and a revision")
+    print(differences_text(found, options.exact))
+    return max(each.exit_status for each in found)
+
+
 def rules(options: Namespace, pool: Pool) -> int:
     from ..rules import manual
     from ..rules.table import rule_names
@@ -121,6 +136,7 @@ def report(options: Namespace, pool: Pool) -> int:
 COMMANDS: dict[str, Callable[[Namespace, Pool], int]] = {
     "check": check,
     "fix": fix,
+    "diff": diff,
     "rules": rules,
     "drivers": drivers,
     "init": init,

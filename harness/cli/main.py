@@ -125,6 +125,19 @@ def _parser() -> argparse.ArgumentParser:
     _add_shader_options(fix)
     _add_run_options(fix)
 
+    diff = command("diff", "show whether two versions of a shader compute the same")
+    diff.usage = "%(prog)s [options] OLD NEW\n       %(prog)s [options] --git REV [PATH ...]"
+    diff.epilog = "Exit status: 0 the same; 1 different; 2 not compared."
+    add = diff.add_argument
+    add("paths", nargs="*", type=Path, metavar="PATH", help="two files or two folders")
+    add("--git", metavar="REV", help="compare the working tree with this revision")
+    add("--exact", action="store_true", help="ask for the same bits, as a depth pre-pass needs")
+    add("--output", action="append", default=[], metavar="NAME", help="compare only this output")
+    add("--seed", type=int, metavar="N", help="for the random inputs (default: 0)")
+    text = "the matrices for which they must agree, such as rigid or similarity"
+    add("--valid-for", action="append", default=[], metavar="DOMAIN", help=text)
+    _add_shader_options(diff)
+
     command("rules", "list the rules, or explain one").add_argument(
         "rule", nargs="?", metavar="RULE"
     )

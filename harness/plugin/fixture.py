@@ -31,6 +31,14 @@ class DriverFixture:
         __tracebackhide__ = True
         return self._call(api.run, arguments, options)
 
+    def evaluate(self, *arguments: Any, **options: Any) -> dict[str, Any]:
+        __tracebackhide__ = True
+        return self._call(api.evaluate, arguments, options)
+
+    def diff(self, *arguments: Any, **options: Any) -> api.Diff:
+        __tracebackhide__ = True
+        return self._call(api.diff, arguments, options)
+
     def verify(self, *arguments: Any, **options: Any) -> dict[str, float]:
         __tracebackhide__ = True
         return self._call(api.verify, arguments, options)

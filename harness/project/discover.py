@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..base.errors import HarnessError, suggest
+from ..base.errors import HarnessError, NoShadersError, suggest
 from ..base.files import read_text, shown
 from ..glsl.hosts import Embedded, embedded_shaders
 from ..spec.document import is_sidecar, spec_comments
@@ -138,7 +138,7 @@ def _nothing_in(folder: Path, passed_over: Counter[str]) -> HarnessError:
         return HarnessError(f"{shown(folder)}: cannot read it: Permission denied")
     counts = ", ".join(f"{reason}: {count}" for reason, count in passed_over.items())
     aside = f" (passed over: {counts})" if counts else ""
-    return HarnessError(f"{shown(folder)}: no vertex shaders here, so nothing to check{aside}")
+    return NoShadersError(f"{shown(folder)}: no vertex shaders here, so nothing to check{aside}")
 
 
 def missing_file(path: Path) -> HarnessError:

@@ -13,7 +13,7 @@ _NO_FETCHING = {"GIT_NO_LAZY_FETCH": "1", "GIT_ALLOW_PROTOCOL": ""}
 _IGNORED = ("ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory")
 
 
-class _NoAnswerError(Exception):
+class NoAnswerError(Exception):
     """Git is not installed, or it refused."""
 
 
@@ -54,7 +54,7 @@ class GitIgnore(NamedTuple):
     def _asked(cls, folder: Path, tree: Path) -> "GitIgnore":
         try:
             names = _ignored_names(folder.resolve(), tree.resolve())
-        except _NoAnswerError as error:
+        except NoAnswerError as error:
             return cls(frozenset(), problem=str(error))
         if names is None:
             return cls()
@@ -95,10 +95,14 @@ def _repository(tree: Path) -> Iterator[tuple[str, ...]]:
             _git(Path(empty), "init", "--quiet", "--bare", "--template=")
             yield f"--git-dir={empty}", f"--work-tree={tree}"
     except OSError as error:
-        raise _NoAnswerError(f"no temporary folder: {error.strerror}") from None
+        raise NoAnswerError(f"no temporary folder: {error.strerror}") from None
 
 
 def _git(folder: Path, *arguments: str) -> list[str]:
+    return [os.fsdecode(name) for name in git_output(folder, *arguments).split(b"\0") if name]
+
+
+def git_output(folder: Path, *arguments: str, given: bytes = b"") -> bytes:
     import subprocess  # only now, since a run on named files never asks
 
     # In a hook, git's variables point at one repository, which need not be this one.
@@ -110,17 +114,17 @@ def _git(folder: Path, *arguments: str) -> list[str]:
     try:
         done = subprocess.run(
             ["git", "-C", str(folder), *_NO_MONITOR, *arguments],
-            stdin=subprocess.DEVNULL,
+            input=given,
             capture_output=True,
             env=environment | _NO_FETCHING,
             timeout=_TIMEOUT_SECONDS,
         )
     except FileNotFoundError:
-        raise _NoAnswerError("it is not installed") from None
+        raise NoAnswerError("it is not installed") from None
     except OSError as error:
-        raise _NoAnswerError(error.strerror) from None
+        raise NoAnswerError(error.strerror) from None
     except subprocess.TimeoutExpired:
-        raise _NoAnswerError(f"it took over {_TIMEOUT_SECONDS} s") from None
+        raise NoAnswerError(f"it took over {_TIMEOUT_SECONDS} s") from None
     if done.returncode not in (0, 1):  # check-ignore gives 1 for "no"
-        raise _NoAnswerError(done.stderr.decode(errors="replace").strip().partition("\n")[0])
-    return [os.fsdecode(name) for name in done.stdout.split(b"\0") if name]
+        raise NoAnswerError(done.stderr.decode(errors="replace").strip().partition("\n")[0])
+    return done.stdout

@@ -21,6 +21,7 @@ class Change:
     cause: str = ""  # what else differs: the shader, the driver or the inputs
     text: str = ""  # what happened, where it is not to one cell; `new` then only names the place
     ulps: float = 0  # the size of a drift, if it is known
+    judgement: str = ""  # of a drift between two runs of one shader: whether GLSL allows it
 
     @property
     def result(self) -> Result:
@@ -152,6 +153,7 @@ class CheckPair:
             ulps = was.distance(now) if was.comparable(now) else 0
             for change in changes:
                 change.ulps = ulps
+                change.judgement = "" if self._edited else _judgement(was, now)
 
     def _cause(self, other_inputs: bool = False, *measured: Result | Sample) -> str:
         differ = {
@@ -166,6 +168,15 @@ class CheckPair:
         else:
             cause = "same driver" if self._edited is None else "same shader, same driver"
         return f"{cause}; it is flaky" if any(each.flaky for each in measured) else cause
+
+
+def _judgement(old: Sample, new: Sample) -> str:
+    outside = [name for name, each in (("old", old), ("new", new)) if each.standing == "outside"]
+    if outside:
+        return f"the {' and the '.join(outside)} {'are' if outside[1:] else 'is'} outside what GLSL allows"
+    if new.standing == "inside":
+        return "GLSL allows both" if old.standing else "GLSL allows the new"
+    return ""
 
 
 def _was_edited(old: Check | None, new: Check | None) -> bool | None:

@@ -1,6 +1,7 @@
 """Which driver is the odd one out, as text."""
 
 import math
+from collections import Counter
 
 from ..record.agreement import UNSIZED, Disagreement, disagreements, odd_counts
 from ..record.results import Record
@@ -33,10 +34,27 @@ def agreement_summary(record: Record, found: list[Disagreement]) -> list[str]:
         count = f"{bits:,} more" if verdicts else plural(bits, "shader")
         opening += f", and differ in the bits of {count}"
     lines = [f"The drivers {opening}."]
+    lines += _standing(record, found)
     for driver, counts in odd_counts(found).items():
         ways = zip(("its verdict", "its bits"), counts, strict=True)
         how = " and ".join(f"by {way} on {plural(n, 'shader')}" for way, n in ways if n)
         lines.append(f"{driver} is the odd one out {how}.")
+    return lines
+
+
+def _standing(record: Record, found: list[Disagreement]) -> list[str]:
+    """What the evaluator makes of the differences."""
+    outside = Counter(
+        c.driver for c in record.checks if any(s.standing == "outside" for s in c.samples)
+    )
+    lines = [
+        f"{driver} is outside what GLSL allows on {plural(n, 'shader')}."
+        for driver, n in outside.items()
+    ]
+    standings = ({s.standing for c in each.checks.values() for s in c.samples} for each in found)
+    if allowed := sum(each == {"inside"} for each in standings):
+        where = "" if allowed == len(found) else f" in {plural(allowed, 'shader')}"
+        lines.append(f"GLSL allows the differences{where}.")
     return lines
 
 

@@ -95,6 +95,8 @@ def _drift_details(group: list[Change]) -> str:
         text += f" for {', '.join(str(change.result.output) for change in group)}"
     if ulps := max(change.ulps for change in group):
         text += f", {distance_text(ulps)}"
+    if judgements := sorted({change.judgement for change in group} - {""}):
+        text += f"; {judgements[-1]}"
     if first.old and first.old.status == first.result.status:
         old = max(change.old.ratio or 0 for change in group if change.old)
         new = max(change.result.ratio or 0 for change in group)

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from textwrap import indent
 
+from ..record.agreement import disagreements
 from ..record.results import VERDICTS, Check, Record
 from ..rules.table import ERROR
+from .agreement import agreement_summary
 from .colour import painted, wants_colour
 from .summary import outcome_of, summary
 from .validity import validity_map
@@ -61,7 +63,8 @@ def run_text(record: Record, verbose: bool = False, *, colour: bool = False) -> 
         blocks = [shader_text(checks) for checks in shaders]
     else:
         blocks = [*brief_findings(record.checks), *problems(record.checks), _listing(shaders)]
-    blocks.append("\n".join([*driver_lines(record), summary(record)]))
+    agreement = agreement_summary(record, disagreements(record))
+    blocks.append("\n".join([*driver_lines(record), *agreement, summary(record)]))
     text = printable("\n\n".join(filter(None, blocks)))
     return painted(text) if colour else text
 

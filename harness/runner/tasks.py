@@ -3,7 +3,7 @@
 The parent imports this module to name a task, so each task imports its heavy modules itself.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ..base.settings import Settings
     from ..drivers.interface import Driver
     from ..project.target import Target
+    from ..record.differences import Difference
     from ..record.results import Check
 
 Progress = Callable[[float], None]
@@ -28,6 +29,18 @@ def write_spec(driver: "Driver", progress: Progress, path: Path, settings: "Sett
     from . import outcome
 
     return outcome.write_spec(driver, progress, path, settings)
+
+
+def diff_shaders(
+    driver: "Driver",
+    progress: Progress,
+    sides: "Sequence[tuple[Target, Settings]]",
+    outputs: Sequence[str],
+    exact: bool,
+) -> "Difference":
+    from . import pairs
+
+    return pairs.diff_shaders(driver, progress, sides, outputs, exact)
 
 
 def list_devices(driver: "Driver", progress: Progress) -> list[bool]:

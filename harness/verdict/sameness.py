@@ -1,6 +1,5 @@
 """Whether two runs are the same: the one comparison, which the evaluator bounds."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -37,16 +36,4 @@ def evaluated(shader: Shader, inputs: Inputs, max_steps: int = MAX_STEPS) -> Eva
 
 def run_of(evaluation: Evaluation, name: str, size: int | None = None) -> Run:
     """An output, by the shader's name for it, with its components in the order that GL has."""
-    key = re.sub(r"\[\d+\]", "", name)
-    if key not in evaluation.outputs:
-        shape = (size or 1, *evaluation.cases)
-        return Run(np.full(shape, np.nan), np.full(shape, np.inf))
-    datum = evaluation.outputs[key]
-    indices = tuple(map(int, re.findall(r"\[(\d+)\]", name)))
-
-    def listed(array: Array) -> Array:
-        array = np.broadcast_to(array, (*datum.numbers.shape, *evaluation.cases))[indices]
-        array = array.swapaxes(-3, -4) if datum.type.columns > 1 else array
-        return array.reshape(-1, *evaluation.cases)[:size]
-
-    return Run(listed(datum.numbers.mid), listed(np.fmin(datum.numbers.doubt, np.inf)))
+    return Run(*evaluation.listed(name, size))

@@ -150,14 +150,20 @@ def _ordinary_cases(lapse: Lapse, evaluation: Evaluation, module: Module) -> Arr
         )
 
     visits, lapses = by_host(evaluation.visits[lapse.node])[:-1], by_host(lapse.cases)[:-1]
+    node = lapse.node
+    array = (
+        node.operands[0]
+        if isinstance(node, Expression) and lapse.rule == "index-out-of-range"
+        else None
+    )
+    if array and any(None in each.type.dimensions for each in module.flow.values.get(array, ())):
+        return np.zeros(evaluation.cases, bool)  # the host decides how long it is
     if visits.sum() >= _MIN_HOSTS and (lapses == visits).all():
         return lapse.cases
-    if lapse.rule == "index-out-of-range" and isinstance(lapse.node, Expression):
+    if array:
         # A mesh may name any element, so what is read beside the last one must be there too.
         is_last = np.repeat([host.names_last_elements for host in _HOSTS], _DRAWS)[:, None]
-        return np.asarray(
-            lapse.cases & is_last & evaluation.ends[module.text(lapse.node.operands[0])]
-        )
+        return np.asarray(lapse.cases & is_last & evaluation.ends[module.text(array)])
     return np.zeros(evaluation.cases, bool)
 
 

@@ -1,5 +1,6 @@
 """What came of evaluating a shader."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -49,14 +50,23 @@ class Evaluation:
     ways: dict[Way, bool] = field(default_factory=dict)  # whether some case went that way
     gaps: dict[str, Expression | Statement] = field(default_factory=dict)  # what it cannot evaluate
 
-    def interval(self, key: str) -> Interval:
-        """With the output's own axes, and then the draw and the vertex."""
-        numbers = self.outputs[key].numbers
-        shape = (*numbers.shape, *self.cases)
-        is_open = ~np.isfinite(numbers.mid + numbers.rad)
-        low = np.where(is_open, -np.inf, numbers.mid - numbers.doubt)
-        high = np.where(is_open, np.inf, numbers.mid + numbers.doubt)
-        return Interval(np.broadcast_to(low, shape), np.broadcast_to(high, shape))
+    def listed(self, name: str, size: int | None = None) -> tuple[Array, Array]:
+        """An output's values and their radii, as (component, draw, vertex), in GL's order.
+
+        The radius is infinite where nothing is known, and the value NaN where it is undefined.
+        """
+        key = re.sub(r"\[\d+\]", "", name)
+        if key not in self.outputs:
+            shape = (size or 1, *self.cases)
+            return np.full(shape, np.nan), np.full(shape, np.inf)
+        datum, indices = self.outputs[key], tuple(map(int, re.findall(r"\[(\d+)\]", name)))
+
+        def flat(array: Array) -> Array:
+            array = np.broadcast_to(array, (*datum.numbers.shape, *self.cases))[indices]
+            array = array.swapaxes(-3, -4) if datum.type.columns > 1 else array
+            return array.reshape(-1, *self.cases)[:size]
+
+        return flat(datum.numbers.mid), flat(np.fmin(datum.numbers.doubt, np.inf))
 
     def is_undefined(self, key: str) -> Array:
         """The cases in which a component that was written has no value or no bound."""

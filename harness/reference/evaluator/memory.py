@@ -30,7 +30,7 @@ class State(NamedTuple):
 
 
 def merged(first: State | None, second: State | None) -> State | None:
-    """Where two ways meet. A case near a branch has gone both ways, and may have either's values."""
+    """Where two ways meet. A case near a branch has gone both, and may have either's values."""
     if first is None or second is None:
         return first or second
     variables = {

@@ -174,7 +174,7 @@ class _Executor(Expressions):
         memory, before, outer = (
             self.memory,
             self.memory.now,
-            self._left["break"] if "break" in self._left else None,
+            self._left.get("break"),
         )
         labels = [case.expressions[0] for case in cases]
         tests = [
