@@ -72,7 +72,11 @@ class Declared:
     def setup(self, *others: "Declared") -> Setup:
         """What a scene must hold for this shader, and for any others that are to share it."""
         sources = {k: s for each in (*others, self) for k, s in each.sources.items()}
-        feeds = [feed for each in (*others, self) for feed in each.feeds]
+        # Of two arrays with one name, the shorter says how far a joint may count.
+        by_length = sorted(
+            (f for each in (*others, self) for f in each.feeds), key=lambda f: -f.variable.length
+        )
+        feeds = list({(feed.variable.name, feed.element): feed for feed in by_length}.values())
         given = given_quantities(self.spec, self.sources.items())
         for other in others:
             given = given_quantities(other.spec, other.sources.items()) | given

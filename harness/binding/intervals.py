@@ -15,7 +15,8 @@ from .received import received
 def intervals(shader: Shader, given: Given) -> tuple[dict[str, Interval], dict[str, str]]:
     """Each output, shaped as `run` gives it; and where each thing is that cannot be evaluated."""
     shape, module = shape_of_run(shader, given), shader.module
-    found, gaps = {}, {}
+    found: dict[str, Interval] = {}
+    gaps: dict[str, str] = {}
     for names in batches_of(shader):
         program = shader.link(names)
         draws, _ = Feeder(shader, program).draws(given, shape[-1])

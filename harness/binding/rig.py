@@ -81,6 +81,14 @@ class Rig:
                 captured[name] = np.concatenate([values, captured[name][count:]])
         return captured
 
+    def draws(self, scene: Scene, extra: Iterable[Feed] = ()) -> tuple[Draws, Instancing]:
+        """What `run` sends to the driver."""
+        feeds = gathered([*self.feeds, *self.defaults, *extra])
+        instancing = self._instance_arrays.instancing(feeds)
+        return scene_draws(
+            scene, feeds, self.program.blocks, self.spec.upload, instancing
+        ), instancing
+
     def _run(
         self, scene: Scene, feeds: list[Feed], instancing: Instancing, count: int
     ) -> dict[str, Array]:

@@ -32,7 +32,7 @@ class Revision(NamedTuple):
 
 @contextmanager
 def checked_out(revision: str, within: Path) -> Iterator[Revision]:
-    """Git's own checkout would run the filters and hooks that a repository names, so it is not used."""
+    """Not by git's own checkout, which would run the filters that a repository names."""
     folder = next(each for each in (within.absolute(), *within.absolute().parents) if each.is_dir())
     try:
         tree = Path(

@@ -173,7 +173,8 @@ class CheckPair:
 def _judgement(old: Sample, new: Sample) -> str:
     outside = [name for name, each in (("old", old), ("new", new)) if each.standing == "outside"]
     if outside:
-        return f"the {' and the '.join(outside)} {'are' if outside[1:] else 'is'} outside what GLSL allows"
+        verb = "are" if outside[1:] else "is"
+        return f"the {' and the '.join(outside)} {verb} outside what GLSL allows"
     if new.standing == "inside":
         return "GLSL allows both" if old.standing else "GLSL allows the new"
     return ""

@@ -13,6 +13,7 @@ from ..model.stages import STAGES, SUBJECTS
 from ..scenes.scene import Scene
 from ..scenes.vertices import unit
 from ..spec.model import Spec
+from .sameness import Rounding
 
 # Vectors of shape (3, draw, vertex) by kind: position, normal, tangent, bitangent, direction.
 Mesh = Mapping[str, Array]
@@ -28,8 +29,6 @@ _MADE_FROM = {
     "tangent": _FRAME,
     "bitangent": _FRAME,
 }
-# They surround a point, so a branch that is close to it on any side is crossed.
-_TETRAHEDRON = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) * [1, 0.83, 0.71]
 
 
 def baked_space(spec: Spec) -> str:
@@ -48,6 +47,7 @@ class Baking:
         self.names, self.space = scene.setup.between("object", space), space
         self.scene = scene = _without_blending(scene)
         self.scene = self.with_matrices({name: scene.matrices[name] for name in self.names})
+        self.rounding = Rounding(rig, self.scene)
         earlier = ("object", "world") if space == "view" else ("object",)
         self.given = {kind for kind, q in rig.given.items() if q.space in earlier}
         self.kinds = {made for kind in self.given for made in _MADE_FROM.get(kind, ())}
@@ -82,11 +82,6 @@ class Baking:
     def size(self) -> Array:
         """The root mean square of the matrix's scale factors."""
         return np.asarray(np.sqrt((self.linear**2).sum(axis=(0, 1)) / 3))
-
-    @cached_property
-    def loss(self) -> Array:
-        """How many times a rounding grows in an inverse by cofactors: 1 for a rotation."""
-        return np.asarray(self.size**3 / np.abs(determinant(self.linear)))
 
     @property
     def is_rigid(self) -> bool:
@@ -124,23 +119,6 @@ class Baking:
             if STAGES[name].branch == "previous" and STAGES[name].replaces in matrices
         }
         return self.scene.altered(matrices={**matrices, **previous})
-
-    def nudged(self, mesh: Mesh, step: float | Array) -> Iterator[Mesh]:
-        """Meshes around this one, as far off as roundings of size `step` could put it."""
-        reach = {kind: length(vectors) for kind, vectors in mesh.items()}
-        if "position" in mesh:
-            # The shader may be given view * model, which is rounded as a whole.
-            camera = length(components_first(self.scene.matrices["view"])[:3, 3])
-            extent = self.size * (length(self.original["position"]) + 1)
-            reach["position"] = extent + length(self.translation) + camera
-        for turn in range(len(_TETRAHEDRON)):
-            # Each kind goes round in its own order, so that their effects do not cancel.
-            yield {
-                kind: mesh[kind]
-                + np.roll(_TETRAHEDRON[(turn + index) % 4], index)[:, None, None]
-                * (step * self.loss * reach[kind])
-                for index, kind in enumerate(sorted(mesh))
-            }
 
     def frame_at(self, vertices: Array) -> tuple[Array, Array, Array]:
         """What the matrix makes of the surface at one vertex of each draw.

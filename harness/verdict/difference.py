@@ -27,7 +27,7 @@ from ..scenes.scene import Scene
 from ..spec.model import EVERY, Spec
 from .cases_shown import Case, inputs_shown, numbers_shown
 from .law import batches
-from .sameness import Run, apart, evaluated, run_of
+from .sameness import Run, apart, evaluated, run_of, turned
 
 _DRAWS, _VERTICES = 8, 16  # for each family of each matrix
 _MAX_ROUNDS = 6  # of new values, while some branch has not been reached
@@ -82,7 +82,9 @@ def compare_shaders(
     for pair in (pair for pair in pairs if not wanted or set(pair) & set(wanted)):
         output = comparison.judged(pair, trials)
         if exact and output.verdict == "same" and (bits := comparison.other_bits(pair)):
-            output = replace(output, verdict="different", lines=[bits])
+            output = OutputDifference(
+                output.name, "different", new.shader.place_of_write(pair[1]), bits
+            )
         found.outputs.append(output)
     found.unreached = list(dict.fromkeys(comparison.unreached(trials)))
     return found
@@ -139,6 +141,8 @@ class _Comparison:
         agreeing = {family for _, family in self.turns} - {family for _, family in failing}
         only_for = in_words(agreeing) if {"pose", "rotation", "translation"} <= agreeing else []
         lines = self._example(pair, failing[0], trials)
+        if kinds[0].name == "vec3" and not any(turned(*trial.runs(pair)).any() for trial in trials):
+            lines.insert(0, "It keeps its direction, and only its length differs.")
         return OutputDifference(name, "different", self._place(pair), lines, only_for)
 
     def _without_a_difference(
@@ -165,8 +169,8 @@ class _Comparison:
         )
         return OutputDifference(name, "not compared", self._place(pair), [why])
 
-    def other_bits(self, pair: tuple[str, str]) -> str:
-        """A sentence, if the driver's results are not the same to the last bit."""
+    def other_bits(self, pair: tuple[str, str]) -> list[str]:
+        """An example, if the driver's results are not the same to the last bit."""
         scene, runs = self._scene(self.seed), []
         for (shader, _), declared, key in zip(self.sides, self.declared, pair, strict=True):
             [name] = (name for name in shader.outputs if shader.module.key(name) == key)
@@ -175,13 +179,16 @@ class _Comparison:
             runs.append(rig.run(scene, random_feeds(rig))[name])
         differs = (runs[0].view(np.uint32) != runs[1].view(np.uint32)).any(axis=2)
         if not differs.any():
-            return ""
+            return []
         case = np.unravel_index(differs.argmax(), differs.shape)
         old, new = (numbers_shown(run.transpose(2, 0, 1), case, 9) for run in runs)
-        return f"It is the same within rounding, but its bits differ in {differs.mean():.0%} of the cases, as {old} and {new}."
+        what = (
+            f"It is the same within rounding, but has other bits in {differs.mean():.0%} of cases."
+        )
+        return [what, f"old   {old}", f"new   {new}"]
 
     def _scene(self, seed: int) -> Scene:
-        posed = {subject: family for subject, family in self.turns[::-1]}
+        posed = dict(self.turns[::-1])
         posed |= {subject: family for subject, family in self.turns if family == "pose"}
         turns = tuple(posed | {subject: family} for subject, family in self.turns)
         part = Part(0, 0, _DRAWS * len(turns), _VERTICES)

@@ -38,7 +38,7 @@ def sample_outputs(shader: Shader, seed: int) -> tuple[list[Sample], list[Findin
 
     Each is held to its interval, and one that lies outside gets a warning.
     """
-    module, samples, warnings = shader.module, [], []
+    module, samples, warnings = shader.module, [], list[Finding]()
     inputs = _digest(module, seed)
     for batch in batches(shader):
         outputs, held = _run(shader, batch, seed, module)

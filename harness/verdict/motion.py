@@ -4,7 +4,7 @@ The model becomes G·model and the view becomes view·G⁻¹. Each uniform vecto
 direction or not at all, and the law holds if it does for one such choice.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
 from itertools import islice, product
@@ -109,10 +109,6 @@ class _Motion(Baking):
         self._scene_inputs = [q for q in rig.given.values() if KINDS[q.kind].of_scene]
         if not self._placing:  # then the mesh itself is in the world
             self.kinds = {"position", "normal", "tangent"} & {*rig.given, "position"}
-
-    def nudged(self, mesh: Mesh, step: float | Array) -> Iterator[Mesh]:
-        """The nudges are measured in the world, and this mesh has yet to be scaled."""
-        return super().nudged(mesh, step / self.size if self._placing else step)
 
     def at_rest(self, mesh: Mesh, kept: Array | None = None) -> Scene:
         scene, back = self.scene, np.linalg.inv(_G)

@@ -1,10 +1,9 @@
 """Judging an output against the same shader's output on a baked mesh.
 
-No formula bounds the difference, so each case's sensitivity is measured, by nudging the mesh.
+The evaluator says how far rounding may take the two runs apart.
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,46 +11,33 @@ from ..base.arrays import Array
 from ..binding.outputs import Output
 from ..binding.rig import Rig, select
 from ..scenes.scene import Scene
-from .baking import Baking, Mesh, dot, from_columns, length, with_unit_frame
+from .baking import Baking, Mesh, dot, from_columns, with_unit_frame
 from .judge import Judgement
 from .mesh_use import MeshUse
+from .sameness import Rounding
 
-
-class Tolerance(NamedTuple):
-    """How closely two runs must agree at one precision. All are shares of a value's size."""
-
-    floor: float  # runs that are this close agree, with no need to measure sensitivity
-    step: float  # of a nudge
-    widest: float  # a wider bound means a branch, a texel's edge or noise: inconclusive
-
-
-# A step is 64 roundings at highp and 2 at mediump. Mistakes are degrees off, so 2⁻⁶ at the least.
-_TOLERANCES = {False: Tolerance(2**-12, 2**-17, 2**-4), True: Tolerance(2**-7, 2**-9, 2**-2)}
-# Four nudges may all fall short of the steepest direction.
-_MARGIN = 8
+# All by whether the output is computed at mediump, and as shares of a value's size.
+# Runs that are this close agree: the scenes' rotations are themselves only rounded.
+_FLOOR = {False: 2**-12, True: 2**-7}
+# A wider bound means a branch, a texel's edge or noise, and such a case is inconclusive.
+WIDEST = {False: 2**-4, True: 2**-2}
 # Of the floor: a component that should be 0 still holds the rounding of its larger neighbours.
 _SPILL = 2**-8
-# Where so many of a draw's cases jump, as in a hash, the others stayed put only by chance.
-_NOISY_SHARE = 0.25
 _UNCLEAR_SHARE = 1 / 16
-# Beyond this scale or its reciprocal, the squared length of a cofactor normal leaves mediump.
-_MEDIUMP_SCALE = 8
-# A matrix entry beyond this may be infinite at mediump, and spoil even what it is 0 times.
-_MEDIUMP_RANGE = 2**14
 
 
 class Twin:
-    """The shader run on one baked mesh. The nudged runs are made only if they are needed."""
+    """The shader run on one baked mesh. It is evaluated too, but only if the runs differ."""
 
     def __init__(self, rig: Rig, baking: Baking, mesh: Mesh, kept: Array | None = None) -> None:
-        self.rig, self.baking, self.mesh, self.kept = rig, baking, mesh, kept
-        self.captured = rig.run(baking.at_rest(mesh, kept))
-        self._nudged: dict[float, list[dict[str, Array]]] = {}
+        self.rig, self.baking = rig, baking
+        self.scene = baking.at_rest(mesh, kept)
+        self.captured = rig.run(self.scene)
 
     def judge(self, actual: Array, output: Output) -> Judgement:
         """`actual` is the output on the scene itself."""
         ratio, bound, size = self.compare(actual, output)
-        widest = _TOLERANCES[output.precision.narrow].widest
+        widest = WIDEST[output.precision.narrow]
         expected = select(self.captured, output)
         # A constant obeys any law, and so shows nothing. Nor does NaN.
         along = 2 if expected.shape[2] > 1 else 1
@@ -66,37 +52,19 @@ class Twin:
 
     def compare(self, actual: Array, output: Output) -> tuple[Array, Array, Array]:
         """For each component: error over bound, or 0 where that tells nothing; bound; and size."""
-        floor, step, widest = _TOLERANCES[output.precision.narrow]
         expected = select(self.captured, output)
         error = np.abs(actual - expected)
         size = typical_size(expected, actual)
-        bound = floor * (size + _SPILL * size.max(axis=0))
-        apart = ~(error <= bound) & np.isfinite(expected)
-        if apart.any():
-            moved = [np.abs(select(run, output) - expected) for run in self._runs(step)]
-            wider = bound + _MARGIN * np.nan_to_num(np.max(moved, axis=0), nan=np.inf)
-            jumps = wider > widest * size + bound
-            noisy = jumps.mean(axis=2, keepdims=True) > _NOISY_SHARE
-            unsure = jumps | noisy | self._out_of_range(actual, output)
-            bound = np.where(apart, np.where(unsure & ~(error <= wider), np.inf, wider), bound)
+        bound = _FLOOR[output.precision.narrow] * (size + _SPILL * size.max(axis=0))
+        if (differs := ~(error <= bound) & np.isfinite(expected)).any():
+            radii = (rounding.of(output) for rounding in (self._rounding, self.baking.rounding))
+            bound = np.where(differs, sum(radii, bound), bound)
         ratio = np.fmin(error / (bound + output.precision.tiny), np.inf)  # NaN becomes infinity
         return np.where(np.isfinite(expected) & np.isfinite(bound), ratio, 0), bound, size
 
-    def _runs(self, step: float) -> list[dict[str, Array]]:
-        if step not in self._nudged:
-            meshes = self.baking.nudged(self.mesh, step)
-            self._nudged[step] = [self.rig.run(self.baking.at_rest(m, self.kept)) for m in meshes]
-        return self._nudged[step]
-
-    def _out_of_range(self, actual: Array, output: Output) -> Array:
-        """Where the transform itself may be lost to rounding or to overflow."""
-        _, step, widest = _TOLERANCES[output.precision.narrow]
-        lost = ~(step * self.baking.loss < widest)
-        if output.precision.narrow:
-            extreme = np.abs(np.log(self.baking.size)) > np.log(_MEDIUMP_SCALE)
-            extreme |= length(self.baking.translation) > _MEDIUMP_RANGE
-            return np.asarray(lost | extreme | ~np.isfinite(actual))
-        return np.asarray(lost)
+    @cached_property
+    def _rounding(self) -> Rounding:
+        return Rounding(self.rig, self.scene)
 
 
 class Twins:
@@ -146,7 +114,7 @@ class Twins:
         bake only how it leans the normal over. So they leave lengths and handedness to the shader.
         """
         cases = np.arange(len(vertices)), vertices
-        widest = _TOLERANCES[output.precision.narrow].widest
+        widest = WIDEST[output.precision.narrow]
         along, across, up = self.baking.frame_at(vertices)
 
         def fails(x: Array, y: Array, z: Array) -> tuple[Array, Array]:

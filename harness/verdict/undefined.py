@@ -110,7 +110,12 @@ def _scene(declared: Declared, spec: Spec) -> Scene:
 def _values(variable: Variable, rng: Generator, indexed_length: int) -> Array:
     """Each host keeps its values for all of its draws."""
     base, rows, columns = variable.type
-    shape = (_VERTICES if variable.attribute else 1, variable.length, rows, columns)
+    shape: tuple[int, ...] = (
+        _VERTICES if variable.attribute else 1,
+        variable.length,
+        rows,
+        columns,
+    )
     shape = (*TEXELS.get(variable.type.texture or "", (1,)), 4) if variable.type.opaque else shape
     shares, values = np.zeros(shape), []
     for host in _HOSTS:
@@ -198,7 +203,7 @@ def _partly_written(evaluation: Evaluation, module: Module) -> Iterator[Undefine
         is_for_the_host_to_cut = key.startswith("gl_") and key != "gl_Position"
         if datum.unwritten is None or not datum.type.is_vector or is_for_the_host_to_cut:
             continue
-        never = datum.unwritten.all(axis=(1, 2))
+        never = datum.unwritten.min(axis=(1, 2))
         span = module.place_of_write(key)
         if never.any() and not never.all() and span:
             letters = "".join(

@@ -84,7 +84,7 @@ WRONG = {
     "object-space normal": (
         SCALAR,
         "vec3 l = normalize(lightPos - P);\nfloat d = dot(normal, l);\nresult = d * 0.5;",
-        ("mixed-spaces", "dot(normal, l)"),
+        ("missing-matrix", "dot(normal, l)"),
     ),
     "no translation": (
         SCALAR,

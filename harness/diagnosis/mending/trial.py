@@ -22,6 +22,7 @@ from ...spec.model import Constant
 from ...verdict.claims import Claims
 from ...verdict.judge import Judgement
 from ...verdict.law import batches
+from ...verdict.sameness import Rounding, Run, apart, as_directions
 from ...verdict.survey import Survey, law_of
 from ..goals import Place
 from .supplied import for_edited
@@ -30,10 +31,6 @@ _DRAWS, _VERTICES = 3, 24  # for each claimed family of each subject
 _MAX_BLOCKS = 3
 # Here a vector's length has one meaning. Far from the origin, rounding would hide a change.
 _KEEP_LENGTHS = set(families_in(["orthogonal"])) - {"far"}
-# Of a value's size: far above rounding, and far below what any lost term does.
-_TOLERANCE, _MEDIUMP_TOLERANCE = 1e-3, 5e-2
-# A case at the very edge of a branch or of a texel may fall either way.
-_STRAYS = 0.005
 
 Failure = tuple[str, Place]  # an output's key, and where it fails
 
@@ -119,25 +116,23 @@ class Trial:
             : 1 + at_rest_too
         ]
         before, after = (self._capture(each, scenes) for each in (original, shader))
-        tolerance = _MEDIUMP_TOLERANCE if original.stages.version.es else _TOLERANCE
         for name in after[0]:
-            old, new = (runs[0][name].astype(float) for runs in (before, after))
-            if self._is_harmed(original.outputs[name], old, new, tolerance):
+            if self._is_harmed(original.outputs[name], before[0][name], after[0][name]):
                 return False
-            if at_rest_too and _differs(before[1][name], after[1][name], True, tolerance):
+            if at_rest_too and _differs(before[1][name], after[1][name], np.ones((1, 1), bool)):
                 return False
         return True
 
-    def _is_harmed(self, variable: Variable, old: Array, new: Array, tolerance: float) -> bool:
+    def _is_harmed(self, variable: Variable, old: Run, new: Run) -> bool:
         name, rows = variable.name, variable.type.rows
-        if _differs(old, new, self._right(name, old.shape[2]) & self._in(set()), tolerance):
+        if _differs(old, new, self._right(name, len(old.values)) & self._in(set())):
             return True
         # Under a uniform scale, a normal's length is a matter of convention; nothing else is.
         kinds = {o.claim.kind for o in self.survey.rig.outputs if o.variable.name == name}
         if name != "gl_Position" and not kinds and rows >= 3:
             old, new = _directions(old, rows), _directions(new, rows)
         scaled = self._all_right[:, None] & self._in({"uniform-scale"})
-        return kinds <= {"position"} and _differs(old, new, scaled, tolerance)
+        return kinds <= {"position"} and _differs(old, new, scaled)
 
     def _in(self, families: set[str]) -> Array:
         """The draws whose matrices are all orthogonal or of these families; of shape (draw, 1)."""
@@ -165,17 +160,19 @@ class Trial:
         at_rest = make_scene(setup, seed, cell._replace(turns=({},)), part._replace(matrices=4))
         return [make_scene(setup, seed, cell, part), at_rest.with_matrices({})]
 
-    def _capture(self, shader: Shader, scenes: list[Scene]) -> list[dict[str, Array]]:
+    def _capture(self, shader: Shader, scenes: list[Scene]) -> list[dict[str, Run]]:
         spec = for_edited((self.survey.law or self.survey.rig).spec, shader)
         spec = replace(spec, outputs={}, geometry="")
-        captured: list[dict[str, Array]] = [{} for _ in scenes]
+        captured: list[dict[str, Run]] = [{} for _ in scenes]
         for batch in batches(shader):
             rig = Rig(spec, shader, batch)
-            free = [
-                feed._replace(source=RANDOM) for feed in rig.feeds if self._is_free(feed, shader)
-            ]
+            free = [f._replace(source=RANDOM) for f in rig.feeds if self._is_free(f, shader)]
+            feeds = [*random_feeds(rig), *free]
             for own, scene in zip(captured, scenes, strict=True):
-                own |= rig.run(scene, [*random_feeds(rig), *free])
+                rounding = Rounding(rig, scene, feeds)
+                for name, values in rig.run(scene, feeds).items():
+                    radius = rounding.of_variable(shader.outputs[name])
+                    own[name] = Run(values.transpose(2, 0, 1).astype(float), radius)
         return captured
 
     def _is_free(self, feed: Feed, shader: Shader) -> bool:
@@ -184,17 +181,19 @@ class Trial:
         return is_number and shader.module.key(feed.variable.name) not in self._held
 
 
-def _directions(values: Array, rows: int) -> Array:
+def _directions(run: Run, rows: int) -> Run:
     """Each vector's first three components at unit length."""
-    vectors = values.reshape(*values.shape[:2], -1, rows).copy()
-    vectors[..., :3] /= np.linalg.norm(vectors[..., :3], axis=-1, keepdims=True)
-    return vectors.reshape(values.shape)
+    values, radius = run.values.copy(), run.radius.copy()
+    for start in range(0, len(values), rows):
+        own = slice(start, start + 3)
+        values[own], radius[own] = as_directions(Run(values[own], radius[own]))
+    return Run(values, radius)
 
 
-def _differs(old: Array, new: Array, where: Array | bool, tolerance: float) -> bool:
-    """`old` and `new` are of shape (draw, vertex, component), and `where` of (draw, component)."""
-    compared = np.isfinite(old) & np.broadcast_to(where, old.shape[::2])[:, None, :]
-    size = np.where(np.isfinite(old), np.abs(old), 0).max(axis=2, keepdims=True)
-    size = size + size.mean(axis=1, keepdims=True)
-    apart = compared & ~(np.abs(new - old) <= tolerance * size)
-    return bool(apart.any(axis=2).sum() > _STRAYS * compared.any(axis=2).sum())
+def _differs(old: Run, new: Run, where: Array) -> bool:
+    """`where` is of shape (draw, component). A change that nothing bounds counts as one."""
+    compared = np.isfinite(old.values) & where.T[..., None]
+    is_lost = ~np.isfinite(new.values) & old.is_known
+    has_no_bound = ~(old.is_known & new.is_known).any(axis=(1, 2), keepdims=True)
+    has_moved = has_no_bound & ~np.isclose(new.values, old.values)
+    return bool((compared & (apart(old, new) | is_lost | has_moved)).any())

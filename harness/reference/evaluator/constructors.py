@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ...bounds.branches import to_whole, truth
 from ...bounds.precision import HIGHP
 from ...glsl import values
 from ...glsl.types import Type, numeric
-from .data import Datum, held, joined, of, rearranged, shape_of, typed, undefined_where
+from .data import Datum, held, joined, of, picked, rearranged, shape_of, typed, undefined_where
 from .integers import RANGES, wrapped
 
 _LARGEST_WHOLE_FLOAT = 2**24
@@ -80,7 +80,7 @@ def _resized(kind: Type, source: Datum) -> Datum:
     """A scalar on the diagonal, or as much of a matrix as fits, with the identity round it."""
     eye = np.eye(kind.rows, kind.columns)[..., None, None]
     if source.type.is_scalar:
-        return rearranged(kind, lambda a, zero: np.where(eye, a, zero), source, of(kind, eye * 0))
+        return rearranged(kind, partial(picked, eye), source, of(kind, eye * 0))
     rows, columns = min(kind.rows, source.type.rows), min(kind.columns, source.type.columns)
     if (rows, columns) == (kind.rows, kind.columns):
         return rearranged(kind, lambda array: array[:rows, :columns], source)

@@ -6,6 +6,7 @@ cases: the draw and the vertex. An undefined number is NaN, and has an infinite 
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -155,6 +156,10 @@ def stacked(*arrays: Array) -> Array:
     return np.stack(np.broadcast_arrays(*arrays))
 
 
+def picked(where: Array, first: Array, second: Array) -> Array:
+    return np.asarray(np.where(where, first, second))
+
+
 def either(first: Datum, second: Datum, in_first: Array, in_second: Array) -> Datum:
     """The first in some cases and the second in others. Where both may hold, all between them."""
     if first is second:
@@ -165,7 +170,7 @@ def either(first: Datum, second: Datum, in_first: Array, in_second: Array) -> Da
             for key, each in first.members.items()
         }
         return Datum(first.type, members=members)
-    chosen = rearranged(first.type, lambda a, b: np.where(in_first, a, b), first, second)
+    chosen = rearranged(first.type, partial(picked, in_first), first, second)
     both = in_first & in_second
     if not both.any():
         return chosen

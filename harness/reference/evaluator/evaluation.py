@@ -64,7 +64,7 @@ class Evaluation:
         def flat(array: Array) -> Array:
             array = np.broadcast_to(array, (*datum.numbers.shape, *self.cases))[indices]
             array = array.swapaxes(-3, -4) if datum.type.columns > 1 else array
-            return array.reshape(-1, *self.cases)[:size]
+            return np.asarray(array.reshape(-1, *self.cases)[:size])
 
         return flat(datum.numbers.mid), flat(np.fmin(datum.numbers.doubt, np.inf))
 

@@ -201,7 +201,7 @@ def _of_truths(name: str, x: Datum) -> Datum | None:
         case "not":
             return from_truth(false, true)
         case "any":
-            return from_truth(true.any(axis=0), false.all(axis=0))
+            return from_truth(true.max(axis=0), false.min(axis=0))
         case "all":
-            return from_truth(true.all(axis=0), false.any(axis=0))
+            return from_truth(true.min(axis=0), false.max(axis=0))
     return None

@@ -9,6 +9,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...bounds.algebra import inverse
 from ...bounds.bounded import Bounded
+from ...bounds.precision import HIGHP
 from ...glsl.types import Type, builtin_member_type, builtin_variable_type
 from .data import Datum, held, of, shape_of, unknown
 from .sampling import Image
@@ -17,6 +18,8 @@ _DERIVED = re.compile(
     r"gl_(ModelView|Projection|ModelViewProjection|Texture)Matrix(Inverse)?(Transpose)?"
 )
 _LIGHTS = 8
+_LARGEST_INDEX = 2**12
+_SIDES = ("Front", "Back")
 _BLACK, _WHITE = (0, 0, 0, 1), (1, 1, 1, 1)
 # What GL gives these until the host sets them. The first light alone is white.
 _INITIAL: dict[str, object] = {
@@ -35,7 +38,7 @@ _INITIAL: dict[str, object] = {
         "ambient": _BLACK,
         **dict.fromkeys(("diffuse", "specular"), [_WHITE] + [_BLACK] * (_LIGHTS - 1)),
         "position": (0, 0, 1, 0),
-        "halfVector": None,
+        "halfVector": (0, 0, 1, 1),
         "spotDirection": (0, 0, -1),
         "spotExponent": 0,
         "spotCutoff": 180,
@@ -52,7 +55,21 @@ _INITIAL: dict[str, object] = {
             "specular": _BLACK,
             "shininess": 0,
         }
-        for side in ("Front", "Back")
+        for side in _SIDES
+    },
+    **{
+        f"gl_{side}LightProduct": {
+            "ambient": _BLACK,
+            "diffuse": [(0.8, 0.8, 0.8, 1)] + [_BLACK] * (_LIGHTS - 1),
+            "specular": _BLACK,
+        }
+        for side in _SIDES
+    },
+    **{f"gl_{side}LightModelProduct": {"sceneColor": (0.04, 0.04, 0.04, 1)} for side in _SIDES},
+    **{
+        f"gl_{space}Plane{letter}": plane
+        for space in ("Eye", "Object")
+        for letter, plane in zip("STRQ", ((1, 0, 0, 0), (0, 1, 0, 0), 0, 0), strict=True)
     },
 }
 
@@ -67,6 +84,7 @@ class Inputs:
     cases: tuple[int, int]  # draws and vertices
     values: dict[str, Array] = field(default_factory=dict)
     images: dict[str, Image] = field(default_factory=dict)  # by the sampler's key
+    are_rounded: bool = False  # each float stands for a number that it is only nearest to
 
     def leaf(self, key: str, kind: Type, precision: str) -> Datum:
         """An input that is no struct. An array that is sized at run time is as long as is given."""
@@ -85,7 +103,7 @@ class Inputs:
         given = np.pad(given, [*missing, (0, 0), (0, 0)]) if np.any(missing) else given
         if kind.base not in ("float", "double"):
             return of(kind, given, None, precision)
-        return held(Datum(kind, Bounded.given(given.astype(float))), precision)
+        return held(Datum(kind, self._numbers(given)), precision)
 
     def builtin(self, name: str) -> Datum | None:
         """None if nothing is known of it."""
@@ -121,7 +139,15 @@ class Inputs:
         given = self.values.get(f"gl_{name}Matrix")
         if given is None or (unit is not None and unit >= len(given)):
             return Bounded(np.eye(4)[..., None, None])
-        return Bounded.given((given if unit is None else given[unit]).astype(float))
+        return self._numbers(given if unit is None else given[unit])
+
+    def _numbers(self, values: Array) -> Bounded:
+        numbers = Bounded.given(values.astype(float))
+        if not self.are_rounded:
+            return numbers
+        # A whole number may be an index or a switch, and was not rounded.
+        is_whole = (numbers.mid % 1 == 0) & (numbers.mag < _LARGEST_INDEX)
+        return numbers.with_rad(numbers.rad + ~is_whole * numbers.precision.error(1) * numbers.mag)
 
 
 def _initial(key: str, kind: Type, initial: object, given: Mapping[str, Array]) -> Datum:
@@ -137,5 +163,5 @@ def _initial(key: str, kind: Type, initial: object, given: Mapping[str, Array]) 
         return of(kind, given[key])
     if initial is None:  # the driver works it out in a way of its own
         return unknown(kind)
-    numbers = np.broadcast_to(np.asarray(initial, np.float32), shape_of(kind))
-    return of(kind, numbers[..., None, None])
+    numbers = np.broadcast_to(np.asarray(initial, float), shape_of(kind))[..., None, None]
+    return of(kind, numbers, HIGHP.error(3) * np.abs(numbers) * (numbers % 1 != 0))

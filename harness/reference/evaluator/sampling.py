@@ -118,7 +118,7 @@ def _filtered(image: Image, mids: list[Array], rads: list[Array], layer: list[Ar
             total = total + np.prod(np.broadcast_arrays(*weights), axis=0) * _texels(
                 image, [*cells, *layer]
             )
-        return total
+        return np.asarray(total)
 
     mid = at(mids)
     if image.linear:
@@ -150,4 +150,4 @@ def _texels(image: Image, cells: Sequence[Array]) -> Array:
         whole = np.nan_to_num(cell, posinf=0, neginf=0).astype(np.int64)
         picks.append(whole % size if image.repeat else np.clip(whole, 0, size - 1))
     draws = np.arange(len(image.texels))[:, None]
-    return np.moveaxis(image.texels[(draws, *picks[::-1])], -1, 0).astype(float)
+    return np.asarray(np.moveaxis(image.texels[(draws, *picks[::-1])], -1, 0), float)

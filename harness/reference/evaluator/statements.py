@@ -181,8 +181,8 @@ class _Executor(Expressions):
             truth_of(binary("==", selector, self.value(each))) if each else None for each in labels
         ]
         unmatched = np.ones((1, 1), bool)
-        for test in filter(None, tests):
-            unmatched = unmatched & test[1]
+        for _, may_differ in filter(None, tests):
+            unmatched = unmatched & may_differ
         memory.state, self._left["break"] = None, None
         memory.scopes.append({})
         for case, test in zip(cases, tests, strict=True):
