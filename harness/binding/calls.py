@@ -162,7 +162,7 @@ def _compile_as(
     driver: Driver, spec: Spec, source: Source, stages: Stages, wanted: _Choice
 ) -> tuple[Shader, Library]:
     def compile_log(code: str) -> str | None:
-        return driver.compile_log(stages._replace(vertex=f"#version {stages.version}\n{code}\n"))
+        return driver.compile_log(stages._replace(text=f"#version {stages.version}\n{code}\n"))
 
     kept = kept_lines(source.lines, compile_log)
     refuse_huge_macros(tuple(kept))

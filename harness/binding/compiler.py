@@ -11,6 +11,7 @@ from ..base.files import shown
 from ..drivers import logs
 from ..drivers.interface import Driver, Program, Stages, Type, Variable
 from ..glsl.module import Module
+from ..glsl.pipeline import VERTEX
 from ..glsl.preprocessor import kept_lines, refuse_huge_macros
 from ..glsl.source import PROBLEM_MARK, Source
 from ..glsl.stages import draw_parameters, foreign_code
@@ -52,13 +53,13 @@ class Shader:
     def kept(self, lines: list[Line]) -> list[Line]:
         def compile_log(code: str) -> str | None:
             text = f"#version {self.stages.version}\n{code}\n"
-            return self.driver.compile_log(self.stages._replace(vertex=text))
+            return self.driver.compile_log(self.stages._replace(text=text))
 
         return kept_lines(self.added + lines, compile_log)
 
     @cached_property
     def module(self) -> Module:
-        return Module(self.lines)
+        return Module(self.lines, self.stages.stage)
 
     @cached_property
     def outputs(self) -> dict[str, Variable]:
@@ -128,7 +129,7 @@ class Shader:
     def explain(self, log: str) -> HarnessError:
         if problem := re.search(rf"{PROBLEM_MARK}(\d+)_", log):
             return HarnessError(self.source.problems[int(problem[1])])
-        if foreign := foreign_code(self.lines):
+        if self.stages.stage == VERTEX and (foreign := foreign_code(self.lines)):
             return HarnessError(foreign)
         errors = logs.errors(log)
         message = "\n".join(map(self._located, errors[:_MAX_LOG_LINES]))
@@ -165,8 +166,10 @@ def compile_shader(driver: Driver, spec: Spec, source: Source) -> Shader:
         if reason := driver.lacks(version, compatibility):
             reasons.append(reason)
             continue
-        shader = _assembled(spec, driver, source, Stages("", version, compatibility))
-        if "define" in shader.stages.vertex:
+        shader = _assembled(
+            spec, driver, source, Stages("", version, compatibility, spec.shader_stage)
+        )
+        if "define" in shader.stages.text:
             refuse_huge_macros(tuple(shader.lines))
         log = driver.compile_log(shader.stages)
         if log is None:
@@ -195,7 +198,7 @@ def _assembled(spec: Spec, driver: Driver, source: Source, stages: Stages) -> Sh
     falls_back = stages.version.number == 450 and not spec.versions
     added = draw_parameters(source) if falls_back else []
     code = "\n".join(line.code for line in added + source.lines)
-    stages = stages._replace(vertex=f"#version {stages.version}\n{code}\n")
+    stages = stages._replace(text=f"#version {stages.version}\n{code}\n")
     return Shader(spec, driver, source, stages, added=added)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import DriverError
+from ..glsl.pipeline import VERTEX
 from ..glsl.versions import Version
 
 # The fewest components that GL lets one program capture.
@@ -211,9 +212,10 @@ class Program(Protocol):
 class Stages(NamedTuple):
     """The text that a driver compiles, and the kind of context that it needs."""
 
-    vertex: str
+    text: str
     version: Version
     compatibility: bool = False
+    stage: str = VERTEX
 
     @property
     def fragment(self) -> str | None:
@@ -231,7 +233,10 @@ class Driver(Protocol):
         """Why the driver cannot run this language version, or None if it can."""
 
     def compile_log(self, stages: Stages) -> str | None:
-        """The log of a vertex shader that does not compile, or None if it does."""
+        """The log of a shader that does not compile, or None if it does."""
+
+    def link_log(self, program: Sequence[Stages]) -> str | None:
+        """The log of shaders that do not link together, or None if they do."""
 
     def outputs(self, stages: Stages) -> list[Variable] | None:
         """The shader's outputs, or None if the driver has no way to list them."""

@@ -1,10 +1,11 @@
 """A driver on desktop OpenGL or OpenGL ES, however its contexts are made."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-from ..base.errors import CompileError
+from ..base.errors import CompileError, UnsupportedError
+from ..glsl.pipeline import COMPUTE, CONTROL, EVALUATION, FRAGMENT, GEOMETRY, VERTEX
 from ..glsl.versions import Version
 from . import gl, reflection
 from .capture import GLProgram
@@ -14,6 +15,14 @@ from .interface import Program, Stages, Variable
 DESKTOP_VERSIONS = ((4, 6), (4, 5), (4, 4), (4, 3), (4, 2), (4, 1), (4, 0), (3, 3))
 ES_VERSIONS = ((3, 2), (3, 1), (3, 0))
 _ES_EXTENSIONS = {100: "ES2", 300: "ES3", 310: "ES3_1", 320: "ES3_2"}
+_SHADER_TYPES = {
+    VERTEX: 0x8B31,
+    CONTROL: 0x8E88,
+    EVALUATION: 0x8E87,
+    GEOMETRY: 0x8DD9,
+    FRAGMENT: 0x8B30,
+    COMPUTE: 0x91B9,
+}
 
 
 class OpenGLDriver:
@@ -47,7 +56,15 @@ class OpenGLDriver:
     def compile_log(self, stages: Stages) -> str | None:
         call = self._context(stages).call
         try:
-            call.DeleteShader(_compile(call, gl.VERTEX_SHADER, stages.vertex))
+            call.DeleteShader(_compile(call, _SHADER_TYPES[stages.stage], stages.text))
+        except CompileError as error:
+            return str(error)
+        return None
+
+    def link_log(self, program: Sequence[Stages]) -> str | None:
+        call = self._context(max(program, key=lambda each: each.compatibility)).call
+        try:
+            call.DeleteProgram(_link(call, {each.stage: each.text for each in program}, []))
         except CompileError as error:
             return str(error)
         return None
@@ -58,7 +75,7 @@ class OpenGLDriver:
             return None
         try:
             # In a separable program, outputs that no later stage reads are kept.
-            program = _link(context.call, stages.vertex, None, [], separable=True)
+            program = _link(context.call, {VERTEX: stages.text}, [], separable=True)
         except CompileError:
             return None
         outputs = reflection.outputs(context.call, program)
@@ -67,7 +84,8 @@ class OpenGLDriver:
 
     def link(self, stages: Stages, captured: Sequence[str]) -> Program:
         context = self._context(stages)
-        return GLProgram(context, _link(context.call, stages.vertex, stages.fragment, captured))
+        texts = {VERTEX: stages.text} | ({FRAGMENT: stages.fragment} if stages.fragment else {})
+        return GLProgram(context, _link(context.call, texts, captured))
 
     def _context(self, stages: Stages) -> Context:
         context = self._select(stages.compatibility)
@@ -106,7 +124,8 @@ def _warm_up(call: gl.Functions) -> None:
 
     A triangle with one corner makes it start LLVM and compile its fixed stages, but no shader.
     """
-    program = _link(call, "#version 330\nvoid main() { gl_Position = vec4(sin(1.0)); }", None, [])
+    text = "#version 330\nvoid main() { gl_Position = vec4(sin(1.0)); }"
+    program = _link(call, {VERTEX: text}, [])
     vertex_array = gl.integer(call.GenVertexArrays, 1)
     call.UseProgram(program)
     call.BindVertexArray(vertex_array)
@@ -119,6 +138,9 @@ def _warm_up(call: gl.Functions) -> None:
 
 def _compile(call: gl.Functions, stage: int, text: str) -> int:
     shader: int = call.CreateShader(stage)
+    if not shader:
+        call.clear_errors()
+        raise UnsupportedError("it has no shaders of that stage")
     call.ShaderSource(shader, 1, gl.strings([text]), None)
     call.CompileShader(shader)
     if not gl.integer(call.GetShaderiv, shader, gl.COMPILE_STATUS):
@@ -131,14 +153,11 @@ def _compile(call: gl.Functions, stage: int, text: str) -> int:
 
 def _link(
     call: gl.Functions,
-    vertex: str,
-    fragment: str | None,
+    texts: Mapping[str, str],
     captured: Sequence[str],
     separable: bool = False,
 ) -> int:
-    shaders = [_compile(call, gl.VERTEX_SHADER, vertex)]
-    if fragment:
-        shaders.append(_compile(call, gl.FRAGMENT_SHADER, fragment))
+    shaders = [_compile(call, _SHADER_TYPES[stage], text) for stage, text in texts.items()]
     program: int = call.CreateProgram()
     for shader in shaders:
         call.AttachShader(program, shader)

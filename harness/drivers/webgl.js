@@ -116,8 +116,8 @@ const functions = {
     };
   },
 
-  compile(vertex) {
-    gl.deleteShader(compileStage(gl.VERTEX_SHADER, vertex));
+  compile(text, stage) {
+    gl.deleteShader(compileStage(stage === "vertex" ? gl.VERTEX_SHADER : gl.FRAGMENT_SHADER, text));
   },
 
   link(vertex, fragment, captured) {

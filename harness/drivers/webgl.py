@@ -13,7 +13,14 @@ import numpy as np
 from playwright.sync_api import Error, sync_playwright
 
 from ..base.arrays import Array
-from ..base.errors import CompileError, DriverCrashError, DriverError, DriverMissingError
+from ..base.errors import (
+    CompileError,
+    DriverCrashError,
+    DriverError,
+    DriverMissingError,
+    UnsupportedError,
+)
+from ..glsl.pipeline import FRAGMENT, VERTEX
 from ..glsl.versions import Version
 from .interface import Block, Draws, Layout, Program, Stages, Variable, gl_type
 
@@ -85,8 +92,17 @@ class WebGLDriver:
         return f"it runs only GLSL 100 and 300 es, not {version}"
 
     def compile_log(self, stages: Stages) -> str | None:
+        if stages.stage not in (VERTEX, FRAGMENT):
+            raise UnsupportedError("it has no shaders of that stage")
         try:
-            self.call("compile", stages.vertex)
+            self.call("compile", stages.text, stages.stage)
+        except CompileError as error:
+            return str(error)
+        return None
+
+    def link_log(self, program: Sequence[Stages]) -> str | None:
+        try:
+            self.call("release", self.call("link", *(each.text for each in program), [])["id"])
         except CompileError as error:
             return str(error)
         return None
@@ -95,7 +111,7 @@ class WebGLDriver:
         return None
 
     def link(self, stages: Stages, captured: Sequence[str]) -> Program:
-        return _Program(self, self.call("link", stages.vertex, stages.fragment, list(captured)))
+        return _Program(self, self.call("link", stages.text, stages.fragment, list(captured)))
 
 
 class _Program:

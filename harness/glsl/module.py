@@ -8,10 +8,11 @@ from functools import cached_property
 from ..base.errors import UnreadableError
 from .flow import Interpreter
 from .parser import parse
+from .pipeline import FRAGMENT, VERTEX
 from .preprocessor import expand_macros
 from .sizes import refuse_huge_variables
 from .store import Flow, Write
-from .syntax import Declaration, Expression, Function, Statement
+from .syntax import Declaration, Expression, Function, Statement, Tree
 from .tokens import Line, Span, Token
 from .types import BUILTIN_OUTPUT, Type
 from .values import Value, inputs_of, upstream
@@ -26,10 +27,10 @@ class Module:
     `flow` is empty. A key names a variable as the shader does, without indices: `ubo.model`.
     """
 
-    def __init__(self, lines: Sequence[Line]) -> None:
+    def __init__(self, lines: Sequence[Line], stage: str = VERTEX) -> None:
         """`lines` are those that the preprocessor keeps. Where both sides of an #if are given,
         both are read. Raises LimitError if the variables are too large to link."""
-        self.lines = lines
+        self.lines, self.stage = lines, stage
         self.tokens: list[Token] = []
         self.problem: str | None = None
         try:
@@ -37,6 +38,8 @@ class Module:
         except UnreadableError as error:
             self.problem = str(error)
         self._tree = tree = parse(self.tokens)
+        if stage == FRAGMENT:
+            _receive_varyings(tree)
         self.declarations = {declaration.name: declaration for declaration in tree.variables}
         self.structs, self.functions = tree.structs, tree.functions
         self.identifiers = {token.text for token in self.tokens if token.is_name}
@@ -237,6 +240,13 @@ class Module:
     @cached_property
     def _code(self) -> dict[tuple[object, int], str]:
         return {(line.file, line.number): line.code for line in self.lines}
+
+
+def _receive_varyings(tree: Tree) -> None:
+    """`varying` marks an output of a vertex shader, but an input of a fragment shader."""
+    for declaration in tree.variables:
+        if "varying" in declaration.qualifiers:
+            declaration.qualifiers = declaration.qualifiers - {"varying"} | {"in"}
 
 
 def _overlap(written: str | int | None, asked: str | int) -> bool:

@@ -8,15 +8,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
+from .pipeline import FILLER, FRAGMENT, VERTEX, stage_named, stage_shown
 from .sniffing import count_mains
 from .tokens import DIRECTIVE, strip_comments
 
-_FILLER = "(?:shaders?|stage|type|begin|start|program|section|source)"
-_VERTEX = re.compile(rf"(?:{_FILLER}_?)?(?:vert(?:ex)?|vsh?|vp)(?:_?{_FILLER})?")
-_OTHER_STAGE = re.compile(
-    rf"(?:{_FILLER}_?)?(?:frag(?:ment)?|pixel|geom(?:etry)?|tes[sce]\w*|comp(?:ute)?|hull|domain"
-    rf"|[fpgc]s|fsh|fp|tcs|tes)(?:_?{_FILLER})?"
-)
 _SHARED = {"common", "shared", "global", "all"}
 _OWN_DIRECTIVE = re.compile(r"if\w*|el\w+|endif|define|undef|version|extension|line|error")
 _FOREIGN_LINE = re.compile(r"\s*(?:[@$%!:=<\[]|--)[^;{}(),]*|\s*\w+\s*:\s*")
@@ -25,7 +20,7 @@ _MAX_MARKS = 500
 
 
 class Section(NamedTuple):
-    """One vertex shader of a file. The lines of the other stages are there, but empty."""
+    """One shader of a file. The lines of the other stages are there, but empty."""
 
     name: str
     code: str
@@ -35,18 +30,18 @@ class Section(NamedTuple):
 class _Stretch:
     """The lines from one mark to the next."""
 
-    kind: str  # vertex, other, shared, or a named block that a stage may ask for
+    kind: str  # a stage, shared, or a named block that a stage may ask for
     name: str = ""
     rows: list[int] = field(default_factory=list)
     asks_for: set[str] = field(default_factory=set)
 
 
-def vertex_sections(text: str) -> list[Section]:
-    """Each vertex shader of a text that has marks between its stages; nothing if it has none."""
+def sections_of(text: str, stage: str = VERTEX) -> list[Section]:
+    """Each shader of one stage in a text that has marks between its stages."""
     lines, code = text.split("\n"), strip_comments(text).split("\n")
     has_several = count_mains(_unconditional(code)) > 1
     marks = {row: line for row, line in enumerate(code) if _is_mark(line, has_several)}
-    if has_several and "vertex" not in map(_kind, islice(marks.values(), _MAX_MARKS)):
+    if has_several and VERTEX not in map(_kind, islice(marks.values(), _MAX_MARKS)):
         marks = _comment_marks(lines, code)
     if len(marks) > _MAX_MARKS or not (marks or has_several):
         return []
@@ -55,21 +50,21 @@ def vertex_sections(text: str) -> list[Section]:
     def has_main(stretch: _Stretch) -> bool:
         return count_mains("\n".join(code[row] for row in stretch.rows)) > 0
 
-    vertex = [stretch for stretch in stretches if stretch.kind == "vertex"]
-    whole = [stretch for stretch in vertex if has_main(stretch)] or vertex[:1]
-    common = [s for s in stretches if s.kind == "shared" or (s in vertex and s not in whole)]
+    own = [stretch for stretch in stretches if stretch.kind == stage]
+    whole = [stretch for stretch in own if has_main(stretch)] or own[:1]
+    common = [s for s in stretches if s.kind == "shared" or (s in own and s not in whole)]
     sections = []
     for stretch in whole:
         blocks = [s for s in stretches if s.kind == "block" and s.name in stretch.asks_for]
         rows = {row for each in (stretch, *common, *blocks) for row in each.rows}
         kept = (line if row in rows else "" for row, line in enumerate(lines))
-        sections.append(Section(stretch.name or "vertex", "\n".join(kept)))
+        sections.append(Section(stretch.name or stage, "\n".join(kept)))
     return sections
 
 
 def names_other_stage(name: str) -> bool:
     """Whether the name of a file or a variable gives a stage, and not the vertex stage."""
-    return _kind(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)) == "other"
+    return _kind(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)) not in ("", "shared", VERTEX)
 
 
 def _unconditional(code: list[str]) -> str:
@@ -108,19 +103,19 @@ def _comment_marks(lines: list[str], code: list[str]) -> dict[int, str]:
 
 def _kind(mark: str) -> str:
     words = re.findall(r"\w+", mark.lower())
-    is_vertex, is_other = (any(map(each.fullmatch, words)) for each in (_VERTEX, _OTHER_STAGE))
+    stages = [stage for stage in map(stage_named, words) if stage]
     closes = re.match(r"\s*[\[<]/", mark) or any(word.startswith("end") for word in words[:3])
-    if closes or (is_vertex and is_other):  # the latter lists the stages of a program
+    if closes or (VERTEX in stages and set(stages) != {VERTEX}):  # that lists a program's stages
         return "shared"
-    if is_vertex or is_other:
-        return "vertex" if is_vertex else "other"
+    if stages:
+        return stages[-1]
     return "shared" if words and words[-1] in _SHARED and "include" not in mark else ""
 
 
 def _name(mark: str) -> str:
     """The last word of a mark that is no stage's name."""
     for word in reversed(re.findall(r"[A-Za-z_]\w*", mark)):
-        if not _kind(word) and not re.fullmatch(f"{_FILLER}|pragma", word.lower()):
+        if not _kind(word) and not re.fullmatch(f"{FILLER}|pragma", word.lower()):
             return str(word)
     return ""
 
@@ -133,7 +128,7 @@ def _split_at(marks: dict[int, str], count: int) -> list[_Stretch]:
             current.rows.append(row)
         elif kind := _kind(marks[row]):
             stretches.append(_Stretch(kind, _name(marks[row])))
-        elif current.kind in ("vertex", "other") and not marks[row].lstrip().startswith("--"):
+        elif current.kind not in ("shared", "block") and not marks[row].lstrip().startswith("--"):
             current.asks_for.add(_name(marks[row]))
         elif not DIRECTIVE.match(marks[row]):
             stretches.append(_Stretch("block", _name(marks[row])))
@@ -149,6 +144,10 @@ def _split_at_versions(code: list[str]) -> list[_Stretch]:
         stretches[-1].rows.append(row)
     for stretch in stretches if len(stretches) > 2 else ():
         if any("gl_Position" in code[row] for row in stretch.rows):
-            stretch.kind = "vertex"
+            stretch.kind = VERTEX
             break
+    for stretch in stretches[1:] if any(each.kind == VERTEX for each in stretches) else ():
+        own = "\n".join(code[row] for row in stretch.rows)
+        if stretch.kind != VERTEX and (stage_shown(own) or "gl_Position" not in own):
+            stretch.kind = stage_shown(own) or FRAGMENT
     return stretches

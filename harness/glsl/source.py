@@ -17,7 +17,8 @@ from .glslify import Modules, required
 from .holes import HOLE, HOLES, name_in
 from .hosts import LANGUAGES
 from .line_numbers import LineNumbers
-from .sections import vertex_sections
+from .pipeline import VERTEX
+from .sections import sections_of
 from .tokens import DIRECTIVE, Line, strip_comments
 
 MAX_EXPANDED_CHARACTERS = 2 * 2**20
@@ -84,6 +85,7 @@ class Preamble(NamedTuple):
     defines: Mapping[str, Line]  # the #define of each macro, by its name
     prelude: Text | None
     include_dirs: Sequence[Path]
+    stage: str = VERTEX
 
 
 def load_source(
@@ -97,10 +99,10 @@ def load_source(
     expander = _Expander(file, preamble, search)
     expander.source.lines.extend(preamble.defines.values())
     if preamble.prelude:
-        expander.expand(_bare(preamble.prelude))
+        expander.expand(_bare(preamble.prelude, preamble.stage))
     for header in headers:
-        expander.include(_bare(header))
-    expander.include(_bare(shader))
+        expander.include(_bare(header, preamble.stage))
+    expander.include(_bare(shader, preamble.stage))
     return expander.source
 
 
@@ -110,10 +112,10 @@ def missing_include(name: str) -> str:
     return f"cannot find the include '{bare}'; add its folder with -I or include-dirs"
 
 
-def _bare(text: Text) -> Text:
+def _bare(text: Text, stage: str) -> Text:
     # The slashes of a root such as res:// begin no comment.
     code = re.sub(r"""(include[ \t]*["'<]\w+:)//""", r"\1", text.code)
-    sections = vertex_sections(code)
+    sections = sections_of(code, stage)
     return text._replace(code=strip_comments(sections[0].code if sections else code))
 
 
@@ -239,12 +241,13 @@ class _Expander:
         found = next((f / n for n in names for f in folders if os.path.isfile(f / n)), None)
         if found and LANGUAGES.get(found.suffix) != "javascript":
             if found not in self.files:
-                self.files[found] = _bare(Text.of_file(found))
+                self.files[found] = _bare(Text.of_file(found), self.preamble.stage)
             return self.files[found]
         try:
             if not self.search:
                 raise HarnessError(missing_include(name))
-            return _bare(self.search(name, list(dict.fromkeys([local[0], *folders]))))
+            text = self.search(name, list(dict.fromkeys([local[0], *folders])))
+            return _bare(text, self.preamble.stage)
         except HarnessError as error:
             self.refuse(line, str(error))
             return None

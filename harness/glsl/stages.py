@@ -1,17 +1,18 @@
-"""Finding the vertex stage in a file, and recognising GLSL that is something else."""
+"""Switching one stage of a file on, and recognising GLSL that is something else."""
 
 import re
 from pathlib import Path
 
 from ..base.errors import HarnessError
 from ..base.files import shown
+from .pipeline import VERTEX, stage_named
 from .sniffing import has_later_stage
 from .source import Source
 from .tokens import DIRECTIVE, Line, identifiers
 
 _TESTED = re.compile(r"(?m)^[ \t]*#[ \t]*(?:el)?if(?:def\s+|\s*\(?\s*defined[\s(]*)(\w+)")
 _STAGE_MACRO = re.compile(
-    r"_*((COMPIL(E|ING)|BUILD|IS|SHADER|STAGE|TYPE)_?)*(VERTEX|VERT|VS)(_?(SHADER|STAGE|PROGRAM))?_*",
+    r"_*(?:(?:COMPIL(?:E|ING)|BUILD|IS|SHADER|STAGE|TYPE)_?)*(\w+?)(?:_?(?:SHADER|STAGE|PROGRAM))?_*",
     re.IGNORECASE,
 )
 _VERTEX_WORD = re.compile(r"\w*(?:VERT|VTX|VS|VP)\w*", re.IGNORECASE)
@@ -25,19 +26,25 @@ _FOREIGN = {
 }
 
 
-def select_vertex_stage(file: Path, source: Source) -> tuple[Source, list[str]]:
-    """The source with its vertex stage switched on, and a note of anything done to that end."""
+def select_stage(file: Path, source: Source, stage: str) -> tuple[Source, list[str]]:
+    """The source with one stage switched on, and a note of anything done to that end."""
     code = source.code
     if not code.strip():
         raise HarnessError(f"{shown(file)}: the file holds no GLSL")
-    tested = dict.fromkeys(_TESTED.findall(code))
     defined = set(re.findall(r"#\s*define\s+(\w+)", code))
-    stage = [macro for macro in tested if _STAGE_MACRO.fullmatch(macro)]
-    stage = stage or _macros_round_main(source.lines)
-    if stage and not defined & set(stage):
-        switch = Line(f"#define {stage[0]} 1", file, 1)
-        return source.preceded_by([switch]), [f"defined {stage[0]}, to select the vertex stage"]
+    macros = stage_macros(code, stage)
+    if not macros and stage == VERTEX:
+        macros = _macros_round_main(source.lines)
+    if macros and not defined & set(macros):
+        switch = Line(f"#define {macros[0]} 1", file, 1)
+        return source.preceded_by([switch]), [f"defined {macros[0]}, to select the {stage} stage"]
     return source, []
+
+
+def stage_macros(code: str, stage: str) -> list[str]:
+    """The macros that code tests, and whose names say that they select a stage."""
+    names = map(_STAGE_MACRO.fullmatch, dict.fromkeys(_TESTED.findall(code)))
+    return [name[0] for name in names if name and stage_named(name[1]) == stage]
 
 
 def foreign_code(lines: list[Line]) -> str | None:

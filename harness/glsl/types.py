@@ -122,16 +122,21 @@ _BUILTIN_VARIABLES = (
     (r"gl_\w+Matrix\w*", Type("mat4")),
     (r"gl_Normal", Type("vec3")),
     (r"gl_(Position|\w*Vertex|\w*Color|MultiTexCoord\d)(?<!BaseVertex)", Type("vec4")),
-    (r"gl_(TexCoord|ClipPlane|\w+Plane[STRQ])", Type("vec4", (8,))),
+    (r"gl_FragCoord", Type("vec4")),
+    (r"gl_TessCoord", Type("vec3")),
+    (r"gl_PointCoord", Type("vec2")),
+    (r"gl_(FrontFacing|HelperInvocation)", BOOL),
+    (r"gl_(in|out)", Type("gl_Struct", (32,))),
+    (r"gl_(FragData|TexCoord|ClipPlane|\w+Plane[STRQ])", Type("vec4", (8,))),
     (r"gl_(Clip|Cull)Distance", Type("float", (8,))),
-    (r"gl_(PointSize|Fog\w*Coord|NormalScale)", FLOAT),
+    (r"gl_(PointSize|FragDepth|Fog\w*Coord|NormalScale)", FLOAT),
     (r"gl_(\w+(ID|Index)|Base\w+|Max\w+|Layer)(ARB|EXT)?", INT),
     (r"gl_(LightSource|\w+LightProduct)", Type("gl_Struct", (8,))),
     (r"gl_\w+", Type("gl_Struct")),
 )
 BUILTIN_OUTPUT = re.compile(
     r"gl_(Position|PointSize|C(lip|ull)Distance|ClipVertex|(Front|Back)(Secondary)?Color"
-    r"|TexCoord|FogFragCoord|Layer|ViewportIndex)"
+    r"|TexCoord|FogFragCoord|Layer|ViewportIndex|Frag(Color|Data|Depth))"
 )
 
 
@@ -145,5 +150,5 @@ def builtin_member_type(member: str) -> Type:
     """Of a light, a material, the fog or the depth range."""
     if member == "spotDirection":
         return Type("vec3")
-    vectors = r"position|halfVector|ambient|diffuse|specular|emission|(scene)?[cC]olor"
+    vectors = r"gl_Position|position|halfVector|ambient|diffuse|specular|emission|(scene)?[cC]olor"
     return Type("vec4") if re.fullmatch(vectors, member) else FLOAT

@@ -19,7 +19,7 @@ from ..glsl.macros import missing_names
 from ..glsl.malformed import is_malformed
 from ..glsl.sniffing import is_hlsl, is_macro_name, is_part
 from ..glsl.source import Source
-from ..glsl.stages import select_vertex_stage
+from ..glsl.stages import select_stage
 from .assembly import Assembly
 
 MAX_STEPS = 16
@@ -74,7 +74,8 @@ class Attempts:
 
     def _adapted(self) -> _Outcome:
         source, notes = self.assembly.completed()
-        source, stage_notes = select_vertex_stage(self.assembly.spec.shader, source)
+        spec = self.assembly.spec
+        source, stage_notes = select_stage(spec.shader, source, spec.shader_stage)
         notes = notes + stage_notes
         usual, three_notes = three.with_usual_prefix(source)
         outcome = self._try(usual, notes + three_notes)

@@ -13,9 +13,10 @@ from ..binding.compiler import Shader, compile_shader
 from ..drivers.interface import Driver
 from ..glsl import three
 from ..glsl.hosts import LANGUAGES, embedded_shaders
+from ..glsl.pipeline import VERTEX
 from ..glsl.sniffing import is_part, is_quoted
 from ..glsl.source import Source, Text, load_source
-from ..glsl.stages import select_vertex_stage
+from ..glsl.stages import select_stage
 from ..glsl.tokens import Line
 from ..model.families import families_in
 from ..spec.document import is_sidecar
@@ -71,6 +72,8 @@ class Opening:
         if is_sidecar(target.path):
             spec = load_spec(target.path)
         self.text = text or _shader_text(spec.shader if spec else target.path, target.label)
+        if target.stage != VERTEX:
+            spec = spec or Spec(target.path, target.path, infer=True, shader_stage=target.stage)
         spec = spec or load_spec(target.path, self.text.code, self.text.numbers[0])
         configuration = Configurations().of_file(target.path)
         self.layers = configuration.layers_for(target.path, spec.shader) if configuration else []
@@ -89,7 +92,7 @@ class Opening:
         try:
             preamble = preamble_of(self.spec, self.prelude)
             source = load_source(self.spec.shader, self.text, preamble)
-            source, stage_notes = select_vertex_stage(self.spec.shader, source)
+            source, stage_notes = select_stage(self.spec.shader, source, self.spec.shader_stage)
             source, three_notes = three.with_usual_prefix(source)
             if is_part(source.code):
                 return None

@@ -15,4 +15,4 @@ def preamble_of(spec: Spec, configured_prelude: Text | None) -> Preamble:
     if spec.prelude:
         first_line = spec.lines.get(("prelude",), 0) + 1
         prelude = configured_prelude or Text.of_file(spec.origin, spec.prelude, first_line)
-    return Preamble(defines, prelude, spec.include_dirs)
+    return Preamble(defines, prelude, spec.include_dirs, spec.shader_stage)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..base.settings import Settings
+from ..glsl.pipeline import VERTEX
 from .roots import project_root
 
 
@@ -20,6 +21,7 @@ class Target:
     folder: Path | None = None  # that it was found through
     # Targets that were found together share a number, and so a listing of the project's files.
     search: int = field(default=0, compare=False)
+    stage: str = VERTEX
 
     @property
     def part(self) -> str:

@@ -81,6 +81,7 @@ class Spec:
     fail_on: tuple[str, ...] = ()
     sides: tuple[Side, ...] = ()
     lines: Mapping[tuple[str, ...], int] = field(default_factory=dict)
+    shader_stage: str = "vertex"  # no key sets it: a shader of another stage has no spec of its own
 
     def statements(self) -> list[str]:
         """What the spec says beyond the shader's text, in a wording that must never change.

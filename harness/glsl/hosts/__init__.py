@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..sections import vertex_sections
+from ..sections import sections_of
 from ..sniffing import has_vertex_name, is_quoted, is_vertex_shader
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def _in_strings(host: "Host", wanted: str) -> Iterator[Embedded]:
 @lru_cache(maxsize=2)
 def _sections(text: str) -> list[Embedded]:
     """The shaders of a file that has several vertex stages."""
-    sections = vertex_sections(text)
+    sections = sections_of(text)
     shaders = []
     for name, code in sections if len(sections) > 1 else ():
         lines = {number: line for number, line in enumerate(code.split("\n"), 1) if line}
