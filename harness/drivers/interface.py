@@ -217,6 +217,11 @@ class Stages(NamedTuple):
     compatibility: bool = False
     stage: str = VERTEX
 
+    def in_version(self, version: Version) -> "Stages":
+        code = self.text.partition("\n")[2]
+        needs = not version.es and (self.compatibility or version.needs_compatibility)
+        return Stages(f"#version {version}\n{code}", version, needs, self.stage)
+
     @property
     def fragment(self) -> str | None:
         """ES links no program without a fragment shader."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..glsl.values import Value, constant, element
 from ..model.stages import STAGES
-from ..spec.model import UNCHECKED
+from ..spec.model import UNCHECKED, Spec
 from .solver import Solution
 from .types import (
     ALONG_THE_SURFACE,
@@ -45,11 +45,17 @@ def refined(role: Role, vector: Vector) -> Role:
     return role._replace(plain=True) if is_made_of_it else role
 
 
+def as_needed(role: Role | None, key: str, spec: Spec) -> Role | None:
+    """The space in which a later stage needs an output counts as if its name had stated it."""
+    space = dict(spec.later.spaces).get(key)
+    return role._replace(space=space) if role and space else role
+
+
 def named_outputs(types: Solution) -> list[Named]:
     """A tangent frame stands for its normal."""
     found = []
     for key, value in types.givens.module.flow.outputs.items():
-        role = read_output_name(key, value.type)
+        role = as_needed(read_output_name(key, value.type), key, types.givens.spec)
         if role and role.kind == FRAME:
             axes = types.matrix(value).axes
             vector = axes[2] if axes else types.vector(element(value, constant(2)))

@@ -106,10 +106,14 @@ def compared(a: Vector, b: Vector, report: Report) -> Frame | None:
     return meet(a, b, report)
 
 
-def check_length(a: Vector, b: Vector, report: Report) -> None:
-    """A cosine needs a unit normal."""
+def check_length(a: Vector, b: Vector, report: Report, is_a_mirror: bool) -> None:
+    """A cosine needs unit vectors. To mirror or bend `a`, only the normal `b` must be one."""
     stretched = [v for v in (a, b) if v.is_stretched and v.parts == {"normal"}]
-    if len(stretched) == 1:
+    is_in_a_frame = a.parts | b.parts <= SURFACE and bool(a.parts and b.parts)
+    if (b.is_blended or (a.is_blended and not is_a_mirror)) and not is_in_a_frame:
+        what = "{it} needs a unit vector, and interpolation has shortened it"
+        report("not-renormalized", what)
+    elif len(stretched) == 1:
         what = "{it} takes the normal at the length that its matrix gives it, so a scale dims it"
         report("not-normalized", what, "the matrix never scales", _ORTHOGONAL, is_shortcut=True)
 

@@ -45,7 +45,7 @@ _SOLUTIONS: "WeakKeyDictionary[Module, dict[object, Solution]]" = WeakKeyDiction
 def solve(module: Module, spec: Spec) -> "Solution":
     """The types of a shader's values, given what a spec says of its inputs."""
     known = _SOLUTIONS.setdefault(module, {})
-    key = (tuple(spec.inputs.items()), spec.upload, spec.infer)
+    key = (tuple(spec.inputs.items()), spec.upload, spec.infer, spec.later)
     if key not in known:
         known[key] = Solution(module, spec)
     return known[key]
@@ -61,6 +61,7 @@ class Solution:
         self._met: dict[Value, dict[str, frozenset[str]]] = {}
         self._turns = _calls_that_turn(module)
         self._signs = _used_for_their_sign(module)
+        self._measured = _measured(module)
         self._places: set[str] = set()  # the uniforms that the shader treats as points
         self._learn(module.flow.outputs.values())
 
@@ -145,7 +146,7 @@ class Solution:
                 return self.matrix(operands[0]).turned(inverts, not inverts)
             case "construct" | "update":
                 return matrices.built(value, self.type_of)
-            case "*" | "/" | "+" | "-" | "choice" | "narrow":
+            case "*" | "/" | "+" | "-" | "choice" | "narrow" | "received":
                 return matrices.longest(types)
             case "undefined":
                 return Matrix()
@@ -166,6 +167,8 @@ class Solution:
                 return self.givens.vector(value)
             case "narrow":
                 return vectors[0]
+            case "received":
+                return _received(value, vectors[0])
             case "choice":
                 return _either(*vectors[1:])
             case "member":
@@ -269,6 +272,7 @@ class Solution:
             w=0 if vector.w == 0 else None,
             is_bare=vector.is_bare and vector.parts <= SURFACE,
             is_stretched=vector.is_stretched and value.op == "*",
+            is_blended=vector.is_blended and not is_sized,
             column=None,
         )
 
@@ -278,7 +282,8 @@ class Solution:
         if name in COMPARISONS and are_spatial and vectors[1:]:
             frame = meetings.compared(first, vectors[1], report)
             if name != "distance" and value not in self._signs:
-                meetings.check_length(first, vectors[1], report)
+                if self._measured.isdisjoint(value.operands):
+                    meetings.check_length(first, vectors[1], report, name != "dot")
                 meetings.check_lit(first, vectors[1], report)
             own = _combined(vectors[:2])
             return replace(own, frame=frame, kind=DIRECTION) if value.type.is_vector else Vector()
@@ -293,7 +298,8 @@ class Solution:
         if name == "normalize":
             kind = "" if POINT in first.kind else first.kind
             is_bare = first.is_bare and first.parts <= SURFACE
-            return replace(first, kind=kind, w=None, is_bare=is_bare, is_stretched=False)
+            unit = replace(first, is_stretched=False, is_blended=False)
+            return replace(unit, kind=kind, w=None, is_bare=is_bare)
         if name in _KEEP_THE_SPACE and value.type.is_vector:
             return replace(first, is_bare=False, column=None)
         return _combined(vectors)
@@ -308,6 +314,23 @@ def _ignore(
     is_shortcut: bool = False,
 ) -> None:
     """A Report that notes nothing."""
+
+
+def _received(value: Value, sent: Vector) -> Vector:
+    """A varying. Between two vertices, the blend of two unit vectors is shorter than they are."""
+    if value.name == "open":
+        return Vector(Frame(), sent.kind, sent.parts)
+    source = value.operands[0]
+    while source.op in ("narrow", "-") and len(source.operands) == 1:
+        source = source.operands[0]
+    is_unit = sent.parts == {"normal"} or (source.name == "normalize" and "position" in sent.parts)
+    return replace(sent, is_blended=is_unit and value.name == "interpolated")
+
+
+def _measured(module: Module) -> set[Value]:
+    """The varyings whose length the shader takes, and so allows for."""
+    calls = (value for value in upstream(*module.flow.outputs.values()) if value.name == "length")
+    return {each for call in calls for each in call.operands if each.op == "received"}
 
 
 def _negated(vector: Vector) -> Vector:

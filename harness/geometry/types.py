@@ -134,6 +134,7 @@ class Vector:
     # No matrix has moved it, and it is a part of the mesh but for what commutes with a pose.
     is_bare: bool = False
     is_stretched: bool = False  # a matrix has changed its length since it was last made unit
+    is_blended: bool = False  # interpolation has
     # A uniform that it is made from alone. The host, and not the shader, chooses that one's space.
     uniform: str = ""
     column: Column | None = None

@@ -25,8 +25,12 @@ _DECLARED = re.compile(
 
 def is_malformed(file: Path, source: Source, complaint: str) -> bool:
     """Whether a compiler's first complaint is of a syntax error that is surely the file's own."""
-    has_version = any(source.lines[index].file == file for index, _ in source.versions)
-    if file.suffix.lower() not in _PLAIN_SUFFIXES or not has_version:
+    return file.suffix.lower() in _PLAIN_SUFFIXES and has_syntax_error(file, source, complaint)
+
+
+def has_syntax_error(file: Path, source: Source, complaint: str) -> bool:
+    """The same, for a file that is known to be GLSL whatever its suffix is."""
+    if not any(source.lines[index].file == file for index, _ in source.versions):
         return False
     cause = re.search(r"(?i)syntax error|(?P<open_block>unterminated)", complaint)
     if not cause or _TEMPLATE_MARK.search(source.code):

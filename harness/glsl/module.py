@@ -127,11 +127,16 @@ class Module:
         """The module with these scalar inputs known, so without the branches that they rule out."""
         if self.problem or not numbers.keys() & self.used_inputs.keys():
             return self
-        interpreter, narrowed = Interpreter(self._tree, numbers), copy(self)
-        interpreter.declare_globals()
-        narrowed.flow = interpreter.run_main()
-        vars(narrowed).pop("used_inputs", None)
-        return narrowed
+        return self.reinterpreted(numbers)
+
+    def reinterpreted(self, numbers: Mapping[str, float]) -> "Module":
+        """A copy with a data flow of its own."""
+        interpreter, other = Interpreter(self._tree, numbers), copy(self)
+        if not self.problem:
+            interpreter.declare_globals()
+            other.flow = interpreter.run_main()
+        vars(other).pop("used_inputs", None)
+        return other
 
     def output(self, name: str) -> Value | None:
         """The final value of an output, by the shader's name for it or by GL's."""

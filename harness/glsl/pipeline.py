@@ -1,6 +1,7 @@
 """The stages of a program, and the words by which people name them."""
 
 import re
+from functools import lru_cache
 
 VERTEX, GEOMETRY, FRAGMENT, COMPUTE = "vertex", "geometry", "fragment", "compute"
 CONTROL, EVALUATION = "tessellation control", "tessellation evaluation"
@@ -36,3 +37,19 @@ def stage_named(word: str) -> str:
 def stage_shown(code: str) -> str:
     """The stage after the vertex stage that code shows itself to be of; or nothing."""
     return next((stage for stage, sign in _SIGNS.items() if re.search(sign, code)), "")
+
+
+@lru_cache(maxsize=4096)
+def split_name(name: str) -> tuple[tuple[str, ...], str]:
+    """The words of a file's or a variable's name, apart from its stage; and that stage, if any."""
+    words = [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Za-z][a-z]*|\d+", name)]
+    stages = [stage_named(word) or _by_letter(word) for word in words]
+    stage = next(filter(None, reversed(stages)), "")
+    kept = (w for w, own in zip(words, stages, strict=True) if not (own and own == stage))
+    return tuple(word for word in kept if not re.fullmatch(FILLER, word)), stage
+
+
+def _by_letter(word: str) -> str:
+    """In a name, one letter is enough, as in `lit_f.glsl`, `fshader` or `lit.glslf`."""
+    letter = re.fullmatch("(?:glsl)?([vfg])(?:shader|glsl)?", word)
+    return {"v": VERTEX, "f": FRAGMENT, "g": GEOMETRY}[letter[1]] if letter else ""

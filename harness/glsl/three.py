@@ -1,4 +1,4 @@
-"""What three.js does to a ShaderMaterial's vertex shader before it compiles it."""
+"""What three.js does to a ShaderMaterial's shaders before it compiles them."""
 
 import re
 from dataclasses import replace
@@ -7,8 +7,10 @@ from ..base.errors import HarnessError
 from .module import Module
 from .source import MAX_EXPANDED_CHARACTERS, MAX_EXPANDED_LINES, Source
 from .tokens import Line, identifiers
+from .versions import Version
 
 STAND_IN_NOTE = "three.js is not installed, so its chunks were taken with every feature off"
+AS_IT_DOES = "as three.js does"
 INSTALL_HINT = (
     "; if it is from three.js's chunks, installing three.js supplies it: npm install three"
 )
@@ -63,6 +65,8 @@ _NEWER_BUILTINS = {"inverse", "transpose", "determinant", "round", "trunc", "sin
 _IDLE_CHUNK = re.compile(
     r"(?:uv2?|color|fog|logdepthbuf|clipping_planes|shadowmap|envmap|displacementmap|batching"
     r"|worldpos|morph(?:target|normal|color|instance)|skin(?:base|normal|ning))_(?:pars_)?vertex"
+    r"|(?:uv2?|color|fog|logdepthbuf|clipping_planes|dithering|alphatest|tonemapping|colorspace"
+    r"|encodings|premultiplied_alpha)_(?:pars_)?fragment"
 )
 _COMMON_CHUNK = """\
 #define PI 3.141592653589793
@@ -98,7 +102,7 @@ def takes_stand_ins(code: str) -> bool:
         return False
     if "project_vertex" in code:
         return "instanceMatrix" not in code or "USE_INSTANCING" in code
-    return "projectionMatrix" in code
+    return "projectionMatrix" in code or bool(re.search(r"<\w+_fragment>", code))
 
 
 def stand_in(chunk: str) -> str | None:
@@ -142,6 +146,19 @@ def with_whole_prefix(source: Source) -> tuple[Source, list[str]]:
         old = {name: re.sub("^in ", "attribute ", kind) for name, kind in missing.items()}
         return _declaring(source, old, macros, "100")
     return _declaring(source, missing, [*_MAPPED, "#define textureCube texture", *macros], "300 es")
+
+
+def fragment_prefix(code: str, version: Version) -> str:
+    """What three.js puts before the fragment shader of a material."""
+    texts = ["precision highp float;", "precision highp int;", *_predefined(code, str(version))]
+    if version.number >= 300:
+        texts += ["#define varying in", "#define texture2D texture", "#define textureCube texture"]
+        if "gl_FragColor" in code:
+            texts += ["out vec4 pc_fragColor;", "#define gl_FragColor pc_fragColor"]
+    for name in ("viewMatrix", "cameraPosition", "isOrthographic"):
+        if _uses(code, name) and not _declares(code, name):
+            texts.append(f"{(_USUAL | _FURTHER)[name]} {name};")
+    return "\n".join(texts)
 
 
 def unrolled(source: Source) -> Source:
@@ -210,7 +227,7 @@ def _declaring(
 ) -> tuple[Source, list[str]]:
     texts = macros + [f"{kind} {name};" for name, kind in names.items()]
     lines = [Line(text, source.lines[-1].file, 0) for text in texts]
-    note = f"declared {', '.join(names)}, as three.js does"
+    note = f"declared {', '.join(names)}, {AS_IT_DOES}"
     declared = source.preceded_by(lines).implying(_predefined(source.code, version))
     return replace(declared, versions=[(0, version)]), [note]
 

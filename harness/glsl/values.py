@@ -46,6 +46,7 @@ class Value:
     | update    | as member; empty for index | the whole, the new part, and any index       |
     | choice    |                            | the condition, the value if true, if false   |
     | narrow    |                            | a value that is held in mediump or lowp      |
+    | received  | interpolated, flat or open | what the stage before has sent               |
     """
 
     op: str

@@ -39,3 +39,14 @@ def about_output(
     """One that a line in [outputs] settles."""
     setting = Setting("outputs", key, f'"{claim}"')
     return Doubt(rule, what, host, setting, (key,), otherwise=f'"{otherwise}"' if otherwise else "")
+
+
+def is_settled_later(doubt: Doubt, later: Later) -> bool:
+    """Whether the later stages of the shader's program do what would make it right."""
+    outputs = set(map(variable_of, doubt.outputs))
+    if doubt.setting and doubt.setting.key == "geometry":
+        return later.turns_normals
+    if later.projects and doubt.host.startswith("a later stage") and outputs <= {"gl_Position"}:
+        return True
+    is_about_a_space = doubt.rule in ("left-in-object-space", "wrong-space", "mixed-spaces")
+    return is_about_a_space and bool(outputs) and outputs <= later.reworked

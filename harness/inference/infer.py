@@ -9,6 +9,7 @@ from ..binding.compiler import Shader
 from ..binding.inputs import aliases
 from ..binding.outputs import match_laws, match_outputs
 from ..drivers.interface import COMPONENTS_AT_ONCE, Variable
+from ..geometry.anchors import as_needed
 from ..geometry.types import CLIP
 from ..geometry.vector_names import FRAME, Role, read_output_name
 from ..geometry.words import words
@@ -17,7 +18,7 @@ from ..glsl.values import upstream
 from ..verdict.mesh_use import MeshUse
 from .conflicts import open_conflicts, variable_of
 from .conventions import ClipReading
-from .doubts import MEANT
+from .doubts import MEANT, is_settled_later
 from .inference import Inference
 from .inventory import settle_skinning, stages_in, take_inventory
 from .leftovers import Leftovers, account_for
@@ -53,10 +54,12 @@ def infer(
     settle_skinning(inventory)
     by_key = {shader.module.shader_name(name): role for name, role in roles.items()}
     best = Search(shader, by_key, captured, progress).best(inventory, elsewhere, is_variation)
-    if _only_unprojects(best):
+    is_left_to_others = shader.spec.later.projects and bool(shader.spec.outputs)
+    if _only_unprojects(best) and not is_left_to_others:
         cause = "gl_Position goes through no matrix, and nothing else is projected"
         raise NoTransformError(_nothing_to_check(shader, cause))
-    if not (any(map(stages_in, best.trial.rig.sources.values())) or best.reading.doubts):
+    has_a_matrix = any(map(stages_in, best.trial.rig.sources.values()))
+    if not (has_a_matrix or best.reading.doubts or is_left_to_others):
         raise NoTransformError(_nothing_to_check(shader, "it has no 3D transform"))
     inference = _settled(shader, best, stated)
     inference.remarks = list(_remarks(best))
@@ -114,6 +117,7 @@ def _settled(shader: Shader, best: Outcome, stated: list[str]) -> Inference:
     cleared += [doubt for doubt in vague if explained.issuperset(map(variable_of, doubt.outputs))]
     own = [doubt for doubt in proposals.doubts if doubt not in cleared]
     doubts = [*reading.doubts, *own, *split_offsets(best), *found]
+    doubts = [doubt for doubt in doubts if not is_settled_later(doubt, spec.later)]
     spec = leftovers.added_to(spec)
     return Inference(shader, spec, reading, doubts, unchecked, leftovers.independent)
 
@@ -170,7 +174,8 @@ def _roles(shader: Shader, stated: list[str]) -> Iterator[tuple[str, Role]]:
     for variable, role in sorted(found, key=lambda pair: (not pair[1].kind, pair[1].is_other)):
         room -= variable.type.size * variable.length * (variable.name not in stated)
         if room >= 0:
-            yield variable.name, role
+            key = shader.module.shader_name(variable.name)
+            yield variable.name, as_needed(role, key, shader.spec) or role
 
 
 def _active_inputs(shader: Shader, captured: list[str]) -> list[Variable]:

@@ -35,6 +35,8 @@ class Inference:
     def checks_a_transform(self) -> bool:
         """An output that is claimed in the space that the mesh comes in is only a copy."""
         spaces = {claim.space for claim in self.spec.outputs.values()}
+        if self.spec.later.projects and spaces:
+            return True
         return bool(self.spec.laws or self.spec.motions or spaces - {self.reading.first_space})
 
     def plan(self) -> Plan:

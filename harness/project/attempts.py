@@ -1,5 +1,7 @@
 """Adapting a shader that does not compile as it is written, a step at a time."""
 
+import os
+from pathlib import Path
 from typing import NamedTuple
 
 from ..base.errors import (
@@ -16,7 +18,8 @@ from ..drivers.interface import Driver
 from ..glsl import three, vulkan
 from ..glsl.leniency import EASINGS
 from ..glsl.macros import missing_names
-from ..glsl.malformed import is_malformed
+from ..glsl.malformed import has_syntax_error, is_malformed
+from ..glsl.pipeline import VERTEX
 from ..glsl.sniffing import is_hlsl, is_macro_name, is_part
 from ..glsl.source import Source
 from ..glsl.stages import select_stage
@@ -76,7 +79,7 @@ class Attempts:
         source, notes = self.assembly.completed()
         spec = self.assembly.spec
         source, stage_notes = select_stage(spec.shader, source, spec.shader_stage)
-        notes = notes + stage_notes
+        notes, is_vertex = notes + stage_notes, spec.shader_stage == VERTEX
         usual, three_notes = three.with_usual_prefix(source)
         outcome = self._try(usual, notes + three_notes)
         if isinstance(outcome, Shader):
@@ -84,7 +87,7 @@ class Attempts:
         if vulkan.is_vulkan(source):
             rewritten = vulkan.for_opengl(source, self.assembly.spec.defines)
             return self._eased(self._try(rewritten, [*notes, _VULKAN_NOTE]), is_vulkan=True)
-        whole, three_notes = three.with_whole_prefix(source)
+        whole, three_notes = three.with_whole_prefix(source) if is_vertex else (source, [])
         return self._eased(self._try(whole, notes + three_notes) if three_notes else outcome)
 
     def _eased(self, first: _Outcome, is_vulkan: bool = False) -> _Outcome:
@@ -139,6 +142,8 @@ class Attempts:
         if is_malformed(self.assembly.spec.shader, source, failure.complaint):
             return MalformedError(str(error))
         place, names = missing_names(source, failure.complaint)
+        if self.assembly.spec.shader_stage != VERTEX and self._is_its_own(failure, place, names):
+            return MalformedError(str(error))
         if names and three.STAND_IN_NOTE in failure.notes:
             return HarnessError(f"{failure.complaint}{three.INSTALL_HINT}")
         for name in filter(is_macro_name, names):
@@ -155,3 +160,20 @@ class Attempts:
                 "the program runs. Give that text as a prelude"
             )
         return error
+
+    def _is_its_own(self, failure: _Failure, place: str, names: list[str]) -> bool:
+        """Whether no text that a host adds could make a later stage compile."""
+        source, spec, listing = failure.source, self.assembly.spec, self.assembly.listing
+        has_version = any(source.lines[index].file == spec.shader for index, _ in source.versions)
+        is_completed = failure.notes or source.problems or spec.versions or spec.prelude
+        if not has_version or is_completed or isinstance(failure.error, UnsupportedError):
+            return False
+        if "syntax error" in failure.complaint:
+            return has_syntax_error(spec.shader, source, failure.complaint)
+        if not place:
+            return ": error: " in failure.complaint and "preprocessor" not in failure.complaint
+        # A name that the project has nowhere else cannot come from the host.
+        own = {Path(os.path.abspath(line.file)) for line in source.lines}
+        found = (path for name in names for path, _ in listing.mentioning(name, spec.shader))
+        is_nowhere = all(path in own for path in found) and not self.assembly.is_embedded
+        return bool(names) and not any(map(is_macro_name, names)) and is_nowhere

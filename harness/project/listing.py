@@ -21,6 +21,7 @@ MAX_READ_BYTES = 2**20
 INCLUDE_SUFFIXES = (".glsl", ".inc", ".glslinc", ".glsli", ".glh", ".h", ".fx")
 
 _CODE_SUFFIXES = (*SHADER_SUFFIXES, *INCLUDE_SUFFIXES, *LANGUAGES, ".frag", ".fs")
+_HOST_SUFFIXES = tuple(LANGUAGES.keys() - {".txt"})
 _MAX_MENTIONS = 100
 
 
@@ -30,6 +31,21 @@ class Listing:
     def __init__(self, roots: Sequence[Path], search: int) -> None:
         self._roots = roots
         self._search = search or int.from_bytes(os.urandom(8), "big")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Listing) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash((*self._roots, self._search))
+
+    def host_files(self) -> Iterable[tuple[Path, str]]:
+        """The path and the text of the project's programs."""
+        named = _files(self._roots[0], self._search).items()
+        code = (each for name, found in named if name.endswith(_HOST_SUFFIXES) for each in found)
+        for path, git in islice(code, MAX_READ_FILES):
+            with suppress(HarnessError):
+                if not git.ignores(path):
+                    yield Path(path), read_text(Path(path), MAX_READ_BYTES)
 
     def called(self, name: str) -> list[Path]:
         """The files of that name. Those that git ignores count if there is no other."""

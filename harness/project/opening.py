@@ -13,7 +13,7 @@ from ..binding.compiler import Shader, compile_shader
 from ..drivers.interface import Driver
 from ..glsl import three
 from ..glsl.hosts import LANGUAGES, embedded_shaders
-from ..glsl.pipeline import VERTEX
+from ..glsl.pipeline import FRAGMENT, VERTEX
 from ..glsl.sniffing import is_part, is_quoted
 from ..glsl.source import Source, Text, load_source
 from ..glsl.stages import select_stage
@@ -33,11 +33,40 @@ from .target import Target
 
 if TYPE_CHECKING:
     from .assembly import Assembly
+    from .listing import Listing
 
 
 def open_shader(driver: Driver, target: Target, settings: Settings) -> Shader:
     """The compiled shader, with a note of everything that was done to it."""
-    opening = Opening(target, settings)
+    return _compiled(driver, Opening(target, settings))
+
+
+def open_later_stage(
+    vertex: Shader, stage: str, text: Text, target: Target, settings: Settings
+) -> Shader:
+    """A stage that is linked with a vertex shader, under that one's defines and include folders."""
+    own = vertex.spec
+    spec = Spec(text.file, own.origin, infer=True, shader_stage=stage, versions=own.versions)
+    spec = replace(spec, defines=own.defines, include_dirs=own.include_dirs)
+    if stage == FRAGMENT and any(note.endswith(three.AS_IT_DOES) for note in vertex.notes):
+        prelude = three.fragment_prefix(text.code, vertex.stages.version)
+        spec = replace(spec, prelude=prelude, versions=(str(vertex.stages.version),))
+    target = replace(target, path=text.file, label="", stage=stage)
+    return _compiled(vertex.driver, Opening(target, settings, spec, text))
+
+
+def listing_for(target: Target, spec: Spec) -> "Listing":
+    """The files of a target's project, and of its include folders."""
+    from .listing import Listing
+
+    folder = Path(os.path.abspath(target.path)).parent
+    root = project_root(folder) or target.folder or folder
+    given = [Path(os.path.abspath(each)) for each in spec.include_dirs]
+    outside = [each for each in given if root not in (each, *each.parents)]
+    return Listing([root, *outside], target.search)
+
+
+def _compiled(driver: Driver, opening: "Opening") -> Shader:
     shader = opening.as_written(driver)
     if not shader:
         from .attempts import Attempts  # only now, since most shaders need no help
@@ -106,13 +135,8 @@ class Opening:
 
     def assembly(self) -> "Assembly":
         from .assembly import Assembly
-        from .listing import Listing
 
-        folder = Path(os.path.abspath(self.target.path)).parent
-        root = project_root(folder) or self.target.folder or folder
-        given = [Path(os.path.abspath(each)) for each in self.spec.include_dirs]
-        outside = [each for each in given if root not in (each, *each.parents)]
-        listing = Listing([root, *outside], self.target.search)
+        listing = listing_for(self.target, self.spec)
         return Assembly(self.spec, self.text, self.prelude, listing, self.settings.strict)
 
     def completed(self, shader: Shader) -> Shader:

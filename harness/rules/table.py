@@ -230,6 +230,31 @@ RULES = {
         "Most exporters put zero weights last, but no common format promises that.",
         "Skip that bone and go on, or say in the spec that the weights are sorted",
     ),
+    "does-not-compile": Rule(
+        ERROR,
+        "A later stage does not compile",
+        "The program cannot be made, so nothing is drawn with it.",
+        "Mend what the compiler names",
+    ),
+    "does-not-link": Rule(
+        ERROR,
+        "The stages do not link",
+        "Each compiles alone, but they disagree, as on the type of a uniform that they share.",
+        "Declare it alike in each stage",
+    ),
+    "unmatched-varying": Rule(
+        ERROR,
+        "A stage reads a varying that the one before does not give it",
+        "Either the program does not link, or the value is undefined.",
+        "Give it one name and one type in both stages, and write it",
+    ),
+    "not-renormalized": Rule(
+        WARNING,
+        "An interpolated vector is taken to be of unit length",
+        "Between two vertices, the blend of their unit vectors is shorter than 1. So a curved "
+        "surface is darker between its vertices, and a highlight fades there.",
+        "Normalise it in the fragment shader",
+    ),
     "read-before-written": Rule(
         WARNING,
         "A value is read before it is written",

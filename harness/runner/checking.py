@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -35,6 +36,9 @@ from .coverage import coverage, terms
 from .policy import apply_policy
 from .tasks import Progress
 
+if TYPE_CHECKING:
+    from ..programs.checking import Programs
+
 _MAX_SOURCE_KEPT = 20_000
 # After these, no driver has a value to give. After the others, most do what was meant.
 _SPOIL_ALWAYS = ("read-before-written", "missing-return", "partly-written")
@@ -46,6 +50,7 @@ def fill(
     settings: Settings,
     progress: Progress,
     reopen: Callable[[], Shader] | None = None,
+    programs: "Programs | None" = None,
 ) -> None:
     """Check an opened shader, on each side of its switches, and put the outcome in `check`.
 
@@ -83,7 +88,11 @@ def fill(
     _give_up_unsettled_laws(check, runnable, shader.spec)
     check.warnings += _not_yet_said([each for plan in plans for each in plan.warnings], check)
     _add_undefined(check, shader, plans[0].spec)
+    own = list(check.findings)
+    if programs:
+        programs.add_to(check, plans[0])
     apply_policy(check, shader.spec, settings)
+    check.results += [_failed(check, each) for each in check.findings if each not in own]
     for warning in check.warnings:
         for key in warning.outputs:
             check.coverage.give_up(key, f"it is in doubt [{warning.rule}]")
@@ -95,6 +104,22 @@ def fill(
     )
     if check.findings or check.warnings:
         check.source = read_text(shader.spec.shader)[:_MAX_SOURCE_KEPT]
+
+
+def fill_from_programs(check: Check, programs: "Programs", settings: Settings) -> None:
+    """For a vertex shader with no transform to check, whose program may still be wrong."""
+    programs.add_to(check, None)
+    apply_policy(check, programs.vertex.spec, settings)
+    if check.findings:
+        check.results = [_failed(check, each) for each in check.findings]
+        check.verdict, check.message, check.is_question = "fail", "", False
+
+
+def _failed(check: Check, finding: Finding) -> Result:
+    """The result for a mistake that lies in no one output of the vertex shader."""
+    reason = finding.text.partition("\n")[0]
+    result = Result(check.shader, check.driver, None, None, "fail", "pass", reason=reason)
+    return replace(result, diagnosis=finding.rule)
 
 
 def _add_undefined(check: Check, shader: Shader, spec: Spec) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,13 +17,18 @@ from ..base.errors import (
 )
 from ..base.files import shown, unsaved
 from ..base.settings import Settings
+from ..binding.compiler import Shader
 from ..drivers.interface import Driver
-from ..project.opening import open_shader
+from ..project.opening import listing_for, open_shader
+from ..project.pairing import pairings_of
 from ..project.target import Target
 from ..record.results import Check
 from ..spec.document import is_sidecar
-from .checking import fill
+from .checking import fill, fill_from_programs
 from .tasks import Progress
+
+if TYPE_CHECKING:
+    from ..programs.checking import Programs
 
 
 def check_shader(
@@ -31,12 +37,14 @@ def check_shader(
     check = Check(target.name, name, "error", command=target.command(settings, name))
     check.optional = target.optional
     reopen = partial(open_shader, driver, target, settings)
+    programs = None
     try:
         # Singular matrices and broken shaders give NaN on purpose; the judge deals with it.
         with unsaved(settings.texts), np.errstate(all="ignore"), reopen() as shader:
             if any(line.file != shader.spec.shader for line in shader.source.lines):
                 check.command = target.command(settings, name, has_includes=True)
-            fill(check, shader, settings, progress, reopen)
+            programs = _programs_of(shader, target, settings, check)
+            fill(check, shader, settings, progress, reopen, programs)
     except DriverError:
         raise  # for the parent, which names the file and may replace this process
     except HarnessError as error:
@@ -46,8 +54,26 @@ def check_shader(
         stopped.optional = target.optional and not isinstance(error, MalformedError)
         stopped.is_question = isinstance(error, QuestionError)
         stopped.warnings = [each for each in check.warnings if not each.outputs]
-        return replace(stopped, notes=check.notes, samples=check.samples, coverage=check.coverage)
+        check = replace(stopped, notes=check.notes, samples=check.samples, coverage=check.coverage)
+        if programs and not check.coverage:
+            with unsaved(settings.texts), np.errstate(all="ignore"):
+                fill_from_programs(check, programs, settings)
     return check
+
+
+def _programs_of(
+    shader: Shader, target: Target, settings: Settings, check: Check
+) -> "Programs | None":
+    """Puts what they decide in the shader's spec."""
+    pairings = pairings_of(shader.spec, target.label, listing_for(target, shader.spec))
+    check.notes += filter(None, [pairings.note])
+    if not pairings.programs:
+        return None
+    from ..programs.checking import Programs  # a shader with no partner starts sooner without it
+
+    programs = Programs(shader, pairings, target, settings)
+    shader.spec = programs.spec()
+    return programs
 
 
 def write_spec(driver: Driver, progress: Progress, path: Path, settings: Settings) -> str:

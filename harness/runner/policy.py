@@ -25,7 +25,7 @@ def apply_policy(check: Check, spec: Spec, settings: Settings) -> None:
     for warning in check.warnings:
         if refused & {WARNING, warning.rule}:
             warning.level = ERROR
-    if errors := [each for each in silenced if each.level == ERROR]:
+    if errors := [each for each in silenced if each.level == ERROR and check.coverage]:
         _withdraw_claims(check, errors, spec)
 
 

@@ -51,6 +51,15 @@ class Side:
     motions: tuple[str, ...] = ()
 
 
+class Later(NamedTuple):
+    """What the later stages of its program show of a vertex shader's outputs."""
+
+    spaces: tuple[tuple[str, str], ...] = ()  # an output, and the space that it is needed in
+    reworked: frozenset[str] = frozenset()  # the outputs that they transform further
+    turns_normals: bool = False  # they flip or swap the axes of a normal
+    projects: bool = False
+
+
 @dataclass(frozen=True)
 class Spec:
     """What one shader is given and what it claims, whether stated or inferred."""
@@ -80,8 +89,11 @@ class Spec:
     ignore: tuple[str, ...] = ()
     fail_on: tuple[str, ...] = ()
     sides: tuple[Side, ...] = ()
+    link_with: tuple[Path, ...] | None = None  # the later stages; None if they are to be found
     lines: Mapping[tuple[str, ...], int] = field(default_factory=dict)
-    shader_stage: str = "vertex"  # no key sets it: a shader of another stage has no spec of its own
+    # No key sets these two.
+    shader_stage: str = "vertex"
+    later: Later = field(default_factory=Later)
 
     def statements(self) -> list[str]:
         """What the spec says beyond the shader's text, in a wording that must never change.

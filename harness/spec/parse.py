@@ -150,6 +150,7 @@ KEYS: dict[str, tuple[str, readers.Reader[object]]] = {
     "defines": ("defines", readers.defines),
     "include-dirs": ("include_dirs", readers.folders),
     "prelude": ("prelude", readers.prelude),
+    "link-with": ("link_with", readers.paths),
     "upload": ("upload", readers.upload),
     "camera": ("cameras", readers.cameras),
     "precision": ("precision", readers.one_of("highp", "mediump")),

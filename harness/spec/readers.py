@@ -157,8 +157,12 @@ def shader(spec: Spec, key: str, value: object) -> Path:
     return path
 
 
+def paths(spec: Spec, key: str, value: object) -> tuple[Path, ...]:
+    return tuple(_relative(spec, name) for name in strings(spec, key, value))
+
+
 def folders(spec: Spec, key: str, value: object) -> tuple[Path, ...]:
-    folders = tuple(_relative(spec, name) for name in strings(spec, key, value))
+    folders = paths(spec, key, value)
     for folder in folders:
         if not _is(folder.is_dir):
             raise spec.error(f"no such folder: {shown(folder)}", key)

@@ -4,9 +4,10 @@ The model becomes G·model and the view becomes view·G⁻¹. Each uniform vecto
 direction or not at all, and the law holds if it does for one such choice.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice, product
 
 import numpy as np
@@ -32,7 +33,8 @@ from .twins import Twin
 # It turns about no axis of the world, and moves about as far as a posed mesh lies from the origin.
 MOTION = "translate(3, -5, 7) * rotate(30°, z) * rotate(70°, x)"
 _G = spoken(MOTION)
-_WAYS = {"not at all": np.eye(4), "as a point": _G, "as a direction": _G * [1, 1, 1, 0]}
+NOT_AT_ALL, AS_A_POINT, AS_A_DIRECTION = "not at all", "as a point", "as a direction"
+_WAYS = {NOT_AT_ALL: np.eye(4), AS_A_POINT: _G, AS_A_DIRECTION: _G * [1, 1, 1, 0]}
 _MAX_CHOICES = 81
 _PROBE = Part(0, 0, 8, 16)
 
@@ -40,7 +42,14 @@ _PROBE = Part(0, 0, 8, 16)
 class WorldMotion:
     """One output, and the way of moving the shader's uniform vectors that suits it best."""
 
-    def __init__(self, spec: Spec, shader: Shader, output: Output) -> None:
+    def __init__(
+        self,
+        spec: Spec,
+        shader: Shader,
+        output: Output,
+        ways: Mapping[str, Sequence[str]] | None = None,
+    ) -> None:
+        """`ways` limits how some of the vectors, by key, may move."""
         self.output = output
         self.rig = Rig(replace(spec, outputs={}, geometry=""), shader, [output.variable.name])
         vary_defaults(self.rig, hold_placing=False)
@@ -50,19 +59,41 @@ class WorldMotion:
         ]
         rng = np.random.default_rng(0)
         self._vectors = {variable: np.append(rng.uniform(1, 3, 3), 1) for variable in free}
-        self.rig = self._moving(dict.fromkeys(free, _WAYS["not at all"]))
+        self.rig = self._moving(dict.fromkeys(free, _WAYS[NOT_AT_ALL]))
         setup = self.rig.setup
         sheared = {each: "shear" for each in self.rig.subjects if "shear" in setup.families(each)}
         turns = (dict.fromkeys(self.rig.subjects, "pose"), sheared)
-        scene = make_scene(setup, 0, Cell(TOGETHER, "pose", turns), _PROBE)
-        self.holds = False
-        self.moved = self.rig
-        for ways in islice(product(_WAYS.values(), repeat=len(free)), _MAX_CHOICES):
-            rig = self._moving(dict(zip(free, ways, strict=True)))
-            verdict = self._judged(rig, scene)[1]
+        self._probe = make_scene(setup, 0, Cell(TOGETHER, "pose", turns), _PROBE)
+        self._ways = [(ways or {}).get(shader.module.key(v.name), tuple(_WAYS)) for v in free]
+
+    @property
+    def holds(self) -> bool:
+        return self._lawful is not None
+
+    @property
+    def moved(self) -> Rig:
+        return self._lawful or self.rig
+
+    def runs(self) -> Iterator[tuple[Array, Array]]:
+        """For each choice of ways: the output's values on a small scene, and with that moved."""
+        for rig in self._choices():
+            twin = self._twin(rig, self._probe)
+            yield (
+                self.rig.capture(twin.baking.scene, self.output),
+                select(twin.captured, self.output),
+            )
+
+    @cached_property
+    def _lawful(self) -> Rig | None:
+        for rig in self._choices():
+            verdict = self._judged(rig, self._probe)[1]
             if verdict.conclusive.any() and not verdict.failed.any():
-                self.holds, self.moved = True, rig
-                break
+                return rig
+        return None
+
+    def _choices(self) -> Iterator[Rig]:
+        for ways in islice(product(*self._ways), _MAX_CHOICES):
+            yield self._moving({v: _WAYS[way] for v, way in zip(self._vectors, ways, strict=True)})
 
     def judge(self, scene: Scene) -> tuple[Array, Judgement]:
         """The output's values on a scene, and whether they stay when its world is moved."""

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..pipeline import FRAGMENT, PIPELINE, split_name, stage_shown
 from ..sections import sections_of
-from ..sniffing import has_vertex_name, is_quoted, is_vertex_shader
+from ..sniffing import count_mains, has_vertex_name, is_quoted, is_vertex_shader
+from ..tokens import strip_comments
 
 if TYPE_CHECKING:
     from .values import Host
@@ -30,7 +32,7 @@ LANGUAGES = {suffix: name for name, suffixes in _SUFFIXES.items() for suffix in 
 
 
 class Embedded(NamedTuple):
-    """A vertex shader in a host file. As far as can be, its code keeps the host's columns."""
+    """A shader in a host file. As far as can be, its code keeps the host's columns."""
 
     label: str  # the variable or the id that it goes by; unique in the file
     text: str
@@ -86,6 +88,26 @@ def _in_strings(host: "Host", wanted: str) -> Iterator[Embedded]:
             is_whole = code.count("{") == code.count("}")
             if is_vertex_shader(code, is_whole and has_vertex_name(string.name)):
                 yield Embedded(name, code, numbers)
+
+
+@lru_cache(maxsize=4)
+def later_shaders(text: str, suffix: str) -> list[tuple[str, Embedded]]:
+    """The strings of a host file that are whole shaders of a later stage, each with its stage."""
+    host = host_of(text, suffix)
+    found, seen = [], Counter[str]()
+    for string in host.strings.all if host else ():
+        if not host or not any("main" in piece.text for piece in string.pieces):
+            continue
+        code, numbers = host.laid_out(string)
+        name, bare = string.name or "shader", strip_comments(code)
+        is_vertex = is_vertex_shader(code, has_vertex_name(name))
+        stage = stage_shown(bare) or split_name(name)[1] or FRAGMENT
+        is_prose = host.strings.is_prose(string)
+        if count_mains(bare) == 1 and stage in PIPELINE[1:] and not (is_vertex or is_prose):
+            seen[name] += 1
+            label = name if seen[name] == 1 else f"{name}#{seen[name]}"
+            found.append((stage, Embedded(label, code, numbers)))
+    return found
 
 
 @lru_cache(maxsize=2)

@@ -1,0 +1,1 @@
+"""A vertex shader together with its later stages. docs/programs.md explains."""

@@ -1,0 +1,176 @@
+"""What a vertex shader's programs add to its check, and what they decide of it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..base.settings import Settings
+from ..binding.compiler import Shader
+from ..binding.plan import Plan
+from ..geometry.solver import solve
+from ..geometry.types import Conflict
+from ..glsl.pipeline import FRAGMENT
+from ..glsl.varyings import feeding, inputs_named
+from ..inference.doubts import variable_of
+from ..model.expressions import MatrixExpression
+from ..model.quantities import Quantity
+from ..project.pairing import Pairings
+from ..project.target import Target
+from ..record.results import Check, Finding
+from ..rules.table import ERROR
+from ..spec.model import Later, Spec
+from .drawing import length_between_vertices, shown_by_drawing
+from .linking import Program, linked
+from .spaces import Spaces, is_certain
+from .telling import as_warning, finding
+
+_BY_LENGTH = ("not-normalized", "not-renormalized")
+
+
+class Programs:
+    """Every program that a vertex shader is known to be in."""
+
+    def __init__(
+        self, vertex: Shader, pairings: Pairings, target: Target, settings: Settings
+    ) -> None:
+        self.vertex = vertex
+        self._programs = [linked(vertex, each, target, settings) for each in pairings.programs]
+        self._typed = [(each, Spaces(each.stages)) for each in self._programs if each.is_whole]
+        # A program that is unknown or only guessed may need something else of the vertex shader.
+        self._are_all_known = len(self._typed) == len(self._programs) and not (
+            pairings.note or any(each.doubt for each in self._programs)
+        )
+
+    def spec(self) -> Spec:
+        """The vertex shader's spec, with what its later stages decide."""
+        spec = self.vertex.spec
+        decided = {spaces.later() for _, spaces in self._typed} if spec.infer else set[Later]()
+        if len(decided) != 1 or not self._are_all_known:
+            return spec
+        spec = replace(spec, later=decided.pop())
+        if spec.later.projects and "gl_Position" not in (
+            *spec.outputs,
+            *spec.unchecked,
+            *spec.laws,
+        ):
+            spec = replace(spec, outputs={**spec.outputs, **self._unprojected()})
+        return spec
+
+    def _unprojected(self) -> dict[str, Quantity]:
+        """The claim for a gl_Position that is the vertex under some matrices, and no more."""
+        module, types = self.vertex.module, self._typed[0][1].types
+        values = module.values_to("gl_Position")
+        vector = types.vector(module.output("gl_Position"))
+        is_plain = all(each.op in ("input", "*", "construct", "constant") for each in values)
+        are_known = all(
+            isinstance(types.givens.source(key), Quantity | MatrixExpression)
+            for key in module.inputs_to("gl_Position")
+        )
+        if is_plain and are_known and vector.parts == {"position"} and vector.w == 1:
+            return {"gl_Position": Quantity("position", vector.space)} if vector.space else {}
+        return {}
+
+    def add_to(self, check: Check, plan: Plan | None) -> None:
+        """`plan` is the vertex shader's first, if it has a transform to check."""
+        check.notes[:0] = [note for each in self._programs for note in each.notes]
+        if plan and self.vertex.spec.infer and self._are_all_known:
+            self._excuse_unread(check)
+        found = [each for program in self._programs for each in program.findings]
+        for program, spaces in self._typed:
+            found += _conflict_findings(check, program, spaces, plan)
+            found += _undefined(program, spaces)
+        for each in {(f.file, f.line, f.rule): f for f in found[::-1]}.values().__reversed__():
+            (check.findings if each.level == ERROR else check.warnings).append(each)
+
+    def _excuse_unread(self, check: Check) -> None:
+        """An inferred claim fails nothing if no later stage reads its output."""
+        spec, read = self.vertex.spec, {"gl_Position"}
+        for program in self._programs:
+            first, second = (each.module for each in program.stages[:2])
+            sources = feeding(first, second)
+            read |= {sources[key] for key in inputs_named(second) if key in sources}
+        read |= set(map(variable_of, (*spec.outputs, *spec.laws, *spec.motions)))
+
+        def is_unread(key: str) -> bool:
+            return variable_of(key) not in read and not key.startswith("gl_")
+
+        unread = [f for f in check.findings if f.outputs and all(map(is_unread, f.outputs))]
+        check.findings = [each for each in check.findings if each not in unread]
+        check.warnings += [as_warning(each, "no later stage reads it") for each in unread]
+        keys = {key for each in unread for key in each.outputs}
+        keys -= {key for each in check.findings for key in each.outputs}
+        for result in check.results:
+            if result.contradicts_claim and result.output in keys:
+                result.expected = None
+
+
+def _conflict_findings(
+    check: Check, program: Program, spaces: Spaces, plan: Plan | None
+) -> Iterator[Finding]:
+    """One for each rule and set of varyings, since a light's code often meets a mistake again."""
+    said = set()
+    for conflict in sorted(spaces.conflicts, key=lambda each: not is_certain(each)):
+        keys = spaces.varyings_in(conflict.value)
+        is_about_length = conflict.rule in _BY_LENGTH
+        subject = (conflict.rule, *(_at_fault(spaces, conflict) if is_about_length else ()))
+        is_told = any(set(map(variable_of, each.outputs)) & set(keys) for each in check.findings)
+        if subject in said or _is_ruled_out(conflict, spaces.spec):
+            continue
+        said.add(subject)
+        span, what = conflict.placed(spaces.module)
+        if span is None or span.line <= 0 or (is_told and not is_about_length):
+            continue
+        place = span.file, span.line
+        if conflict.rule == "not-renormalized":
+            lines = _lengths(program, plan, subject[1:])
+            yield from [finding(conflict.rule, place, what, lines)] if lines is not None else ()
+            continue
+        lines = []
+        if is_certain(conflict) and [each.stages.stage for each in program.stages[1:]] == [
+            FRAGMENT
+        ]:
+            lines = shown_by_drawing(program.stages, spaces, conflict)
+        is_shown = lines and plan and _agrees(plan, spaces) and not program.doubt
+        unless = "" if is_shown else conflict.host or program.doubt or "its names mislead"
+        if is_shown:  # the vertex shader's doubt about the same outputs is now settled
+            check.warnings = [
+                each
+                for each in check.warnings
+                if each.rule != conflict.rule or each.output not in keys
+            ]
+        yield finding(conflict.rule, place, what, lines, unless)
+
+
+def _at_fault(spaces: Spaces, conflict: Conflict) -> list[str]:
+    """The varyings whose length is wrong."""
+    for operand in conflict.value.operands:
+        vector = spaces.types.vector(operand)
+        if vector.is_blended or vector.is_stretched:
+            return spaces.varyings_in(operand)[:1]
+    return []
+
+
+def _lengths(program: Program, plan: Plan | None, keys: tuple[str, ...]) -> list[str] | None:
+    """None if the driver shows that it keeps its length."""
+    if plan is None or not keys or len(program.stages) > 2:
+        return []
+    return length_between_vertices(plan.shader, plan.spec, keys[0]) or None
+
+
+def _is_ruled_out(conflict: Conflict, spec: Spec) -> bool:
+    """Whether it is a shortcut, and is right for all the matrices that are claimed."""
+    harmful = "uniform-scale" if conflict.rule in _BY_LENGTH else "nonuniform-scale"
+    is_claimed = any(harmful in families for families in spec.valid_for.values())
+    return conflict.is_shortcut and bool(spec.valid_for) and not is_claimed
+
+
+def _agrees(plan: Plan, spaces: Spaces) -> bool:
+    """Whether the driver has borne out the reading of the matrices that the types rest on."""
+    own, whole = solve(plan.shader.module, plan.spec).givens, spaces.types.givens
+    keys = (key for key, value in plan.shader.module.used_inputs.items() if value.type.is_matrix)
+    are_alike = all(own.source(key) == whole.source(key) for key in keys)
+    is_doubted = any(each.rule == "misnamed-matrix" for each in plan.warnings)
+    return are_alike and not is_doubted and plan.spec.geometry in ("", "own")
+
+
+def _undefined(program: Program, spaces: Spaces) -> list[Finding]:
+    return []

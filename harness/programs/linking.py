@@ -1,0 +1,193 @@
+"""Compiling a vertex shader's later stages, and linking them with it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
+
+from ..base.errors import DriverError, HarnessError, MalformedError, UnsupportedError
+from ..base.files import shown
+from ..base.settings import Settings
+from ..binding.compiler import Shader
+from ..drivers import logs
+from ..glsl.pipeline import CONTROL, EVALUATION, FRAGMENT, GEOMETRY
+from ..glsl.tokens import identifiers
+from ..glsl.values import inputs_of
+from ..glsl.varyings import Varying, inputs_named, matched, sent
+from ..project.opening import open_later_stage
+from ..project.pairing import Pairing, Partner
+from ..project.target import Target
+from ..record.results import Finding
+from .telling import finding
+
+GUESSED = "the host does not link these two, which is only guessed"
+_SUPPLIED = "the host adds what it lacks"
+# A host may link several shaders of one stage, and another driver has other limits.
+_UP_TO_OTHERS = re.compile(r"(?i)unresolved|too many|exceed|insufficient|maximum|lacks `main")
+
+
+@dataclass
+class Program:
+    """One program of a vertex shader."""
+
+    pairing: Pairing
+    stages: list[Shader]  # those that compile, the vertex shader first
+    findings: list[Finding] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every stage compiled, and has been understood."""
+        are_read = not any(each.module.problem for each in self.stages)
+        return are_read and len(self.stages) > len(self.pairing.partners)
+
+    @property
+    def doubt(self) -> str:
+        """Why nothing may fail on this program, if that is so."""
+        return GUESSED if self.pairing.is_guess else ""
+
+
+def linked(vertex: Shader, pairing: Pairing, target: Target, settings: Settings) -> Program:
+    program = Program(pairing, [vertex])
+    for partner in pairing.partners:
+        _add_stage(program, partner, target, settings)
+    if len(program.stages) > len(pairing.partners):
+        program = _without_strangers(program)
+        program.findings += _link_findings(program)
+    names = " and ".join(each.name for each in program.pairing.partners)
+    program.notes.insert(0, f"paired with {names}, {pairing.how}")
+    return program
+
+
+def _add_stage(program: Program, partner: Partner, target: Target, settings: Settings) -> None:
+    try:
+        shader = open_later_stage(program.stages[0], partner.stage, partner.text, target, settings)
+    except DriverError:
+        raise
+    except UnsupportedError as error:
+        program.notes.append(f"this driver cannot compile {partner.name}: {error}")
+    except HarnessError as error:
+        first, *rest = str(error).split("\n")
+        place = re.match(r"(.*?):(\d+): (?:error: )?", first)
+        file, line = (Path(place[1]), int(place[2])) if place else (partner.text.file, 0)
+        cause = first[place.end() :] if place else first.removeprefix(f"{shown(file)}: ")
+        unless = program.doubt or ("" if isinstance(error, MalformedError) else _SUPPLIED)
+        what = f"the {partner.stage} shader does not compile: {cause}"
+        program.findings.append(finding("does-not-compile", (file, line), what, rest[:2], unless))
+    else:
+        program.stages.append(shader)
+        program.notes += [note for note in shader.notes if note.startswith("warning: ")]
+
+
+def _without_strangers(program: Program) -> Program:
+    """A geometry shader of the same name may serve another program, such as one for debugging."""
+    first, *middle, last = program.stages
+    is_optional = program.pairing.is_by_stem and middle and last.stages.stage == FRAGMENT
+    if not is_optional or not any(_mismatches(program.stages)) or any(_mismatches([first, last])):
+        return program
+    pairing = program.pairing._replace(partners=program.pairing.partners[-1:])
+    return replace(program, pairing=pairing, stages=[first, last])
+
+
+def _link_findings(program: Program) -> list[Finding]:
+    stages = program.stages
+    # Rewritten for OpenGL, Vulkan's stages no longer agree on their bindings.
+    is_vulkan = any(each.source.vulkan for each in stages)
+    log = None if is_vulkan else _link_log(stages)
+    found = []
+    for earlier, later, varying, what, is_for_the_linker in _mismatches(stages):
+        if is_for_the_linker and not is_vulkan and log is None:
+            continue
+        unless = program.doubt or _excuse(program, earlier, varying)
+        span = varying.declaration.span
+        where = f"The {earlier.stages.stage} shader is in {shown(earlier.spec.shader)}."
+        lines = [where] if earlier.spec.shader != later.spec.shader else []
+        found.append(finding("unmatched-varying", (span.file, span.line), what, lines, unless))
+    if log is None or found:
+        return found
+    cause = next((each.message for each in logs.errors(log)), "the driver gives no reason")
+    is_adapted = any(each.notes for each in stages) or _UP_TO_OTHERS.search(log)
+    unless = program.doubt or (_SUPPLIED if is_adapted or _lacks_a_stage(stages) else "")
+    last, names = stages[-1], re.findall(r"[`'\"](\w+)['\"]", cause)
+    span = next(filter(None, map(last.module.place_of, names)), None)
+    place = (span.file, span.line) if span else (last.spec.shader, 0)
+    what = f"it does not link with {shown(stages[0].spec.shader)}: {cause}"
+    return [finding("does-not-link", place, what, unless=unless)]
+
+
+def _link_log(stages: list[Shader]) -> str | None:
+    texts = [each.stages for each in stages]
+    if texts[0].version.es and texts[-1].stage != FRAGMENT:
+        texts.append(texts[0]._replace(text=texts[0].fragment or "", stage=FRAGMENT))
+    if not stages[0].source.versions:  # then its version is only a guess
+        texts[0] = texts[0].in_version(texts[-1].version)
+    return stages[0].driver.link_log(texts)
+
+
+def _lacks_a_stage(stages: list[Shader]) -> bool:
+    names = {each.stages.stage for each in stages}
+    return CONTROL in names and EVALUATION not in names
+
+
+def _mismatches(stages: list[Shader]) -> Iterator[tuple[Shader, Shader, Varying, str, bool]]:
+    """Each input that is read and not fed, and whether a linker refuses that."""
+    for earlier, later in pairwise(stages):
+        if earlier.module.problem or later.module.problem:
+            continue
+        named = inputs_named(later.module)
+        needed = inputs_of(later.module.flow.outputs.values())
+        writer = f"the {earlier.stages.stage} shader"
+        for own, output in matched(earlier.module, later.module).items():
+            if output is None and own.key in named:
+                yield (
+                    earlier,
+                    later,
+                    own,
+                    f"{own.key} is read, and {writer} has no such output",
+                    True,
+                )
+            elif output and _differ(output, own, bool(later.source.vulkan)):
+                what = f"{own.key} is a {own.type}, and {writer} writes a {output.type} to it"
+                yield earlier, later, own, what, True
+            elif output and own.key in needed and not _is_written(earlier, output):
+                yield earlier, later, own, f"{own.key} is read, and {writer} never writes it", False
+
+
+def _differ(output: Varying, own: Varying, is_vulkan: bool) -> bool:
+    if not (own.type.base and output.type.base) or own.type.dimensions or output.type.dimensions:
+        return False
+    if is_vulkan and own.type.base == output.type.base and not own.type.is_matrix:
+        return own.type.rows > output.type.rows  # there, an input may be the shorter
+    return own.type != output.type
+
+
+def _is_written(shader: Shader, output: Varying) -> bool:
+    module = shader.module
+    if module.stage in (CONTROL, GEOMETRY):
+        return bool(module.writes_to(output.key.partition(".")[0]))
+    return sent(module, output.key) is not None or bool(module.writes_to(output.key))
+
+
+def _excuse(program: Program, earlier: Shader, varying: Varying) -> str:
+    """What would feed an input after all."""
+    name = varying.key.rpartition(".")[2]
+
+    def count(code: str) -> int:
+        return sum(name in identifiers(line) for line in code.split("\n"))
+
+    is_alone = sum(each.spec.shader == earlier.spec.shader for each in program.stages) == 1
+    kept = "\n".join(line.code for line in earlier.lines)
+    if is_alone and count(earlier.source.code) > count(kept):
+        return "the host defines the macro under which it is written"
+    if any(note.startswith(("left out", "took", "three.js")) for note in earlier.notes):
+        return "the host adds the code that writes it"
+    if program.pairing.may_lack_a_stage(name):
+        return "a geometry or tessellation shader in between writes it"
+    later = program.stages[program.stages.index(earlier) + 1].module
+    is_declared = earlier.module.declaration(varying.key) is not None
+    if is_declared and not earlier.module.writes_to(varying.key):
+        values = (value for each in later.flow.outputs for value in later.values_to(each))
+        if any(value.op == "choice" and varying.key in inputs_of([value]) for value in values):
+            return "the host never takes the branch that reads it"
+    return ""
