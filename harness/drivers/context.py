@@ -39,6 +39,11 @@ class Context:
             self._loader.__enter__()
             Context.current = self
 
+    def restore_framebuffer(self) -> None:
+        """Go back to the framebuffer and the viewport that transform feedback runs with."""
+        self.call.BindFramebuffer(gl.FRAMEBUFFER, self._framebuffer.glo)
+        self.call.Viewport(0, 0, 1, 1)
+
     def upload(self, slot: object, data: Array) -> moderngl.Buffer:
         """Put contiguous data at the start of the buffer that is kept for `slot`."""
         buffer = self._buffers.get(slot)

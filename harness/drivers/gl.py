@@ -32,6 +32,14 @@ ACTIVE_RESOURCES, TYPE, ARRAY_SIZE = 0x92F5, 0x92FA, 0x92FB
 OFFSET, BLOCK_INDEX, ARRAY_STRIDE, MATRIX_STRIDE = 0x92FC, 0x92FD, 0x92FE, 0x92FF
 IS_ROW_MAJOR, BUFFER_BINDING, BUFFER_DATA_SIZE = 0x9300, 0x9302, 0x9303
 TOP_LEVEL_ARRAY_SIZE, TOP_LEVEL_ARRAY_STRIDE = 0x930C, 0x930D
+FRAMEBUFFER, COLOR_ATTACHMENT0, TEXTURE_2D, RGBA, RGBA_INTEGER = (
+    0x8D40,
+    0x8CE0,
+    0xDE1,
+    0x1908,
+    0x8D99,
+)
+RASTERIZER_DISCARD, CLAMP_VERTEX_COLOR = 0x8C89, 0x891A
 
 Enum = UInt = ctypes.c_uint
 Int = Size = ctypes.c_int
@@ -49,24 +57,32 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "BeginTransformFeedback": (Enum,),
     "BindBuffer": (Enum, UInt),
     "BindBufferRange": (Enum, UInt, UInt, IntPtr, SizePtr),
+    "BindFramebuffer": (Enum, UInt),
     "BindTexture": (Enum, UInt),
     "BindVertexArray": (UInt,),
+    "ClampColor": (Enum, Enum),
     "ClientActiveTexture": (Enum,),
     "ColorPointer": (Int, Enum, Size, Pointer),
     "CompileShader": (UInt,),
     "CreateProgram": (),
     "CreateShader": (Enum,),
+    "DeleteFramebuffers": (Size, Pointer),
     "DeleteProgram": (UInt,),
     "DeleteShader": (UInt,),
     "DeleteTextures": (Size, Pointer),
     "DeleteVertexArrays": (Size, Pointer),
+    "Disable": (Enum,),
     "DrawArrays": (Enum, Int, Size),
     "DrawArraysInstanced": (Enum, Int, Size, Size),
+    "DrawBuffers": (Size, Pointer),
+    "Enable": (Enum,),
     "EnableClientState": (Enum,),
     "EnableVertexAttribArray": (UInt,),
     "EndQuery": (Enum,),
     "EndTransformFeedback": (),
     "FogCoordPointer": (Enum, Size, Pointer),
+    "FramebufferTexture2D": (Enum, Enum, Enum, UInt, Int),
+    "GenFramebuffers": (Size, Pointer),
     "GenQueries": (Size, Pointer),
     "GenTextures": (Size, Pointer),
     "GenVertexArrays": (Size, Pointer),
@@ -77,6 +93,7 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "GetActiveUniformsiv": (UInt, Size, Pointer, Enum, Pointer),
     "GetAttribLocation": (UInt, String),
     "GetError": (),
+    "GetFragDataLocation": (UInt, String),
     "GetProgramInfoLog": (UInt, Size, Pointer, Pointer),
     "GetProgramInterfaceiv": (UInt, Enum, Enum, Pointer),
     "GetProgramResourceName": (UInt, Enum, UInt, Size, Pointer, Pointer),
@@ -94,6 +111,8 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "MatrixMode": (Enum,),
     "NormalPointer": (Enum, Size, Pointer),
     "ProgramParameteri": (UInt, Enum, Int),
+    "ReadBuffer": (Enum,),
+    "ReadPixels": (Int, Int, Size, Size, Enum, Enum, Pointer),
     "SecondaryColorPointer": (Int, Enum, Size, Pointer),
     "ShaderSource": (UInt, Size, Pointer, Pointer),
     "ShaderStorageBlockBinding": (UInt, UInt, UInt),
@@ -106,6 +125,7 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "VertexAttribIPointer": (UInt, Int, Enum, Size, Pointer),
     "VertexAttribPointer": (UInt, Int, Enum, Boolean, Size, Pointer),
     "VertexPointer": (Int, Enum, Size, Pointer),
+    "Viewport": (Int, Int, Size, Size),
     **{f"Uniform{n}{base}v": (Int, Size, Pointer) for n in "1234" for base in (*"fdi", "ui")},
     **{f"UniformMatrix{shape}fv": (Int, Size, Boolean, Pointer) for shape in _MATRIX_SHAPES},
 }
@@ -115,6 +135,7 @@ RESULTS: dict[str, Any] = {
     "CreateShader": UInt,
     "GetAttribLocation": Int,
     "GetError": Enum,
+    "GetFragDataLocation": Int,
     "GetString": String,
     "GetUniformLocation": Int,
 }

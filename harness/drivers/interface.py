@@ -197,7 +197,7 @@ class Draws:
 
 
 class Program(Protocol):
-    """A linked vertex shader, some of whose outputs are captured."""
+    """A linked vertex shader, or a pair, some of whose last stage's outputs are captured."""
 
     inputs: dict[str, Variable]  # the active ones
     blocks: list[Block]
@@ -248,6 +248,18 @@ class Driver(Protocol):
 
     def link(self, stages: Stages, captured: Sequence[str]) -> Program:
         """Raises CompileError with the driver's log."""
+
+    def link_pair(
+        self, vertex: Stages, fragment: Stages, outputs: Sequence[Variable], corners: int
+    ) -> Program:
+        """A program that draws, and captures the fragment shader's `outputs`, unclamped.
+
+        Each `corners` vertices make a point (1) or a triangle (3), which is drawn into a viewport
+        of one pixel, and must cover its centre. A capture has the shape (rows, vertices //
+        corners, components). Every component of a discarded fragment has the bits of
+        `cells.UNWRITTEN`, a NaN: `cells.discarded` finds them. An instance is drawn over those
+        before it, so its fragment counts as discarded only if theirs are too.
+        """
 
 
 def unpack(captured: Sequence[Variable], data: Array) -> dict[str, Array]:

@@ -11,6 +11,7 @@ from . import gl, reflection
 from .capture import GLProgram
 from .context import Context
 from .interface import Program, Stages, Variable
+from .raster import PairProgram
 
 DESKTOP_VERSIONS = ((4, 6), (4, 5), (4, 4), (4, 3), (4, 2), (4, 1), (4, 0), (3, 3))
 ES_VERSIONS = ((3, 2), (3, 1), (3, 0))
@@ -86,6 +87,13 @@ class OpenGLDriver:
         context = self._context(stages)
         texts = {VERTEX: stages.text} | ({FRAGMENT: stages.fragment} if stages.fragment else {})
         return GLProgram(context, _link(context.call, texts, captured))
+
+    def link_pair(
+        self, vertex: Stages, fragment: Stages, outputs: Sequence[Variable], corners: int
+    ) -> Program:
+        context = self._context(vertex if vertex.compatibility else fragment)
+        program = _link(context.call, {VERTEX: vertex.text, FRAGMENT: fragment.text}, [])
+        return PairProgram(context, program, outputs, corners)
 
     def _context(self, stages: Stages) -> Context:
         context = self._select(stages.compatibility)

@@ -1,4 +1,4 @@
-// The page's side of webgl.py: the same steps as capture.py, on WebGL 2.
+// The page's side of webgl.py: the same steps as feeding.py, capture.py and raster.py, on WebGL 2.
 "use strict";
 
 const gl = document.createElement("canvas").getContext("webgl2");
@@ -54,13 +54,15 @@ function attributeStep(program, { name, base, rows, shape: [, length, size], dat
   };
 }
 
+function texelFormat(base) {
+  if (base[0] === "i") return [Int32Array, gl.RGBA32I, gl.RGBA_INTEGER, gl.INT];
+  if (base[0] === "u") return [Uint32Array, gl.RGBA32UI, gl.RGBA_INTEGER, gl.UNSIGNED_INT];
+  return [Float32Array, gl.RGBA32F, gl.RGBA, gl.FLOAT];
+}
+
 function textureStep(unit, { base, shape: [count, ...extent], data, linear, repeat }, owned) {
   const [prefix, kind] = base.split("sampler");
-  const [Values, internal, format, type] = {
-    "": [Float32Array, gl.RGBA32F, gl.RGBA, gl.FLOAT],
-    i: [Int32Array, gl.RGBA32I, gl.RGBA_INTEGER, gl.INT],
-    u: [Uint32Array, gl.RGBA32UI, gl.RGBA_INTEGER, gl.UNSIGNED_INT],
-  }[prefix];
+  const [Values, internal, format, type] = texelFormat(prefix);
   const target = gl["TEXTURE_" + ({ Cube: "CUBE_MAP", "2DArray": "2D_ARRAY" }[kind] ?? kind)];
   const values = new Values(decode(data).buffer);
   const [width, height, depth] = extent.slice(0, -1).reverse();
@@ -103,11 +105,60 @@ function blockStep(program, { index, shape: [count, size], data }, owned) {
   return (draw) => draw < count && gl.bindBufferRange(gl.UNIFORM_BUFFER, index, buffer, draw * stride, size);
 }
 
+// Uploads everything, and gives the function that sets the state of one draw.
+function feed(program, { samplers, attributes, perInstance, uniforms, textures, blocks }, owned) {
+  const vertexArray = gl.createVertexArray();
+  owned.push(() => gl.deleteVertexArray(vertexArray));
+  gl.useProgram(program);
+  gl.bindVertexArray(vertexArray);
+  samplers.forEach(([name, length], unit) => gl.uniform1iv(gl.getUniformLocation(program, name), Array(length).fill(unit)));
+  const unitOf = ({ name }) => samplers.findIndex(([sampler]) => sampler === name);
+  const steps = [
+    ...attributes.map((attribute) => attributeStep(program, attribute, 0, owned)),
+    ...perInstance.map((attribute) => attributeStep(program, attribute, 1, owned)),
+    ...blocks.map((block) => blockStep(program, block, owned)),
+    ...uniforms.map((uniform) => uniformStep(program, uniform)),
+    ...textures.map((texture) => textureStep(unitOf(texture), texture, owned)),
+  ];
+  return (draw) => steps.forEach((step) => step(draw));
+}
+
+function finish(owned) {
+  for (const release of owned) release();
+  const error = gl.getError();
+  if (error) throw new Error(`GL error 0x${error.toString(16)} while capturing the outputs`);
+}
+
+// Attaches a target to the bound framebuffer. `read` keeps one page of it, and wipes it.
+function makeTarget([location, base], side, pages, unwritten, owned) {
+  const [Values, internal, format, type] = texelFormat(base);
+  const size = 4 * side * side;
+  const blank = new Values(new Uint32Array(size).fill(unwritten).buffer);
+  const pixels = new Values(pages * size);
+  const texture = gl.createTexture();
+  owned.push(() => gl.deleteTexture(texture));
+  const wipe = () => {
+    // The last unit is one that no sampler has.
+    gl.activeTexture(gl.TEXTURE0 + gl.getParameter(gl.MAX_COMBINED_TEXTURE_IMAGE_UNITS) - 1);
+    gl.bindTexture(gl.TEXTURE_2D, texture);
+    gl.texImage2D(gl.TEXTURE_2D, 0, internal, side, side, 0, format, type, blank);
+  };
+  wipe();
+  gl.framebufferTexture2D(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0 + location, gl.TEXTURE_2D, texture, 0);
+  const read = (page) => {
+    gl.readBuffer(gl.COLOR_ATTACHMENT0 + location);
+    gl.readPixels(0, 0, side, side, format, type, pixels, page * size);
+    wipe();
+  };
+  return { pixels, read };
+}
+
 const functions = {
   start() {
     if (!gl) throw new Error("this Chromium has no WebGL 2");
     gl.enable(gl.RASTERIZER_DISCARD);
     gl.getExtension("OES_texture_float_linear");
+    gl.getExtension("EXT_color_buffer_float");
     const unmasked = gl.getExtension("WEBGL_debug_renderer_info");
     return {
       renderer: gl.getParameter(unmasked.UNMASKED_RENDERER_WEBGL),
@@ -152,36 +203,54 @@ const functions = {
     };
   },
 
-  capture(id, { count, vertices, instances, width, samplers, attributes, perInstance, uniforms, textures, blocks }) {
-    const program = programs[id];
-    const vertexArray = gl.createVertexArray();
-    const owned = [() => gl.deleteVertexArray(vertexArray)];
-    gl.useProgram(program);
-    gl.bindVertexArray(vertexArray);
-    samplers.forEach(([name, length], unit) => gl.uniform1iv(gl.getUniformLocation(program, name), Array(length).fill(unit)));
-    const unitOf = ({ name }) => samplers.findIndex(([sampler]) => sampler === name);
-    const steps = [
-      ...attributes.map((attribute) => attributeStep(program, attribute, 0, owned)),
-      ...perInstance.map((attribute) => attributeStep(program, attribute, 1, owned)),
-      ...blocks.map((block) => blockStep(program, block, owned)),
-      ...uniforms.map((uniform) => uniformStep(program, uniform)),
-      ...textures.map((texture) => textureStep(unitOf(texture), texture, owned)),
-    ];
-
+  capture(id, draws, width) {
+    const { count, vertices, instances } = draws;
+    const owned = [];
+    const select = feed(programs[id], draws, owned);
     const result = new Float32Array(count * instances * vertices * width).fill(NaN);
     const target = makeBuffer(gl.TRANSFORM_FEEDBACK_BUFFER, result, gl.DYNAMIC_COPY, owned);
     gl.bindBufferBase(gl.TRANSFORM_FEEDBACK_BUFFER, 0, target);
     gl.beginTransformFeedback(gl.POINTS);
     for (const draw of range(count)) {
-      for (const step of steps) step(draw);
+      select(draw);
       gl.drawArraysInstanced(gl.POINTS, draw * vertices, vertices, instances);
     }
     gl.endTransformFeedback();
     gl.getBufferSubData(gl.TRANSFORM_FEEDBACK_BUFFER, 0, result);
-    for (const release of owned) release();
-    const error = gl.getError();
-    if (error) throw new Error(`GL error 0x${error.toString(16)} while capturing the outputs`);
+    finish(owned);
     return encode(new Uint8Array(result.buffer));
+  },
+
+  locate(id, name) {
+    return gl.getFragDataLocation(programs[id], name);
+  },
+
+  draw(id, draws, { corners, side, unwritten, targets }) {
+    const { count, vertices, instances } = draws;
+    const primitives = Math.floor(vertices / corners);
+    const [cells, page] = [count * instances * primitives, side * side];
+    const framebuffer = gl.createFramebuffer();
+    const owned = [() => gl.deleteFramebuffer(framebuffer), () => gl.enable(gl.RASTERIZER_DISCARD)];
+    const select = feed(programs[id], draws, owned);
+    gl.bindFramebuffer(gl.FRAMEBUFFER, framebuffer);
+    const made = targets.map((target) => makeTarget(target, side, Math.ceil(cells / page), unwritten, owned));
+    const locations = targets.map(([location]) => location);
+    gl.drawBuffers(range(Math.max(0, ...locations) + 1).map((i) => (locations.includes(i) ? gl.COLOR_ATTACHMENT0 + i : gl.NONE)));
+    gl.disable(gl.RASTERIZER_DISCARD);
+    let cell = 0;
+    for (const draw of range(made.length ? count : 0)) {
+      select(draw);
+      for (const instance of range(instances)) {
+        for (const primitive of range(primitives)) {
+          gl.viewport(cell % side, Math.floor((cell % page) / side), 1, 1);
+          gl.drawArraysInstanced(corners === 1 ? gl.POINTS : gl.TRIANGLES, draw * vertices + primitive * corners, corners, instance + 1);
+          cell += 1;
+          if (cell % page === 0 || cell === cells) made.forEach(({ read }) => read(Math.ceil(cell / page) - 1));
+        }
+      }
+    }
+    finish(owned);
+    return made.map(({ pixels }) => encode(new Uint8Array(pixels.buffer)));
   },
 
   release(id) {

@@ -22,6 +22,7 @@ from ..base.errors import (
 )
 from ..glsl.pipeline import FRAGMENT, VERTEX
 from ..glsl.versions import Version
+from . import cells
 from .interface import Block, Draws, Layout, Program, Stages, Variable, gl_type
 
 CHROMIUM_SETTING = "GLSL_HARNESS_CHROMIUM"
@@ -113,6 +114,11 @@ class WebGLDriver:
     def link(self, stages: Stages, captured: Sequence[str]) -> Program:
         return _Program(self, self.call("link", stages.text, stages.fragment, list(captured)))
 
+    def link_pair(
+        self, vertex: Stages, fragment: Stages, outputs: Sequence[Variable], corners: int
+    ) -> Program:
+        return _Pair(self, self.call("link", vertex.text, fragment.text, []), outputs, corners)
+
 
 class _Program:
     """A program that lives in the page, known here by its number."""
@@ -129,11 +135,14 @@ class _Program:
 
     def capture(self, draws: Draws) -> Array:
         width = sum(variable.type.size * variable.length for variable in self.captured)
-        request = {
+        data = b64decode(self._driver.call("capture", self._id, self._request(draws), width))
+        return np.frombuffer(data, np.float32).reshape(draws.rows, draws.vertices, width)
+
+    def _request(self, draws: Draws) -> dict[str, object]:
+        return {
             "count": draws.count,
             "vertices": draws.vertices,
             "instances": draws.instances,
-            "width": width,
             "samplers": [[v.name, v.length] for v in self.inputs.values() if v.type.opaque],
             "attributes": [self._described(n, v) for n, v in draws.attributes.items()],
             "perInstance": [
@@ -151,14 +160,38 @@ class _Program:
             ],
             "blocks": [{"index": b.index_} | _encoded(data) for b, data in draws.blocks.items()],
         }
-        data = b64decode(self._driver.call("capture", self._id, request))
-        return np.frombuffer(data, np.float32).reshape(draws.rows, draws.vertices, width)
 
     def release(self) -> None:
         self._driver.call("release", self._id)
 
     def _described(self, name: str, values: Array) -> dict[str, object]:
         return {"name": name} | self.inputs[name].type._asdict() | _encoded(values)
+
+
+class _Pair(_Program):
+    """A vertex and a fragment shader, which draw into targets."""
+
+    def __init__(
+        self, driver: WebGLDriver, linked: dict[str, Any], outputs: Sequence[Variable], corners: int
+    ) -> None:
+        super().__init__(driver, linked)
+        self.captured, self._corners = list(outputs), corners
+        self._targets = cells.targets(outputs, lambda name: driver.call("locate", self._id, name))
+
+    def capture(self, draws: Draws) -> Array:
+        drawn = [target for target in self._targets if target.location >= 0]
+        layout = {
+            "corners": self._corners,
+            "side": cells.SIDE,
+            "unwritten": cells.UNWRITTEN,
+            "targets": [[target.location, target.type.base] for target in drawn],
+        }
+        read = self._driver.call("draw", self._id, self._request(draws), layout)
+        pixels = {
+            target.location: np.frombuffer(b64decode(data), np.uint32)
+            for target, data in zip(drawn, read, strict=True)
+        }
+        return cells.interleaved(self._targets, pixels, draws.rows, draws.vertices // self._corners)
 
 
 def _variable(name: str, code: int, length: int) -> Variable:
