@@ -96,7 +96,7 @@ def summed(a: Vector, b: Vector, report: Report) -> Vector:
     is_stretched = a.is_stretched or b.is_stretched
     w, uniform = _sum(a.w, b.w), "" if parts - {"eye"} else first.uniform
     return Vector(
-        frame, kind, parts, first.steps, w, first.is_negated, is_bare, is_stretched, uniform
+        frame, kind, parts, first.steps, w, first.is_negated, is_bare, is_stretched, uniform=uniform
     )
 
 

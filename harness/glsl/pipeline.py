@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from typing import NamedTuple
 
 VERTEX, GEOMETRY, FRAGMENT, COMPUTE = "vertex", "geometry", "fragment", "compute"
 CONTROL, EVALUATION = "tessellation control", "tessellation evaluation"
@@ -39,14 +40,27 @@ def stage_shown(code: str) -> str:
     return next((stage for stage, sign in _SIGNS.items() if re.search(sign, code)), "")
 
 
+class Name(NamedTuple):
+    """The name of a file or a variable, as words."""
+
+    stage: str  # the last that it names; or nothing
+    stem: tuple[str, ...]  # without that word
+    bare: tuple[str, ...]  # without any word for that stage, which `vertex.vert` has twice
+
+    def shares_stem(self, other: "Name") -> bool:
+        return self.stem == other.stem or self.bare == other.bare
+
+
 @lru_cache(maxsize=4096)
-def split_name(name: str) -> tuple[tuple[str, ...], str]:
-    """The words of a file's or a variable's name, apart from its stage; and that stage, if any."""
+def split_name(name: str) -> Name:
     words = [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Za-z][a-z]*|\d+", name)]
+    words = [word for word in words if not re.fullmatch(FILLER, word)]
     stages = [stage_named(word) or _by_letter(word) for word in words]
-    stage = next(filter(None, reversed(stages)), "")
-    kept = (w for w, own in zip(words, stages, strict=True) if not (own and own == stage))
-    return tuple(word for word in kept if not re.fullmatch(FILLER, word)), stage
+    last = max((index for index, stage in enumerate(stages) if stage), default=None)
+    if last is None:
+        return Name("", tuple(words), tuple(words))
+    bare = (word for word, stage in zip(words, stages, strict=True) if stage != stages[last])
+    return Name(stages[last], (*words[:last], *words[last + 1 :]), tuple(bare))
 
 
 def _by_letter(word: str) -> str:

@@ -7,7 +7,7 @@ from ..geometry.anchors import anchor_conflicts, pairing_conflicts
 from ..geometry.types import Conflict
 from ..model.stages import SUBJECTS
 from ..spec.model import EVERY, Spec
-from .doubts import Doubt, from_conflict
+from .doubts import Doubt, from_conflict, variable_of
 from .leftovers import Leftovers
 from .outcome import Outcome
 
@@ -45,13 +45,6 @@ def open_conflicts(best: Outcome, leftovers: Leftovers) -> Iterator[Doubt]:
             is_whole = module.flow.outputs[key].type.name == "vec3"
             doubt = from_conflict(conflict, module, (key,))
             yield doubt if is_whole else doubt._replace(setting=None)
-
-
-def variable_of(key: str) -> str:
-    """The output that a key such as `tbn[2]` or `v.xyz` is a part of."""
-    whole, _, letters = key.removeprefix("transpose(").partition(")")[0].rpartition(".")
-    name = whole if whole and set(letters) <= set("xyzw") else f"{whole}.{letters}".lstrip(".")
-    return name.partition("[")[0] if name.endswith("]") else name
 
 
 def _settled_by_the_user(best: Outcome) -> set[str]:

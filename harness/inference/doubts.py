@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ..geometry.types import Conflict, Setting
 from ..glsl.module import Module
 from ..glsl.tokens import Span
+from ..spec.model import Later
 
 MEANT = "it is meant so"  # for a host, where only the author can say
 
@@ -39,6 +40,13 @@ def about_output(
     """One that a line in [outputs] settles."""
     setting = Setting("outputs", key, f'"{claim}"')
     return Doubt(rule, what, host, setting, (key,), otherwise=f'"{otherwise}"' if otherwise else "")
+
+
+def variable_of(key: str) -> str:
+    """The output that a key such as `tbn[2]` or `v.xyz` is a part of."""
+    whole, _, letters = key.removeprefix("transpose(").partition(")")[0].rpartition(".")
+    name = whole if whole and set(letters) <= set("xyzw") else f"{whole}.{letters}".lstrip(".")
+    return name.partition("[")[0] if name.endswith("]") else name
 
 
 def is_settled_later(doubt: Doubt, later: Later) -> bool:

@@ -16,9 +16,9 @@ from ..geometry.words import words
 from ..glsl.types import numeric
 from ..glsl.values import upstream
 from ..verdict.mesh_use import MeshUse
-from .conflicts import open_conflicts, variable_of
+from .conflicts import open_conflicts
 from .conventions import ClipReading
-from .doubts import MEANT, is_settled_later
+from .doubts import MEANT, is_settled_later, variable_of
 from .inference import Inference
 from .inventory import settle_skinning, stages_in, take_inventory
 from .leftovers import Leftovers, account_for

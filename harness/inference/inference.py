@@ -8,8 +8,7 @@ from ..binding.plan import Plan
 from ..record.results import Finding
 from ..rules.table import WARNING
 from ..spec.model import BAKING_LAW, WORLD_MOTION, Input, Spec
-from .conflicts import variable_of
-from .doubts import MEANT, Doubt
+from .doubts import MEANT, Doubt, variable_of
 from .readings import Reading
 
 _WIDTH = 96

@@ -16,8 +16,7 @@ from ..binding.rig import Rig
 from ..model.quantities import Quantity
 from ..spec.model import BAKING_LAW, EVERY, UNCHECKED, WORLD_MOTION, Constant, Input, Spec
 from ..spec.parse import parse_claim
-from .conflicts import variable_of
-from .doubts import MEANT, Doubt
+from .doubts import MEANT, Doubt, variable_of
 from .inference import Inference, brief
 from .sides import infer_sides
 

@@ -78,7 +78,7 @@ class Programs:
         for program, spaces in self._typed:
             found += _conflict_findings(check, program, spaces, plan)
             found += _undefined(program, spaces)
-        for each in {(f.file, f.line, f.rule): f for f in found[::-1]}.values().__reversed__():
+        for each in {(f.file, f.line, f.rule, f.level): f for f in found}.values():
             (check.findings if each.level == ERROR else check.warnings).append(each)
 
     def _excuse_unread(self, check: Check) -> None:

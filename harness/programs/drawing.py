@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import CompileError, DriverError, HarnessError
+from ..base.errors import DriverError, HarnessError
 from ..binding.compiler import Shader
 from ..binding.defaults import vary_defaults
 from ..binding.outputs import match_laws
@@ -64,14 +64,15 @@ def shown_by_drawing(stages: list[Shader], spaces: Spaces, conflict: Conflict) -
                 reaches = conflict.value in pair.module.values_to(key)
                 if reaches and (lines := _change_in(pair, key, _ways(spaces, conflict))):
                     return lines
-    except (CompileError, HarnessError) as error:
-        if isinstance(error, DriverError):
-            raise
+    except DriverError:
+        raise
+    except HarnessError:
+        return []  # what cannot be drawn shows nothing, and stays a warning
     return []
 
 
 def _ways(spaces: Spaces, conflict: Conflict) -> dict[str, Sequence[str]]:
-    """How each uniform vector may move. The types say, unless it is one that they know nothing of."""
+    """How each uniform vector may move. One that the types know nothing of may move in any way."""
     ways: dict[str, Sequence[str]] = {}
     at_the_conflict = inputs_of([conflict.value])
     for key, value in spaces.module.used_inputs.items():
@@ -83,7 +84,7 @@ def _ways(spaces: Spaces, conflict: Conflict) -> dict[str, Sequence[str]]:
     return ways
 
 
-def _change_in(pair: Pair, key: str, ways: dict[str, Sequence[str]]) -> list[str]:
+def _change_in(pair: Shader, key: str, ways: dict[str, Sequence[str]]) -> list[str]:
     [output] = match_laws(replace(pair.spec, motions=(key,)), pair)
     lines: list[str] = []
     for before, after in WorldMotion(pair.spec, pair, output, ways).runs():

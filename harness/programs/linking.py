@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from ..base.errors import DriverError, HarnessError, MalformedError, UnsupportedError
 from ..base.files import shown
@@ -14,7 +15,7 @@ from ..drivers import logs
 from ..glsl.pipeline import CONTROL, EVALUATION, FRAGMENT, GEOMETRY
 from ..glsl.tokens import identifiers
 from ..glsl.values import inputs_of
-from ..glsl.varyings import Varying, inputs_named, matched, sent
+from ..glsl.varyings import Varying, inputs_named, matched, sent, varyings
 from ..project.opening import open_later_stage
 from ..project.pairing import Pairing, Partner
 from ..project.target import Target
@@ -96,8 +97,8 @@ def _link_findings(program: Program) -> list[Finding]:
     is_vulkan = any(each.source.vulkan for each in stages)
     log = None if is_vulkan else _link_log(stages)
     found = []
-    for earlier, later, varying, what, is_for_the_linker in _mismatches(stages):
-        if is_for_the_linker and not is_vulkan and log is None:
+    for earlier, later, varying, what, needs_the_linker in _mismatches(stages):
+        if needs_the_linker and log is None:
             continue
         unless = program.doubt or _excuse(program, earlier, varying)
         span = varying.declaration.span
@@ -110,8 +111,8 @@ def _link_findings(program: Program) -> list[Finding]:
     is_adapted = any(each.notes for each in stages) or _UP_TO_OTHERS.search(log)
     unless = program.doubt or (_SUPPLIED if is_adapted or _lacks_a_stage(stages) else "")
     last, names = stages[-1], re.findall(r"[`'\"](\w+)['\"]", cause)
-    span = next(filter(None, map(last.module.place_of, names)), None)
-    place = (span.file, span.line) if span else (last.spec.shader, 0)
+    named = next(filter(None, map(last.module.place_of, names)), None)
+    place = (named.file, named.line) if named else (last.spec.shader, 0)
     what = f"it does not link with {shown(stages[0].spec.shader)}: {cause}"
     return [finding("does-not-link", place, what, unless=unless)]
 
@@ -130,28 +131,43 @@ def _lacks_a_stage(stages: list[Shader]) -> bool:
     return CONTROL in names and EVALUATION not in names
 
 
-def _mismatches(stages: list[Shader]) -> Iterator[tuple[Shader, Shader, Varying, str, bool]]:
-    """Each input that is read and not fed, and whether a linker refuses that."""
+class _Mismatch(NamedTuple):
+    """An input that is read and not fed."""
+
+    earlier: Shader
+    later: Shader
+    varying: Varying
+    what: str
+    needs_the_linker: bool = False  # it is a mistake only if the driver's linker objects too
+
+
+def _mismatches(stages: list[Shader]) -> Iterator[_Mismatch]:
     for earlier, later in pairwise(stages):
         if earlier.module.problem or later.module.problem:
             continue
         named = inputs_named(later.module)
         needed = inputs_of(later.module.flow.outputs.values())
-        writer = f"the {earlier.stages.stage} shader"
+        writer, is_vulkan = f"the {earlier.stages.stage} shader", bool(later.source.vulkan)
         for own, output in matched(earlier.module, later.module).items():
+            is_unclear = _may_share_locations(own, earlier)
             if output is None and own.key in named:
-                yield (
-                    earlier,
-                    later,
-                    own,
-                    f"{own.key} is read, and {writer} has no such output",
-                    True,
-                )
-            elif output and _differ(output, own, bool(later.source.vulkan)):
+                what = f"{own.key} is read, and {writer} has no such output"
+                yield _Mismatch(earlier, later, own, what, is_unclear)
+            elif output and _differ(output, own, is_vulkan):
                 what = f"{own.key} is a {own.type}, and {writer} writes a {output.type} to it"
-                yield earlier, later, own, what, True
+                yield _Mismatch(earlier, later, own, what, is_unclear or own.key not in named)
             elif output and own.key in needed and not _is_written(earlier, output):
-                yield earlier, later, own, f"{own.key} is read, and {writer} never writes it", False
+                what = f"{own.key} is read, and {writer} never writes it"
+                yield _Mismatch(earlier, later, own, what)
+
+
+def _may_share_locations(own: Varying, earlier: Shader) -> bool:
+    """Whether a location may feed an input from within a block, a matrix or an array."""
+    if "location" not in earlier.module.identifiers:
+        return False
+    outputs = varyings(earlier.module, "out")
+    are_large = any("." in v.link_name or v.type.is_matrix or v.type.dimensions for v in outputs)
+    return are_large or "." in own.link_name or "component" in earlier.module.identifiers
 
 
 def _differ(output: Varying, own: Varying, is_vulkan: bool) -> bool:

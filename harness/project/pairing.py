@@ -16,7 +16,7 @@ from ..glsl.source import Text
 from ..glsl.stages import stage_macros
 from ..glsl.tokens import identifiers, strip_comments
 from ..spec.model import Spec
-from .host_calls import Mention, calls_in
+from .host_calls import Call, Mention, calls_in
 from .listing import Listing
 from .stage_files import calls_of, later_stages_beside, same_stem
 
@@ -43,11 +43,8 @@ class Pairing(NamedTuple):
         """Whether a geometry or tessellation shader that lies beside these names a varying."""
         last = self.partners[-1].text.file
         own = {each.text.file.name for each in self.partners}
-        for path in later_stages_beside(last):
-            if split_name(path.name)[1] != FRAGMENT and path.name not in own:
-                if any(varying in identifiers(each.text.code) for each in _in_files([path])):
-                    return True
-        return False
+        beside = _in_files(path for path in later_stages_beside(last) if path.name not in own)
+        return any(e.stage != FRAGMENT and varying in identifiers(e.text.code) for e in beside)
 
 
 class Pairings(NamedTuple):
@@ -71,11 +68,11 @@ def pairings_of(spec: Spec, label: str, listing: Listing) -> Pairings:
     if own := _in_its_own_file(path, text, label):
         return _only_one(own, "in the same file")
     named = [
-        Pairing(_ordered(partners), _how(call.is_one_call), not call.is_one_call)
+        _from_call(call, partners)
         for call in calls_of(path, listing)
         if len(partners := _in_files(Path(str(each)) for each in call.others)) == len(call.others)
     ]
-    stems = {stage: _in_files(files) for stage, files in same_stem(path).items()}
+    stems = {stage: _in_files(files, stage) for stage, files in same_stem(path).items()}
     by_stem = _only_one(stems, "by its name", is_by_stem=True)
     return _together(named, by_stem)
 
@@ -92,8 +89,9 @@ def _together(named: list[Pairing], by_stem: Pairings) -> Pairings:
     return Pairings(programs[:MAX_PROGRAMS], note)
 
 
-def _how(is_one_call: bool) -> str:
-    return "as the host's call says" if is_one_call else "which the host names beside it"
+def _from_call(call: Call, partners: list[Partner]) -> Pairing:
+    how = "as the host's call says" if call.is_one_call else "which the host names beside it"
+    return Pairing(_ordered(partners), how, is_guess=not call.is_one_call)
 
 
 def _only_one(
@@ -124,7 +122,7 @@ def _stated(spec: Spec, path: Path) -> Partner:
     return _in_file(path, read_text(path))
 
 
-def _in_files(paths: Iterable[Path]) -> list[Partner]:
+def _in_files(paths: Iterable[Path], stage: str = "") -> list[Partner]:
     """Without those that cannot be read, or that are vertex shaders for all their names."""
     partners = []
     for path in paths:
@@ -132,17 +130,17 @@ def _in_files(paths: Iterable[Path]) -> list[Partner]:
             code = read_text(path)
         except HarnessError:
             continue
-        partner, bare = _in_file(Path(os.path.abspath(path)), code), strip_comments(code)
+        partner, bare = _in_file(Path(os.path.abspath(path)), code, stage), strip_comments(code)
         is_vertex = partner.stage == FRAGMENT and count_mains(bare) == 1 and "gl_Position" in bare
         if (count_mains(bare) or "#" in bare) and not is_vertex:
             partners.append(partner)
     return partners
 
 
-def _in_file(path: Path, code: str) -> Partner:
-    stage = split_name(path.name)[1]
-    if stage not in PIPELINE[1:]:
-        stage = stage_shown(strip_comments(code)) or FRAGMENT
+def _in_file(path: Path, code: str, stage: str = "") -> Partner:
+    shown_by_code = stage_shown(strip_comments(code)) if count_mains(code) == 1 else ""
+    stages = (shown_by_code, stage, split_name(path.name).stage, FRAGMENT)
+    stage = next(each for each in stages if each in PIPELINE[1:])
     strings = later_shaders(code, path.suffix) if host_of(code, path.suffix) else []
     if len(strings) == 1:
         return Partner(stage, shown(path), Text(path, strings[0][1].text, strings[0][1].numbers))
@@ -186,14 +184,11 @@ def _among_strings(path: Path, text: str, label: str) -> Pairings:
     names = [re.escape(n) for n in stages if n and f"{n}#2" not in stages and "#" not in n]
     uses = re.finditer(rf"(?<![\w$-])({'|'.join(names)})(?![\w$-]|\s*[:=\[])", text)
     mentions = [Mention(*use.span(), stages[use[0]], use[0]) for use in uses if use[0]]
-    calls = {
-        call.others: call for call in calls_in(text, mentions) if call.vertex == label
-    }.values()
-    named = [
-        Pairing(_ordered(later[str(n)] for n in call.others), _how(one), not one)
-        for call in calls
-        for one in [call.is_one_call]
-    ]
+    named = {
+        call.others: _from_call(call, [later[str(name)] for name in call.others])
+        for call in sorted(calls_in(text, mentions), key=lambda call: call.is_one_call)
+        if call.vertex == label
+    }
     candidates: dict[str, list[Partner]] = {}
     is_alone = len(vertex) == 1
     counts = [sum(_stem(n)[:-1] == _stem(label)[:-1] for n in each) for each in (vertex, later)]
@@ -203,13 +198,13 @@ def _among_strings(path: Path, text: str, label: str) -> Pairings:
     for partner in later.values() if is_alone and FRAGMENT not in candidates else ():
         if partner not in candidates.setdefault(partner.stage, []):
             candidates[partner.stage].append(partner)
-    return _together(named, _only_one(candidates, "in the same file", is_by_stem=True))
+    return _together([*named.values()], _only_one(candidates, "in the same file", is_by_stem=True))
 
 
 def _stem(label: str) -> tuple[str, ...]:
     """Strings of one name are numbered in order, and the number comes last."""
     name, _, number = label.partition("#")
-    return (*split_name(name)[0], number)
+    return (*split_name(name).bare, number)
 
 
 def _in_string(path: Path, stage: str, string: Embedded) -> Partner:

@@ -17,28 +17,25 @@ _QUOTED_FILE = re.compile(r"""["'`]([\w ./\\:${}-]{1,200}\.\w{1,14})(?:\?\w+)?["
 
 def same_stem(path: Path) -> dict[str, list[Path]]:
     """By stage, the files whose names differ from this one's only in the word for the stage."""
-    stem, found = split_name(path.name)[0], dict[str, list[Path]]()
-    for name in _names_in(path.parent):
-        own, stage = split_name(name)
-        if own == stem and stage in PIPELINE[1:] and name != path.name:
-            found.setdefault(stage, []).append(path.with_name(name))
+    own, found = split_name(path.name), dict[str, list[Path]]()
+    for other in later_stages_beside(path):
+        if other != path and own.shares_stem(name := split_name(other.name)):
+            found.setdefault(name.stage, []).append(other)
     folder = Path(os.path.abspath(path.parent))
-    if not found and split_name(folder.name)[1] == VERTEX:
-        # Each stage has a folder of its own.
-        for sibling in _names_in(folder.parent):
-            own, stage = split_name(sibling)
-            if own == split_name(folder.name)[0] and stage in PIPELINE[1:]:
-                names = _names_in(folder.with_name(sibling))
-                alike = (name for name in names if split_name(name)[0] == stem)
-                found |= {
-                    stage: own for own in [[folder.parent / sibling / n for n in alike]] if own
-                }
+    if found or split_name(folder.name).stage != VERTEX:
+        return found
+    # Each stage has a folder of its own.
+    for sibling in later_stages_beside(folder):
+        if split_name(folder.name).shares_stem(name := split_name(sibling.name)):
+            for file in _names_in(sibling):
+                if own.shares_stem(split_name(file)):
+                    found.setdefault(name.stage, []).append(sibling / file)
     return found
 
 
 def later_stages_beside(path: Path) -> list[Path]:
     names = _names_in(path.parent)
-    return [path.with_name(name) for name in names if split_name(name)[1] in PIPELINE[1:]]
+    return [path.with_name(name) for name in names if split_name(name).stage in PIPELINE[1:]]
 
 
 def _names_in(folder: Path) -> list[str]:
@@ -50,7 +47,7 @@ def _names_in(folder: Path) -> list[str]:
 def calls_of(path: Path, listing: Listing) -> list[Call]:
     """The programs that the project's host code makes of a vertex shader. Each stage is a Path."""
     wanted = Path(os.path.abspath(path))
-    if not later_stages_beside(path) and split_name(wanted.parent.name)[1] != VERTEX:
+    if not later_stages_beside(path) and split_name(wanted.parent.name).stage != VERTEX:
         return []  # which spares a folder of vertex shaders the reading of its whole project
     calls: dict[object, Call] = {}
     for host, call in _calls(listing).get(path.name.lower(), ()):
@@ -77,7 +74,7 @@ def _mentions(text: str) -> Iterator[Mention]:
     for quoted in _QUOTED_FILE.finditer(text):
         path = quoted[1].replace("\\", "/").removesuffix(".spv")
         folder, _, name = path.rpartition("/")
-        stage = split_name(name)[1] or stage_named(folder.rpartition("/")[2])
+        stage = split_name(name).stage or stage_named(folder.rpartition("/")[2])
         line = text[text.rfind("\n", 0, quoted.start()) + 1 : quoted.start()]
         is_code = "." + name.rpartition(".")[2] in LANGUAGES.keys() - {".txt", ".shader"}
         if stage in PIPELINE and not is_code and not line.lstrip().startswith(("//", "#", "*")):

@@ -42,6 +42,7 @@ __all__ = [
 ]
 
 _PLACE = re.compile(r".*?:\d+: ")
+_PAIRED = "paired with "
 # A run of several shaders leaves these notes to -v. They are long, or said in a shader's line.
 _LONG_NOTES = (
     "assumed ",
@@ -50,6 +51,7 @@ _LONG_NOTES = (
     "also checked with ",
     "taken as given: ",
     "gl_Position follows ",
+    _PAIRED,
 )
 _NAME_WIDTH = 60
 _TEXT_WIDTH = 100
@@ -206,6 +208,8 @@ def _outcome(check: Check) -> str:
     """What fails, and what was left unchecked or taken as given."""
     failing = some_of(r.output for r in check.results if r.output and r.contradicts_claim)
     parts = [f"fails in {failing}"] if failing else []
+    paired = (note.rpartition(", ")[0] for note in check.notes if note.startswith(_PAIRED))
+    parts += [note.removeprefix("paired ") for note in paired]
     parts += [plural(len(check.warnings), "warning")] if check.warnings else []
     parts += gaps(check.coverage) if check.coverage else []
     if check.terms and check.terms.assumptions:

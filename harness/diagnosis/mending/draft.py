@@ -103,7 +103,9 @@ class Draft:
         self.types = solve(self.module, replace(shader.spec, inputs=inputs))
         self.causes: list[Cause] = []  # all that were thought of, even if no edit can be written
         self.evident: list[Cause] = []  # those that the data flow itself shows
-        self.is_inferred = shader.spec.infer
+        # The space in which a later stage needs an output is no guess.
+        needed = dict(shader.spec.later.spaces)
+        self.is_inferred = shader.spec.infer and any(g.output.key not in needed for g in goals)
         versions = [shader.stages.version, *map(parse_version, shader.spec.versions)]
         own = (
             f.name for f in self.module.functions if [p.type.name for p in f.parameters] == ["mat3"]

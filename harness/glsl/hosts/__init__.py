@@ -101,7 +101,7 @@ def later_shaders(text: str, suffix: str) -> list[tuple[str, Embedded]]:
         code, numbers = host.laid_out(string)
         name, bare = string.name or "shader", strip_comments(code)
         is_vertex = is_vertex_shader(code, has_vertex_name(name))
-        stage = stage_shown(bare) or split_name(name)[1] or FRAGMENT
+        stage = stage_shown(bare) or split_name(name).stage or FRAGMENT
         is_prose = host.strings.is_prose(string)
         if count_mains(bare) == 1 and stage in PIPELINE[1:] and not (is_vertex or is_prose):
             seen[name] += 1
