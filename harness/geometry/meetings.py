@@ -134,6 +134,8 @@ def crossed(a: Vector, b: Vector, report: Report) -> Vector:
         [kind] = parts = frozenset({"normal", "tangent", "bitangent"} - parts)
     elif NORMAL in kinds:
         kind = "bitangent" if kinds & set(ALONG_THE_SURFACE) else "tangent"
+    elif kinds == {DIRECTION} and a.parts == b.parts == {"position"}:
+        kind = DIRECTION  # of two edges, which gives their face's normal under any matrix
     else:
         kind = NORMAL if kinds == set(ALONG_THE_SURFACE) else ""
     is_bare = a.is_bare and b.is_bare and parts <= SURFACE

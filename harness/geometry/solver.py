@@ -291,6 +291,8 @@ class Solution:
             return Vector(steps=first.steps)  # a texture may hold a stage's matrices
         if name in (*COMPARISONS, "length"):
             return Vector()
+        if name.startswith("dFd") and value.type.is_vector:
+            return Vector(first.frame, DIRECTION, first.parts, first.steps)
         if name == "cross":
             return meetings.crossed(first, vectors[1], report)
         if name == "mix" and are_spatial:

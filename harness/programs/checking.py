@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ..base.errors import HarnessError
 from ..base.settings import Settings
 from ..binding.compiler import Shader
 from ..binding.plan import Plan
@@ -11,13 +12,13 @@ from ..geometry.types import Conflict
 from ..glsl.pipeline import FRAGMENT
 from ..glsl.varyings import feeding, inputs_named
 from ..inference.doubts import variable_of
-from ..model.expressions import MatrixExpression
 from ..model.quantities import Quantity
 from ..project.pairing import Pairings
 from ..project.target import Target
 from ..record.results import Check, Finding
 from ..rules.table import ERROR
 from ..spec.model import Later, Spec
+from ..verdict.undefined import find_undefined_fragments
 from .drawing import length_between_vertices, shown_by_drawing
 from .linking import Program, linked
 from .spaces import Spaces, is_certain
@@ -47,31 +48,25 @@ class Programs:
         if len(decided) != 1 or not self._are_all_known:
             return spec
         spec = replace(spec, later=decided.pop())
-        if spec.later.projects and "gl_Position" not in (
-            *spec.outputs,
-            *spec.unchecked,
-            *spec.laws,
-        ):
-            spec = replace(spec, outputs={**spec.outputs, **self._unprojected()})
-        return spec
+        is_stated = "gl_Position" in (*spec.outputs, *spec.unchecked, *spec.laws)
+        return self._unprojected(spec) if spec.later.projects and not is_stated else spec
 
-    def _unprojected(self) -> dict[str, Quantity]:
-        """The claim for a gl_Position that is the vertex under some matrices, and no more."""
-        module, types = self.vertex.module, self._typed[0][1].types
-        values = module.values_to("gl_Position")
-        vector = types.vector(module.output("gl_Position"))
-        is_plain = all(each.op in ("input", "*", "construct", "constant") for each in values)
-        are_known = all(
-            isinstance(types.givens.source(key), Quantity | MatrixExpression)
-            for key in module.inputs_to("gl_Position")
-        )
-        if is_plain and are_known and vector.parts == {"position"} and vector.w == 1:
-            return {"gl_Position": Quantity("position", vector.space)} if vector.space else {}
-        return {}
+    def _unprojected(self, spec: Spec) -> Spec:
+        """With a claim for a gl_Position that is the vertex under some matrices, and no more."""
+        module, spaces = self.vertex.module, self._typed[0][1]
+        drawn, sources = module.output("gl_Position"), spaces.spec.inputs
+        vector, keys = spaces.types.vector(drawn), module.inputs_to("gl_Position").keys()
+        operations = {value.op for value in module.values_to("gl_Position")}
+        is_plain = operations <= {"input", "*", "construct", "constant"} and vector.w == 1
+        is_sound = vector.space and not spaces.types.conflicts(drawn)
+        if not (is_plain and is_sound and vector.parts == {"position"} and keys <= sources.keys()):
+            return spec
+        inputs = {**{key: sources[key] for key in keys}, **spec.inputs}
+        outputs = {**spec.outputs, "gl_Position": Quantity("position", vector.space)}
+        return replace(spec, inputs=inputs, outputs=outputs, upload=spaces.spec.upload)
 
     def add_to(self, check: Check, plan: Plan | None) -> None:
         """`plan` is the vertex shader's first, if it has a transform to check."""
-        check.notes[:0] = [note for each in self._programs for note in each.notes]
         if plan and self.vertex.spec.infer and self._are_all_known:
             self._excuse_unread(check)
         found = [each for program in self._programs for each in program.findings]
@@ -79,7 +74,9 @@ class Programs:
             found += _conflict_findings(check, program, spaces, plan)
             found += _undefined(program, spaces)
         for each in {(f.file, f.line, f.rule, f.level): f for f in found}.values():
-            (check.findings if each.level == ERROR else check.warnings).append(each)
+            if each not in check.warnings:
+                (check.findings if each.level == ERROR else check.warnings).append(each)
+        check.notes[:0] = [note for each in self._programs for note in each.notes]
 
     def _excuse_unread(self, check: Check) -> None:
         """An inferred claim fails nothing if no later stage reads its output."""
@@ -95,6 +92,11 @@ class Programs:
 
         unread = [f for f in check.findings if f.outputs and all(map(is_unread, f.outputs))]
         check.findings = [each for each in check.findings if each not in unread]
+        check.warnings = [
+            each
+            for each in check.warnings
+            if each.rule != "never-written" or not all(map(is_unread, each.outputs))
+        ]
         check.warnings += [as_warning(each, "no later stage reads it") for each in unread]
         keys = {key for each in unread for key in each.outputs}
         keys -= {key for each in check.findings for key in each.outputs}
@@ -173,4 +175,11 @@ def _agrees(plan: Plan, spaces: Spaces) -> bool:
 
 
 def _undefined(program: Program, spaces: Spaces) -> list[Finding]:
-    return []
+    vertex, second, *_ = program.stages
+    if second.stages.stage != FRAGMENT:
+        return []
+    try:
+        return [each.warning for each in find_undefined_fragments(vertex, second, spaces.spec)]
+    except HarnessError as error:
+        program.notes.append(f"undefined behaviour was not looked for in its fragments: {error}")
+        return []

@@ -12,7 +12,7 @@ from ..base.files import shown
 from ..base.settings import Settings
 from ..binding.compiler import Shader
 from ..drivers import logs
-from ..glsl.pipeline import CONTROL, EVALUATION, FRAGMENT, GEOMETRY
+from ..glsl.pipeline import CONTROL, FRAGMENT, GEOMETRY
 from ..glsl.tokens import identifiers
 from ..glsl.values import inputs_of
 from ..glsl.varyings import Varying, inputs_named, matched, sent, varyings
@@ -24,8 +24,7 @@ from .telling import finding
 
 GUESSED = "the host does not link these two, which is only guessed"
 _SUPPLIED = "the host adds what it lacks"
-# A host may link several shaders of one stage, and another driver has other limits.
-_UP_TO_OTHERS = re.compile(r"(?i)unresolved|too many|exceed|insufficient|maximum|lacks `main")
+_ANOTHER_WAY = "the host links more shaders with them, or its driver allows more"
 
 
 @dataclass
@@ -108,11 +107,10 @@ def _link_findings(program: Program) -> list[Finding]:
     if log is None or found:
         return found
     cause = next((each.message for each in logs.errors(log)), "the driver gives no reason")
-    is_adapted = any(each.notes for each in stages) or _UP_TO_OTHERS.search(log)
-    unless = program.doubt or (_SUPPLIED if is_adapted or _lacks_a_stage(stages) else "")
     last, names = stages[-1], re.findall(r"[`'\"](\w+)['\"]", cause)
     named = next(filter(None, map(last.module.place_of, names)), None)
     place = (named.file, named.line) if named else (last.spec.shader, 0)
+    unless = program.doubt or ("" if any(_disagree(stages, n) for n in names) else _ANOTHER_WAY)
     what = f"it does not link with {shown(stages[0].spec.shader)}: {cause}"
     return [finding("does-not-link", place, what, unless=unless)]
 
@@ -126,9 +124,19 @@ def _link_log(stages: list[Shader]) -> str | None:
     return stages[0].driver.link_log(texts)
 
 
-def _lacks_a_stage(stages: list[Shader]) -> bool:
-    names = {each.stages.stage for each in stages}
-    return CONTROL in names and EVALUATION not in names
+def _disagree(stages: list[Shader], name: str) -> bool:
+    """Whether the stages declare a uniform or a block of them in ways that no linker accepts."""
+    forms = set()
+    for stage in stages:
+        module, is_es = stage.module, stage.stages.version.es
+        members = [
+            (key.rpartition(".")[2], each.type, each.precision or "highp" if is_es else "")
+            for key, each in module.members.items()
+            if module.storage(key) == "uniform" and name in (key, each.block)
+        ]
+        if members and stage.source.versions:
+            forms.add(tuple(members))
+    return len(forms) > 1
 
 
 class _Mismatch(NamedTuple):

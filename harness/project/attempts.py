@@ -170,8 +170,9 @@ class Attempts:
             return False
         if "syntax error" in failure.complaint:
             return has_syntax_error(spec.shader, source, failure.complaint)
-        if not place:
-            return ": error: " in failure.complaint and "preprocessor" not in failure.complaint
+        if not place:  # an extension may allow more on another driver
+            is_plain = "preprocessor" not in failure.complaint and "#extension" not in source.code
+            return ": error: " in failure.complaint and is_plain
         # A name that the project has nowhere else cannot come from the host.
         own = {Path(os.path.abspath(line.file)) for line in source.lines}
         found = (path for name in names for path, _ in listing.mentioning(name, spec.shader))

@@ -21,6 +21,7 @@ from ..glsl.module import Module
 from ..glsl.syntax import Declaration, Expression
 from ..glsl.tokens import Span
 from ..glsl.values import inputs_of, upstream
+from ..glsl.varyings import feeding
 from ..model.matrices import random_pose
 from ..record.results import Finding
 from ..reference.evaluator.evaluation import Evaluation, Lapse
@@ -75,7 +76,27 @@ def find_undefined(shader: Shader, spec: Spec) -> list[Undefined]:
     rng = np.random.default_rng(0)
     free = {v.name: _values(v, rng, _indexed_length(declared, v)) for v in declared.free}
     inputs = declared.inputs(scene, free)
-    evaluation = evaluated(shader, inputs, _MAX_STEPS)
+    return _lapses(shader, inputs, evaluated(shader, inputs, _MAX_STEPS))
+
+
+def find_undefined_fragments(vertex: Shader, fragment: Shader, spec: Spec) -> list[Undefined]:
+    """The same for a fragment shader, which gets what its vertex shader gives."""
+    first, second = (Declared(each.module, spec, vertex.spec.inputs) for each in (vertex, fragment))
+    scene, rng = _scene(first, spec, second), np.random.default_rng(0)
+    values = {v: _values(v, rng, 0) for v in dict.fromkeys([*first.free, *second.free])}
+    given, inputs = (
+        each.inputs(scene, {v.name: values[v] for v in each.free}) for each in (first, second)
+    )
+    sent = evaluated(vertex, given, _MAX_STEPS).outputs
+    for key, output in feeding(vertex.module, fragment.module).items():
+        declaration = fragment.module.members.get(key)
+        if declaration and output in sent and sent[output].type == declaration.type:
+            inputs.values[key] = sent[output].numbers.mid
+    inputs.are_rounded = True
+    return _lapses(fragment, inputs, evaluated(fragment, inputs, _MAX_STEPS))
+
+
+def _lapses(shader: Shader, inputs: Inputs, evaluation: Evaluation) -> list[Undefined]:
     spoiled = {key: evaluation.is_undefined(key) for key in evaluation.outputs}
     found = []
     for lapse in evaluation.lapses.values():
@@ -88,8 +109,8 @@ def find_undefined(shader: Shader, spec: Spec) -> list[Undefined]:
     return found + list(_partly_written(evaluation, shader.module))
 
 
-def _scene(declared: Declared, spec: Spec) -> Scene:
-    setup = declared.setup()
+def _scene(declared: Declared, spec: Spec, *others: Declared) -> Scene:
+    setup = declared.setup(*others)
     try:
         valid: Mapping[str, tuple[str, ...]] = Claims(spec, setup.subjects, setup).valid
     except HarnessError:

@@ -101,6 +101,8 @@ class _Executor(Expressions):
             case "declare":
                 for declaration in statement.declarations:
                     self._declare(declaration)
+            case "expression" if first and first.text == "discard":
+                self._lost, memory.state = self._lost | memory.state.cases, None
             case "expression" if first:
                 self.value(first)
             case "block":
