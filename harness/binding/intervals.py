@@ -23,16 +23,9 @@ def intervals(shader: Shader, given: Given) -> tuple[dict[str, Interval], dict[s
         evaluation = evaluate(module, received(module, program, draws), shader.stages.version.es)
         gaps |= {gap: module.origin(node).place for gap, node in evaluation.gaps.items()}
         for name in names:
-            values, radius = evaluation.listed(
-                module.shader_name(name),
-                shader.outputs[name].type.size * shader.outputs[name].length,
-            )
-            is_known = np.isfinite(values + radius)
-            low, high = (
-                np.where(is_known, values - radius, -np.inf),
-                np.where(is_known, values + radius, np.inf),
-            )
-            found[name] = Interval(*(_shaped(each, shader, name, shape) for each in (low, high)))
+            size = shader.outputs[name].type.size * shader.outputs[name].length
+            ends = evaluation.interval(module.shader_name(name), size)
+            found[name] = Interval(*(_shaped(each, shader, name, shape) for each in ends))
     return found, gaps
 
 

@@ -87,8 +87,14 @@ def operation_type(operator: str, a: Type, b: Type) -> Type:
 
 def builtin_function_type(name: str, arguments: Sequence[Type]) -> Type:
     first = arguments[0] if arguments else UNKNOWN
-    if name in ("dot", "length", "distance", "determinant") or name.startswith("noise1"):
+    if name in ("dot", "length", "distance", "determinant"):
         return FLOAT
+    if re.fullmatch("noise[1-4]", name):
+        return numeric("float", int(name[-1]))
+    if name in ("textureQueryLevels", "textureSamples", "imageSamples"):
+        return INT
+    if name.startswith("atomicCounter"):
+        return Type("uint")
     if name in ("any", "all"):
         return BOOL
     if name == "transpose":
@@ -98,7 +104,8 @@ def builtin_function_type(name: str, arguments: Sequence[Type]) -> Type:
     if re.match(r"(less|greater)Than|equal|notEqual|isnan|isinf", name):
         return numeric("bool", first.rows)
     if name.endswith("Size"):
-        return numeric("int", 1 if "Buffer" in first.name or "1D" in first.name else 2)
+        axes = 1 if re.search("Buffer|1D", first.name) else 3 if "3D" in first.name else 2
+        return numeric("int", axes + ("Array" in first.name))
     if name.startswith(("texture", "texel", "shadow", "imageLoad")):
         is_depth = "Shadow" in first.name and name.startswith("texture")
         return FLOAT if is_depth else numeric(_BASES.get(first.name.partition("s")[0], "float"), 4)

@@ -29,7 +29,7 @@ def call(name: str, arguments: Sequence[Datum]) -> Datum | None:
     if name in ("floatBitsToInt", "floatBitsToUint"):
         to = name.removeprefix("floatBitsTo").lower()
         words = x.mid.astype(np.float32).view(np.uint32).astype(np.int64)
-        return typed(to, exactly(words, to, x))
+        return typed(to, exactly(words, to, x, undefined=_has_open_bits(x)))
     if name in ("intBitsToFloat", "uintBitsToFloat"):
         floats = as_integers(x).astype(np.uint32).view(np.float32)
         return typed(
@@ -62,7 +62,8 @@ def with_results(name: str, arguments: Sequence[Datum]) -> list[Datum]:
         fraction, exponent = np.frexp(x.mid)
         is_open = np.frexp(x.mid - x.rad)[1] != np.frexp(x.mid + x.rad)[1]
         part = undefined_where(Bounded(fraction, x.rad / 2.0**exponent), is_open)
-        return [typed(base, part), typed("int", exactly(exponent, "int", undefined=is_open))]
+        power = exactly(exponent.astype(np.int64), "int", undefined=is_open)
+        return [typed(base, part), typed("int", power)]
     operands = [each.numbers for each in arguments[:2]]
     a, b = map(as_integers, operands)
     if name in ("uaddCarry", "usubBorrow"):
@@ -71,6 +72,11 @@ def with_results(name: str, arguments: Sequence[Datum]) -> list[Datum]:
         product = a * b  # it may wrap at 64 bits, which leaves both halves right
         words = [product, product >> 32, product]
     return [typed(base, exactly(word, base, *operands)) for word in words]
+
+
+def _has_open_bits(x: Bounded) -> Array:
+    """GLSL need not tell the two zeros apart, and NaN has many patterns."""
+    return np.asarray((x.mid == 0) | np.isnan(x.mid))
 
 
 def _bitfield(arguments: Sequence[Datum]) -> Datum:
@@ -111,6 +117,6 @@ def _packed(x: Bounded, encoding: str, width: int) -> Datum:
     slack = x.rad + HIGHP.error(2) * np.abs(x.mid)
     is_open = (field(x.mid - slack) != field(x.mid + slack)) | ~np.isfinite(slack)
     if encoding == "Half":  # GLSL does not say which way it rounds
-        is_open |= x.mid.astype(np.float16) != x.mid
+        is_open |= (x.mid.astype(np.float16) != x.mid) | _has_open_bits(x)
     word = (field(x.mid) << _BITS[::width, None, None]).sum(axis=0)
     return typed("uint", exactly(word, "uint", undefined=is_open.any(axis=0)), "highp")

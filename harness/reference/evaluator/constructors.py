@@ -40,7 +40,7 @@ def converted(datum: Datum, base: str) -> Datum:
     kind = Type(numeric(base, datum.type.rows, datum.type.columns).name, datum.type.dimensions)
     numbers = datum.numbers
     if datum.is_float and base in ("float", "double"):
-        return replace(datum, type=kind)
+        return replace(datum, type=kind, numbers=numbers.rounded(1) if own == "double" else numbers)
     if base == "bool":
         return replace(typed(base, truth(numbers)), type=kind)
     if base in RANGES and datum.is_float:

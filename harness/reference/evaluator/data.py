@@ -18,6 +18,7 @@ from ...glsl.types import Type, numeric
 # In rising order. A constant has none, and takes that of whatever it meets.
 PRECISIONS = ("", "lowp", "mediump", "highp")
 _LOWP_STEP, _LOWP_RANGE = 2**-8, 2
+_INTEGER_BITS = {"lowp": 9, "mediump": 16}
 _KINDS = {"float": REAL, "double": REAL, "bool": BOOLEAN}
 _NO_NUMBERS = Bounded(np.zeros((1, 1)))
 
@@ -90,7 +91,7 @@ def held(datum: Datum, precision: str) -> Datum:
         return datum
     numbers = datum.numbers
     if not datum.is_float:
-        return replace(datum, precision=precision)
+        return coarsened(replace(datum, precision=precision))
     wanted = HIGHP if precision == "highp" else MEDIUMP
     if wanted is not numbers.precision:
         rad = None if numbers.exact and wanted is HIGHP else numbers.rad
@@ -103,10 +104,14 @@ def held(datum: Datum, precision: str) -> Datum:
 
 
 def coarsened(datum: Datum) -> Datum:
-    """lowp may be fixed-point, with 8 bits after the point and one before it."""
+    """Below highp, an integer may have fewer bits. A lowp float may be fixed-point."""
+    numbers, base = datum.numbers, datum.type.base
+    if base in ("int", "uint") and (bits := _INTEGER_BITS.get(datum.precision)):
+        low = -(2 ** (bits - 1)) if base == "int" else 0
+        overflows = (numbers.mid < low) | (numbers.mid >= low + 2**bits)
+        return replace(datum, numbers=undefined_where(numbers, overflows))
     if datum.precision != "lowp" or not datum.is_float:
         return datum
-    numbers = datum.numbers
     rad = np.where(np.abs(numbers.mid) > _LOWP_RANGE, np.inf, numbers.rad + _LOWP_STEP)
     return replace(datum, numbers=numbers.with_rad(rad))
 

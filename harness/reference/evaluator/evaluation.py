@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Array
+from ...base.errors import UnreadableError
 from ...glsl.syntax import Declaration, Expression, Statement
+from ...glsl.tokens import Span
 from .data import Datum
 
 
@@ -68,11 +70,23 @@ class Evaluation:
 
         return flat(datum.numbers.mid), flat(np.fmin(datum.numbers.doubt, np.inf))
 
+    def interval(self, name: str, size: int | None = None) -> Interval:
+        """As `listed`, but by the two ends."""
+        values, radius = self.listed(name, size)
+        is_known = np.isfinite(values + radius)
+        low = np.where(is_known, values - radius, -np.inf)
+        return Interval(low, np.where(is_known, values + radius, np.inf))
+
     def is_undefined(self, key: str) -> Array:
         """The cases in which a component that was written has no value or no bound."""
         datum = self.outputs[key]
         is_open = ~np.isfinite(datum.numbers.mid + datum.numbers.rad)
         return in_any_component(is_open if datum.unwritten is None else is_open & ~datum.unwritten)
+
+
+def cannot_do(where: Span, what: str) -> UnreadableError:
+    """For a gap that leaves nothing to go on with."""
+    return UnreadableError(f"{where.place}: the evaluator cannot do {what}")
 
 
 def in_any_component(marks: Array) -> Array:

@@ -12,8 +12,8 @@ from ...glsl.syntax import Declaration, Expression, Function, Statement
 from ...glsl.types import Type, builtin_function_type, builtin_member_type, builtin_variable_type
 from . import bits, functions, sampling
 from .constructors import constructed, converted, literal, whole_number
-from .data import Datum, either, held, highest, rearranged, stacked, truth_of, unknown
-from .evaluation import Evaluation, Lapse, Way, in_any_component
+from .data import Datum, either, held, highest, rearranged, shape_of, stacked, truth_of, unknown
+from .evaluation import Evaluation, Lapse, Way, cannot_do, in_any_component
 from .inputs import Inputs
 from .memory import Memory, State, Variable, assigned, merged
 from .operators import alike, binary, from_truth, unary
@@ -30,9 +30,8 @@ class Expressions(ABC):
 
     def __init__(self, module: Module, inputs: Inputs, is_es: bool, max_steps: int) -> None:
         self.module, self.inputs, self.found = module, inputs, Evaluation(inputs.cases)
-        self.memory = Memory(
-            module, inputs, is_es, lambda n: int(self.value(n).numbers.mid.flat[0])
-        )
+        self.memory = Memory(module, inputs, is_es, self._size_of)
+        self.buffer_write: Expression | None = None  # the first
         self._images = [*inputs.images.values(), None]
         self._max_steps, self._steps = max_steps, 0
         self._unsure = np.zeros(inputs.cases, bool)  # these have gone both ways at some branch
@@ -144,6 +143,15 @@ class Expressions(ABC):
                 "mediump-overflow", node, what, marks & np.isfinite(before.numbers.mid), [before]
             )
 
+    def _size_of(self, node: Expression) -> int:
+        """An array's length, which may be one of the driver's own limits."""
+        size = self.value(node).numbers.mid.item()
+        if np.isnan(size):
+            raise cannot_do(
+                self.module.origin(node), f"an array of length {self.module.text(node)}"
+            )
+        return int(size)
+
     def _use(self, value: Datum, node: Expression) -> Datum:
         for _, leaf in value.leaves(""):
             if leaf.unwritten is not None:
@@ -191,6 +199,8 @@ class Expressions(ABC):
 
     def _write(self, place: Place, value: Datum, node: Expression) -> Datum:
         variable, selectors = place
+        if isinstance(variable, Declaration) and variable.storage == "buffer":
+            self.buffer_write = self.buffer_write or node
         wholes = [self._read(variable, node)]
         for selector in selectors:
             wholes.append(part_of(wholes[-1], selector))
@@ -214,8 +224,10 @@ class Expressions(ABC):
         if operator == ",":
             self.value(left)
             return self.value(right)
-        if operator in ("&&", "||"):
-            return self._chosen(left, *(right, None)[:: 1 if operator == "&&" else -1])
+        if operator == "&&":
+            return self._chosen(left, right, None)
+        if operator == "||":
+            return self._chosen(left, None, right)
         value = binary(operator, self.operand(left), self.operand(right))
         self.check_range(node, value, value)
         return value
@@ -281,6 +293,8 @@ class Expressions(ABC):
     def _builtin(self, node: Expression, arguments: list[Datum]) -> Datum:
         name = node.text
         arguments = list(map(self._use, arguments, node.operands))
+        if name.startswith("atomic"):
+            self.buffer_write = self.buffer_write or node
         if name == "ftransform":
             names = ("gl_ModelViewProjectionMatrix", "gl_Vertex")
             return binary("*", *(self._read(each, node) for each in names))
@@ -311,12 +325,8 @@ def _cost(argument: Datum, wanted: Type, parameter: Declaration) -> float:
     if given == wanted:
         return 0
     source, target = (wanted, given) if parameter.storage == "out" else (given, wanted)
-    is_same_shape = (given.rows, given.columns, given.dimensions) == (
-        wanted.rows,
-        wanted.columns,
-        wanted.dimensions,
-    )
     widens_to = _WIDENS_TO.get(source.base, ())
-    return (
-        1 + widens_to.index(target.base) if is_same_shape and target.base in widens_to else np.inf
-    )
+    is_same_shape = shape_of(given) == shape_of(wanted) and given.dimensions == wanted.dimensions
+    if not is_same_shape or target.base not in widens_to:
+        return np.inf
+    return 1 + widens_to.index(target.base)

@@ -12,7 +12,8 @@ from ...bounds.bounded import REAL, Bounded
 from ...bounds.precision import SQRT
 from ...glsl.types import numeric
 from .data import Datum, either, rearranged, truth_of, typed, undefined_where
-from .operators import RELATIONS, alike, from_truth, kept_exact, result
+from .integers import RANGES
+from .operators import RELATIONS, alike, from_truth, kept_exact, quotient, result
 
 
 class Domain(NamedTuple):
@@ -57,7 +58,7 @@ def _fract(x: Bounded) -> Bounded:
 
 
 def _mod(x: Bounded, y: Bounded) -> Bounded:
-    floor = _whole(np.floor, x / y)
+    floor = _whole(np.floor, quotient(x, y))
     product = kept_exact(y * floor, y, floor)
     return kept_exact(x - product, x, product)
 
@@ -183,6 +184,8 @@ def call(name: str, arguments: Sequence[Datum]) -> Datum | None:
         operands, base, precision = alike(arguments, "float" if name in FORMULAS else "int")
         numbers = (FORMULAS.get(name) or _CHOICES[name])(*operands)
         numbers = undefined_where(numbers, outside_domain(name, arguments) | np.isnan(numbers.mid))
+        if name == "abs" and base == "int":  # that of the lowest integer does not fit
+            numbers = undefined_where(numbers, numbers.mid > RANGES[base][1])
         return result(base, numbers, precision)
     if name in _COMPARISONS:
         return typed("bool", branches.compare(RELATIONS[_COMPARISONS[name]], *alike(arguments)[0]))

@@ -50,12 +50,7 @@ class Memory:
         self._module, self._inputs, self._is_es, self._size_of = module, inputs, is_es, size_of
         self.scopes: list[dict[str, Declaration]] = []
         self._given: dict[Variable, Datum] = {}
-        precision = "highp" if is_es else ""
-        builtins = filter(BUILTIN_OUTPUT.fullmatch, sorted(module.identifiers))
-        self.state: State | None = State(
-            np.ones(inputs.cases, bool),
-            {name: unwritten(builtin_variable_type(name), precision) for name in builtins},
-        )
+        self.state: State | None = State(np.ones(inputs.cases, bool), {})
 
     @property
     def now(self) -> State:
@@ -91,6 +86,14 @@ class Memory:
         if self.scopes:
             self.scopes[-1][declaration.name] = declaration
         self.now.variables[declaration] = self.as_declared(declaration, value)
+
+    def declare_builtin_outputs(self) -> None:
+        """A shader may declare a built-in array again, to give it a length."""
+        for name in filter(BUILTIN_OUTPUT.fullmatch, sorted(self._module.identifiers)):
+            kind, own = builtin_variable_type(name), self._module.declarations.get(name)
+            if own and own.type.dimensions and own.type.dimensions[0]:
+                kind = own.type
+            self.now.variables[name] = unwritten(kind, "highp" if self._is_es else "")
 
     def as_declared(self, declaration: Declaration, value: Datum | None) -> Datum:
         """A value as this variable holds it; with none, the variable before it is written."""

@@ -25,7 +25,6 @@ _BASES = ("bool", "int", "uint", "float", "double")
 _MAX_TERMS = 256
 # Sums and products of multiples of the first, up to the second, are exact in any order.
 _EXACT = {"highp": ((1, 2**24), (2**-8, 2**15)), "mediump": ((1, 2**10),)}
-_MEDIUMP_INTEGERS = 2**15
 
 
 def alike(data: Sequence[Datum], least: str = "bool") -> tuple[list[Bounded], str, str]:
@@ -37,13 +36,9 @@ def alike(data: Sequence[Datum], least: str = "bool") -> tuple[list[Bounded], st
 
 def result(base: str, numbers: Bounded, precision: str) -> Datum:
     """What an operation gives, within the range of its precision."""
-    if base in integers.RANGES and precision in ("mediump", "lowp"):
-        limit = _MEDIUMP_INTEGERS * (2 if base == "uint" else 1)
-        numbers = undefined_where(numbers, np.abs(numbers.mid) > limit)
-    elif not numbers.precision.narrow and (np.abs(numbers.mid) > numbers.precision.largest).any():
-        numbers = numbers.with_rad(
-            np.where(np.abs(numbers.mid) > numbers.precision.largest, np.inf, numbers.rad)
-        )
+    overflows = np.abs(numbers.mid) > numbers.precision.largest
+    if not numbers.precision.narrow and overflows.any():
+        numbers = numbers.with_rad(np.where(overflows, np.inf, numbers.rad))
     numbers = numbers.settled() if numbers.terms > _MAX_TERMS else numbers
     return coarsened(typed(base, numbers, "" if base == "bool" else precision))
 
@@ -62,7 +57,9 @@ def unary(operator: str, a: Datum) -> Datum:
 def binary(operator: str, a: Datum, b: Datum) -> Datum:
     if operator in ("==", "!=", "^^"):
         may_agree, may_differ = _agreement(a, b)
-        return from_truth(*(may_agree, may_differ)[:: 1 if operator == "==" else -1])
+        if operator == "==":
+            return from_truth(may_agree, may_differ)
+        return from_truth(may_differ, may_agree)
     if operator in ("<<", ">>"):
         base = a.type.base
         return result(base, integers.operate(operator, a.numbers, b.numbers, base), a.precision)
@@ -72,11 +69,18 @@ def binary(operator: str, a: Datum, b: Datum) -> Datum:
     if base in integers.RANGES:
         return result(base, integers.operate(operator, left, right, base), precision)
     if operator == "/":
-        return result(base, undefined_where(left / right, right.mid == 0), precision)
+        return result(base, quotient(left, right), precision)
     if operator == "*" and left.shape and right.shape and len(left.shape + right.shape) > 2:
         return result(base, left @ right, precision)
     numbers = left * right if operator == "*" else left + (right if operator == "+" else -right)
     return result(base, kept_exact(numbers, left, right), precision)
+
+
+def quotient(a: Bounded, b: Bounded) -> Bounded:
+    """Zero stays zero however coarse the reciprocal is, so its floor is in no doubt."""
+    numbers = undefined_where(a / b, b.mid == 0)
+    is_zero = (a.reach == 0) & np.isfinite(numbers.rad)
+    return numbers.with_rad(np.where(is_zero, 0, numbers.rad)) if is_zero.any() else numbers
 
 
 def kept_exact(numbers: Bounded, a: Bounded, b: Bounded) -> Bounded:
@@ -86,9 +90,9 @@ def kept_exact(numbers: Bounded, a: Bounded, b: Bounded) -> Bounded:
         return numbers
     fits = np.zeros((1, 1), bool)
     for step, largest in _EXACT[numbers.precision.name]:
-        fits = fits | (
-            (numbers.mid % step == 0) & (numbers.mag % step == 0) & (numbers.mag <= largest)
-        )
+        # 0.3 + 0.7 is 1 only in this order: a third term could round either of them.
+        is_on_steps = ((a.mid % step == 0) | (b.mid % step == 0)) & (numbers.mid % step == 0)
+        fits = fits | (is_on_steps & (numbers.mag % step == 0) & (numbers.mag <= largest))
     return numbers.with_rad(np.where(is_exact & fits, 0, numbers.rad))
 
 
@@ -106,8 +110,6 @@ def _agreement(a: Datum, b: Datum) -> tuple[Array, Array]:
     for (_, own), (_, other) in zip(a.leaves(""), b.leaves(""), strict=True):
         equal, unequal = truth_of(Datum(BOOL, compare(np.equal, *alike([own, other])[0])))
         components = tuple(range(equal.ndim - 2))
-        may_agree, may_differ = (
-            may_agree & equal.all(components),
-            may_differ | unequal.any(components),
-        )
+        may_agree = may_agree & equal.all(components)
+        may_differ = may_differ | unequal.any(components)
     return may_agree, may_differ

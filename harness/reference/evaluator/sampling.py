@@ -10,8 +10,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...bounds.bounded import Bounded, stack
 from ...bounds.precision import HIGHP
-from ...glsl.types import numeric
-from .data import Datum, either, held, of, typed, undefined_where
+from .data import Datum, either, held, stacked, typed, undefined_where
 from .integers import as_integers
 
 # The share of a texel by which a filter may misplace a coordinate. Hardware keeps 8 bits of it.
@@ -57,17 +56,18 @@ def _read(name: str, kind: str, image: Image, arguments: list[Bounded]) -> Bound
     sizes = image.texels.shape[-2:0:-1]
     if name == "textureSize":
         sizes = sizes[: 2 if kind == "Cube" else 3]
-        return of(
-            numeric("int"),
-            np.reshape(sizes, (-1, 1, 1)) if sizes[1:] else np.full((1, 1), sizes[0]),
-        ).numbers
+        size = Bounded(np.reshape(sizes, (-1, 1, 1) if sizes[1:] else (1, 1)).astype(float))
+        return _at_level_0(size, arguments[:1])
+    if not arguments:
+        return None
     place = arguments[0] if arguments[0].shape else arguments[0].moved(lambda array: array[None])
     if name in ("texelFetch", "texelFetchOffset"):
-        mid = place.mid + (arguments[-1].mid if name.endswith("Offset") else 0)
+        # The layer of an array has no offset.
+        shifts = [*arguments[-1].mid, 0] if name.endswith("Offset") else [0, 0, 0]
+        mid = stacked(*(each + shift for each, shift in zip(place.mid, shifts, strict=False)))
         is_valid = (mid >= 0) & (mid < np.reshape(sizes, (-1, 1, 1))) & (place.doubt == 0)
-        is_level_0 = arguments[1].mid == 0 if arguments[1:] else True
-        texels = Bounded(_texels(image, list(mid)))
-        return undefined_where(texels, ~(is_valid.all(axis=0) & is_level_0))
+        texels = undefined_where(Bounded(_texels(image, list(mid))), ~is_valid.all(axis=0))
+        return _at_level_0(texels, arguments[1:2])
     found = _LOOKUP.fullmatch(name)
     if not found:
         return None
@@ -85,6 +85,11 @@ def _read(name: str, kind: str, image: Image, arguments: list[Bounded]) -> Bound
         for s in (-1, 1)
     ]
     return _unless_open(_filtered(image, mids, rads, layers[:1]), image, layers[0] != layers[1])
+
+
+def _at_level_0(value: Bounded, levels: list[Bounded]) -> Bounded:
+    """No other level exists. A buffer's functions take none."""
+    return undefined_where(value, levels[0].reach != 0) if levels else value
 
 
 def _from_a_cube(image: Image, direction: Bounded) -> Bounded:

@@ -1,6 +1,8 @@
 """Executing main(). At a branch the cases part, and each side is run for those that may take it."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from ...base.errors import UnreadableError
 from ...glsl.module import Module
 from ...glsl.syntax import Declaration, Expression, Function, Statement
 from .data import Datum, either, truth_of, unknown
-from .evaluation import Evaluation, Way
+from .evaluation import Evaluation, Way, cannot_do
 from .expressions import Expressions
 from .inputs import Inputs
 from .memory import State, merged
@@ -20,14 +22,30 @@ MAX_STEPS = 100_000
 MAX_ROUNDS = 4096
 # So many rounds in a row that may or may not happen mean that the loop's end is not known.
 _MAX_OPEN_ROUNDS = 4
+# Extensions add numbers of other widths: their types, their literals, and what packs them.
+_OTHER_WIDTH = re.compile(
+    r"(u?int|float)(8|16|32|64)_t|[iuf](8|16|32|64)(vec|mat)[234x]+|(0x[\da-f]+|\d+)u?l"
+    r"|(un)?pack(U?int|Float)[24]x(16|32)|doubleBitsToU?int64",
+    re.IGNORECASE,
+)
 
 
 def evaluate(module: Module, inputs: Inputs, is_es: bool, max_steps: int = MAX_STEPS) -> Evaluation:
-    """Raises UnreadableError if the shader was not parsed, or takes too many steps."""
+    """Raises UnreadableError if the shader was not parsed, or is beyond the evaluator's limits."""
     if module.problem:
         raise UnreadableError(module.problem)
-    with np.errstate(all="ignore"):
-        return _Executor(module, inputs, is_es, max_steps).run()
+    if token := next((t for t in module.tokens if _OTHER_WIDTH.fullmatch(t.text)), None):
+        raise cannot_do(token.origin, token.text)
+    executor = _Executor(module, inputs, is_es, max_steps)
+    try:
+        with np.errstate(all="ignore"):
+            return executor.run()
+    except (ValueError, LookupError):
+        # The type of a gap's value is only a guess, and what follows may not fit it.
+        if not executor.found.gaps:
+            raise
+        gap, node = executor.found.gaps.popitem()
+        raise cannot_do(module.origin(node), gap) from None
 
 
 class _Executor(Expressions):
@@ -41,56 +59,55 @@ class _Executor(Expressions):
         self._lost = np.zeros(inputs.cases, bool)
 
     def run(self) -> Evaluation:
-        memory, given = self.memory, self.inputs.values
+        memory = self.memory
+        memory.declare_builtin_outputs()
         for each in self.module.declarations.values():
-            is_given = any(f"{key}.".startswith(f"{each.name}.") for key in given)
-            is_input = each.storage in ("in", "uniform", "buffer")
-            if not each.name.startswith("gl_") and (
-                not is_input or (each.initializer and not is_given)
-            ):
+            if not each.name.startswith("gl_") and not self._is_supplied(each):
                 self._declare(each)
-        start = dict(memory.now.variables)
         for main in (each for each in self.module.functions if each.name == "main"):
             self.invoke(main, [])
-        for variable, value in (memory.state.variables if memory.state else start).items():
+        for variable, value in memory.now.variables.items():
             if isinstance(variable, str) or variable.storage == "out":
                 name = variable if isinstance(variable, str) else variable.name
                 for key, leaf in value.leaves(name):
-                    is_lost = self._lost
-                    leaf = (
-                        either(unknown(leaf.type), leaf, is_lost, ~is_lost)
-                        if is_lost.any()
-                        else leaf
-                    )
                     if key in self.module.flow.outputs or not key.startswith("gl_"):
-                        self.found.outputs[key] = leaf
+                        self.found.outputs[key] = self._as_far_as_known(key, leaf)
         return self.found
+
+    def _is_supplied(self, declaration: Declaration) -> bool:
+        """Whether it is an input, other than a uniform that is left to its initialiser."""
+        is_given = any(f"{key}.".startswith(f"{declaration.name}.") for key in self.inputs.values)
+        is_input = declaration.storage in ("in", "uniform", "buffer")
+        return is_input and (is_given or not declaration.initializer)
+
+    def _as_far_as_known(self, key: str, output: Datum) -> Datum:
+        module, lost = self.module, self._lost
+        # Vertices run in any order, so each may or may not see what the others have written.
+        if self.buffer_write and "buffer" in map(module.storage, module.inputs_to(key)):
+            self.found.gaps.setdefault("a buffer that is both read and written", self.buffer_write)
+            return unknown(output.type)
+        return either(unknown(output.type), output, lost, ~lost) if lost.any() else output
 
     def invoke(self, function: Function, arguments: Sequence[Datum]) -> list[Datum]:
         memory, result = self.memory, function.result
-        outer, entry = (
-            (memory.scopes, self._left),
-            State(memory.now.cases, dict(memory.now.variables)),
-        )
+        outer, entering = (memory.scopes, self._left), memory.now.cases
         memory.scopes, self._left = [{}], {"return": None}
         self._results.append(result)
         for parameter, argument in zip(function.parameters, arguments, strict=True):
             memory.declare(parameter, None if parameter.storage == "out" else argument)
         memory.now.variables[result] = memory.as_declared(result, None)
-        start = State(entry.cases, dict(memory.now.variables))
+        start = State(entering, dict(memory.now.variables))
         self._execute(function.body)
         if result.type.name != "void":
             ended = memory.state.cases if memory.state else np.zeros((1, 1), bool)
             what = f"{function.name}() can end without a return"
-            self.lapse("missing-return", result, what, ended, visitors=entry.cases)
+            self.lapse("missing-return", result, what, ended, visitors=entering)
         memory.state = merged(memory.state, self._left["return"]) or start
         finals = [memory.now.variables.pop(each) for each in (result, *function.parameters)]
         self._results.pop()
         memory.scopes, self._left = outer
-        return [
-            Datum(finals[0].type, finals[0].numbers, finals[0].precision, None, finals[0].members),
-            *finals[1:],
-        ]
+        # A missing return has been noted, and is not also a read before a write.
+        return [replace(finals[0], unwritten=None), *finals[1:]]
 
     def _execute(self, statement: Statement) -> None:
         memory = self.memory
@@ -173,11 +190,7 @@ class _Executor(Expressions):
             self.memory.state = state.narrowed(~cases)
 
     def _switch(self, selector: Datum, cases: Sequence[Statement]) -> None:
-        memory, before, outer = (
-            self.memory,
-            self.memory.now,
-            self._left.get("break"),
-        )
+        memory, before, outer = self.memory, self.memory.now, self._left.get("break")
         labels = [case.expressions[0] for case in cases]
         tests = [
             truth_of(binary("==", selector, self.value(each))) if each else None for each in labels
@@ -187,15 +200,20 @@ class _Executor(Expressions):
             unmatched = unmatched & may_differ
         memory.state, self._left["break"] = None, None
         memory.scopes.append({})
+        earlier: list[Declaration] = []
         for case, test in zip(cases, tests, strict=True):
             entering = before.narrowed(test[0] if test else unmatched)
             self.note(Way(case, True), entering)
-            if entering and memory.state:  # a variable of an earlier case is in scope, unwritten
-                for each in memory.scopes[-1].values():
-                    entering.variables[each] = memory.as_declared(each, None)
-            memory.state = merged(entering, memory.state)
+            falling: State | None = memory.state
+            memory.state = entering
+            # A variable of an earlier case is in scope, and unwritten for those that enter here.
+            if entering:
+                for each in earlier:
+                    memory.declare(each, None)
+            memory.state = merged(entering, falling)
             for statement in case.body:
                 self._execute(statement)
+                earlier += statement.declarations
         memory.scopes.pop()
         if None not in labels:
             memory.state = merged(before.narrowed(unmatched), memory.state)
