@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from .results import Check, Record
+from .samples import Sample
 
 # The distance of bits that differ where no kept value shows by how much. It is below any other.
 UNSIZED = 0.5
@@ -23,16 +24,41 @@ class Disagreement(NamedTuple):
     odd: list[str]  # the drivers that stand against the rest; none if there is no majority
     distances: dict[str, float]  # in ULP, from the driver that is nearest to all the others
 
+    @property
+    def outside(self) -> list[str]:
+        """The drivers that gave a value which GLSL does not allow."""
+        return [driver for driver, check in self.checks.items() if is_outside(check)]
+
+    @property
+    def is_allowed(self) -> bool:
+        """Whether only bits differ, and each output that differs is inside on every driver."""
+        if self.in_verdict or self.outside or not all(c.samples for c in self.checks.values()):
+            return False
+        by_output: dict[str, list[Sample]] = {}
+        for check in self.checks.values():
+            for sample in check.samples:
+                by_output.setdefault(sample.output, []).append(sample)
+        differing = [own for own in by_output.values() if len({s.digest for s in own}) > 1]
+        # If no sample differs, then the bits did on other inputs, and any output may be the one.
+        return all(s.standing == "inside" for own in differing or by_output.values() for s in own)
+
+
+def is_outside(check: Check) -> bool:
+    return any(sample.standing == "outside" for sample in check.samples)
+
 
 def disagreements(record: Record) -> list[Disagreement]:
-    """Those over a verdict come first, then those with an odd one out, then the largest."""
+    """Those over a verdict come first, then a driver outside, an odd one out, and the largest."""
     by_shader: dict[str, dict[str, Check]] = {}
     for check in record.checks:
         if check.verdict != "skip":
             by_shader.setdefault(check.shader, {})[check.driver] = check
     found = [_disagreement(name, checks) for name, checks in by_shader.items() if len(checks) > 1]
     found = [each for each in found if each.in_verdict or any(each.distances.values())]
-    return sorted(found, key=lambda d: (not d.in_verdict, not d.odd, -max(d.distances.values())))
+    return sorted(
+        found,
+        key=lambda d: (not d.in_verdict, not d.outside, not d.odd, -max(d.distances.values())),
+    )
 
 
 def odd_counts(found: list[Disagreement]) -> dict[str, tuple[int, int]]:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from ..record.agreement import UNSIZED, Disagreement, disagreements, odd_counts
+from ..record.agreement import UNSIZED, Disagreement, disagreements, is_outside, odd_counts
 from ..record.results import Record
 from .wording import one_line, plural, printable
 
@@ -14,8 +14,8 @@ def agreement_text(record: Record) -> str:
     """Nothing unless some shader ran on several drivers."""
     found = disagreements(record)
     lines = agreement_summary(record, found)
-    notable = [each for each in found if each.in_verdict or each.odd]
-    lines += [f"  {one_line(each.shader)}: {_line(each)}" for each in notable[:_MAX_LISTED]]
+    notable = [each for each in found if each.in_verdict or each.odd or each.outside]
+    lines += [f"  {one_line(each.shader)}: {_judged_line(each)}" for each in notable[:_MAX_LISTED]]
     if len(notable) > _MAX_LISTED:
         lines.append(f"  and {len(notable) - _MAX_LISTED:,} more, which the HTML report lists")
     return printable("\n".join(lines))
@@ -26,7 +26,7 @@ def agreement_summary(record: Record, found: list[Disagreement]) -> list[str]:
     if len(set(ran)) == len(ran):
         return []
     if not found:
-        return ["The drivers agree on every shader, bit for bit."]
+        return ["The drivers agree on every shader, bit for bit.", *_standing(record, found)]
     verdicts = sum(each.in_verdict for each in found)
     opening = f"differ on the verdict of {plural(verdicts, 'shader')}" if verdicts else ""
     opening = opening or "agree on every verdict"
@@ -44,15 +44,12 @@ def agreement_summary(record: Record, found: list[Disagreement]) -> list[str]:
 
 def _standing(record: Record, found: list[Disagreement]) -> list[str]:
     """What the evaluator makes of the differences."""
-    outside = Counter(
-        c.driver for c in record.checks if any(s.standing == "outside" for s in c.samples)
-    )
+    outside = Counter(check.driver for check in record.checks if is_outside(check))
     lines = [
         f"{driver} is outside what GLSL allows on {plural(n, 'shader')}."
         for driver, n in outside.items()
     ]
-    standings = ({s.standing for c in each.checks.values() for s in c.samples} for each in found)
-    if allowed := sum(each == {"inside"} for each in standings):
+    if allowed := sum(each.is_allowed for each in found):
         where = "" if allowed == len(found) else f" in {plural(allowed, 'shader')}"
         lines.append(f"GLSL allows the differences{where}.")
     return lines
@@ -62,6 +59,11 @@ def distance_word(ulps: float) -> str:
     if ulps in (0, UNSIZED, math.inf):
         return {0: "same", UNSIZED: "other bits", math.inf: "not finite"}[ulps]
     return f"{ulps:,.0f} ULP"
+
+
+def _judged_line(each: Disagreement) -> str:
+    outside = [f"{driver} is outside what GLSL allows" for driver in each.outside]
+    return "; ".join(filter(None, [_line(each), *outside]))
 
 
 def _line(each: Disagreement) -> str:

@@ -95,13 +95,21 @@ def _drift_details(group: list[Change]) -> str:
         text += f" for {', '.join(str(change.result.output) for change in group)}"
     if ulps := max(change.ulps for change in group):
         text += f", {distance_text(ulps)}"
-    if judgements := sorted({change.judgement for change in group} - {""}):
-        text += f"; {judgements[-1]}"
+    if judgement := _judgement(group):
+        text += f"; {judgement}"
     if first.old and first.old.status == first.result.status:
         old = max(change.old.ratio or 0 for change in group if change.old)
         new = max(change.result.ratio or 0 for change in group)
         text += f"; worst error {old:.3g} -> {new:.3g} of the bound"
     return text
+
+
+def _judgement(group: list[Change]) -> str:
+    """One output that is outside speaks for all. That GLSL allows a drift must hold for each."""
+    judgements = [change.judgement for change in group]
+    if outside := [each for each in judgements if "outside" in each]:
+        return outside[0]
+    return judgements[0] if len(set(judgements)) == 1 else ""
 
 
 def _what(change: Change) -> str:

@@ -22,7 +22,7 @@ from .sameness import Run, apart, evaluated, run_of
 
 RULE = "driver-out-of-bounds"
 _MAX_TRIES = 150
-_MAX_LISTED = 64  # numbers of one input
+_MAX_LISTED = 384  # numbers of one input: enough for the largest seeded texture
 
 
 class Held(NamedTuple):
@@ -31,6 +31,7 @@ class Held(NamedTuple):
     actual: Array  # (component, draw, vertex)
     allowed: Run
     inputs: Inputs
+    has_gaps: bool  # then a value with no bound may be one that was not evaluated
 
     @property
     def is_outside(self) -> Array:
@@ -41,7 +42,8 @@ class Held(NamedTuple):
     def standing(self) -> str:
         if self.is_outside.any():
             return "outside"
-        return "inside" if self.allowed.is_known.any() else ""
+        is_known = self.allowed.is_known
+        return "inside" if (is_known.all() if self.has_gaps else is_known.any()) else ""
 
 
 def held_to_intervals(
@@ -58,6 +60,7 @@ def held_to_intervals(
             values.transpose(2, 0, 1).astype(float),
             run_of(evaluation, shader.module.shader_name(name), values.shape[2]),
             inputs,
+            bool(evaluation.gaps),
         )
         for name, values in captured.items()
     }
@@ -85,7 +88,8 @@ def outside_warning(
 
 
 def _worst_case(held: Held) -> Case:
-    error = np.fmin(np.abs(held.actual - held.allowed.values) / held.allowed.radius, np.inf)
+    with np.errstate(all="ignore"):
+        error = np.fmin(np.abs(held.actual - held.allowed.values) / held.allowed.radius, np.inf)
     worst = np.where(held.is_outside, error, 0).max(axis=0)
     return np.unravel_index(worst.argmax(), worst.shape)
 
@@ -101,6 +105,7 @@ def _reduced(
     """The least of the shader for which the driver is still outside."""
     directives = [line for line in shader.lines if line.code.lstrip().startswith("#extension")]
     tried: set[str] = set()
+    hazards = _hazards(shader, held.inputs)
 
     def attempt(module: Module, kept: list[int]) -> tuple[Shader, Held] | None:
         text = _printed([module.tokens[index].text for index in kept])
@@ -110,7 +115,7 @@ def _reduced(
         lines = [Line(code, shader.spec.shader, n) for n, code in enumerate(text.split("\n"), 1)]
         try:
             with shader.rewritten(directives + lines) as other:
-                own = hold(other)
+                own = hold(other) if _hazards(other, held.inputs) <= hazards else None
         except DriverError:
             raise
         except HarnessError:
@@ -118,11 +123,19 @@ def _reduced(
         return (other, own) if own and own.is_outside.any() else None
 
     best = attempt(shader.module, list(range(len(shader.module.tokens)))) or (shader, held)
-    while smaller := next(
-        filter(None, (attempt(best[0].module, k) for k in _cuts(best[0].module))), None
-    ):
+    while len(tried) < _MAX_TRIES:
+        module = best[0].module
+        smaller = next(filter(None, (attempt(module, kept) for kept in _cuts(module))), None)
+        if smaller is None:
+            break
         best = smaller
     return best
+
+
+def _hazards(shader: Shader, inputs: Inputs) -> set[str]:
+    """A cut may leave an endless loop or a wild index, which would take the driver down."""
+    evaluation = evaluated(shader, inputs)
+    return {*evaluation.gaps, *(rule for rule, _ in evaluation.lapses)}
 
 
 def _cuts(module: Module) -> Iterator[list[int]]:
@@ -164,11 +177,8 @@ def _printed(words: list[str]) -> str:
     for before, word in zip(["", *words], words, strict=False):
         depth -= word == "}"
         brackets += (word == "(") - (word == ")")
-        is_call = (
-            word in "(["
-            and (before[-1:].isalnum() or before == "]")
-            and before not in ("if", "for", "return")
-        )
+        follows_a_name = before[-1:].isalnum() and before not in ("if", "for", "while", "return")
+        is_call = word in ("(", "[") and (follows_a_name or before == "]")
         is_tight = is_call or word in (",", ";", ")", "]", ".") or before in ("(", "[", ".")
         lines[-1] += ("    " * depth if not lines[-1] else "" if is_tight else " ") + word
         depth += word == "{"
@@ -181,13 +191,26 @@ def _standalone(shader: Shader, held: Held, name: str) -> list[str]:
     """A shader for a bug report, with its inputs and both results in a comment."""
     case, module = _worst_case(held), shader.module
     lines = [f"#version {shader.stages.version}", *(line.code for line in shader.source.lines), ""]
+    # Some faults show only beside other vertices.
+    lines.append(f"// For vertex {case[1]} of a draw of {held.inputs.cases[1]}:")
     for key in module.inputs_to(name):
         if key in held.inputs.values:
-            value = at(held.inputs.values[key], case)
-            is_matrix = (
-                module.members[key].type.columns > 1 if key in module.members else value.ndim > 1
-            )
-            numbers = (value.swapaxes(-1, -2) if is_matrix else value).ravel()[:_MAX_LISTED]
-            lines.append(f"// {key} = {', '.join(f'{x:.9g}' for x in numbers.astype(np.float32))}")
+            value, member = at(held.inputs.values[key], case), module.members.get(key)
+            is_matrix = member.type.columns > 1 if member else value.ndim > 1
+            lines.append(f"// {key} = {_listed(value.swapaxes(-1, -2) if is_matrix else value)}")
+        elif image := held.inputs.images.get(key):
+            texels = image.texels[case[0] % len(image.texels)]
+            size = " × ".join(map(str, texels.shape[-2::-1]))
+            how = "linear" if image.linear else "nearest"
+            how += ", repeat" if image.repeat else ", clamp"
+            lines.append(f"// {key} = {size} RGBA texels ({how}): {_listed(texels)}")
     lines.append(f"// {module.shader_name(name)} is {numbers_shown(held.actual, case, 9)}")
     return [*lines, f"// and should be {_allowed(held, case)}"]
+
+
+def _listed(values: Array) -> str:
+    """With the digits that give the same 32 bits again."""
+    numbers = values.ravel().tolist()
+    texts = [f"{x:.0f}" if x % 1 == 0 else f"{x:.9g}" for x in numbers[:_MAX_LISTED]]
+    rest = len(numbers) - _MAX_LISTED
+    return ", ".join(texts) + (f", and {rest:,} more" if rest > 0 else "")

@@ -41,7 +41,7 @@ def sample_outputs(shader: Shader, seed: int) -> tuple[list[Sample], list[Findin
     module, samples, warnings = shader.module, [], list[Finding]()
     inputs = _digest(module, seed)
     for batch in batches(shader):
-        outputs, held = _run(shader, batch, seed, module)
+        outputs, held = seeded_run(shader, batch, seed, module)
         for name, values in outputs.items():
             components = range(values.shape[2])
             written = [
@@ -59,10 +59,10 @@ def sample_outputs(shader: Shader, seed: int) -> tuple[list[Sample], list[Findin
 
 
 def _held(name: str, seed: int, original: Module, shader: Shader) -> Held | None:
-    return _run(shader, [name], seed, original)[1].get(name)
+    return seeded_run(shader, [name], seed, original)[1].get(name)
 
 
-def _run(
+def seeded_run(
     shader: Shader, names: list[str], seed: int, original: Module
 ) -> tuple[dict[str, Array], dict[str, Held]]:
     """A part of a shader gets the values that the `original` would."""

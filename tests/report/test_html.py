@@ -275,8 +275,8 @@ def test_the_odd_driver_is_marked(show, record):
     record.checks.append(third)
     page = show(record)
     table = page.locator(".across").first
-    assert texts(table, "thead th") == ["shader", "llvmpipe", "softpipe", MARKUP]
-    assert texts(table, "tbody th, td") == ["a-right.vert", "pass", "pass", "▶ fail"]
+    assert texts(table, "thead th") == ["shader", "llvmpipe", "softpipe", MARKUP, "GLSL"]
+    assert texts(table, "tbody th, td") == ["a-right.vert", "pass", "pass", "▶ fail", "not known"]
     assert f"{MARKUP} is the odd one out by its verdict on 1 shader." in texts(page, "#agreement p")
     assert not show(only(record, "d-modern")).locator("#agreement").count()
 

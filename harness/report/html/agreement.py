@@ -11,7 +11,8 @@ from .verdicts import badge
 _FEW_ROWS = 8
 _LEGEND = (
     "A cell gives the verdict where verdicts differ, and otherwise the largest distance from the "
-    "most typical driver, in units in the last place (ULP). ▶ marks the odd one out."
+    "most typical driver, in units in the last place (ULP). ▶ marks the odd one out. The last "
+    "column says whether every driver's values lie within what GLSL allows."
 )
 
 
@@ -23,19 +24,20 @@ def agreement_section(record: Record) -> Html | None:
     drivers = list(dict.fromkeys(check.driver for check in record.checks))
     counts = {driver: sum(both) for driver, both in odd_counts(found).items()}
     by_verdict = [each for each in found if each.in_verdict]
+    outside = [each for each in found if each.outside and not each.in_verdict]
+    rest = [each for each in found if not (each.outside or each.in_verdict)]
     groups = {
         "where the verdicts differ": by_verdict,
-        "where one driver's bits stand apart": [d for d in found if d.odd and not d.in_verdict],
-        "where the bits differ, and no driver stands apart": [
-            each for each in found if not (each.odd or each.in_verdict)
-        ],
+        "where a driver is outside what GLSL allows": outside,
+        "where one driver's bits stand apart": [each for each in rest if each.odd],
+        "where the bits differ, and no driver stands apart": [d for d in rest if not d.odd],
     }
     tables = [
         tag(
             "details",
             tag("summary", tag("b", plural(len(rows), "shader")), " ", title),
             _table(rows, drivers),
-            open=rows is by_verdict or len(rows) <= _FEW_ROWS,
+            open=rows is by_verdict or rows is outside or len(rows) <= _FEW_ROWS,
         )
         for title, rows in groups.items()
         if rows
@@ -61,13 +63,20 @@ def agreement_section(record: Record) -> Html | None:
 
 
 def _table(rows: list[Disagreement], drivers: list[str]) -> Html:
-    head = tag("tr", tag("th", "shader"), *(tag("th", name, scope="col") for name in drivers))
-    body = [
-        tag("tr", tag("th", each.shader, scope="row"), *(_cell(each, name) for name in drivers))
-        for each in rows
-    ]
+    columns = (tag("th", name, scope="col") for name in (*drivers, "GLSL"))
+    head = tag("tr", tag("th", "shader"), *columns)
+    body = [_row(each, drivers) for each in rows]
     table = tag("table", tag("thead", head), tag("tbody", *body), class_="across")
     return scrolling("drivers side by side", table)
+
+
+def _row(each: Disagreement, drivers: list[str]) -> Html:
+    cells = [_cell(each, name) for name in drivers]
+    if each.outside:
+        standing = tag("td", tag("b", f"outside: {', '.join(each.outside)}"), class_="odd")
+    else:
+        standing = tag("td", "allows it" if each.is_allowed else "not known", class_="same")
+    return tag("tr", tag("th", each.shader, scope="row"), *cells, standing)
 
 
 def _cell(each: Disagreement, driver: str) -> Html:

@@ -1,0 +1,13 @@
+"""A call that the tests make in a driver's process."""
+
+import re
+
+
+def miscompile(driver, progress, pattern, replacement):
+    """From now on the real compiler gets an edited text, which the evaluator does not see."""
+    link = driver.link
+
+    def edited(stages, captured):
+        return link(stages._replace(vertex=re.sub(pattern, replacement, stages.vertex)), captured)
+
+    driver.link = edited
