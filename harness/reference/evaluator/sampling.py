@@ -11,6 +11,7 @@ from ...base.arrays import Array
 from ...bounds.bounded import Bounded, stack
 from ...bounds.precision import HIGHP
 from .data import Datum, either, held, stacked, typed, undefined_where
+from .evaluation import in_any_component
 from .integers import as_integers
 
 # The share of a texel by which a filter may misplace a coordinate. Hardware keeps 8 bits of it.
@@ -46,6 +47,8 @@ def call(name: str, arguments: Sequence[Datum], images: Sequence[Image | None]) 
         numbers = _read(name, kind, image, [each.numbers for each in arguments[1:]])
         if numbers is None:
             return None
+        if arguments[1:] and name != "textureSize":  # what is read at no place has no value
+            numbers = undefined_where(numbers, in_any_component(np.isnan(arguments[1].numbers.mid)))
         own = typed("int" if name == "textureSize" else base, numbers)
         is_own = sampler.numbers.mid == number
         value = own if value is None else either(own, value, is_own, ~is_own)
