@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 
 from ..base.arrays import Array
-from ..drivers.interface import BUILTIN_ATTRIBUTES, Type, Variable
+from ..drivers.interface import Type, Variable
 from ..geometry.solver import solve
 from ..glsl.module import Module
 from ..model.stage_inputs import RANDOM
@@ -17,13 +17,17 @@ from ..scenes.scene import Scene
 from ..scenes.setup import Setup
 from ..spec.builtins import builtin_inputs
 from ..spec.model import Constant, Input, Spec
-from .defaults import has_initialiser
+from .defaults import builtin_attributes, has_initialiser
 from .inputs import RUNTIME_LENGTH, given_quantities, match_inputs
 from .received import dimensions_of
 from .staging import setup_for
 from .upload import scene_values
 
-_BUILTIN_NUMBERS = ("gl_VertexID", "gl_InstanceID")
+_BUILTIN_NUMBERS = (
+    Variable("gl_VertexID", Type("int"), attribute=True),
+    Variable("gl_InstanceID", Type("int")),
+)
+_FED_SAMPLERS = ("2D", "3D", "Cube", "2DArray", "Buffer")
 
 
 class Declared:
@@ -40,34 +44,12 @@ class Declared:
         variables = {variable.name: variable for variable in declared_inputs(module)}
         builtins = builtin_inputs(self.spec, module)
         self.sources = {**kept, **builtins}
-        own = {
-            key: s
-            for key, s in kept.items()
-            if key.partition("[")[0] in variables or key[:3] == "gl_"
-        }
-        own |= {
-            module.key(key): s
-            for key, s in kept.items()
-            if key not in own and module.key(key) in variables
-        }
-        names = " ".join(module.identifiers)
-        self.feeds = match_inputs(
-            replace(self.spec, inputs=own), variables, builtins, module, names
-        )
+        bound = replace(self.spec, inputs=_by_variable(kept, variables, module))
+        self.feeds = match_inputs(bound, variables, builtins, module, " ".join(module.identifiers))
         fed = {feed.variable.name for feed in self.feeds}
-        others = [Variable(name, kind, attribute=True) for name, kind in BUILTIN_ATTRIBUTES.items()]
-        others += [
-            Variable(name, Type("int"), attribute=name == "gl_VertexID")
-            for name in _BUILTIN_NUMBERS
-        ]
-        self.free = [
-            variable
-            for variable in (
-                *variables.values(),
-                *(v for v in others if v.name in module.identifiers),
-            )
-            if variable.name not in fed and not has_initialiser(variable, module)
-        ]
+        unfed = [v for v in (*variables.values(), *_builtins_named(module)) if v.name not in fed]
+        self.initialised = [each for each in unfed if has_initialiser(each, module)]
+        self.free = [each for each in unfed if each not in self.initialised]
 
     def setup(self, *others: "Declared") -> Setup:
         """What a scene must hold for this shader, and for any others that are to share it."""
@@ -91,9 +73,8 @@ class Declared:
         for variable, value in values.items():
             _, rows, columns = variable.type
             if variable.type.opaque:
-                inputs.images[variable.name] = Image(
-                    value.reshape(1, *[1] * (1 + (variable.type.texture != "Buffer")), 4)
-                )
+                one_texel = (1, 1, 4) if variable.type.texture == "Buffer" else (1, 1, 1, 4)
+                inputs.images[variable.name] = Image(value.reshape(one_texel))
                 continue
             if variable.attribute:  # an array's elements follow each other, as columns do
                 value = value.reshape(*value.shape[:3], -1, columns).swapaxes(2, 3)
@@ -102,7 +83,7 @@ class Declared:
             if columns > 1 and givens.arrives_transposed(variable.name):
                 value = value.reshape(*value.shape[:3], columns, rows).swapaxes(3, 4)
             inputs.values[self.module.key(variable.name)] = self._shaped(variable, value)
-        for variable in self.free:
+        for variable in (each for each in (*self.free, *self.initialised) if each.name in free):
             if variable.type.texture:
                 inputs.images[variable.name] = Image(
                     free[variable.name], variable.type.dtype is np.float32
@@ -124,6 +105,24 @@ class Declared:
         return np.moveaxis(shaped.astype(np.float32) if is_float else shaped, (0, 1), (-2, -1))
 
 
+def _by_variable(
+    sources: Mapping[str, Input], variables: Mapping[str, Variable], module: Module
+) -> dict[str, Input]:
+    """A spec may name a block's member as the driver does, where `variables` has its key."""
+    found = {}
+    for name, source in sources.items():
+        if name.partition("[")[0] in variables or name.startswith("gl_"):
+            found[name] = source
+        elif module.key(name) in variables:
+            found[module.key(name)] = source
+    return found
+
+
+def _builtins_named(module: Module) -> list[Variable]:
+    numbers = [each for each in _BUILTIN_NUMBERS if each.name in module.identifiers]
+    return builtin_attributes(module) + numbers
+
+
 def declared_inputs(module: Module) -> Iterator[Variable]:
     """By key. One in an array of structs is a single array."""
     for key, declaration in module.members.items():
@@ -131,12 +130,6 @@ def declared_inputs(module: Module) -> Iterator[Variable]:
         if storage in ("in", "uniform", "buffer"):
             sizes = dimensions_of(module, key)
             length = prod(size or RUNTIME_LENGTH for size in sizes)
-            is_fed = kind.name.lstrip("iu").removeprefix("sampler") in (
-                "2D",
-                "3D",
-                "Cube",
-                "2DArray",
-                "Buffer",
-            )
+            is_fed = kind.name.lstrip("iu").removeprefix("sampler") in _FED_SAMPLERS
             base = kind.base or (kind.name if is_fed else "sampler")
             yield Variable(key, Type(base, kind.rows, kind.columns), length, storage == "in")

@@ -49,11 +49,9 @@ def spread_values(
     ]
     near = rng.choice(constants, shape) * rng.choice([1, 1, 0.9, 1.1, -1, -1.1], shape)
     # In half of the draws all inputs are positive, which lighting needs in order to show anything.
-    sort = np.where(
-        np.arange(cases[0]) // 5 % 2,
-        rng.integers(0, 4, cases[0]),
-        2 * (rng.random(cases[0]) < 0.25),
-    )
+    any_sort = rng.integers(0, 4, cases[0])
+    positive_sort = np.where(rng.random(cases[0]) < 0.25, 2, 0)
+    sort = np.where(np.arange(cases[0]) // 5 % 2, any_sort, positive_sort)
     return np.choose(sort.reshape(-1, 1, 1, 1, 1), [*(np.round(each, 2) for each in sorts), near])
 
 
@@ -62,12 +60,18 @@ def _whole_numbers(
 ) -> Array:
     whole = constants[constants % 1 == 0]
     near = rng.choice(whole, shape) + rng.choice([0, 0, 0, -1, 1], shape)
-    is_rare = rng.random((shape[0], 1, 1, 1, 1)) < 0.05
-    near = np.where((near <= _LARGEST_COUNT) | (is_rare & (near < 2**31)), near, 0)
-    is_near = rng.random((shape[0], 1, 1, 1, 1)) < 0.4
-    return np.where(
-        is_near, np.maximum(near, -1 if is_signed else 0), rng.choice(_WHOLE_NUMBERS, shape)
+    may_be_large, is_negative, is_near = (
+        rng.random((shape[0], 1, 1, 1, 1)) < share for share in (0.05, 0.2, 0.4)
     )
+    near = np.where((near <= _LARGEST_COUNT) | (may_be_large & (near < 2**31)), near, 0)
+    near = np.where(is_negative, -near, near) if is_signed else np.abs(near)
+    return np.where(is_near, near, rng.choice(_WHOLE_NUMBERS, shape))
+
+
+def spread_sizes(modules: Sequence[Module], count: int, seeds: Sequence[int]) -> Array:
+    """By how much to scale the mesh in each draw, so that it lies on both sides of a threshold."""
+    constants = _constants(modules)
+    return np.random.default_rng(seeds).choice(constants[constants > 0], (count, 1))
 
 
 def _constants(modules: Sequence[Module]) -> Array:

@@ -20,13 +20,20 @@ _LINK = b"120000"
 class Revision(NamedTuple):
     """A working tree, and the copy of one of its revisions."""
 
+    name: str
     tree: Path
     copy: Path
 
+    def named(self, text: str) -> str:
+        """A message, with the copy's files named as git names them: HEAD:shaders/a.vert."""
+        for folder in (shown(self.copy), str(self.copy)):
+            text = text.replace(folder + os.sep, f"{self.name}:").replace(folder, self.name)
+        return text
+
     def twin(self, path: Path) -> Path:
         """Where a path of the working tree lies in the copy. One outside the tree stays."""
-        real = Path(os.path.realpath(path.absolute().parent), path.name)
-        real = Path(os.path.normpath(real))
+        # A file that is a link has its own twin, since the link may have led elsewhere then.
+        real = path.resolve() if path.is_dir() else path.parent.resolve() / path.name
         return self.copy / real.relative_to(self.tree) if real.is_relative_to(self.tree) else path
 
 
@@ -56,7 +63,7 @@ def checked_out(revision: str, within: Path) -> Iterator[Revision]:
         with suppress(OSError):  # an engine's chunks are installed, and so in no revision
             if (tree / "node_modules").is_dir():
                 (copy / "node_modules").symlink_to(tree / "node_modules")
-        yield Revision(tree.resolve(), copy)
+        yield Revision(revision, tree.resolve(), copy)
 
 
 def _write_files(tree: Path, tree_id: str, copy: Path) -> None:

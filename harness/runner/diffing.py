@@ -1,6 +1,7 @@
 """Pairing the shaders of two files, folders or revisions, and having a worker compare each pair."""
 
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,10 +11,15 @@ from ..base.errors import HarnessError, NoShadersError
 from ..base.files import shown
 from ..base.settings import Settings
 from ..project.discover import find, missing_file
+from ..project.revisions import Revision, checked_out
+from ..project.specs import shader_of
 from ..project.target import Target
 from ..record.differences import Difference
+from ..spec.document import is_sidecar
 from . import tasks
 from .pool import Pool
+
+Pair = tuple[Target | None, Target | None]  # None where a shader has come or gone
 
 
 class Request(NamedTuple):
@@ -43,28 +49,29 @@ def diff_paths(pool: Pool, old: Path, new: Path, request: Request) -> list[Diffe
 def diff_revision(
     pool: Pool, name: str, paths: Sequence[Path], request: Request
 ) -> list[Difference]:
-    from ..project.revisions import checked_out
-
     with checked_out(name, paths[0]) as revision:
-        pairs = []
-        for path in paths:
-            twin = revision.twin(path)
-            if twin is path:
-                raise HarnessError(f"{shown(path)}: it is outside {shown(revision.tree)}")
-            before, after = _targets(twin), _targets(path)
-            if not before and not after:
-                find([path])  # for its error
-                raise missing_file(path)
-            pairs += _paired(before, twin, after, path)
-        folders = tuple(filter(os.path.isdir, map(revision.twin, request.settings.include_dirs)))
-        found = _compared(pool, pairs, request, replace(request.settings, include_dirs=folders))
-    prefix = f"{shown(revision.copy)}{os.sep}"
+        try:
+            pairs = [pair for path in paths for pair in _paired_with_revision(path, revision)]
+            folders = filter(os.path.isdir, map(revision.twin, request.settings.include_dirs))
+            old_settings = replace(request.settings, include_dirs=tuple(folders))
+            found = _compared(pool, pairs, request, old_settings)
+        except HarnessError as error:
+            raise HarnessError(revision.named(str(error))) from None
     for each in found:
-        each.shader, each.problem = (
-            t.replace(prefix, f"{name}:") for t in (each.shader, each.problem)
-        )
-        each.unreached = [text.replace(prefix, f"{name}:") for text in each.unreached]
+        each.shader, each.problem = revision.named(each.shader), revision.named(each.problem)
+        each.unreached = list(map(revision.named, each.unreached))
     return found
+
+
+def _paired_with_revision(path: Path, revision: Revision) -> list[Pair]:
+    twin = revision.twin(path)
+    if twin is path:
+        raise HarnessError(f"{shown(path)}: it is outside {shown(revision.tree)}")
+    before, after = _targets(twin), _targets(path)
+    if not before and not after:
+        find([path])  # for its error
+        raise missing_file(path)
+    return _paired(before, twin, after, path)
 
 
 def _targets(path: Path) -> list[Target]:
@@ -75,33 +82,43 @@ def _targets(path: Path) -> list[Target]:
         return []
 
 
-def _paired(
-    before: list[Target], old: Path, after: list[Target], new: Path
-) -> list[tuple[Target | None, Target | None]]:
-    def by_name(targets: list[Target], root: Path) -> dict[tuple[str, str], Target]:
-        is_a_folder = os.path.isdir(root)
-        return {
-            (os.path.relpath(t.path, root) if is_a_folder else t.path.suffix, t.part): t
-            for t in targets
-        }
-
-    olds, news = by_name(before, old), by_name(after, new)
+def _paired(before: list[Target], old: Path, after: list[Target], new: Path) -> list[Pair]:
+    olds, news = _by_name(before, old), _by_name(after, new)
     return [(olds.get(name), news.get(name)) for name in sorted(olds | news)]
+
+
+def _by_name(targets: list[Target], root: Path) -> dict[tuple[str, str], Target]:
+    """A shader keeps its name when it gains or loses a spec file, unless it has several."""
+    if not os.path.isdir(root):
+        return {("", target.part): target for target in targets}
+    shaders = [(_shader_file(target), target.part) for target in targets]
+    counts = Counter(shaders)
+    return {
+        (os.path.relpath(file if counts[file, part] == 1 else target.path, root), part): target
+        for target, (file, part) in zip(targets, shaders, strict=True)
+    }
+
+
+def _shader_file(target: Target) -> Path:
+    return (is_sidecar(target.path) and shader_of(target.path)) or target.path
 
 
 def _compared(
     pool: Pool,
-    pairs: Sequence[tuple[Target | None, Target | None]],
+    pairs: Sequence[Pair],
     request: Request,
     old_settings: Settings,
 ) -> list[Difference]:
-    worker, found = pool.worker(pool.select(request.drivers).present[0]), []
+    worker = pool.worker(pool.select(request.drivers).present[0])
+    found: dict[str, Difference] = {}
     for old, new in pairs:
         target = new or old
         assert target
         name = shown(target.path) + target.part
+        if name in found:  # two of the paths that were given lead to it
+            continue
         if not (old and new):
-            found.append(Difference(name, only_in="old" if old else "new"))
+            found[name] = Difference(name, only_in="old" if old else "new")
             continue
         sides = ((old, old_settings), (new, request.settings))
         try:
@@ -111,5 +128,5 @@ def _compared(
             )
         except HarnessError as error:
             difference = Difference(name, problem=str(error))
-        found.append(replace(difference, shader=name))
-    return found
+        found[name] = replace(difference, shader=name)
+    return list(found.values())

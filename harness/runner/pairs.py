@@ -12,8 +12,8 @@ from ..drivers.interface import Driver
 from ..project.opening import open_shader, written_lines
 from ..project.target import Target
 from ..record.differences import Difference
-from ..spec.model import Spec
-from ..verdict.difference import Side, compare_shaders
+from ..verdict.counterparts import Side
+from ..verdict.difference import compare_shaders
 from .checking import plans_for
 from .tasks import Progress
 
@@ -32,7 +32,7 @@ def diff_shaders(
         open_shader(driver, old, old_settings) as before,
         open_shader(driver, new, settings) as after,
     ):
-        first, second = (Side(shader, _meanings(shader, progress)) for shader in (before, after))
+        first, second = (side_of(shader, progress) for shader in (before, after))
         return compare_shaders(first, second, settings.seed, outputs, exact)
 
 
@@ -46,11 +46,11 @@ def _code(target: Target, settings: Settings) -> object:
     return object()
 
 
-def _meanings(shader: Shader, progress: Progress) -> Spec:
-    """A shader with no transform has none, and then all its inputs go by their names."""
+def side_of(shader: Shader, progress: Progress) -> Side:
+    """A shader with no transform has no meanings, so all its inputs go by their names."""
     try:
-        return plans_for(shader, lambda: progress(0))[0].spec
+        return Side(shader, plans_for(shader, lambda: progress(0))[0].spec)
     except DriverError:
         raise
     except HarnessError:
-        return shader.spec
+        return Side(shader, shader.spec)
