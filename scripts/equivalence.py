@@ -77,6 +77,11 @@ class Original:
                 break
         return names
 
+    def has_other_values(self, mutant: Shader) -> bool:
+        """Whether any number differs, even in a length that no claim is about."""
+        runs = ((self.run(self.shader, trial), self.run(mutant, trial)) for trial in self.trials)
+        return any(differs("value", right[n], other[n]) for right, other in runs for n in right)
+
     def differing(self, right: Outputs, other: Outputs) -> set[str]:
         roles = self.roles.items()
         return {name for name, role in roles if role and differs(role, right[name], other[name])}

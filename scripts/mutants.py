@@ -60,8 +60,10 @@ class Judged(NamedTuple):
         return f"{outcome}: {self.name}:{self.mutant.line}: {self.mutant.kind}: {self.mutant.code}"
 
 
-def judge_all(crew: Crew, paths: list[Path], options: Namespace) -> Iterator[Judged]:
-    """The mutants of the shaders at these paths, or a sample of them."""
+def chosen_mutants(
+    crew: Crew, paths: list[Path], options: Namespace
+) -> tuple[list[Target], list[tuple[Target, Mutant]]]:
+    """The shaders at these paths and their mutants, or a sample of them."""
     targets, rng, sample = discover(paths), random.Random(options.seed), options.sample
     if sample is not None:
         # Finding a shader's mutants costs as much as judging a few, so a sample has few shaders.
@@ -72,6 +74,11 @@ def judge_all(crew: Crew, paths: list[Path], options: Namespace) -> Iterator[Jud
     chosen = [(target, each) for target, own in zip(targets, listed, strict=True) for each in own]
     if sample is not None and sample < len(chosen):
         chosen = [chosen[index] for index in sorted(rng.sample(range(len(chosen)), sample))]
+    return targets, chosen
+
+
+def judge_all(crew: Crew, paths: list[Path], options: Namespace) -> Iterator[Judged]:
+    targets, chosen = chosen_mutants(crew, paths, options)
     list(crew.map(lambda target: crew.call(verdicts.require_pass, target), targets))
     return crew.map(lambda pair: _judge(crew, *pair), chosen)
 

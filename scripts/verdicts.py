@@ -16,7 +16,10 @@ from harness.binding.compiler import Shader
 from harness.drivers.interface import Driver
 from harness.project.opening import open_shader
 from harness.project.target import Target
+from harness.report.differences import differences_text
+from harness.runner.pairs import side_of
 from harness.runner.tasks import Progress
+from harness.verdict.difference import compare_shaders
 
 # docs/mutants.md has a table of the outcomes. These are of a mutant that means something else.
 CAUGHT, WARNED, STOPPED, PASSED, MISSED = "caught", "warned", "stopped", "passed", "missed"
@@ -62,15 +65,38 @@ def judge(
     """The outcome, and a remark on it."""
     with np.errstate(all="ignore"):
         original = _original(driver, path, settings)
-        with unsaved([(path, mutant.text)]):
-            try:
-                shader = open_shader(driver, Target(path), settings)
-            except DriverError:
-                raise
-            except HarnessError:
-                return NOT_RUN, ""
+        if not (shader := _opened(driver, path, settings, mutant)):
+            return NOT_RUN, ""
         with shader:
             return _outcome(original, shader, respond(shader, settings, progress))
+
+
+def judge_diff(
+    driver: Driver, progress: Progress, path: Path, settings: Settings, mutant: Mutant
+) -> tuple[str, str]:
+    """The outcome of `diff`, and what it prints."""
+    with np.errstate(all="ignore"):
+        original = _original(driver, path, settings)
+        if not (shader := _opened(driver, path, settings, mutant)):
+            return NOT_RUN, ""
+        with shader:
+            is_changed = original.changed(shader, True) or original.has_other_values(shader)
+            old, new = (side_of(each, progress) for each in (original.shader, shader))
+            difference = compare_shaders(old, new, settings.seed, (), exact=False)
+    by_status = (MISSED, CAUGHT, STOPPED) if is_changed else (EQUIVALENT, FALSE_ALARM, DOUBTED)
+    text = differences_text([difference], exact=False)
+    return by_status[difference.exit_status], " ".join(text.split())
+
+
+def _opened(driver: Driver, path: Path, settings: Settings, mutant: Mutant) -> Shader | None:
+    """None if the driver refuses it."""
+    with unsaved([(path, mutant.text)]):
+        try:
+            return open_shader(driver, Target(path), settings)
+        except DriverError:
+            raise
+        except HarnessError:
+            return None
 
 
 def _outcome(original: Original, shader: Shader, response: Response) -> tuple[str, str]:

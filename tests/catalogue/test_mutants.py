@@ -1,5 +1,6 @@
 """scripts/mutants.py, its judges, and the sample of the mutants that CI runs."""
 
+import diff_mutants
 import mutants
 import pytest
 import verdicts
@@ -52,6 +53,12 @@ def test_a_sample_with_no_spec_is_caught_as_often_as_was_measured(run):
     assert totals["caught"] / wrong >= 0.56, said
     assert totals["passed"] / wrong <= 0.24, said
     assert f"of {wrong} wrong mutants: {totals['caught']} caught" in said
+
+
+def test_diff_tells_a_sample_of_the_mutants_from_their_originals(capsys):
+    status = diff_mutants.main(["--driver=llvmpipe", "--jobs=1", "--sample=12"])
+    said = capsys.readouterr().out
+    assert (status, said.count("caught (100.0%)")) == (0, 2), said
 
 
 def test_there_are_enough_realistic_shaders_and_none_has_a_spec():
