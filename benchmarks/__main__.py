@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import harness
-from benchmarks import fixing, functions, latency, scale, search, throughput
+from benchmarks import fixing, functions, latency, scale, search, throughput, undefined
 from benchmarks.common import Figure, options
 
 GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
@@ -20,7 +20,12 @@ GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
         "skinned": partial(throughput.measure, throughput.SKINNING),
         "functions": functions.measure,
     },
-    "latency": {"passing": latency.passing, "failing": latency.failing, "project": latency.project},
+    "latency": {
+        "passing": latency.passing,
+        "failing": latency.failing,
+        "project": latency.project,
+        "undefined": undefined.measure,
+    },
     "scale": {
         "cores": scale.cores,
         "drivers": scale.drivers,
@@ -48,6 +53,9 @@ def main() -> int:
     parser = ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="PART", help=", ".join(known))
     parser.add_argument("--quick", action="store_true", help="a rough figure, from less work")
+    parser.add_argument(
+        "--shaders", nargs="+", type=Path, metavar="FOLDER", help="for the part `undefined`"
+    )
     names = set(parser.parse_args(namespace=options).names)
     if unknown := names - set(known):
         parser.error(f"there is no part {unknown.pop()}; there are {', '.join(known)}")

@@ -18,7 +18,7 @@ LIT, SKINNED = HERE / "lit.vert", HERE / "skinned.vert"
 VERTICES = 256  # for each matrix
 COMMAND = (str(Path(sys.executable).with_name("glsl-harness")), "check")
 
-options = Namespace(quick=False)
+options = Namespace(quick=False, shaders=None)
 Measure = TypeVar("Measure", bound=float | tuple[float, ...])
 
 

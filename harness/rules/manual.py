@@ -19,6 +19,11 @@ shader right. In each example, `-` marks the wrong line and `+` the right one.
 
 <!-- `make docs` writes this page from harness/rules/. -->
 """
+# The rules that have no wrong shader, and why.
+NO_EXAMPLE = {
+    "driver-out-of-bounds": "There is no example, since no shader gets it from a sound driver.",
+}
+WITH_EXAMPLES = [name for name in RULES if name not in NO_EXAMPLE]
 
 
 def example_path(name: str, kind: str) -> Path:
@@ -33,24 +38,28 @@ def listing() -> str:
 
 def explanation(name: str) -> str:
     rule = RULES[name]
-    example = indent("\n".join(_compared(name)), "  ")
     reason = fill(f"{rule.why} {rule.fix}.", _WIDTH)
-    return f"{name} ({rule.level}): {rule.summary}.\n\n{reason}\n\nWrong (-), right (+):\n{example}"
+    example = NO_EXAMPLE.get(name) or "Wrong (-), right (+):\n" + indent(_compared(name), "  ")
+    return f"{name} ({rule.level}): {rule.summary}.\n\n{reason}\n\n{example}"
 
 
 def page() -> str:
     sections = [_PAGE_HEAD]
     for name, rule in RULES.items():
-        changed = [line for line in _compared(name) if line.startswith(("-", "+"))]
-        codes = dedent("\n".join(line[2:] for line in changed)).split("\n")
-        example = "\n".join(f"{line[0]} {code}" for line, code in zip(changed, codes, strict=True))
         text = fill(f"**{rule.summary}** ({rule.level}). {rule.why} {rule.fix}.", _WIDTH)
         text = text.replace(" * ", r" \* ")
-        sections.append(f"## {name}\n\n{text}\n\n```diff\n{example}\n```\n")
+        example = NO_EXAMPLE.get(name) or f"```diff\n{_changed_lines(name)}\n```"
+        sections.append(f"## {name}\n\n{text}\n\n{example}\n")
     return "\n".join(sections)
 
 
-def _compared(name: str) -> list[str]:
+def _changed_lines(name: str) -> str:
+    changed = [line for line in _compared(name).split("\n") if line.startswith(("-", "+"))]
+    codes = dedent("\n".join(line[2:] for line in changed)).split("\n")
+    return "\n".join(f"{line[0]} {code}" for line, code in zip(changed, codes, strict=True))
+
+
+def _compared(name: str) -> str:
     wrong, right = (example_path(name, kind).read_text("utf-8") for kind in ("wrong", "right"))
     lines = difflib.ndiff(wrong.splitlines(), right.splitlines())
-    return [line.rstrip() for line in lines if not line.startswith("?")]
+    return "\n".join(line.rstrip() for line in lines if not line.startswith("?"))

@@ -23,6 +23,7 @@ from ..glsl.tokens import Span
 from ..glsl.values import inputs_of, upstream
 from ..glsl.varyings import feeding
 from ..model.matrices import random_pose
+from ..model.quantities import Quantity
 from ..record.results import Finding
 from ..reference.evaluator.evaluation import Evaluation, Lapse
 from ..reference.evaluator.inputs import Inputs
@@ -50,13 +51,19 @@ class _Host(NamedTuple):
     turns_round: bool = False  # it has the last host's numbers, with the largest now the smallest
     has_a_small_mesh: bool = False
     names_last_elements: bool = False
+    packs_w: bool = False  # the w of its positions is not 1, but a small number of its own
 
 
 _HOSTS = (
-    *(_Host(0.05, 1), _Host(0.05, 1, turns_round=True)),
-    *(_Host(0.05, 0.3, 0, has_a_small_mesh=True), _Host(0.05, 0.3, 1, True, True)),
+    _Host(0.05, 1),
+    _Host(0.05, 1, turns_round=True),
+    _Host(0.05, 0.3, 0, has_a_small_mesh=True, packs_w=True),
+    _Host(0.05, 0.3, 1, turns_round=True, has_a_small_mesh=True),
     *(_Host(0.01, 1e4), _Host(0.01, 1e4, turns_round=True)) * 2,
-    *(_Host(0.45, 0.55), _Host(1e3, 1e5), _Host(-0.05, -1)),
+    _Host(0.45, 0.55),
+    _Host(1e3, 1e5),
+    _Host(-0.05, -1),
+    # This one comes last, and has no vote on what goes wrong for every host.
     _Host(0.05, 1, 0, names_last_elements=True),
 )
 _DRAWS = len(_FAMILIES)
@@ -76,6 +83,7 @@ def find_undefined(shader: Shader, spec: Spec) -> list[Undefined]:
     rng = np.random.default_rng(0)
     free = {v.name: _values(v, rng, _indexed_length(declared, v)) for v in declared.free}
     inputs = declared.inputs(scene, free)
+    _pack_data_into_w(declared, inputs)
     return _lapses(shader, inputs, evaluated(shader, inputs, _MAX_STEPS))
 
 
@@ -126,6 +134,14 @@ def _scene(declared: Declared, spec: Spec, *others: Declared) -> Scene:
     is_small = np.repeat([host.has_a_small_mesh for host in _HOSTS], _DRAWS)[:, None]
     small = np.abs(positions) / (4 * np.abs(positions).max())
     return scene.altered(streams={"position": np.where(is_small, small, positions)})
+
+
+def _pack_data_into_w(declared: Declared, inputs: Inputs) -> None:
+    packs = np.repeat([host.packs_w for host in _HOSTS], _DRAWS)
+    for variable, source, *_ in declared.feeds:
+        is_a_position = isinstance(source, Quantity) and source.kind == "position"
+        if is_a_position and variable.attribute and variable.type.size * variable.length == 4:
+            inputs.values[declared.module.key(variable.name)][3, packs] = 2**-16
 
 
 def _values(variable: Variable, rng: Generator, indexed_length: int) -> Array:

@@ -37,6 +37,7 @@ SAYS = {
     "shadow-wrong": "lightSpaceMatrix takes a position in object space",
     "view-vector": "viewDir",
     "full-screen": "no 3D transform",
+    "read-before-written": "vert:15: worldNormal is read before it is written",
 }
 # The rule that names the cause.
 RULE = {
@@ -48,6 +49,7 @@ RULE = {
     "light-in-object-space": "mixed-spaces",
     "light-matrix-first": "wrong-order",
     "model-twice": "applied-twice",
+    "palette-overrun": "index-out-of-range",
     "shadow-matrix-holds-model": "missing-matrix",
     "tangent-from-normal": "wrong-attribute",
     "three-of-four-weights": "missing-inverse-transpose",

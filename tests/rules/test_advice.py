@@ -5,13 +5,13 @@ import re
 import pytest
 
 from harness.report.terminal import shader_text
-from harness.rules.manual import example_path
+from harness.rules.manual import WITH_EXAMPLES, example_path
 from harness.rules.table import RULES, WARNING
 from tests.running import TESTS, check_of, copy_of, rules_of, stored_check
 
-SHADERS = [example_path(name, "wrong") for name in RULES]
+SHADERS = [example_path(name, "wrong") for name in WITH_EXAMPLES]
 SHADERS += sorted([*TESTS.glob("cases/*/*.vert"), *TESTS.glob("rules/shaders/*.vert")])
-DOUBTFUL = [example_path(name, "wrong") for name, rule in RULES.items() if rule.level == WARNING]
+DOUBTFUL = [example_path(name, "wrong") for name in WITH_EXAMPLES if RULES[name].level == WARNING]
 
 
 def following(warning, text):
@@ -40,8 +40,15 @@ def following(warning, text):
     return before + "\ninfer = true\n" * bool(infer) + spec + after
 
 
+def asks_for_an_edit(warning):
+    """Then there is nothing to paste, and the rule's right example shows that the edit works."""
+    return warning.text.endswith(f"\n  {RULES[warning.rule].fix}.")
+
+
 def assert_each_warning_is_settled(path, before, folder):
     for number, warning in enumerate(before.warnings):
+        if asks_for_an_edit(warning):
+            continue
         text = following(warning, path.read_text("utf-8"))
         after = check_of(copy_of(path, folder / str(number), text))
         story = f"{warning.text}\n\n{text}\n{shader_text([after])}"

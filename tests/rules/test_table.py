@@ -7,17 +7,17 @@ import pytest
 from harness.diagnosis.mistakes import MISTAKES
 from harness.report.terminal import shader_text
 from harness.rules import manual
-from harness.rules.manual import example_path
+from harness.rules.manual import NO_EXAMPLE, WITH_EXAMPLES, example_path
 from harness.rules.table import ERROR, RULES, WARNING
 from tests.running import TESTS, stored_check
 
 
 def test_every_rule_has_both_examples_and_every_example_a_rule():
-    wanted = {example_path(name, kind) for name in RULES for kind in ("wrong", "right")}
+    wanted = {example_path(name, kind) for name in WITH_EXAMPLES for kind in ("wrong", "right")}
     assert set(example_path("unknown", "wrong").parent.iterdir()) == wanted
 
 
-@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_the_wrong_example_gives_that_finding_and_no_other(name):
     check, level = stored_check(example_path(name, "wrong")), RULES[name].level
     findings = [*check.findings, *check.warnings]
@@ -27,10 +27,16 @@ def test_the_wrong_example_gives_that_finding_and_no_other(name):
         assert re.search(rf"\.vert:\d+: .*\[{name}\]", finding.text), finding.text
 
 
-@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_the_right_example_passes_with_no_warning(name):
     check = stored_check(example_path(name, "right"))
     assert (check.verdict, check.warnings, check.silenced) == ("pass", [], {}), shader_text([check])
+
+
+@pytest.mark.parametrize("name", NO_EXAMPLE)
+def test_a_rule_with_no_example_says_why(name):
+    assert manual.explanation(name).endswith(NO_EXAMPLE[name])
+    assert NO_EXAMPLE[name] in manual.page()
 
 
 def test_every_mistake_is_a_rule():

@@ -12,6 +12,6 @@ out vec3 vTangent;
 
 void main() {
     vec3 t = mat3(model) * tangent;
-    vTangent = t / sqrt(dot(t, t));
+    vTangent = t / max(length(t), 1e-30);
     gl_Position = projection * view * model * vec4(position, 1.0);
 }

@@ -12,6 +12,6 @@ out vec3 vTangent;
 
 void main() {
     vec3 t = mat3(model) * tangent;
-    vTangent = t / sqrt(-dot(t, t));
+    vTangent = t / min(length(t), 0.0);
     gl_Position = projection * view * model * vec4(position, 1.0);
 }
