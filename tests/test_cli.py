@@ -155,7 +155,7 @@ def test_version(cli):
 
 
 def test_every_option_is_documented(cli, pytestconfig):
-    commands = ("check", "drivers", "init", "compare", "report", "merge")
+    commands = ("check", "diff", "drivers", "init", "compare", "report", "merge")
     helps = "".join(cli(command, "--help").stdout for command in commands)
     options = set(re.findall(r"--[a-z-]+", helps)) - {"--help"}
     options |= {f"--{n.replace('_', '-')}" for n in vars(pytestconfig.option) if n[:3] == "gl_"}

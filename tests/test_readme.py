@@ -117,15 +117,19 @@ def test_the_tutorial_ends_in_a_green_job_that_can_turn_red(reader):
     assert reader.follow(TUTORIAL) > 10
     (reader.folder / ".git").rmdir()  # a checkout in a container that has no git lacks it
     [workflow] = blocks(TUTORIAL, "yaml")
-    job = " && ".join(re.findall(r"\.venv/bin/(glsl-harness .*)", workflow))
+    *steps, review = re.findall(r"\.venv/bin/(glsl-harness .*)", workflow)
+    job = " && ".join(steps)
     assert "no change" in reader.run(job)
     assert reader.status == 0
+    git = "git -c user.name=A -c user.email=a@example.com -c commit.gpgsign=0"
+    reader.run(f"git init && git add . && {git} commit -m Base && git branch origin/base")
     (reader.folder / "shaders" / "skinned.vert").unlink()
     assert "Missing results" in reader.run(job)
     assert reader.status == 1
+    assert "skinned.vert: it has gone" in reader.run(f"GITHUB_BASE_REF=base; {review}")
 
 
-@pytest.mark.parametrize(("name", "status"), [("diagnosis.md", 0), ("laws.md", 1)])
+@pytest.mark.parametrize(("name", "status"), [("diagnosis.md", 0), ("diff.md", 0), ("laws.md", 1)])
 def test_a_pages_example_runs_as_printed(reader, name, status):
     assert reader.follow(PAGES[ROOT / "docs" / name])
     assert reader.status == status
