@@ -50,6 +50,7 @@ class Feeder:
 
     def draws(self, given: Given, count: int) -> tuple[Draws, dict[str, Array]]:
         """What the driver is to draw, and by name what the shader will see."""
+        given = self._unpacked(given)
         rows = given.by_row()
         self._require_known([*rows, *given.packed], given)
         blocks = self._packed_blocks(given)
@@ -89,6 +90,23 @@ class Feeder:
                 yield from (re.sub(r"\W+", "_", name) for name in names)
                 yield variable.name.rpartition(".")[2]
 
+    def _unpacked(self, given: Given) -> Given:
+        """With the bytes of each plain uniform read as glUniform reads them: column by column."""
+        uniforms, packed = dict(given.uniforms), dict(given.packed)
+        for variable, names in self._aliases.items():
+            name, kind = next((name for name in names if name in packed), None), variable.type
+            if name is None or variable.attribute or variable.layout or kind.opaque:
+                continue
+            data, size = packed.pop(name), 4 * kind.size
+            if not data or len(data) % size:
+                raise self._error(
+                    f"'{name}' has type {kind}, so it takes {size} bytes, not {len(data):,}"
+                )
+            value = np.frombuffer(data, kind.dtype).reshape(-1, kind.columns, kind.rows)
+            shape = value_shape(variable._replace(length=len(value)))
+            uniforms[name] = value.swapaxes(1, 2).reshape(shape)
+        return given._replace(uniforms=uniforms, packed=packed)
+
     def _require_known(self, names: list[str], given: Given) -> None:
         for name in names:
             if name in given.uniforms and name in given.attributes | given.per_instance:
@@ -96,7 +114,7 @@ class Feeder:
             if name in given.attributes and name in given.per_instance:
                 raise self._error(f"'{name}' is given both for each vertex and for each instance")
             if name in given.packed and name in self._known and name not in self._blocks:
-                raise self._error(f"'{name}' is no block, so it takes numbers and not bytes")
+                raise self._error(f"'{name}' takes numbers and not bytes")
             if name in self._known or is_declared(name, self.shader.source.code, self._known):
                 continue
             raise self._error(

@@ -99,7 +99,7 @@ def textured(image):
         ),
         (lambda: block({"Frame": np.ones(16)}), "32-bit values, not one of float64"),
         (lambda: block({"Frame": WORDS, "frame.gain": 1}), "'frame.gain' is given twice"),
-        (lambda: block({"Frame": WORDS, "bias": b"1234"}), "'bias' is no block"),
+        (lambda: block({"Frame": WORDS, "bias": b"123"}), "takes 4 bytes, not 3"),
         (lambda: block({"Fram": bytes(64)}), "did you mean"),
         (
             lambda: harness.verify(
