@@ -4,7 +4,8 @@ import difflib
 from pathlib import Path
 from textwrap import dedent, fill, indent
 
-from .table import RULES
+from .host import HOST_RULES
+from .table import RULES, SHADER_RULES
 
 _WIDTH = 100
 _PAGE_HEAD = """\
@@ -23,7 +24,7 @@ shader right. In each example, `-` marks the wrong line and `+` the right one.
 NO_EXAMPLE = {
     "driver-out-of-bounds": "There is no example, since no shader gets it from a sound driver.",
 }
-WITH_EXAMPLES = [name for name in RULES if name not in NO_EXAMPLE]
+WITH_EXAMPLES = [name for name in SHADER_RULES if name not in NO_EXAMPLE]
 
 
 def example_path(name: str, kind: str) -> Path:
@@ -60,6 +61,8 @@ def _changed_lines(name: str) -> str:
 
 
 def _compared(name: str) -> str:
+    if name in HOST_RULES:
+        return f"- {HOST_RULES[name].wrong}\n+ {HOST_RULES[name].right}"
     wrong, right = (example_path(name, kind).read_text("utf-8") for kind in ("wrong", "right"))
     lines = difflib.ndiff(wrong.splitlines(), right.splitlines())
     return "\n".join(line.rstrip() for line in lines if not line.startswith("?"))

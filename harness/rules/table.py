@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from ..base.errors import HarnessError
+from .host import HOST_RULES
 
 ERROR, WARNING = "error", "warning"
 
@@ -301,6 +302,10 @@ RULES = {
         "Report it to the driver's makers, with the shader that a check of this file alone prints",
     ),
 }
+
+
+SHADER_RULES = dict(RULES)
+RULES |= {name: Rule(*rule[:4]) for name, rule in HOST_RULES.items()}
 
 
 def rule_names(option: str, arguments: Iterable[str]) -> tuple[str, ...]:

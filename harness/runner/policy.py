@@ -10,6 +10,7 @@ from ..base.errors import HarnessError, QuestionError
 from ..base.files import read_text, shown
 from ..base.settings import Settings
 from ..record.results import Check, Finding
+from ..rules.host import HOST_RULES
 from ..rules.table import ERROR, WARNING
 from ..spec.model import Spec
 
@@ -25,7 +26,9 @@ def apply_policy(check: Check, spec: Spec, settings: Settings) -> None:
     for warning in check.warnings:
         if refused & {WARNING, warning.rule}:
             warning.level = ERROR
-    if errors := [each for each in silenced if each.level == ERROR and check.coverage]:
+    # A finding on what the host sends has no outputs, and takes no claim with it.
+    errors = [each for each in silenced if each.level == ERROR and each.rule not in HOST_RULES]
+    if errors and check.coverage:
         _withdraw_claims(check, errors, spec)
 
 
