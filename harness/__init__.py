@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import Results, check, diff, evaluate, function, run, verify
+    from .api import Results, check, check_uniforms, diff, evaluate, function, run, verify
     from .api.sampling import samples
     from .base.errors import HarnessError
     from .base.version import __version__ as __version__
@@ -17,6 +17,7 @@ __all__ = [
     "HarnessError",
     "Results",
     "check",
+    "check_uniforms",
     "cross",
     "diff",
     "dot",
@@ -31,7 +32,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    ".api": ("Results", "check", "diff", "evaluate", "function", "run", "verify"),
+    ".api": ("Results", "check", "check_uniforms", "diff", "evaluate", "function", "run", "verify"),
     ".api.sampling": ("samples",),
     ".base.errors": ("HarnessError",),
     ".base.version": ("__version__",),

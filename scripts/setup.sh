@@ -10,7 +10,7 @@ python=${HARNESS_PYTHON:-python3}
 packages="libegl1 libgl1 libegl-mesa0 libgl1-mesa-dri libosmesa6"
 project=.
 if [ "$level" = full ]; then
-    packages="$packages mesa-vulkan-drivers libvulkan1 xvfb xauth git"
+    packages="$packages mesa-vulkan-drivers libvulkan1 xvfb xauth git apitrace"
     project=".[dev]"
 fi
 

@@ -11,6 +11,7 @@ from ..base.errors import DriverError, HarnessError
 from ..base.files import shown
 from ..base.settings import Settings
 from ..project.discover import find
+from ..project.target import Target
 from ..record.results import Record, Result
 from ..report.terminal import run_text
 from ..rules.table import rule_names
@@ -42,6 +43,7 @@ __all__ = [
     "Function",
     "Results",
     "check",
+    "check_uniforms",
     "diff",
     "evaluate",
     "function",
@@ -132,6 +134,44 @@ def check(
     if not record.complete:
         shared_pool.cache_clear()  # the runner has closed it
         raise KeyboardInterrupt
+    return Results(record)
+
+
+def check_uniforms(
+    shader: AnyPath,
+    uniforms: Values,
+    *,
+    ignore: str | Sequence[str] = (),
+    fail_on: str | Sequence[str] = (),
+    strict: bool = False,
+    driver: str | None = None,
+    timeout: float = Settings.timeout,
+    defines: Values | None = None,
+    include_dirs: Iterable[AnyPath] = (),
+) -> Results:
+    """Hold a host's matrices, as arrays or as its bytes, to their parts in a shader."""
+    __tracebackhide__ = True
+    from ..binding.given import read_given
+    from ..trace.checking import rename
+    from ..trace.uniforms import check_given
+
+    given = read_given(None, uniforms)
+    settings = replace(
+        read_settings(timeout, defines, include_dirs, strict=bool(strict)),
+        ignore=rule_names("ignore", as_names(ignore)),
+        fail_on=rule_names("fail-on", as_names(fail_on)),
+    )
+    pool = shared_pool()
+    worker = pool.worker(one_driver(driver))
+    record = batch.empty_record(pool, pool.select([worker.name]), settings)
+    with as_file(shader) as path:
+        name = TEXT_NAME if is_text(shader) else shown(path)
+        try:
+            record.checks = [check_given(worker, Target(path, name), settings, given)]
+        except HarnessError as error:
+            raise type(error)(str(error).replace(shown(path), name)) from None
+        if is_text(shader):
+            rename(record.checks[0], shown(path), name)
     return Results(record)
 
 

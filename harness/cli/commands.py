@@ -55,6 +55,26 @@ def diff(options: Namespace, pool: Pool) -> int:
     return max(each.exit_status for each in found)
 
 
+def trace(options: Namespace, pool: Pool) -> int:
+    from ..trace.checking import check_command, check_trace
+
+    if bool(options.file) == bool(options.program):
+        raise HarnessError("trace takes a trace file, or else -- and a command")
+    settings = settings_of(options)
+    destinations = Destinations(options.json, options.html, options.sarif)
+    destinations.check([options.file] if options.file else [])
+    if options.file:
+        record = check_trace(pool, options.driver, options.file, settings)
+    else:
+        record = check_command(pool, options.driver, options.program, options.api, settings)
+    try:
+        destinations.save(record)
+    finally:
+        text = run_text(record, options.verbose, colour=wants_colour(sys.stdout), brief=True)
+        print(text, flush=True)
+    return record.exit_status
+
+
 def rules(options: Namespace, pool: Pool) -> int:
     from ..rules import manual
     from ..rules.table import rule_names
@@ -137,6 +157,7 @@ COMMANDS: dict[str, Callable[[Namespace, Pool], int]] = {
     "check": check,
     "fix": fix,
     "diff": diff,
+    "trace": trace,
     "rules": rules,
     "drivers": drivers,
     "init": init,

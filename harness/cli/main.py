@@ -24,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    options = _parser().parse_args(argv)
+    options = _options(sys.argv[1:] if argv is None else list(argv))
     # A CI job that is cancelled gets the same orderly end as Ctrl-C.
     stops = [s for s in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(s) != signal.SIG_IGN]
     interrupt = _Interrupt()
@@ -47,6 +47,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         for stop, handler in previous.items():
             signal.signal(stop, handler)
     return 2
+
+
+def _options(words: list[str]) -> argparse.Namespace:
+    """What follows `trace ... --` is another program's, and must reach it untouched."""
+    end = words.index("--") if words[:1] == ["trace"] and "--" in words else len(words)
+    return _parser().parse_args(words[:end], argparse.Namespace(program=words[end + 1 :]))
 
 
 class _Interrupt:
@@ -137,6 +143,26 @@ def _parser() -> argparse.ArgumentParser:
     text = "the matrices for which they must agree, such as rigid or similarity"
     add("--valid-for", action="append", default=[], metavar="DOMAIN", help=text)
     _add_shader_options(diff)
+
+    trace = command("trace", "check the matrices that a running program sends to its shaders")
+    trace.usage = "%(prog)s [options] -- COMMAND ...\n       %(prog)s [options] FILE.trace"
+    trace.epilog = _EXIT_STATUSES
+    trace.set_defaults(define=[], include_dir=[])  # the host has assembled its sources
+    add = trace.add_argument
+    add("file", nargs="?", type=Path, metavar="FILE.trace", help="a trace that apitrace wrote")
+    text = "how the program makes its context (default: glx if there is a display, and then egl)"
+    add("--api", choices=("egl", "glx"), help=text)
+    text = "exit 1 on every warning, or on those of one rule"
+    add("--fail-on", action="append", default=[], metavar="warning|RULE", help=text)
+    text = "silence the findings of a rule; they are still counted"
+    add("--ignore", action="append", default=[], metavar="RULE", help=text)
+    add("--strict", action="store_true", help="exit 2 on a skip, or on a matrix that is not judged")
+    add("--driver", action="append", default=[], metavar="NAME", help="to check the shaders on")
+    add("--timeout", type=float, metavar="S", help="for each shader's check (default: 30)")
+    add("--json", type=Path, metavar="FILE", help="save the record")
+    add("--html", type=Path, metavar="FILE", help="write a report")
+    add("--sarif", type=Path, metavar="FILE", help="write the findings as SARIF, for code review")
+    add("-v", "--verbose", action="store_true", help="show every validity map and note")
 
     command("rules", "list the rules, or explain one").add_argument(
         "rule", nargs="?", metavar="RULE"

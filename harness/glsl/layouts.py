@@ -1,11 +1,12 @@
 """Taking out of `layout(...)` what says only where a thing lies. The harness asks the driver."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from .rewriting import Rewriter
 from .source import Source
-from .tokens import Line
+from .tokens import Line, Token
 
 _SLOTS = {"location", "binding"}
 _VULKAN_ONLY = {"set", "binding", "constant_id", "offset", "align", "input_attachment_index"}
@@ -40,6 +41,16 @@ def layout_items(code: str) -> dict[str, str]:
             found.pop(name, None)
             found[name] = " ".join(value[1:])
     return found
+
+
+def uniform_layout(tokens: Sequence[Token], name: str) -> dict[str, str] | None:
+    """The `layout_items` of a uniform or a uniform block, or None if none has this name."""
+    statement: list[str] = []
+    for token in tokens:
+        if token.text == name and "uniform" in statement:
+            return layout_items(" ".join(statement))
+        statement = [] if token.text in (";", "{", "}") else [*statement, token.text]
+    return None
 
 
 def _layouts(rewriter: Rewriter) -> list[tuple[int, int, list[list[str]]]]:

@@ -57,10 +57,12 @@ _NAME_WIDTH = 60
 _TEXT_WIDTH = 100
 
 
-def run_text(record: Record, verbose: bool = False, *, colour: bool = False) -> str:
+def run_text(
+    record: Record, verbose: bool = False, *, colour: bool = False, brief: bool = False
+) -> str:
     """The whole validity map for one shader or if `verbose`, and otherwise a few lines for each."""
     shaders = _grouped(record.checks, lambda check: check.shader)
-    if verbose or len(shaders) == 1:
+    if verbose or (len(shaders) == 1 and not brief):
         shaders.sort(key=lambda checks: not any(check.findings for check in checks))
         blocks = [shader_text(checks) for checks in shaders]
     else:

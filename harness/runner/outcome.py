@@ -1,5 +1,6 @@
 """A target's whole check, from opening it on. Whatever stops it becomes its verdict."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -32,18 +33,24 @@ if TYPE_CHECKING:
 
 
 def check_shader(
-    driver: Driver, progress: Progress, name: str, target: Target, settings: Settings
+    driver: Driver,
+    progress: Progress,
+    name: str,
+    target: Target,
+    settings: Settings,
+    opened: Callable[[Driver, Target, Settings], Shader] = open_shader,
 ) -> Check:
     check = Check(target.name, name, "error", command=target.command(settings, name))
     check.optional = target.optional
-    reopen = partial(open_shader, driver, target, settings)
+    reopen = partial(opened, driver, target, settings)
     programs = None
     try:
         # Singular matrices and broken shaders give NaN on purpose; the judge deals with it.
         with unsaved(settings.texts), np.errstate(all="ignore"), reopen() as shader:
             if any(line.file != shader.spec.shader for line in shader.source.lines):
                 check.command = target.command(settings, name, has_includes=True)
-            programs = _programs_of(shader, target, settings, check)
+            if opened is open_shader:  # a shader out of a trace lies in no project
+                programs = _programs_of(shader, target, settings, check)
             fill(check, shader, settings, progress, reopen, programs)
     except DriverError:
         raise  # for the parent, which names the file and may replace this process
