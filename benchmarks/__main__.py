@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import harness
-from benchmarks import fixing, functions, latency, scale, search, throughput, undefined
+from benchmarks import fixing, functions, latency, scale, search, throughput, tracing, undefined
 from benchmarks.common import Figure, options
 
 GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
@@ -34,6 +34,7 @@ GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
         "search": search.measure,
         "length": scale.length,
         "vertices": scale.vertices,
+        "trace": tracing.measure,
     },
 }
 _HEAD = "| What | Ratio | Target | Measured |\n| --- | ---: | --- | --- |"
