@@ -16,6 +16,9 @@ from harness.base.errors import DriverMissingError
 
 pytest_plugins = ["pytester"]
 
+# For every command that a test starts. The cache's own tests turn it on, in a folder of their own.
+os.environ["GLSL_HARNESS_NO_CACHE"] = "1"
+
 SIX_DRIVERS = ("llvmpipe", "osmesa", "softpipe", "zink", "gles", "webgl")
 SAMPLE_EVERY = 5
 

@@ -17,6 +17,7 @@ from ..report.terminal import describe_driver, printable, run_text, summary, tab
 from ..runner import batch, tasks
 from ..runner.pool import Pool
 from ..spec.document import SIDECAR_SUFFIX
+from .caching import cache_for, cache_lines
 from .options import settings_of
 
 
@@ -25,12 +26,16 @@ def check(options: Namespace, pool: Pool) -> int:
     found = find(options.paths or [catalogue()])
     destinations = Destinations(options.json, options.html, options.sarif)
     destinations.check(target.path for target in found.targets)
+    cache = cache_for(options, settings)
     with ProgressLine() as progress:
-        record = batch.run_found(pool, options.driver, found, settings, progress, options.jobs)
+        record = batch.run_found(
+            pool, options.driver, found, settings, progress, options.jobs, cache
+        )
     try:
         destinations.save(record)
     finally:
-        print(run_text(record, options.verbose, colour=wants_colour(sys.stdout)), flush=True)
+        text = run_text(record, options.verbose, colour=wants_colour(sys.stdout))
+        print(text, *cache_lines(cache), sep="\n", flush=True)
     return record.exit_status
 
 

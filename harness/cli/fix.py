@@ -19,19 +19,23 @@ from ..report.terminal import brief_findings, problems
 from ..report.wording import one_line, plural, printable
 from ..runner import batch
 from ..runner.fixing import Fixing
-from ..runner.pool import Pool
+from ..runner.pool import Pool, Selection
+from .caching import cache_for, cache_lines
 from .options import settings_of
 
 
 def fix(options: Namespace, pool: Pool) -> int:
     """The exit status is that of a check of the files as the command leaves them."""
     settings, found, started = settings_of(options), find(options.paths), time.time()
+    cache = cache_for(options, settings)
     with ProgressLine() as progress:
-        record = batch.run_found(pool, options.driver, found, settings, progress, options.jobs)
+        record = batch.run_found(
+            pool, options.driver, found, settings, progress, options.jobs, cache
+        )
     if not record.complete:
         raise KeyboardInterrupt
-    drivers = pool.select(options.driver or found.drivers)
-    fixing = Fixing(pool, drivers, settings, found.targets, record, options.jobs)
+    drivers = Selection(list(record.drivers), record.absent)
+    fixing = Fixing(pool, drivers, settings, found.targets, record, options.jobs, cache)
     fixing.run()
     for saved, _ in fixing.files.values():
         if started < saved.modified <= time.time():
@@ -46,6 +50,7 @@ def fix(options: Namespace, pool: Pool) -> int:
     lines = [f"{verb} {finding.text.splitlines()[0]}" for finding in fixing.mended]
     left = [finding for check in after.checks for finding in check.findings]
     lines.append(_summary(verb, fixing, left, checked_nothing=record.checked_nothing))
+    lines += cache_lines(cache)
     text = "\n\n".join(filter(None, [*blocks, "\n".join(lines)]))
     if options.diff:
         # Only the diff goes to standard output, so that it can be piped into `patch -p1`.

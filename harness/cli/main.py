@@ -203,6 +203,7 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
     text = "silence the findings of a rule; they are still counted"
     add("--ignore", action="append", default=[], metavar="RULE", help=text)
     add("-j", "--jobs", type=int, metavar="N", help="checks at a time (default: one for each core)")
+    add("--no-cache", action="store_true", help="check everything anew, and keep no result")
 
 
 def _add_shader_options(parser: argparse.ArgumentParser) -> None:

@@ -28,6 +28,11 @@ class Entry(NamedTuple):
     environment: Callable[[], dict[str, str]] = dict
     has_children: bool = False  # processes of its own, which must be ended with it
 
+    @property
+    def is_only_libraries(self) -> bool:
+        """Whether it runs in software and in this process, so that its files say all about it."""
+        return "LIBGL_ALWAYS_SOFTWARE" in self.environment()
+
 
 def _mesa(gallium: str) -> Callable[[], dict[str, str]]:
     return lambda: {"GALLIUM_DRIVER": gallium, "LIBGL_ALWAYS_SOFTWARE": "1"}

@@ -3,11 +3,11 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from ..base.errors import HarnessError, suggest
+from ..base.watching import remembered
 from ..drivers.table import entry
 from ..model.families import NAMES
 from ..spec import readers
@@ -57,7 +57,7 @@ class Configuration:
         return next((a.define_sets for a in self.layers_for(*paths) if a.define_sets), ({},))
 
 
-@lru_cache(maxsize=8)
+@remembered(maxsize=8)
 def read_configuration(path: Path, text: str) -> Configuration:
     document = parse_toml(text, path, what="configuration")
     if path.name != CONFIGURATION_NAME:

@@ -80,6 +80,12 @@ def loads(text: str, name: str) -> Record:
         raise HarnessError(f"{name}: not a glsl-harness record: {error}") from None
 
 
+def check_from(data: object) -> Check:
+    """One check with its results, from parsed JSON."""
+    check: Check = _read(Check, data, "")
+    return check
+
+
 def _without(value: object, name: str) -> dict[str, Any]:
     return {key: item for key, item in vars(value).items() if key != name}
 

@@ -19,6 +19,7 @@ from ..project.target import Target
 from ..record.results import Check, Edit, Finding, Record
 from ..report.wording import one_line, some_of
 from . import batch
+from .cache.results import Cache
 from .pool import Pool, Selection
 
 # Each edited file, by its identity: as it is saved, and with the fixes so far.
@@ -52,8 +53,10 @@ class Fixing:
         targets: Sequence[Target],
         record: Record,
         jobs: int | None = None,
+        cache: Cache | None = None,
     ) -> None:
         self._pool, self._drivers, self._settings, self._jobs = pool, drivers, settings, jobs
+        self._cache = cache
         self.checks = _by_target(targets, record)
         self.files: Files = {}
         self.mended: list[Finding] = []
@@ -169,7 +172,9 @@ class Fixing:
         }
         new = [target for target in targets if keys[target] not in self._checked]
         settings = replace(self._settings, texts=_texts(files))
-        record = batch.run(self._pool, self._drivers, new, settings, jobs=self._jobs)
+        record = batch.run(
+            self._pool, self._drivers, new, settings, jobs=self._jobs, cache=self._cache
+        )
         if not record.complete:
             raise KeyboardInterrupt
         self._checked |= {keys[t]: checks for t, checks in _by_target(new, record).items()}

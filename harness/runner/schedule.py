@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 
 from ..drivers.table import entry
@@ -39,8 +39,13 @@ class Backlog:
 class Schedule:
     """Hands out the indices of a run's targets, each once for each driver. Threads share it."""
 
-    def __init__(self, drivers: Iterable[str], targets: int) -> None:
-        self._backlogs = {name: Backlog(deque(range(targets))) for name in drivers}
+    def __init__(
+        self, drivers: Iterable[str], targets: int, done: Container[tuple[int, str]] = ()
+    ) -> None:
+        self._backlogs = {
+            name: Backlog(deque(index for index in range(targets) if (index, name) not in done))
+            for name in drivers
+        }
         self._changed = threading.Condition()
 
     def next_worker(self) -> tuple[str, int] | None:

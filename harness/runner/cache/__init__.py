@@ -1,0 +1,1 @@
+"""Results that are kept between runs of the command, and used while all that they rest on holds."""
