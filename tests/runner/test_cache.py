@@ -247,11 +247,14 @@ def test_a_crash_or_a_hang_is_not_kept(run, monkeypatch, error):
 
 
 def test_no_memo_hides_a_file_from_the_next_check(pool, project):
+    # Only the reading of the configuration, which is remembered, probes this folder itself.
+    (project / "spare").mkdir()
+    (project / "glsl-harness.toml").write_text('include-dirs = ["lib", "spare"]')
     [target] = find([project / "src/a.vert"]).targets
     arguments = (tasks.check_watched, "llvmpipe", target, SMALL)
     first, second = (pool.worker("llvmpipe").call(*arguments, timeout=30)[1] for _ in range(2))
     assert first == second
-    assert ("kind", str(project / "lib")) in second
+    assert ("kind", str(project / "spare")) in second
 
 
 def test_the_modules_that_find_files_use_no_memo_that_a_watch_cannot_see_through():
