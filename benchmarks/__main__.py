@@ -9,7 +9,18 @@ from functools import partial
 from pathlib import Path
 
 import harness
-from benchmarks import fixing, functions, latency, scale, search, throughput, tracing, undefined
+from benchmarks import (
+    caching,
+    fixing,
+    functions,
+    latency,
+    real_time,
+    scale,
+    search,
+    throughput,
+    tracing,
+    undefined,
+)
 from benchmarks.common import Figure, options
 
 GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
@@ -25,6 +36,8 @@ GROUPS: dict[str, dict[str, Callable[[], Iterator[Figure]]]] = {
         "failing": latency.failing,
         "project": latency.project,
         "undefined": undefined.measure,
+        "cache": caching.measure,
+        "real": real_time.measure,
     },
     "scale": {
         "cores": scale.cores,
@@ -57,10 +70,15 @@ def main() -> int:
     parser.add_argument(
         "--shaders", nargs="+", type=Path, metavar="FOLDER", help="for the part `undefined`"
     )
+    text = "holds a checkout of each repository of benchmarks/real/, as OWNER+NAME"
+    parser.add_argument("--real", type=Path, metavar="FOLDER", help=text)
+    text = "the git revision to time the real shaders against (default: release 0.2.1)"
+    parser.add_argument("--baseline", default=real_time.BASELINE, metavar="REV", help=text)
     names = set(parser.parse_args(namespace=options).names)
     if unknown := names - set(known):
         parser.error(f"there is no part {unknown.pop()}; there are {', '.join(known)}")
     os.environ |= {"MESA_SHADER_CACHE_DISABLE": "true", "LIBGL_ALWAYS_SOFTWARE": "1"}
+    os.environ["GLSL_HARNESS_NO_CACHE"] = "1"
     # As pip does on installing; numpy and moderngl have had it done.
     compileall.compile_dir(Path(harness.__file__).parent, quiet=1)
     print(_HEAD)

@@ -49,15 +49,24 @@ def matrices_for(vertices: float) -> int:
     return round(vertices / VERTICES / len(FAMILIES))
 
 
-def cost_of(*command: object, status: int = 0) -> Cost:
+def cost_of(
+    *command: object,
+    status: int | None = 0,
+    folder: Path | None = None,
+    environment: dict[str, str] | None = None,
+) -> Cost:
+    """With no `status`, any verdict will do."""
     start = time.perf_counter()
     quiet = subprocess.DEVNULL
-    with subprocess.Popen(list(map(str, command)), stdout=quiet, stderr=quiet) as process:
+    words = list(map(str, command))
+    with subprocess.Popen(
+        words, stdout=quiet, stderr=quiet, cwd=folder, env=environment
+    ) as process:
         # wait4 also counts the workers, which the command has waited for.
         _, ending, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(ending)
-    if process.returncode != status:
-        sys.exit(f"exit status {process.returncode} from: {' '.join(map(str, command))}")
+    if process.returncode not in ((0, 1, 2) if status is None else (status,)):
+        sys.exit(f"exit status {process.returncode} from: {' '.join(words)}")
     processor = usage.ru_utime + usage.ru_stime
     return Cost(time.perf_counter() - start, processor, usage.ru_maxrss * 1024 / 1e6)
 
@@ -83,3 +92,11 @@ def variants(shader: Path, count: int, folder: Path) -> list[Path]:
     for index, path in enumerate(paths):
         path.write_text(text.replace("* aNormal;", f"* aNormal * {index + 2}.0;"), encoding="utf-8")
     return paths
+
+
+def project_of(counts: dict[Path, int], folder: Path) -> list[Path]:
+    """So many variants of each shader, with a fragment shader beside each."""
+    shaders = [path for shader, count in counts.items() for path in variants(shader, count, folder)]
+    for path in shaders:
+        path.with_suffix(".frag").write_text("out vec4 c;\nvoid main() { c = vec4(1); }\n")
+    return shaders

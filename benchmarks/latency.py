@@ -14,7 +14,7 @@ from benchmarks.common import (
     Figure,
     best_in_turn,
     cost_of,
-    variants,
+    project_of,
 )
 from harness.record.storage import load_record
 
@@ -35,7 +35,7 @@ def failing() -> Iterator[Figure]:
         cost_of(*COMMAND, _WRONG, "--json", record, status=1)
         fixed = any(finding.fix for finding in load_record(record).checks[0].findings)
     name = "latency, skinned, failing, with its fix"
-    yield _figure(name, [_WRONG], [_WRONG, _THREE_OUTPUTS], 4, status=1)
+    yield _figure(name, [_WRONG], [_WRONG, _THREE_OUTPUTS], 3, status=1)
     if not fixed:
         yield Figure("  verified fixes", "the run gave none", 0, at_least=1)
 
@@ -43,9 +43,7 @@ def failing() -> Iterator[Figure]:
 def project() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        shaders = [path for kind, n in _PROJECT.items() for path in variants(kind, n, folder)]
-        for path in shaders:
-            path.with_suffix(".frag").write_text("out vec4 c;\nvoid main() { c = vec4(1); }\n")
+        shaders = project_of(_PROJECT, folder)
         bare = [word for path in shaders for word in (path, _THREE_OUTPUTS)]
         title = f"a project of {len(shaders)} shaders, one job"
         yield _figure(title, [folder, "--jobs=1"], bare, float("inf"), rounds=2)
