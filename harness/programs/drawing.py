@@ -19,6 +19,7 @@ from ..spec.model import Spec
 from ..verdict.cases_shown import numbers_shown
 from ..verdict.motion import AS_A_DIRECTION, AS_A_POINT, MOTION, NOT_AT_ALL, WorldMotion
 from ..verdict.twins import WIDEST, typical_size
+from .linking import in_one_language
 from .spaces import Spaces
 
 # Each vertex is drawn as a point of its own, so its fragment gets its outputs as they are.
@@ -34,14 +35,12 @@ class Pair(Shader):
     """Two stages as one shader, whose outputs are those of the fragment shader."""
 
     def __init__(self, vertex: Shader, fragment: Shader, spaces: Spaces) -> None:
-        head, _, code = vertex.stages.text.partition("\n")
-        size = "gl_PointSize = 1.0;" if vertex.stages.version.es else ""
+        own, self._fragment = in_one_language([vertex, fragment])
+        head, _, code = own.text.partition("\n")
+        size = "gl_PointSize = 1.0;" if own.version.es else ""
         text = f"{head}\n#define main harnessMain\n{code}{_POINT.format(size=size)}"
-        stages = vertex.stages._replace(text=text)
-        if not vertex.source.versions:
-            stages = stages.in_version(fragment.stages.version)
-        super().__init__(spaces.spec, vertex.driver, vertex.source, stages)
-        self._fragment, self.module = fragment.stages, spaces.module
+        super().__init__(spaces.spec, vertex.driver, vertex.source, own._replace(text=text))
+        self.module = spaces.module
         self.outputs = {
             key: Variable(key, Type("float", value.type.rows))
             for key, value in fragment.module.flow.outputs.items()

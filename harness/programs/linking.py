@@ -7,11 +7,18 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from ..base.errors import DriverError, HarnessError, MalformedError, UnsupportedError
+from ..base.errors import (
+    DriverError,
+    HarnessError,
+    MalformedError,
+    NoTransformError,
+    UnsupportedError,
+)
 from ..base.files import shown
 from ..base.settings import Settings
 from ..binding.compiler import Shader
 from ..drivers import logs
+from ..drivers.interface import Stages
 from ..glsl.pipeline import CONTROL, FRAGMENT, GEOMETRY
 from ..glsl.tokens import identifiers
 from ..glsl.values import inputs_of
@@ -65,6 +72,8 @@ def _add_stage(program: Program, partner: Partner, target: Target, settings: Set
         shader = open_later_stage(program.stages[0], partner.stage, partner.text, target, settings)
     except DriverError:
         raise
+    except NoTransformError:
+        program.notes.append(f"{partner.name} has no main(), so it was not linked")
     except UnsupportedError as error:
         program.notes.append(f"this driver cannot compile {partner.name}: {error}")
     except HarnessError as error:
@@ -116,12 +125,19 @@ def _link_findings(program: Program) -> list[Finding]:
 
 
 def _link_log(stages: list[Shader]) -> str | None:
-    texts = [each.stages for each in stages]
+    texts = in_one_language(stages)
     if texts[0].version.es and texts[-1].stage != FRAGMENT:
         texts.append(texts[0]._replace(text=texts[0].fragment or "", stage=FRAGMENT))
-    if not stages[0].source.versions:  # then its version is only a guess
-        texts[0] = texts[0].in_version(texts[-1].version)
     return stages[0].driver.link_log(texts)
+
+
+def in_one_language(stages: list[Shader]) -> list[Stages]:
+    """GLSL ES links only with itself. A stage with no #version takes that of one that is ES."""
+    versions = [each.stages.version for each in stages if each.stages.version.es]
+    return [
+        each.stages if each.source.versions or not versions else each.stages.in_version(versions[0])
+        for each in stages
+    ]
 
 
 def _disagree(stages: list[Shader], name: str) -> bool:

@@ -35,21 +35,6 @@ class Listing:
         self._roots = roots
         self._search = search or int.from_bytes(os.urandom(8), "big")
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Listing) and vars(self) == vars(other)
-
-    def __hash__(self) -> int:
-        return hash((*self._roots, self._search))
-
-    def host_files(self) -> Iterable[tuple[Path, str]]:
-        """The path and the text of the project's programs."""
-        named = _files(self._roots[0], self._search).items()
-        code = (each for name, found in named if name.endswith(_HOST_SUFFIXES) for each in found)
-        for path, git in islice(code, MAX_READ_FILES):
-            with suppress(HarnessError):
-                if not git.ignores(path):
-                    yield Path(path), read_text(Path(path), MAX_READ_BYTES)
-
     def called(self, name: str) -> list[Path]:
         """The files of that name. Those that git ignores count if there is no other."""
         return self.ask(_called, name)
@@ -64,6 +49,16 @@ class Listing:
         for path in sorted(paths, key=lambda path: -closeness(path, near))[:_MAX_MENTIONS]:
             with suppress(HarnessError):
                 yield path, read_text(path, MAX_READ_BYTES)
+
+
+def host_files(root: Path, search: int) -> Iterable[tuple[Path, str]]:
+    """The path and the text of a project's programs. Only a `project_search` may ask."""
+    named = _files(root, search).items()
+    code = (each for name, found in named if name.endswith(_HOST_SUFFIXES) for each in found)
+    for path, git in islice(code, MAX_READ_FILES):
+        with suppress(HarnessError):
+            if not git.ignores(path):
+                yield Path(path), read_text(Path(path), MAX_READ_BYTES)
 
 
 def closeness(path: Path, other: Path) -> int:

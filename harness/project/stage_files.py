@@ -4,13 +4,13 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
+from ..base.watching import project_search, remembered
 from ..glsl.hosts import LANGUAGES
 from ..glsl.pipeline import PIPELINE, VERTEX, split_name, stage_named
 from .host_calls import Call, Mention, calls_in
-from .listing import Listing, closeness
+from .listing import Listing, closeness, host_files
 
 _QUOTED_FILE = re.compile(r"""["'`]([\w ./\\:${}-]{1,200}\.\w{1,14})(?:\?\w+)?["'`]""")
 
@@ -50,7 +50,7 @@ def calls_of(path: Path, listing: Listing) -> list[Call]:
     if not later_stages_beside(path) and split_name(wanted.parent.name).stage != VERTEX:
         return []  # which spares a folder of vertex shaders the reading of its whole project
     calls: dict[object, Call] = {}
-    for host, call in _calls(listing).get(path.name.lower(), ()):
+    for host, call in listing.ask(_calls_named, path.name.lower()):
         files = [_file(str(name), host, listing) for name in (call.vertex, *call.others)]
         if files[0] == wanted and all(files):
             known = calls.get(key := frozenset(files))
@@ -59,11 +59,16 @@ def calls_of(path: Path, listing: Listing) -> list[Call]:
     return list(calls.values())
 
 
-@lru_cache(maxsize=8)
-def _calls(listing: Listing) -> dict[str, list[tuple[Path, Call]]]:
+@project_search
+def _calls_named(search: int, name: str, *roots: str) -> list[tuple[Path, Call]]:
+    return _calls(search, Path(roots[0])).get(name, [])
+
+
+@remembered(maxsize=8)
+def _calls(search: int, root: Path) -> dict[str, list[tuple[Path, Call]]]:
     """By the name of the vertex shader's file. Each stage is the path as the host spells it."""
     found: dict[str, list[tuple[Path, Call]]] = {}
-    for host, text in listing.host_files():
+    for host, text in host_files(root, search):
         for call in calls_in(text, list(_mentions(text))):
             name = PurePosixPath(str(call.vertex)).name
             found.setdefault(name.lower(), []).append((host, call))

@@ -36,7 +36,7 @@ from .claims import Claims
 from .sameness import evaluated
 
 # A check must not wait long for these warnings, so a longer shader goes without them.
-_MAX_STEPS = 5_000
+_MAX_STEPS, _MAX_FRAGMENT_STEPS = 5_000, 2_000
 _FAMILIES = ("pose", "pose", "mirror", "nonuniform-scale")
 _VERTICES = 16
 _MIN_HOSTS = 3  # that must come by a place, for all of them to mean something
@@ -101,7 +101,7 @@ def find_undefined_fragments(vertex: Shader, fragment: Shader, spec: Spec) -> li
         if declaration and output in sent and sent[output].type == declaration.type:
             inputs.values[key] = sent[output].numbers.mid
     inputs.are_rounded = True
-    return _lapses(fragment, inputs, evaluated(fragment, inputs, _MAX_STEPS))
+    return _lapses(fragment, inputs, evaluated(fragment, inputs, _MAX_FRAGMENT_STEPS))
 
 
 def _lapses(shader: Shader, inputs: Inputs, evaluation: Evaluation) -> list[Undefined]:
@@ -200,7 +200,9 @@ def _ordinary_cases(lapse: Lapse, evaluation: Evaluation, module: Module) -> Arr
     )
     if array and any(None in each.type.dimensions for each in module.flow.values.get(array, ())):
         return np.zeros(evaluation.cases, bool)  # the host decides how long it is
-    if visits.sum() >= _MIN_HOSTS and (lapses == visits).all():
+    # Where only the hosts with huge numbers come by, an overflow says nothing of the shader.
+    is_fair = lapse.rule != "mediump-overflow" or visits[0] or visits[1]
+    if visits.sum() >= _MIN_HOSTS and (lapses == visits).all() and is_fair:
         return lapse.cases
     if array:
         # A mesh may name any element, so what is read beside the last one must be there too.

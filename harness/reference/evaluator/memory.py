@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...glsl.module import Module
+from ...glsl.pipeline import FRAGMENT
 from ...glsl.syntax import Declaration, Expression
 from ...glsl.types import BUILTIN_OUTPUT, Type, builtin_variable_type
 from .constructors import converted
@@ -91,6 +92,8 @@ class Memory:
         """A shader may declare a built-in array again, to give it a length."""
         for name in filter(BUILTIN_OUTPUT.fullmatch, sorted(self._module.identifiers)):
             kind, own = builtin_variable_type(name), self._module.declarations.get(name)
+            if self._module.stage == FRAGMENT and name in ("gl_TexCoord", "gl_FogFragCoord"):
+                continue  # there, these are inputs
             if own and own.type.dimensions and own.type.dimensions[0]:
                 kind = own.type
             self.now.variables[name] = unwritten(kind, "highp" if self._is_es else "")

@@ -41,9 +41,10 @@ def evaluate(module: Module, inputs: Inputs, is_es: bool, max_steps: int = MAX_S
         with np.errstate(all="ignore"):
             return executor.run()
     except (ValueError, LookupError):
-        # The type of a gap's value is only a guess, and what follows may not fit it.
+        # The type of a gap's value is only a guess, and what follows may not fit it. Nor may a
+        # fault of the evaluator's own stop the check of a shader that the driver has compiled.
         if not executor.found.gaps:
-            raise
+            raise cannot_do(module.tokens[-1].origin, "this shader") from None
         gap, node = executor.found.gaps.popitem()
         raise cannot_do(module.origin(node), gap) from None
 
