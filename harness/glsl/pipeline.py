@@ -7,6 +7,7 @@ from typing import NamedTuple
 VERTEX, GEOMETRY, FRAGMENT, COMPUTE = "vertex", "geometry", "fragment", "compute"
 CONTROL, EVALUATION = "tessellation control", "tessellation evaluation"
 PIPELINE = (VERTEX, CONTROL, EVALUATION, GEOMETRY, FRAGMENT)
+DISCARD = "discard"  # it counts as an output, which is 1 for a fragment that is discarded
 
 FILLER = "(?:shaders?|stage|type|begin|start|program|section|source)"
 _WORDS = {

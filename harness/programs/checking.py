@@ -9,7 +9,6 @@ from ..binding.compiler import Shader
 from ..binding.plan import Plan
 from ..geometry.solver import solve
 from ..geometry.types import Conflict
-from ..glsl.pipeline import FRAGMENT
 from ..glsl.varyings import feeding, inputs_named
 from ..inference.doubts import variable_of
 from ..model.quantities import Quantity
@@ -19,7 +18,7 @@ from ..record.results import Check, Finding
 from ..rules.table import ERROR
 from ..spec.model import Later, Spec
 from ..verdict.undefined import find_undefined_fragments
-from .drawing import length_between_vertices, shown_by_drawing
+from .drawing import drawn_samples, length_between_vertices, shown_by_drawing
 from .linking import Program, linked
 from .spaces import Spaces, is_certain
 from .telling import as_warning, finding
@@ -33,7 +32,7 @@ class Programs:
     def __init__(
         self, vertex: Shader, pairings: Pairings, target: Target, settings: Settings
     ) -> None:
-        self.vertex = vertex
+        self.vertex, self._settings = vertex, settings
         self._programs = [linked(vertex, each, target, settings) for each in pairings.programs]
         self._typed = [(each, Spaces(each.stages)) for each in self._programs if each.is_whole]
         # A program that is unknown or only guessed may need something else of the vertex shader.
@@ -73,6 +72,8 @@ class Programs:
         for program, spaces in self._typed:
             found += _conflict_findings(check, program, spaces, plan)
             found += _undefined(program, spaces)
+            if program.is_a_pair and (self._settings.recording or self._settings.repeat > 1):
+                check.samples += drawn_samples(program.stages, spaces, self._settings.seed)
         for each in {(f.file, f.line, f.rule, f.level): f for f in found}.values():
             if each not in check.warnings:
                 (check.findings if each.level == ERROR else check.warnings).append(each)
@@ -127,9 +128,7 @@ def _conflict_findings(
             yield from [finding(conflict.rule, place, what, lines)] if lines is not None else ()
             continue
         lines = []
-        if is_certain(conflict) and [each.stages.stage for each in program.stages[1:]] == [
-            FRAGMENT
-        ]:
+        if is_certain(conflict) and program.is_a_pair:
             lines = shown_by_drawing(program.stages, spaces, conflict)
         is_shown = lines and plan and _agrees(plan, spaces) and not program.doubt
         unless = "" if is_shown else conflict.host or program.doubt or "its names mislead"
@@ -153,7 +152,7 @@ def _at_fault(spaces: Spaces, conflict: Conflict) -> list[str]:
 
 def _lengths(program: Program, plan: Plan | None, keys: tuple[str, ...]) -> list[str] | None:
     """None if the driver shows that it keeps its length."""
-    if plan is None or not keys or len(program.stages) > 2:
+    if plan is None or not keys or not program.is_a_pair:
         return []
     return length_between_vertices(plan.shader, plan.spec, keys[0]) or None
 
@@ -175,9 +174,9 @@ def _agrees(plan: Plan, spaces: Spaces) -> bool:
 
 
 def _undefined(program: Program, spaces: Spaces) -> list[Finding]:
-    vertex, second, *_ = program.stages
-    if second.stages.stage != FRAGMENT:
+    if not program.is_a_pair:
         return []
+    vertex, second = program.stages
     try:
         return [each.warning for each in find_undefined_fragments(vertex, second, spaces.spec)]
     except HarnessError as error:

@@ -14,9 +14,11 @@ from ..binding.rig import Rig
 from ..drivers.interface import Program, Type, Variable
 from ..geometry.types import DIRECTION, POINT, VIEW, WORLD, Conflict
 from ..glsl.values import inputs_of
+from ..record.samples import Sample
 from ..scenes.cells import TOGETHER, Cell, Part, make_scene
 from ..spec.model import Spec
 from ..verdict.cases_shown import numbers_shown
+from ..verdict.drift import sample_fragments
 from ..verdict.motion import AS_A_DIRECTION, AS_A_POINT, MOTION, NOT_AT_ALL, WorldMotion
 from ..verdict.twins import WIDEST, typical_size
 from .linking import in_one_language
@@ -68,6 +70,17 @@ def shown_by_drawing(stages: list[Shader], spaces: Spaces, conflict: Conflict) -
     except HarnessError:
         return []  # what cannot be drawn shows nothing, and stays a warning
     return []
+
+
+def drawn_samples(stages: list[Shader], spaces: Spaces, seed: int) -> list[Sample]:
+    """What a record keeps of a pair, so that drift in its fragments can be measured."""
+    try:
+        with Pair(stages[0], stages[-1], spaces) as pair:
+            return sample_fragments(pair, stages[-1], seed)
+    except DriverError:
+        raise
+    except HarnessError:
+        return []
 
 
 def _ways(spaces: Spaces, conflict: Conflict) -> dict[str, Sequence[str]]:

@@ -50,6 +50,11 @@ class Program:
         return are_read and len(self.stages) > len(self.pairing.partners)
 
     @property
+    def is_a_pair(self) -> bool:
+        """Whether it is a vertex and a fragment shader, with nothing between them."""
+        return [each.stages.stage for each in self.stages[1:]] == [FRAGMENT]
+
+    @property
     def doubt(self) -> str:
         """Why nothing may fail on this program, if that is so."""
         return GUESSED if self.pairing.is_guess else ""

@@ -45,14 +45,20 @@ def open_later_stage(
     vertex: Shader, stage: str, text: Text, target: Target, settings: Settings
 ) -> Shader:
     """A stage that is linked with a vertex shader, under that one's defines and include folders."""
-    own = vertex.spec
-    spec = Spec(text.file, own.origin, infer=True, shader_stage=stage, versions=own.versions)
-    spec = replace(spec, defines=own.defines, include_dirs=own.include_dirs)
+    own, prelude = vertex.spec, ""
     if stage == FRAGMENT and any(note.endswith(three.AS_IT_DOES) for note in vertex.notes):
         prelude = three.fragment_prefix(text.code, vertex.stages.version)
-        spec = replace(spec, prelude=prelude, versions=(str(vertex.stages.version),))
-    target = replace(target, path=text.file, label="", stage=stage)
-    return _compiled(vertex.driver, Opening(target, settings, spec, text))
+        own = replace(own, versions=(str(vertex.stages.version),))
+    return _compiled(vertex.driver, later_opening(own, stage, text, target, settings, prelude))
+
+
+def later_opening(
+    own: Spec, stage: str, text: Text, target: Target, settings: Settings, prelude: str = ""
+) -> "Opening":
+    """`own` and `target` are the vertex shader's."""
+    spec = Spec(text.file, own.origin, infer=True, shader_stage=stage, versions=own.versions)
+    spec = replace(spec, defines=own.defines, include_dirs=own.include_dirs, prelude=prelude)
+    return Opening(replace(target, path=text.file, label="", stage=stage), settings, spec, text)
 
 
 def listing_for(target: Target, spec: Spec) -> "Listing":

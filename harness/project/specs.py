@@ -7,6 +7,7 @@ from ..base.errors import HarnessError
 from ..base.files import read_text
 from ..spec.document import is_sidecar, read_document, spec_comments
 from ..spec.words import folded
+from .target import Target
 
 # A file with one of these is a vertex shader, whatever it holds.
 VERTEX_SUFFIXES = (".vert", ".vs", ".vsh", ".vertex", ".vertexshader", ".glslv", ".vert.glsl")
@@ -52,3 +53,7 @@ def shader_of(sidecar: Path) -> Path | None:
             if folded(key) == "shader" and isinstance(name, str):
                 return (sidecar.parent / name.replace("\\", "/")).resolve(strict=True)
     return None
+
+
+def shader_file(target: Target) -> Path:
+    return (is_sidecar(target.path) and shader_of(target.path)) or target.path

@@ -146,6 +146,8 @@ class CheckPair:
             changes = [c for c in self.changes if c.old and now.covers(c.result.output)]
             if not changes:
                 cause = self._cause(was.inputs != now.inputs, was, now)
+                if was.fragment != now.fragment:
+                    cause = "the fragment shader changed"
                 changes = [
                     Change("drift", None, _place(new, now.output), cause, "the bits changed")
                 ]

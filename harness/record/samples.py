@@ -28,6 +28,7 @@ class Sample:
     values: str  # the first cases, as little-endian 32-bit words in base64
     flaky: bool = False
     standing: str = ""  # "inside" or "outside" what GLSL allows; empty if that is not known
+    fragment: str = ""  # for an output of a fragment shader: a digest of that shader's code
 
     @classmethod
     def of(cls, output: str, values: "Array", inputs: str) -> "Sample":

@@ -12,10 +12,9 @@ from ..base.files import shown
 from ..base.settings import Settings
 from ..project.discover import find, missing_file
 from ..project.revisions import Revision, checked_out
-from ..project.specs import shader_of
+from ..project.specs import shader_file
 from ..project.target import Target
 from ..record.differences import Difference
-from ..spec.document import is_sidecar
 from . import tasks
 from .pool import Pool
 
@@ -91,16 +90,12 @@ def _by_name(targets: list[Target], root: Path) -> dict[tuple[str, str], Target]
     """A shader keeps its name when it gains or loses a spec file, unless it has several."""
     if not os.path.isdir(root):
         return {("", target.part): target for target in targets}
-    shaders = [(_shader_file(target), target.part) for target in targets]
+    shaders = [(shader_file(target), target.part) for target in targets]
     counts = Counter(shaders)
     return {
         (os.path.relpath(file if counts[file, part] == 1 else target.path, root), part): target
         for target, (file, part) in zip(targets, shaders, strict=True)
     }
-
-
-def _shader_file(target: Target) -> Path:
-    return (is_sidecar(target.path) and shader_of(target.path)) or target.path
 
 
 def _compared(
@@ -123,10 +118,11 @@ def _compared(
         sides = ((old, old_settings), (new, request.settings))
         try:
             arguments = (sides, request.outputs, request.exact)
-            difference = worker.call(
+            difference, *later = worker.call(
                 tasks.diff_shaders, *arguments, timeout=request.settings.timeout
             )
         except HarnessError as error:
-            difference = Difference(name, problem=str(error))
+            difference, later = Difference(name, problem=str(error)), []
         found[name] = replace(difference, shader=name)
+        found |= {each.shader: each for each in later if each.shader not in found}
     return list(found.values())

@@ -50,7 +50,7 @@ def diff_shaders(
     sides: "Sequence[tuple[Target, Settings]]",
     outputs: Sequence[str],
     exact: bool,
-) -> "Difference":
+) -> "list[Difference]":
     from . import pairs
 
     return pairs.diff_shaders(driver, progress, sides, outputs, exact)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..binding.compiler import Shader
+from ..glsl.pipeline import DISCARD
 from ..spec.model import Spec
 
 Pair = tuple[str, str]  # an output's key in the old shader, and in the new one
@@ -18,7 +19,8 @@ class Side(NamedTuple):
     @property
     def outputs(self) -> list[str]:
         module = self.shader.module
-        return list(dict.fromkeys(map(module.key, module.output_names())))
+        keys = [*map(module.key, module.output_names()), *({DISCARD} & module.identifiers)]
+        return list(dict.fromkeys(keys))
 
 
 def paired_outputs(old: Side, new: Side) -> list[Pair]:

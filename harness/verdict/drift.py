@@ -7,6 +7,7 @@ inferred, so they stay the same from one driver and one release to the next.
 import hashlib
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from math import prod
 
@@ -20,7 +21,7 @@ from ..binding.dependence import is_written
 from ..binding.inputs import length_of
 from ..binding.random_values import random_texels, random_values
 from ..binding.upload import pack
-from ..drivers.interface import Program, Texture, Type, Variable, unpack
+from ..drivers.interface import Draws, Program, Texture, Type, Variable, unpack
 from ..glsl.module import Module
 from ..record.results import Finding
 from ..record.samples import Sample
@@ -67,17 +68,44 @@ def seeded_run(
 ) -> tuple[dict[str, Array], dict[str, Held]]:
     """A part of a shader gets the values that the `original` would."""
     program = shader.link(names)
+    draws = _seeded_draws(shader, program, seed, original)
+    if draws is None:
+        return {}, {}
+    outputs = unpack(program.captured, program.capture(draws))
+    return outputs, held_to_intervals(shader, program, draws, outputs)
+
+
+def sample_fragments(pair: Shader, fragment: Shader, seed: int) -> list[Sample]:
+    """One for each output of a fragment shader, as it is drawn with its vertex shader."""
+    module = fragment.module
+    names = [
+        name
+        for name, variable in pair.outputs.items()
+        if all(is_written(module, variable, c) == {True} for c in range(variable.type.size))
+    ]
+    program = pair.link(names) if names else None
+    draws = _seeded_draws(pair, program, seed, pair.module) if program else None
+    if program is None or draws is None:
+        return []
+    code = hashlib.sha256(" ".join(fragment.source.digested.split()).encode(errors="replace"))
+    inputs, label = _digest(pair.module, seed), fragment.spec.shader.name
+    return [
+        replace(Sample.of(f"{label}: {name}", values, inputs), fragment=code.hexdigest()[:16])
+        for name, values in unpack(program.captured, program.capture(draws)).items()
+    ]
+
+
+def _seeded_draws(shader: Shader, program: Program, seed: int, original: Module) -> Draws | None:
     variables = list(_inputs(shader, program))
     if not program.captured or any(v.type.base == "double" for v in variables):
-        return {}, {}
+        return None
     values = {v: _values(original, v, seed) for v in variables if not v.type.opaque}
     draws = pack(_DRAWS, _VERTICES, values, program.blocks, Upload())
     for sampler in (v for v in variables if v.type.texture):
         texels = random_texels(sampler, _generator(sampler, seed))
         assert texels is not None
         draws.textures[sampler.name] = Texture(texels, linear=True)
-    outputs = unpack(program.captured, program.capture(draws))
-    return outputs, held_to_intervals(shader, program, draws, outputs)
+    return draws
 
 
 def _inputs(shader: Shader, program: Program) -> Iterator[Variable]:

@@ -18,6 +18,7 @@ from ..binding.declared import Declared
 from ..binding.random_values import TEXELS
 from ..drivers.interface import Variable
 from ..glsl.module import Module
+from ..glsl.pipeline import DISCARD
 from ..glsl.syntax import Declaration, Expression
 from ..glsl.tokens import Span
 from ..glsl.values import inputs_of, upstream
@@ -105,7 +106,7 @@ def find_undefined_fragments(vertex: Shader, fragment: Shader, spec: Spec) -> li
 
 
 def _lapses(shader: Shader, inputs: Inputs, evaluation: Evaluation) -> list[Undefined]:
-    spoiled = {key: evaluation.is_undefined(key) for key in evaluation.outputs}
+    spoiled = {key: evaluation.is_undefined(key) for key in evaluation.outputs if key != DISCARD}
     found = []
     for lapse in evaluation.lapses.values():
         cases = _ordinary_cases(lapse, evaluation, shader.module)

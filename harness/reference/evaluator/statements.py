@@ -9,8 +9,10 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import UnreadableError
 from ...glsl.module import Module
+from ...glsl.pipeline import DISCARD
 from ...glsl.syntax import Declaration, Expression, Function, Statement
-from .data import Datum, either, truth_of, unknown
+from ...glsl.types import FLOAT
+from .data import Datum, either, of, truth_of, unknown
 from .evaluation import Evaluation, Way, cannot_do
 from .expressions import Expressions
 from .inputs import Inputs
@@ -58,6 +60,10 @@ class _Executor(Expressions):
         self._left: dict[str, State | None] = {}
         self._results: list[Declaration] = []
         self._lost = np.zeros(inputs.cases, bool)
+        self._discarded = np.zeros(inputs.cases, bool)
+        self._returned = np.zeros(
+            (1, 1), bool
+        )  # the cases that may have come to the last call's end
 
     def run(self) -> Evaluation:
         memory = self.memory
@@ -67,6 +73,10 @@ class _Executor(Expressions):
                 self._declare(each)
         for main in (each for each in self.module.functions if each.name == "main"):
             self.invoke(main, [])
+        if DISCARD in self.module.identifiers:
+            self._lost = self._lost | self._discarded
+            is_open = self._discarded & self._returned
+            self.found.outputs[DISCARD] = of(FLOAT, self._discarded - is_open / 2, is_open / 2)
         for variable, value in memory.now.variables.items():
             if isinstance(variable, str) or variable.storage == "out":
                 name = variable if isinstance(variable, str) else variable.name
@@ -103,7 +113,9 @@ class _Executor(Expressions):
             ended = memory.state.cases if memory.state else np.zeros((1, 1), bool)
             what = f"{function.name}() can end without a return"
             self.lapse("missing-return", result, what, ended, visitors=entering)
-        memory.state = merged(memory.state, self._left["return"]) or start
+        ended_state = merged(memory.state, self._left["return"])
+        self._returned = ended_state.cases if ended_state else np.zeros((1, 1), bool)
+        memory.state = ended_state or start
         finals = [memory.now.variables.pop(each) for each in (result, *function.parameters)]
         self._results.pop()
         memory.scopes, self._left = outer
@@ -119,8 +131,9 @@ class _Executor(Expressions):
             case "declare":
                 for declaration in statement.declarations:
                     self._declare(declaration)
-            case "expression" if first and first.text == "discard":
-                self._lost, memory.state = self._lost | memory.state.cases, None
+            case "expression" if first and first.text == DISCARD:
+                self._discarded = self._discarded | memory.state.cases
+                memory.state = None
             case "expression" if first:
                 self.value(first)
             case "block":
