@@ -8,9 +8,12 @@ import numpy as np
 from ..base.arrays import Array
 from .interface import Type, Variable
 
-# A target is SIDE × SIDE cells, and is read and wiped whenever it is full. It is small because
+# A target is SIDE × SIDE pixels, and is read and wiped whenever it is full. It is small because
 # drivers interpolate from the window's origin, so that rounding grows with a cell's coordinates.
-SIDE = 16
+SIDE = 32
+# Derivatives are differences within a quad of 2 × 2 pixels. Each cell is the first pixel of a quad,
+# so that they are the same forward differences in all cells.
+PLACES = [(x, y) for y in range(0, SIDE, 2) for x in range(0, SIDE, 2)]
 # What a cell holds until a fragment is written: a NaN whose payload no arithmetic gives.
 UNWRITTEN = 0x7FD15CA2
 
@@ -35,10 +38,11 @@ def targets(outputs: Sequence[Variable], locate: Callable[[str], int]) -> list[T
 def interleaved(
     targets: Sequence[Target], pixels: Mapping[int, Array], rows: int, primitives: int
 ) -> Array:
-    """A capture, from the bits of the cells that were read at each location."""
+    """A capture, from the bits of the pages that were read at each location."""
     count = rows * primitives
+    found = {at: p.reshape(-1, SIDE, 4)[::2, ::2].reshape(-1, 4) for at, p in pixels.items()}
     blank = np.full((count, 4), UNWRITTEN, np.uint32)
-    parts = [pixels.get(at, blank).reshape(-1, 4)[:count, : kind.rows] for at, kind in targets]
+    parts = [found.get(at, blank)[:count, : kind.rows] for at, kind in targets]
     return np.concatenate(parts, axis=1).view(np.float32).reshape(rows, primitives, -1)
 
 

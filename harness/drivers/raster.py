@@ -81,13 +81,13 @@ class _Canvas:
         call.DrawBuffers(len(buffers), buffers)
 
     def next_cell(self) -> None:
-        if self._used == SIDE * SIDE:
+        if self._used == len(cells.PLACES):
             self._turn_page()
-        self._call.Viewport(self._used % SIDE, self._used // SIDE, 1, 1)
+        self._call.Viewport(*cells.PLACES[self._used], 1, 1)
         self._used += 1
 
     def pixels(self) -> dict[int, Array]:
-        """The bits of every cell so far, by location."""
+        """The bits of every page so far, by location."""
         self._turn_page()
         return {at: np.concatenate(pages) for at, pages in self._pages.items()}
 

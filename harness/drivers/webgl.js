@@ -225,10 +225,10 @@ const functions = {
     return gl.getFragDataLocation(programs[id], name);
   },
 
-  draw(id, draws, { corners, side, unwritten, targets }) {
+  draw(id, draws, { corners, side, places, unwritten, targets }) {
     const { count, vertices, instances } = draws;
     const primitives = Math.floor(vertices / corners);
-    const [cells, page] = [count * instances * primitives, side * side];
+    const [cells, page] = [count * instances * primitives, places.length];
     const framebuffer = gl.createFramebuffer();
     const owned = [() => gl.deleteFramebuffer(framebuffer), () => gl.enable(gl.RASTERIZER_DISCARD)];
     const select = feed(programs[id], draws, owned);
@@ -242,7 +242,7 @@ const functions = {
       select(draw);
       for (const instance of range(instances)) {
         for (const primitive of range(primitives)) {
-          gl.viewport(cell % side, Math.floor((cell % page) / side), 1, 1);
+          gl.viewport(...places[cell % page], 1, 1);
           gl.drawArraysInstanced(corners === 1 ? gl.POINTS : gl.TRIANGLES, draw * vertices + primitive * corners, corners, instance + 1);
           cell += 1;
           if (cell % page === 0 || cell === cells) made.forEach(({ read }) => read(Math.ceil(cell / page) - 1));

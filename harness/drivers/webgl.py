@@ -183,6 +183,7 @@ class _Pair(_Program):
         layout = {
             "corners": self._corners,
             "side": cells.SIDE,
+            "places": cells.PLACES,
             "unwritten": cells.UNWRITTEN,
             "targets": [[target.location, target.type.base] for target in drawn],
         }
