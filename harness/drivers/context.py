@@ -44,6 +44,9 @@ class Context:
         self.call.BindFramebuffer(gl.FRAMEBUFFER, self._framebuffer.glo)
         self.call.Viewport(0, 0, 1, 1)
 
+    def download(self, slot: object, size: int) -> bytes:
+        return self._buffers[slot].read(size)
+
     def upload(self, slot: object, data: Array) -> moderngl.Buffer:
         """Put contiguous data at the start of the buffer that is kept for `slot`."""
         buffer = self._buffers.get(slot)

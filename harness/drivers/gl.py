@@ -40,6 +40,8 @@ FRAMEBUFFER, COLOR_ATTACHMENT0, TEXTURE_2D, RGBA, RGBA_INTEGER = (
     0x8D99,
 )
 RASTERIZER_DISCARD, CLAMP_VERTEX_COLOR = 0x8C89, 0x891A
+TEXTURE_3D, TEXTURE_2D_ARRAY, READ_WRITE, UNPACK_ALIGNMENT = 0x806F, 0x8C1A, 0x88BA, 0xCF5
+COMPUTE_WORK_GROUP_SIZE, ALL_BARRIER_BITS = 0x8267, 0xFFFFFFFF
 
 Enum = UInt = ctypes.c_uint
 Int = Size = ctypes.c_int
@@ -58,6 +60,7 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "BindBuffer": (Enum, UInt),
     "BindBufferRange": (Enum, UInt, UInt, IntPtr, SizePtr),
     "BindFramebuffer": (Enum, UInt),
+    "BindImageTexture": (UInt, UInt, Int, Boolean, Int, Enum, Enum),
     "BindTexture": (Enum, UInt),
     "BindVertexArray": (UInt,),
     "ClampColor": (Enum, Enum),
@@ -72,6 +75,7 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "DeleteTextures": (Size, Pointer),
     "DeleteVertexArrays": (Size, Pointer),
     "Disable": (Enum,),
+    "DispatchCompute": (UInt, UInt, UInt),
     "DrawArrays": (Enum, Int, Size),
     "DrawArraysInstanced": (Enum, Int, Size, Size),
     "DrawBuffers": (Size, Pointer),
@@ -82,6 +86,7 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "EndTransformFeedback": (),
     "FogCoordPointer": (Enum, Size, Pointer),
     "FramebufferTexture2D": (Enum, Enum, Enum, UInt, Int),
+    "FramebufferTextureLayer": (Enum, Enum, UInt, Int, Int),
     "GenFramebuffers": (Size, Pointer),
     "GenQueries": (Size, Pointer),
     "GenTextures": (Size, Pointer),
@@ -105,11 +110,14 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "GetString": (Enum,),
     "GetTransformFeedbackVarying": (UInt, UInt, Size, Pointer, Pointer, Pointer, Pointer),
     "GetUniformLocation": (UInt, String),
+    "GetUniformiv": (UInt, Int, Pointer),
     "LinkProgram": (UInt,),
     "LoadMatrixf": (Pointer,),
     "LoadTransposeMatrixf": (Pointer,),
     "MatrixMode": (Enum,),
+    "MemoryBarrier": (UInt,),
     "NormalPointer": (Enum, Size, Pointer),
+    "PixelStorei": (Enum, Int),
     "ProgramParameteri": (UInt, Enum, Int),
     "ReadBuffer": (Enum,),
     "ReadPixels": (Int, Int, Size, Size, Enum, Enum, Pointer),
@@ -118,6 +126,10 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "ShaderStorageBlockBinding": (UInt, UInt, UInt),
     "TexBuffer": (Enum, Enum, UInt),
     "TexCoordPointer": (Int, Enum, Size, Pointer),
+    "TexStorage2D": (Enum, Size, Enum, Size, Size),
+    "TexStorage3D": (Enum, Size, Enum, Size, Size, Size),
+    "TexSubImage2D": (Enum, Int, Int, Int, Size, Size, Enum, Enum, Pointer),
+    "TexSubImage3D": (Enum, Int, Int, Int, Int, Size, Size, Size, Enum, Enum, Pointer),
     "TransformFeedbackVaryings": (UInt, Size, Pointer, Enum),
     "UniformBlockBinding": (UInt, UInt, UInt),
     "UseProgram": (UInt,),

@@ -209,6 +209,29 @@ class Program(Protocol):
     def release(self) -> None: ...
 
 
+class Image(NamedTuple):
+    """What a compute shader's image holds."""
+
+    kind: str  # 2D, 3D or 2DArray
+    format: str  # a key of `image_formats.FORMATS`
+    texels: Array  # (depth, height, width, 4), in the type that the shader reads
+
+
+class ComputeProgram(Protocol):
+    """A linked compute shader."""
+
+    inputs: dict[str, Variable]
+    blocks: list[Block]
+    group_size: tuple[int, ...]
+
+    def dispatch(
+        self, groups: Sequence[int], draws: Draws, images: Mapping[str, Image]
+    ) -> tuple[dict[Block, Array], dict[str, Array]]:
+        """The bytes of each storage block, and the texels of each image, after one dispatch."""
+
+    def release(self) -> None: ...
+
+
 class Stages(NamedTuple):
     """The text that a driver compiles, and the kind of context that it needs."""
 
@@ -260,6 +283,9 @@ class Driver(Protocol):
         `cells.UNWRITTEN`, a NaN: `cells.discarded` finds them. An instance is drawn over those
         before it, so its fragment counts as discarded only if theirs are too.
         """
+
+    def link_compute(self, stages: Stages) -> ComputeProgram:
+        """Raises UnsupportedError if the driver has no compute shaders."""
 
 
 def unpack(captured: Sequence[Variable], data: Array) -> dict[str, Array]:

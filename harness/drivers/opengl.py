@@ -9,8 +9,9 @@ from ..glsl.pipeline import COMPUTE, CONTROL, EVALUATION, FRAGMENT, GEOMETRY, VE
 from ..glsl.versions import Version
 from . import gl, reflection
 from .capture import GLProgram
+from .compute import GLComputeProgram
 from .context import Context
-from .interface import Program, Stages, Variable
+from .interface import ComputeProgram, Program, Stages, Variable
 from .raster import PairProgram
 
 DESKTOP_VERSIONS = ((4, 6), (4, 5), (4, 4), (4, 3), (4, 2), (4, 1), (4, 0), (3, 3))
@@ -94,6 +95,10 @@ class OpenGLDriver:
         context = self._context(vertex if vertex.compatibility else fragment)
         program = _link(context.call, {VERTEX: vertex.text, FRAGMENT: fragment.text}, [])
         return PairProgram(context, program, outputs, corners)
+
+    def link_compute(self, stages: Stages) -> ComputeProgram:
+        context = self._context(stages)
+        return GLComputeProgram(context, _link(context.call, {COMPUTE: stages.text}, []))
 
     def _context(self, stages: Stages) -> Context:
         context = self._select(stages.compatibility)

@@ -23,7 +23,7 @@ from ..base.errors import (
 from ..glsl.pipeline import FRAGMENT, VERTEX
 from ..glsl.versions import Version
 from . import cells
-from .interface import Block, Draws, Layout, Program, Stages, Variable, gl_type
+from .interface import Block, ComputeProgram, Draws, Layout, Program, Stages, Variable, gl_type
 
 CHROMIUM_SETTING = "GLSL_HARNESS_CHROMIUM"
 ARGUMENTS = [
@@ -118,6 +118,9 @@ class WebGLDriver:
         self, vertex: Stages, fragment: Stages, outputs: Sequence[Variable], corners: int
     ) -> Program:
         return _Pair(self, self.call("link", vertex.text, fragment.text, []), outputs, corners)
+
+    def link_compute(self, stages: Stages) -> ComputeProgram:
+        raise UnsupportedError("it has no shaders of that stage")
 
 
 class _Program:
