@@ -1,11 +1,11 @@
-"""Unit tests for GLSL vertex shaders. docs/python.md describes every name here."""
+"""Unit tests for GLSL shaders. docs/python.md describes every name here."""
 
 import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import Results, check, check_uniforms, diff, evaluate, function, run, verify
+    from .api import Results, check, check_uniforms, diff, dispatch, evaluate, function, run, verify
     from .api.sampling import samples
     from .base.errors import HarnessError
     from .base.version import __version__ as __version__
@@ -20,6 +20,7 @@ __all__ = [
     "check_uniforms",
     "cross",
     "diff",
+    "dispatch",
     "dot",
     "evaluate",
     "function",
@@ -32,7 +33,17 @@ __all__ = [
 ]
 
 _HOMES = {
-    ".api": ("Results", "check", "check_uniforms", "diff", "evaluate", "function", "run", "verify"),
+    ".api": (
+        "Results",
+        "check",
+        "check_uniforms",
+        "diff",
+        "dispatch",
+        "evaluate",
+        "function",
+        "run",
+        "verify",
+    ),
     ".api.sampling": ("samples",),
     ".base.errors": ("HarnessError",),
     ".base.version": ("__version__",),

@@ -1,15 +1,16 @@
 """The Python API. docs/python.md describes it."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 from ..base.caller import named
-from ..base.errors import DriverError, HarnessError
+from ..base.errors import HarnessError
 from ..base.files import shown
 from ..base.settings import Settings
+from ..glsl.pipeline import VERTEX
 from ..project.discover import find
 from ..project.target import Target
 from ..record.results import Record, Result
@@ -29,14 +30,13 @@ from .common import (
     read_settings,
     shared_pool,
 )
+from .compute import dispatch
+from .running import captured, on_arrays
 
 if TYPE_CHECKING:
     from ..base.arrays import Array
-    from ..binding.direct import Capture
     from ..reference.evaluator.evaluation import Interval
     from .functions import Function
-
-T = TypeVar("T")
 
 __all__ = [
     "AnyPath",
@@ -45,6 +45,7 @@ __all__ = [
     "check",
     "check_uniforms",
     "diff",
+    "dispatch",
     "evaluate",
     "function",
     "run",
@@ -180,16 +181,20 @@ def run(
     attributes: Values | None = None,
     uniforms: Values | None = None,
     *,
+    stage: str = VERTEX,
     instances: Values | int | None = None,
     driver: str | None = None,
     timeout: float = Settings.timeout,
     defines: Values | None = None,
     include_dirs: Iterable[AnyPath] = (),
 ) -> "dict[str, Array]":
-    """Every output of a shader, given as a path or as GLSL text, with a row for each vertex."""
+    """Every output of a shader, given as a path or as GLSL text, with a row for each vertex.
+
+    With `stage="fragment"`, `attributes` are the varyings, and a row is a fragment.
+    """
     __tracebackhide__ = True
     settings = read_settings(timeout, defines, include_dirs)
-    capture = _capture(shader, attributes, uniforms, instances, driver, settings)
+    capture = captured(shader, stage, (attributes, uniforms, instances), driver, settings)
     return {name: a.reshape(*capture.shape, *a.shape[1:]) for name, a in capture.outputs.items()}
 
 
@@ -210,7 +215,7 @@ def evaluate(
     """
     __tracebackhide__ = True
     settings = read_settings(timeout, defines, include_dirs)
-    (found, gaps), _ = _on_arrays(
+    (found, gaps), _ = on_arrays(
         tasks.intervals, shader, (attributes, uniforms, instances), driver, settings
     )
     for gap, place in gaps.items():
@@ -255,6 +260,7 @@ def verify(
     attributes: Values | None = None,
     uniforms: Values | None = None,
     *,
+    stage: str = VERTEX,
     instances: Values | int | None = None,
     atol: float | None = None,
     rtol: float | None = None,
@@ -269,14 +275,15 @@ def verify(
     """
     __tracebackhide__ = True
     from ..verdict.tolerance import Tolerance
-    from .references import verify_output
+    from .references import require_discards_expected, verify_output
 
     references = named("references", references, "output names to functions or arrays")
     if not references:
         raise HarnessError("verify was given no reference, so there is nothing to check")
     tolerance = Tolerance.given(atol, rtol)
     settings = read_settings(timeout, defines, include_dirs)
-    capture = _capture(shader, attributes, uniforms, instances, driver, settings)
+    capture = captured(shader, stage, (attributes, uniforms, instances), driver, settings)
+    require_discards_expected(capture, references)
     ratios = {}
     for name, reference in references.items():  # a comprehension would show in pytest's traceback
         ratios[name] = verify_output(capture, name, reference, tolerance)
@@ -297,37 +304,3 @@ def function(
     from .functions import Function
 
     return Function(library, name, driver, read_settings(timeout, defines, include_dirs))
-
-
-def _capture(
-    shader: AnyPath,
-    attributes: Any,
-    uniforms: Any,
-    instances: Any,
-    driver: str | None,
-    settings: Settings,
-) -> "Capture":
-    arrays = (attributes, uniforms, instances)
-    capture, name = _on_arrays(tasks.capture, shader, arrays, driver, settings)
-    return capture._replace(shader=name)
-
-
-def _on_arrays(
-    task: Callable[..., T],
-    shader: AnyPath,
-    arrays: tuple[Any, Any, Any],
-    driver: str | None,
-    settings: Settings,
-) -> tuple[T, str]:
-    """What a task makes of a shader and the user's arrays, and what messages call the shader."""
-    from ..binding.given import read_given
-
-    given = read_given(*arrays)
-    worker = shared_pool().worker(one_driver(driver))
-    with as_file(shader) as path:
-        name = TEXT_NAME if is_text(shader) else shown(path)
-        try:
-            return worker.call(task, path, settings, given, timeout=settings.timeout), name
-        except HarnessError as error:
-            place = f"{name}: " if isinstance(error, DriverError) else ""
-            raise type(error)(place + str(error).replace(shown(path), name)) from None

@@ -25,6 +25,7 @@ from ..verdict.tolerance import Tolerance
 from . import tasks
 from .arguments import DTYPES, Arguments, assemble, fit, flatten, for_reference, from_words
 from .common import TEXT_NAME, AnyPath, Values, as_file, is_text, one_driver, shared_pool
+from .fragment_calls import as_received, require_results, with_derivatives
 from .sampling import leaf_samples
 
 T = TypeVar("T")
@@ -135,9 +136,12 @@ class Function:
         signature = self._overloads[index]
         samplers = {p: v for p, v in zip(signature.inputs, values, strict=True) if p.is_sampler}
         own = {variable_of(part): value for part, value in samplers.items()}
-        words = arguments.words(numeric_leaves(signature.inputs))
+        leaves = numeric_leaves(signature.inputs)
+        words = arguments.words(leaves)
         try:
             given = read_given({}, {**named("uniforms", uniforms, "names to arrays"), **own})
+            if signature.fragment_use:
+                given = with_derivatives(given, leaves, arguments)
             called = self._ask(tasks.call_function, index, words, given)
         except HarnessError as error:
             message = str(error)
@@ -146,6 +150,10 @@ class Function:
             raise type(error)(message) from None
         # A sampler that the function never reads is not sent to the driver.
         textures = {p.name: called.textures.get(variable_of(p), np.zeros(1)) for p in samplers}
+        if signature.fragment_use:
+            require_results(signature, called.words)
+        if given.attributes and called.arguments is not None:
+            arguments = as_received(arguments, signature, called.arguments)
         results = from_words(signature.outputs, called.words)
         return _Call(signature, arguments, textures, results, called.mediump)
 

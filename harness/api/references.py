@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +11,25 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import HarnessError, suggest
 from ..binding.direct import Capture
+from ..binding.fragments import DISCARD
 from ..bounds.precision import HIGHP, MEDIUMP
 from ..verdict.cases import Cases
 from ..verdict.custom import verify_cases
 from ..verdict.tolerance import Tolerance
+
+# Shown among a failure's inputs, since leaving out the discarded fragments renumbers the rest.
+_ROW = "(row)"
+
+
+def require_discards_expected(capture: Capture, names: Collection[str]) -> None:
+    """A discarded fragment has no values to compare, so it must not pass unnoticed."""
+    __tracebackhide__ = True
+    if capture.discarded is not None and capture.discarded.any() and DISCARD not in names:
+        raise AssertionError(
+            f"{capture.shader}: {capture.discarded.sum():,} of {len(capture.discarded):,} "
+            f"fragments are discarded, the first being fragment {capture.discarded.argmax()}; "
+            f"if that is meant, give a reference for '{DISCARD}'"
+        )
 
 
 def verify_output(capture: Capture, name: str, reference: Any, within: Tolerance | None) -> float:
@@ -23,12 +38,24 @@ def verify_output(capture: Capture, name: str, reference: Any, within: Tolerance
         hint = suggest(name, capture.aliases)
         raise HarnessError(f"{capture.shader}: the shader has no output '{name}'{hint}")
     key = capture.aliases[name]
+    nouns = ("vertex", "vertices") if capture.discarded is None else ("fragment", "fragments")
+    numbers = {}
+    if capture.discarded is not None and capture.discarded.any() and key != DISCARD:
+        kept = np.flatnonzero(~capture.discarded)
+        if not len(kept):
+            raise HarnessError(
+                f"{capture.shader}: '{name}' has no value: every fragment is discarded"
+            )
+        if not callable(reference) and np.shape(reference) == capture.outputs[key].shape:
+            reference = np.asarray(reference)[kept]
+        capture, numbers = _only(capture, kept), {_ROW: kept}
+        nouns = ("kept fragment", "kept fragments")
     label, outputs = f"{capture.shader}: '{name}'", {name: capture.outputs[key]}
-    cases = Cases(label, ("vertex", "vertices"), capture.shape, {}, (), outputs, HIGHP)
+    cases = Cases(label, nouns, capture.shape, numbers, list(numbers), outputs, HIGHP)
     if not callable(reference):
         return verify_cases(cases, [reference], within)
     parameters = _parameters(reference, label)
-    inputs = _inputs(capture, parameters)
+    inputs = numbers | _inputs(capture, parameters)
     has_floats = any(array.dtype.kind == "f" for array in (*inputs.values(), *outputs.values()))
     cases = replace(
         cases,
@@ -39,10 +66,19 @@ def verify_output(capture: Capture, name: str, reference: Any, within: Tolerance
 
     def formula(given: dict[str, Any]) -> list[Any]:
         __tracebackhide__ = True
+        given.pop(_ROW, None)
         first = [given.pop(p.name, p.default) for p in parameters if p.kind is p.POSITIONAL_ONLY]
         return [reference(*first, **given)]
 
     return verify_cases(cases, formula, within)
+
+
+def _only(capture: Capture, rows: Array) -> Capture:
+    return capture._replace(
+        shape=(len(rows),),
+        inputs={name: a[rows] if len(a) > 1 else a for name, a in capture.inputs.items()},
+        outputs={name: array[rows] for name, array in capture.outputs.items()},
+    )
 
 
 def _parameters(reference: Callable[..., Any], label: str) -> list[inspect.Parameter]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..base.settings import Settings
+from ..glsl.pipeline import COMPUTE, FRAGMENT
 from ..runner.tasks import Progress
 
 if TYPE_CHECKING:
@@ -34,6 +35,37 @@ def capture(
         return direct.capture(shader, given)
 
 
+def fragments(
+    driver: "Driver", progress: Progress, path: Path, settings: Settings, given: "Given"
+) -> "Capture":
+    import numpy as np
+
+    from ..binding.fragments import FragmentShader
+    from ..binding.given import row_count
+    from ..project.opening import open_shader
+    from ..project.target import Target
+
+    shader = open_shader(driver, Target(path, stage=FRAGMENT), settings)
+    with np.errstate(all="ignore"), FragmentShader(shader) as linked:
+        return linked.capture(given, row_count(given.attributes, "fragment"))
+
+
+def dispatch(
+    driver: "Driver",
+    progress: Progress,
+    path: Path,
+    settings: Settings,
+    given: "Given",
+    groups: tuple[int, ...],
+) -> "dict[str, Array]":
+    from ..binding import dispatching
+    from ..project.opening import open_shader
+    from ..project.target import Target
+
+    shader = open_shader(driver, Target(path, stage=COMPUTE), settings)
+    return dispatching.dispatch(shader, groups, given)
+
+
 def intervals(
     driver: "Driver", progress: Progress, path: Path, settings: Settings, given: "Given"
 ) -> "tuple[dict[str, Interval], dict[str, str]]":
@@ -53,7 +85,7 @@ def open_function(
     """The overloads of a function, and a warning if the rest of its file does not compile."""
     compiled = _compiled(driver, function)
     # Where the arguments can make no difference, any error comes now.
-    if len(compiled.signatures) == 1 or all(each.fragment_use for each in compiled.signatures):
+    if len(compiled.signatures) == 1:
         compiled.wrapper(0)
     return compiled.signatures, compiled.warning
 

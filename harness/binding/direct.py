@@ -28,6 +28,7 @@ class Capture(NamedTuple):
     mediump: frozenset[str]  # the outputs that may be computed below highp
     aliases: dict[str, str]  # every name that an output goes by, such as `block_instance.member`
     packed: set[str]  # the members of blocks that were given as bytes
+    discarded: Array | None = None  # for each row, if the rows are fragments
 
 
 def shape_of_run(shader: Shader, given: Given) -> tuple[int, ...]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from ..base.files import shown
 from ..drivers.interface import (
     BUILTIN_ATTRIBUTES,
     Block,
+    ComputeProgram,
     Draws,
     Program,
     Variable,
 )
+from ..glsl.pipeline import COMPUTE
 from ..glsl.vulkan import with_own_layouts
 from ..glsl.vulkan_blocks import VulkanBlocks
 from ..spec.builtins import builtin_inputs
@@ -26,11 +29,13 @@ from .given import Given, as_texture, shape_text, unrepresentable
 from .inputs import aliases, builtin_variable, is_declared
 from .upload import pack
 
+P = TypeVar("P", bound=Program | ComputeProgram)
 
-class Feeder:
+
+class Feeder(Generic[P]):
     """Matches the user's values to the inputs of one linked program."""
 
-    def __init__(self, shader: Shader, program: Program) -> None:
+    def __init__(self, shader: Shader, program: P) -> None:
         self.shader, self.program = shader, program
         builtins = [builtin_variable(name) for name in builtin_inputs(shader.spec, shader.module)]
         # GL has a value of its own for each of these, so they need not be given.
@@ -182,11 +187,13 @@ class Feeder:
         """The name under which a variable's value is given; None if it needs none."""
         key = next((alias for alias in names if alias in rows), None)
         kind = "attribute" if variable.attribute else "uniform"
+        is_buffer = variable.layout and variable.layout.block.storage
+        what = "buffer member" if is_buffer and self.shader.stages.stage == COMPUTE else kind
         if variable.layout and variable.layout.block in blocks:
             if key:
                 raise self._error(f"'{key}' is given twice: by itself, and in its block's bytes")
         elif key is None and self._is_needed(variable):
-            raise self._error(f"no value is given for the {kind} '{variable.name}'")
+            raise self._error(f"no value is given for the {what} '{variable.name}'")
         elif key and variable.attribute == (key in given.uniforms):
             raise self._error(f"'{key}' belongs in {kind}s")
         return key
@@ -219,6 +226,9 @@ class Feeder:
         wanted = element if variable.type.opaque else value_shape(variable)
         if shape == wanted and value.size:
             return value
+        is_nested = _is_repeated(variable) and variable.length > 1
+        if variable.layout and is_nested and shape[1:] == wanted and value.size:
+            return value[:, : variable.layout.repeats or None]
         if not variable.attribute and shape[1:] == element and shape >= (variable.length or 1,):
             if _is_repeated(variable) and variable.length == 1:
                 return value[:, : (variable.layout and variable.layout.repeats) or None]

@@ -54,6 +54,14 @@ def edit_lines(lines: Sequence[Line], edits: Iterable[Edit]) -> list[Line]:
     return result
 
 
+def with_first_statement(module: Module, lines: Sequence[Line], text: str) -> list[Line]:
+    """The lines with a statement before all others, but after any #extension, as ES demands."""
+    if not module.tokens:
+        return list(lines)
+    first = module.tokens[0].call or module.tokens[0].origin
+    return edit_lines(lines, wrap(first, f"{text} ", "")[:1])
+
+
 def instrumented(
     module: Module, version: Version, taps: Mapping[str, tuple[Expression, Type]]
 ) -> list[Line]:

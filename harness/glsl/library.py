@@ -1,4 +1,4 @@
-"""The functions of a library: their signatures, and which of them a vertex shader can run."""
+"""The functions of a library: their signatures, and which of them need the fragment stage."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
@@ -8,6 +8,7 @@ from pathlib import Path
 from ..base.errors import HarnessError
 from .edits import Edit, edit_lines
 from .module import Module
+from .pipeline import FRAGMENT
 from .signatures import Part, Signature, listing
 from .syntax import Declaration, Expression, Function
 from .tokens import Line, Token, tokenize
@@ -69,20 +70,22 @@ class Library:
 
     def signature(self, function: Function) -> Signature:
         parameters = (
-            self._part(each, each.name or f"argument{number}")
+            part_of(self.module, each, each.name or f"argument{number}")
             for number, each in enumerate(function.parameters, 1)
         )
-        result, use = self._part(function.result, "return"), self._fragment_uses.get(function)
+        result = part_of(self.module, function.result, "return")
+        use = self._fragment_uses.get(function)
         return Signature(function.name, result, tuple(parameters), function.result.span, use)
 
     def trimmed(self, lines: Sequence[Line], wanted: Iterable[Function]) -> list[Line]:
         """The lines with a body only for those functions, and for the ones that they call.
 
-        A function that needs the fragment stage is left out too, and so are the inputs and outputs
-        that nothing then names. Directives all stay, since the rest of the file may depend on them.
+        In other stages, a function that needs the fragment stage is left out too. So are the inputs
+        and outputs that nothing then names. Directives stay, since the rest may depend on them.
         """
         roots = (each.initializer for each in self.module.declarations.values())
-        pending = [function for function in wanted if function not in self._fragment_uses]
+        refused = {} if self.module.stage == FRAGMENT else self._fragment_uses
+        pending = [function for function in wanted if function not in refused]
         pending += self._callees([node for root in roots if root for node in root.walk()])
         kept = set()
         while pending:
@@ -102,28 +105,10 @@ class Library:
 
     def _interface(self) -> Iterator[list[Token]]:
         """The statements that join the file to its own stage, which a vertex shader may refuse."""
-        tokens = self.module.tokens
-        bodies = {each.first: each.last for each in self.module.functions}
-        start = index = depth = 0
-        is_interface = False
-        while index < len(tokens) and not self.module.problem:
-            text = tokens[index].text
-            depth += (text in ("(", "{")) - (text in (")", "}"))
-            is_interface |= not depth and text in _INTERFACE_WORDS
-            if index in bodies or (text == ";" and not depth):
-                # A statement that ends inside a macro cannot be cut out by itself.
-                if is_interface and index not in bodies and not tokens[index].call:
-                    yield tokens[start : index + 1]
-                index = bodies.get(index, index)
-                start, depth, is_interface = index + 1, 0, False
-            index += 1
-
-    def _part(self, declaration: Declaration, name: str, outer: tuple[str, ...] = ()) -> Part:
-        kind = declaration.type
-        members = () if kind.name in outer else self.module.structs.get(kind.name, ())
-        inner = tuple(self._part(member, member.name, (*outer, kind.name)) for member in members)
-        direction = declaration.storage if declaration.storage in ("out", "inout") else "in"
-        return Part(name, kind, inner, direction, declaration.precision)
+        for statement in global_statements(self.module):
+            # A statement that ends inside a macro cannot be cut out by itself.
+            if _INTERFACE_WORDS & outer_words(statement) and not statement[-1].call:
+                yield statement
 
     def _callees(self, nodes: list[Expression]) -> list[Function]:
         calls = ((node.text, len(node.operands)) for node in nodes if node.kind == "call")
@@ -153,6 +138,42 @@ class Library:
         declared = self.module.declarations.values()
         word = "varying" if "gl_Position" in self.module.identifiers else "in"
         return {each.name for each in declared if {"varying", word} & each.qualifiers} - written
+
+
+def global_statements(module: Module) -> Iterator[list[Token]]:
+    """Each statement outside the functions, up to its semicolon."""
+    tokens = module.tokens
+    bodies = {each.first: each.last for each in module.functions}
+    start = index = depth = 0
+    while index < len(tokens) and not module.problem:
+        text = tokens[index].text
+        depth += (text in ("(", "{")) - (text in (")", "}"))
+        if index in bodies or (text == ";" and not depth):
+            if index not in bodies:
+                yield tokens[start : index + 1]
+            index = bodies.get(index, index)
+            start, depth = index + 1, 0
+        index += 1
+
+
+def outer_words(statement: Iterable[Token]) -> set[str]:
+    """The words that are in no parentheses or braces."""
+    words, depth = set(), 0
+    for token in statement:
+        depth += (token.text in ("(", "{")) - (token.text in (")", "}"))
+        if not depth:
+            words.add(token.text)
+    return words
+
+
+def part_of(
+    module: Module, declaration: Declaration, name: str, outer: tuple[str, ...] = ()
+) -> Part:
+    kind = declaration.type
+    members = () if kind.name in outer else module.structs.get(kind.name, ())
+    inner = tuple(part_of(module, member, member.name, (*outer, kind.name)) for member in members)
+    direction = declaration.storage if declaration.storage in ("out", "inout") else "in"
+    return Part(name, kind, inner, direction, declaration.precision)
 
 
 def _replacing(tokens: Sequence[Token], text: str) -> list[Edit]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
+from .pipeline import FRAGMENT, VERTEX
 from .tokens import Span
 from .types import Type
 
@@ -77,6 +78,11 @@ class Signature(NamedTuple):
             for each in self.parameters
         )
         return f"{self.result.type} {self.name}({', '.join(parameters)})"
+
+    @property
+    def stage(self) -> str:
+        """The stage in which it is called."""
+        return FRAGMENT if self.fragment_use else VERTEX
 
     @property
     def inputs(self) -> list[Part]:

@@ -43,6 +43,10 @@ class DriverFixture:
         __tracebackhide__ = True
         return self._call(api.verify, arguments, options)
 
+    def dispatch(self, *arguments: Any, **options: Any) -> dict[str, Any]:
+        __tracebackhide__ = True
+        return self._call(api.dispatch, arguments, options)
+
     def function(self, *arguments: Any, **options: Any) -> "api.Function":
         __tracebackhide__ = True
         return self._call(api.function, arguments, options)
