@@ -309,7 +309,7 @@ def test_the_examples_pass_and_one_fails_once_its_shader_is_wrong(write, need):
     need("gles")
     example, original = (ROOT / "examples" / n for n in ("test_quaternion.py", "quaternion.vert"))
     options = ["-m", "pytest", "-p", "no:cacheprovider", "--gl-driver=llvmpipe", "--gl-driver=gles"]
-    assert "22 passed in" in python(*options, example.parent).stdout
+    assert "30 passed in" in python(*options, example.parent).stdout
     write(original.name, original.read_text().replace("2.0 * cross", "2.0001 * cross"))
     done = python(*options, "-k", "matrix", write(example.name, example.read_text()))
     assert "2 failed" in done.stdout
