@@ -111,16 +111,18 @@ def _conflict_findings(
 ) -> Iterator[Finding]:
     """One for each rule and set of varyings, since a light's code often meets a mistake again."""
     said = set()
+    # An output that is wrong even for a plain pose has its own finding, which explains the rest.
+    wrong = (r.output for r in check.results if r.contradicts_claim and r.family == "pose")
+    told = {variable_of(key) for key in wrong if key}
     for conflict in sorted(spaces.conflicts, key=lambda each: not is_certain(each)):
         keys = spaces.varyings_in(conflict.value)
         is_about_length = conflict.rule in _BY_LENGTH
         subject = (conflict.rule, *(_at_fault(spaces, conflict) if is_about_length else ()))
-        is_told = any(set(map(variable_of, each.outputs)) & set(keys) for each in check.findings)
         if subject in said or _is_ruled_out(conflict, spaces.spec):
             continue
         said.add(subject)
         span, what = conflict.placed(spaces.module)
-        if span is None or span.line <= 0 or (is_told and not is_about_length):
+        if span is None or span.line <= 0 or (told.intersection(keys) and not is_about_length):
             continue
         place = span.file, span.line
         if conflict.rule == "not-renormalized":

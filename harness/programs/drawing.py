@@ -31,6 +31,8 @@ void main() {{ harnessMain(); gl_Position = vec4(0.0, 0.0, 0.0, 1.0); {size} }}
 """
 # A texel's edge or a shadow's may part a few cases by rounding alone.
 _FEWEST_APART = 1 / 16
+# Of a vector's length: what is left between the normals of a coarse mesh, and what counts as all.
+_TELLING_SHARE, _WHOLE_SHARE = 0.85, 0.995
 
 
 class Pair(Shader):
@@ -122,8 +124,8 @@ def length_between_vertices(vertex: Shader, spec: Spec, key: str) -> list[str]:
     values = values.astype(float)
     lengths = np.linalg.norm(values, axis=1)
     shares = np.linalg.norm(values[:-1] + values[1:], axis=1) / (lengths[:-1] + lengths[1:])
-    case = np.argsort(np.nan_to_num(shares, nan=1))[len(shares) // 2]
-    if not shares[case] < 1 - WIDEST[False]:
+    case = np.abs(np.nan_to_num(shares, nan=1) - _TELLING_SHARE).argmin()
+    if not shares[case] < _WHOLE_SHARE:
         return []
     a, b = ("(" + ", ".join(f"{x:.2g}" for x in values[at]) + ")" for at in (case, case + 1))
     return [f"Midway between {a} and {b}, {key} has {shares[case]:.0%} of their length."]

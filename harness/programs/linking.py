@@ -82,13 +82,13 @@ def _add_stage(program: Program, partner: Partner, target: Target, settings: Set
     except UnsupportedError as error:
         program.notes.append(f"this driver cannot compile {partner.name}: {error}")
     except HarnessError as error:
-        first, *rest = str(error).split("\n")
+        first = str(error).partition("\n")[0]
         place = re.match(r"(.*?):(\d+): (?:error: )?", first)
         file, line = (Path(place[1]), int(place[2])) if place else (partner.text.file, 0)
         cause = first[place.end() :] if place else first.removeprefix(f"{shown(file)}: ")
         unless = program.doubt or ("" if isinstance(error, MalformedError) else _SUPPLIED)
         what = f"the {partner.stage} shader does not compile: {cause}"
-        program.findings.append(finding("does-not-compile", (file, line), what, rest[:2], unless))
+        program.findings.append(finding("does-not-compile", (file, line), what, unless=unless))
     else:
         program.stages.append(shader)
         program.notes += [note for note in shader.notes if note.startswith("warning: ")]

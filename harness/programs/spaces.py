@@ -1,5 +1,6 @@
 """The geometric types of a whole program: where they conflict, and what they ask of a varying."""
 
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -55,9 +56,8 @@ class Spaces:
                 if own.parts and own.parts == vector.parts:
                     reworked |= {key} if len(vector.stages) > len(own.stages) else set()
                     turns_normals |= own.parts == {"normal"} and _changes_axes(value)
-        return Later(
-            tuple(self._needed_spaces()), frozenset(reworked), turns_normals, self.projects
-        )
+        spaces = tuple(self._needed_spaces(reworked))
+        return Later(spaces, frozenset(reworked), turns_normals, self.projects)
 
     @property
     def projects(self) -> bool:
@@ -69,24 +69,24 @@ class Spaces:
             return False
         return self.types.vector(drawn).space == CLIP
 
-    def _needed_spaces(self) -> list[tuple[str, str]]:
-        """For each normal or tangent that stays in object space: the space that it is lit in."""
+    def _needed_spaces(self, reworked: set[str]) -> Iterator[tuple[str, str]]:
+        """For each normal or tangent that stays in object space: the space that it is needed in."""
         mixed = [
             each for each in self.conflicts if each.rule == "mixed-spaces" and is_certain(each)
         ]
-        keys = {key for conflict in mixed for key in self.varyings_in(conflict.value)}
-        needed = []
-        for key, _, role, vector in (
-            named_outputs(Solution(self._modules[0], self.spec)) if keys else ()
-        ):
-            if key in keys and role.kind in SURFACE and not role.space and vector.space == OBJECT:
+        in_conflict = {key for conflict in mixed for key in self.varyings_in(conflict.value)}
+        for key, _, role, vector in named_outputs(Solution(self._modules[0], self.spec)):
+            if role.kind not in SURFACE or role.space or vector.space != OBJECT:
+                continue
+            if key in in_conflict:
                 module = Joined(self._modules, left_open=[key])
                 types = Solution(module, self.spec)
                 spaces = {types.vector(each).space for each in module.received[key]}
                 is_settled = not any(map(is_certain, _later_conflicts(module, types)))
                 if is_settled and spaces in ({WORLD}, {VIEW}):
-                    needed.append((key, min(spaces)))
-        return needed
+                    yield key, min(spaces)
+            elif key in reworked:
+                yield key, OBJECT
 
 
 def is_certain(conflict: Conflict) -> bool:

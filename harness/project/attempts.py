@@ -165,7 +165,8 @@ class Attempts:
         """Whether no text that a host adds could make a later stage compile."""
         source, spec, listing = failure.source, self.assembly.spec, self.assembly.listing
         has_version = any(source.lines[index].file == spec.shader for index, _ in source.versions)
-        is_completed = failure.notes or source.problems or spec.versions or spec.prelude
+        notes = [note for note in failure.notes if not note.endswith(f"{spec.shader_stage} stage")]
+        is_completed = notes or source.problems or spec.versions or spec.prelude
         if not has_version or is_completed or isinstance(failure.error, UnsupportedError):
             return False
         if "syntax error" in failure.complaint:

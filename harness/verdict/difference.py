@@ -7,6 +7,7 @@ import numpy as np
 from ..base.errors import HarnessError
 from ..base.files import shown
 from ..model.families import in_words
+from ..glsl.pipeline import VERTEX
 from ..record.differences import Difference, OutputDifference
 from .counterparts import Pair, Side, paired_outputs
 from .difference_shown import both_values, changed_place, simple_example
@@ -66,7 +67,12 @@ def _judged(both: SideBySide, pair: Pair, trials: list[Trial], exact: bool) -> O
         return OutputDifference(name, "same")
     if reason := _why_unknown(pair, trials):
         return outcome("not compared", reason)
-    if (exact or not _is_bounded_tightly(pair, trials)) and (bits := _other_bits(both, pair)):
+    needs_bits = exact or not _is_bounded_tightly(pair, trials)
+    if needs_bits and both.shaders[1].stages.stage != VERTEX:
+        return outcome(
+            "not compared", "Only its bits could tell, and a fragment's are not compared."
+        )
+    if needs_bits and (bits := _other_bits(both, pair)):
         if exact:
             return outcome("different", f"It is the same within rounding, but {bits[0]}", *bits[1:])
         return outcome("not compared", f"Rounding can move it far, and it {bits[0]}", *bits[1:])

@@ -37,6 +37,7 @@ SAYS = {
     "shadow-wrong": "lightSpaceMatrix takes a position in object space",
     "view-vector": "viewDir",
     "full-screen": "no 3D transform",
+    "fix-follows-the-lighting": "+ normal = transpose(inverse(mat3(model))) * aNormal;",
     "read-before-written": "vert:15: worldNormal is read before it is written",
 }
 # The rule that names the cause.
@@ -46,6 +47,11 @@ RULE = {
     "frame-in-rows": "missing-inverse-transpose",
     "grid-from-vertex-id": "outputs-disagree",
     "husky": "missing-matrix",
+    "not-renormalised": "not-renormalized",
+    "pow-of-a-negative": "outside-domain",
+    "varying-renamed": "unmatched-varying",
+    "view-in-both-stages": "applied-twice",
+    "view-normal-world-light": "mixed-spaces",
     "light-in-object-space": "mixed-spaces",
     "light-matrix-first": "wrong-order",
     "model-twice": "applied-twice",
