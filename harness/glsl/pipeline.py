@@ -55,7 +55,8 @@ class Name(NamedTuple):
 @lru_cache(maxsize=4096)
 def split_name(name: str) -> Name:
     words = [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Za-z][a-z]*|\d+", name)]
-    words = [word for word in words if not re.fullmatch(FILLER, word)]
+    kept = " ".join(word for word in words if not re.fullmatch(FILLER, word))
+    words = re.sub(r"\b(tess\w*) (?=control|ctrl|eval)", r"\1", kept).split()
     stages = [stage_named(word) or _by_letter(word) for word in words]
     last = max((index for index, stage in enumerate(stages) if stage), default=None)
     if last is None:

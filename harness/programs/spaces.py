@@ -34,6 +34,14 @@ class Spaces:
         settle_skinning(inventory)
         self.spec = ranked_readings(whole, inventory)[0].apply_to(whole.spec)
         self.types = Solution(self.module, self.spec)
+        drawn = self.types.vector(self.module.output("gl_Position"))
+        if drawn.parts == {"position"} and not drawn.steps:
+            # A mesh that is drawn as it comes is in clip space, as a quad over the screen is.
+            kept = {
+                k: s for k, s in self.spec.inputs.items() if getattr(s, "kind", "") != "position"
+            }
+            self.spec = replace(self.spec, inputs=kept)
+            self.types = Solution(self.module, self.spec)
 
     @cached_property
     def conflicts(self) -> list[Conflict]:

@@ -44,6 +44,9 @@ class Pairing(NamedTuple):
         last = self.partners[-1].text.file
         own = {each.text.file.name for each in self.partners}
         beside = _in_files(path for path in later_stages_beside(last) if path.name not in own)
+        strings = later_shaders(read_text(last), last.suffix)
+        beside += [_in_string(last, *each) for each in strings]
+        beside = [each for each in beside if each not in self.partners]
         return any(e.stage != FRAGMENT and varying in identifiers(e.text.code) for e in beside)
 
 

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from harness.glsl.pipeline import CONTROL, EVALUATION, split_name
 from harness.report.terminal import shader_text
 from tests.running import rules_of
 
@@ -60,6 +61,18 @@ def test_the_strings_of_a_host_file_go_by_its_calls(lit, renamed):
     assert_fails_on_it(check, "as the host's call says")
     assert check.findings[0].line == 22
     assert lit.check({"app.py": host}).verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("name", "stage"),
+    [
+        ("tessellation_control_shader", CONTROL),
+        ("TessEvalShader", EVALUATION),
+        ("tess_ctrl", CONTROL),
+    ],
+)
+def test_a_stage_may_take_two_words(name, stage):
+    assert split_name(name) == (stage, (), ())
 
 
 def test_a_call_overrules_a_stem(lit, renamed):

@@ -118,6 +118,13 @@ def test_a_fix_leads_to_the_space_of_the_lighting(lit, cli, space):
     assert ("view" in line) == ("view" in space)
 
 
+def test_a_quad_over_the_screen_is_in_clip_space(lit):
+    vertex = "#version 330\nin vec3 position; out vec4 p; void main() { gl_Position = p = vec4(position, 1); }"
+    fragment = "#version 330\nuniform mat4 invViewProj; in vec4 p; out vec4 c; void main() { c = invViewProj * p; }"
+    check = lit.check({"sky.vert": vertex, "sky.frag": fragment})
+    assert (check.findings, check.warnings) == ([], [])
+
+
 MESH = """#version 400 core
     uniform mat4 model; in vec3 position;
     void main() { gl_Position = model * vec4(position, 1.0); }"""
