@@ -108,7 +108,15 @@ def is_certain(conflict: Conflict) -> bool:
 def _later_conflicts(module: Joined, types: Solution) -> list[Conflict]:
     first = module.stages[0]
     found = types.conflicts(*module.drawn())
-    return [each for each in found if module.stage_of(each.value.node) is not first]
+    later = (each for each in found if module.stage_of(each.value.node) is not first)
+    return [each for each in later if not _is_switched(each.value, types)]
+
+
+def _is_switched(value: Value, types: Solution) -> bool:
+    """Whether a branch decides the space of an operand, as where normal mapping can be off."""
+    choices = (each for each in upstream(value) if each.op == "choice" and each.type.is_vector)
+    spaces = ({types.vector(side).space for side in each.operands[1:]} for each in choices)
+    return any(len(own - {""}) > 1 for own in spaces)
 
 
 def _changes_axes(value: Value) -> bool:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..base.errors import HarnessError
 from ..base.files import shown
-from ..model.families import in_words
 from ..glsl.pipeline import VERTEX
+from ..model.families import in_words
 from ..record.differences import Difference, OutputDifference
 from .counterparts import Pair, Side, paired_outputs
 from .difference_shown import both_values, changed_place, simple_example

@@ -66,7 +66,8 @@ def test_an_input_that_is_never_read_needs_no_output(lit):
 @pytest.mark.parametrize("layout", ["", "layout(push_constant) uniform P { float gain; };"])
 def test_locations_match_whatever_the_names_are(lit, layout, location, verdict):
     def placed(storage, name, at):
-        return f"layout(location = 0) {storage} vec3 worldPos; layout(location = {at}) {storage} vec3 {name};{layout}"
+        first = f"layout(location = 0) {storage} vec3 worldPos;"
+        return f"{first} layout(location = {at}) {storage} vec3 {name};{layout}"
 
     vertex = ("330", "450", "out vec3 worldPos, vNormal;", placed("out", "vNormal", 1))
     fragment = (
@@ -85,7 +86,9 @@ def test_a_shader_with_no_transform_is_linked_and_evaluated(lit):
     vertex = (
         "#version 330\nin vec2 p; out vec2 uv; void main() { uv = p; gl_Position = vec4(p, 0, 1); }"
     )
-    fragment = "#version 330\nin vec2 uv; out vec4 c; void main() { c = vec4(sqrt(-1.0 - uv * uv), 0, 1); }"
+    fragment = """#version 330
+        in vec2 uv; out vec4 c;
+        void main() { c = vec4(sqrt(-1.0 - uv * uv), 0, 1); }"""
     check = lit.check({"a.vert": vertex, "a.frag": fragment})
     assert (check.verdict, rules_of(check.warnings)) == ("error", ["outside-domain"])
     check = lit.check({"a.vert": vertex, "a.frag": fragment.replace("uv", "st")})

@@ -119,10 +119,27 @@ def test_a_fix_leads_to_the_space_of_the_lighting(lit, cli, space):
 
 
 def test_a_quad_over_the_screen_is_in_clip_space(lit):
-    vertex = "#version 330\nin vec3 position; out vec4 p; void main() { gl_Position = p = vec4(position, 1); }"
-    fragment = "#version 330\nuniform mat4 invViewProj; in vec4 p; out vec4 c; void main() { c = invViewProj * p; }"
+    vertex = """#version 330
+        in vec3 position; out vec4 p;
+        void main() { gl_Position = p = vec4(position, 1); }"""
+    fragment = """#version 330
+        uniform mat4 invViewProj; in vec4 p; out vec4 c;
+        void main() { c = invViewProj * p; }"""
     check = lit.check({"sky.vert": vertex, "sky.frag": fragment})
     assert (check.findings, check.warnings) == ([], [])
+
+
+def test_a_switch_may_choose_the_space_in_both_stages(lit):
+    to_light = "vec3 l = lightPos - worldPos; toLight = isMapped ? l * tbn : l; gl_P"
+    declared = "uniform bool isMapped; uniform vec3 lightPos; out vec3 toLight, w"
+    vertex = (*FRAME, "out vec3 w", declared, "    gl_P", to_light)
+    fragment = (
+        *mapped("isMapped ? {} : tbn[2]"),
+        *("in vec3 w", "uniform bool isMapped; in vec3 toLight, w"),
+        *("lightPos - worldPos", "toLight"),
+    )
+    check = lit.changed(vertex, fragment)
+    assert not [each for each in (*check.findings, *check.warnings) if each.file.endswith(".frag")]
 
 
 MESH = """#version 400 core
