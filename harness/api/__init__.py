@@ -109,6 +109,7 @@ def check(
     timeout: float = Settings.timeout,
     defines: Values | None = None,
     include_dirs: Iterable[AnyPath] = (),
+    all_defines: bool = False,
 ) -> Results:
     """Check shaders, specs or folders, as the command does."""
     # Not the catalogue, as the command has it: check(*[]) from an empty glob must not pass.
@@ -123,6 +124,7 @@ def check(
         settings,
         ignore=rule_names("ignore", as_names(ignore)),
         fail_on=rule_names("fail-on", as_names(fail_on)),
+        all_defines=bool(all_defines),
     )
     if valid_for:
         from ..project.layers import claimed_domains

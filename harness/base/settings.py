@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,6 +36,7 @@ class Settings:
     recording: bool = False  # the record will be saved or compared
     ignore: tuple[str, ...] = ()  # the rules whose findings are silenced
     fail_on: tuple[str, ...] = ()  # the rules whose warnings fail; "warning" for all
+    all_defines: bool = False  # check combinations of defines that visit every branch
     texts: tuple[tuple[Path, str], ...] = ()  # unsaved text that stands in for these files
 
     def __post_init__(self) -> None:
@@ -69,6 +71,11 @@ class Settings:
         words += [f"-D{macro}={value}" for macro, value in self.defines]
         words += [f"-I{shown(folder)}" for folder in self.include_dirs]
         return " ".join(map(_quoted, words))
+
+
+def define_options(defines: Iterable[tuple[str, str]]) -> list[str]:
+    """As a person would type them."""
+    return [_quoted(f"-D{name}" if text == "1" else f"-D{name}={text}") for name, text in defines]
 
 
 def parse_define(name: str, value: object) -> str:

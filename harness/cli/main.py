@@ -200,6 +200,8 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
     add("--valid-for", action="append", default=[], metavar="DOMAIN", help=text)
     text = "exit 2 on a skip, or if anything that bears on the geometry went unchecked"
     add("--strict", action="store_true", help=text)
+    text = "check combinations of defines that visit every branch of every #if"
+    add("--all-defines", action="store_true", help=text)
     text = "silence the findings of a rule; they are still counted"
     add("--ignore", action="append", default=[], metavar="RULE", help=text)
     add("-j", "--jobs", type=int, metavar="N", help="checks at a time (default: one for each core)")

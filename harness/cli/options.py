@@ -8,7 +8,7 @@ from ..rules.table import rule_names
 
 
 def settings_of(options: Namespace) -> Settings:
-    names = ("seed", "matrices", "vertices", "timeout", "repeat", "strict")
+    names = ("seed", "matrices", "vertices", "timeout", "repeat", "strict", "all_defines")
     given = {name: getattr(options, name, None) for name in names}
     return Settings(
         defines=tuple(

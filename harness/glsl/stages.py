@@ -43,8 +43,13 @@ def select_stage(file: Path, source: Source, stage: str) -> tuple[Source, list[s
 
 def stage_macros(code: str, stage: str) -> list[str]:
     """The macros that code tests, and whose names say that they select a stage."""
-    names = map(_STAGE_MACRO.fullmatch, dict.fromkeys(_TESTED.findall(code)))
-    return [name[0] for name in names if name and stage_named(name[1]) == stage]
+    return [name for name in dict.fromkeys(_TESTED.findall(code)) if stage_of_macro(name) == stage]
+
+
+def stage_of_macro(name: str) -> str:
+    """The stage that a macro selects, to judge by its name; or nothing."""
+    found = _STAGE_MACRO.fullmatch(name)
+    return stage_named(found[1]) if found else ""
 
 
 def foreign_code(lines: list[Line]) -> str | None:

@@ -88,6 +88,11 @@ def tokenize(line: Line) -> list[Token]:
     ]
 
 
+def words_of(code: str) -> tuple[str, ...]:
+    """The tokens' texts, without their places."""
+    return tuple(_TOKEN.findall(code))
+
+
 def logical_lines(lines: Iterable[Line]) -> Iterator[list[Line]]:
     """Lines, grouped with those that a backslash joins to them."""
     group: list[Line] = []

@@ -40,6 +40,10 @@ class Programs:
             pairings.note or any(each.doubt for each in self._programs)
         )
 
+    @property
+    def later(self) -> list[Shader]:
+        return [stage for each in self._programs for stage in each.stages[1:]]
+
     def spec(self) -> Spec:
         """The vertex shader's spec, with what its later stages decide."""
         spec = self.vertex.spec

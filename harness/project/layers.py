@@ -15,6 +15,7 @@ from ..spec.document import Document, parse_toml
 from ..spec.model import EVERY, Spec
 from ..spec.parse import KEYS, read_keys
 from ..spec.words import folded
+from .axes import Axes, Exclusion, read_axes, read_exclusions
 from .patterns import Patterns
 from .roots import CONFIGURATION_NAME
 
@@ -36,6 +37,8 @@ class Layer:
     values: Spec  # as if it were a spec, for its errors and its relative paths too
     keys: tuple[str, ...]
     define_sets: tuple[Defines, ...]
+    axes: Axes
+    exclusions: tuple[Exclusion, ...]
 
 
 @dataclass(frozen=True)
@@ -106,12 +109,18 @@ def _layer(document: Document, path: Path, own_keys: list[str]) -> Layer:
     table: dict[str, Any] = {}
     files = None
     define_sets: tuple[Defines, ...] = ()
+    axes: Axes = {}
+    exclusions: tuple[Exclusion, ...] = ()
     for written, value in document.table.items():
         key = folded(written)
         if key == "files" and key in own_keys:
             files = _patterns(blank, written, readers.strings(blank, written, value))
         elif key == "defines" and isinstance(value, list):
             define_sets = _define_sets(document, blank, written)
+        elif key == "define-axes":
+            axes = read_axes(blank, written, value)
+        elif key == "exclude-defines":
+            exclusions = read_exclusions(blank, written, value)
         elif key in _SPEC_KEYS:
             table[written] = value
         elif key in _TOP_KEYS and key not in own_keys:
@@ -119,11 +128,12 @@ def _layer(document: Document, path: Path, own_keys: list[str]) -> Layer:
                 f"'{key}' holds for every file: put it above the first [table]", written
             )
         elif key not in own_keys:
-            hint = suggest(key, [*_SPEC_KEYS, *own_keys])
+            hint = suggest(key, [*_SPEC_KEYS, *own_keys, "define-axes", "exclude-defines"])
             raise blank.error(f"unknown key '{written}'{hint}", written)
     if "files" in own_keys and not files:
         raise blank.error('an override must say which shaders it is for: files = "pattern"')
-    return Layer(files, read_keys(blank, table), tuple(map(folded, table)), define_sets)
+    keys = tuple(map(folded, table))
+    return Layer(files, read_keys(blank, table), keys, define_sets, axes, exclusions)
 
 
 def _define_sets(document: Document, blank: Spec, key: str) -> tuple[Defines, ...]:

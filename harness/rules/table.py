@@ -294,6 +294,13 @@ RULES = {
         "A phone holds it in 16 bits and gets infinity, where a desktop GPU shows nothing.",
         "Compute it at highp, or scale it down first",
     ),
+    "branch-not-compiled": Rule(
+        WARNING,
+        "No combination of defines compiles a branch",
+        "--all-defines found none, so the branch is unchecked. It may be wrong, or it may need "
+        "something that only its host supplies.",
+        "Give what it lacks under defines or prelude, or list it under exclude-defines",
+    ),
     "driver-out-of-bounds": Rule(
         WARNING,
         "A driver computes a value that GLSL does not allow",

@@ -14,6 +14,7 @@ from ..project.target import Target
 from ..record.repeats import combine
 from ..record.results import Check, Record
 from . import tasks
+from .all_defines import every_combination, with_combination
 from .cache.results import Cache, Found
 from .pool import Pool, Selection
 from .process import Worker
@@ -42,7 +43,7 @@ def check_one(
     # After a hang, each further run would cost a whole timeout.
     while len(runs) < settings.repeat and not (runs and runs[-1].verdict == "timeout"):
         runs.append(_check_once(worker, target, settings, report, cache))
-    return combine(runs)
+    return with_combination(combine(runs), target)
 
 
 def _check_once(
@@ -87,9 +88,16 @@ def run_found(
     jobs: int | None = None,
     cache: Cache | None = None,
 ) -> Record:
-    """`run`, on the drivers that are requested, or else on those of the configuration."""
+    """`run`, on the drivers that are requested, or else on those of the configuration.
+
+    With `all_defines`, the targets in `found` give way to their combinations.
+    """
     _check_jobs(jobs)
     requested = requested or found.drivers
+    if settings.all_defines:
+        workers = [pool.worker(name) for name in pool.select(requested).present]
+        found.targets = every_combination(workers, found.targets, settings, progress)
+        cache = None  # a check's notes on its combination are added after it is made
     record = _recalled(cache, requested, found.targets, settings) if cache else None
     if not record:
         drivers = pool.select(requested)

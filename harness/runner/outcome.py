@@ -26,6 +26,7 @@ from ..project.target import Target
 from ..record.results import Check
 from ..spec.document import is_sidecar
 from .checking import fill, fill_from_programs
+from .left_out import left_out_notes
 from .tasks import Progress
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ def check_shader(
                 check.command = target.command(settings, name, has_includes=True)
             if opened is open_shader:  # a shader out of a trace lies in no project
                 programs = _programs_of(shader, target, settings, check)
+            check.notes += left_out_notes([shader, *(programs.later if programs else ())], settings)
             fill(check, shader, settings, progress, reopen, programs)
     except DriverError:
         raise  # for the parent, which names the file and may replace this process

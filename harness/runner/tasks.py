@@ -38,6 +38,14 @@ def check_watched(
     return check, watch.facts if watch.is_complete else None
 
 
+def plan_combinations(
+    driver: "Driver", progress: Progress, target: "Target", settings: "Settings"
+) -> "list[Target]":
+    from . import touring
+
+    return touring.plan_combinations(driver, progress, target, settings)
+
+
 def write_spec(driver: "Driver", progress: Progress, path: Path, settings: "Settings") -> str:
     from . import outcome
 

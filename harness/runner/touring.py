@@ -1,0 +1,179 @@
+"""Planning a target's combinations of defines. It runs in the driver's process."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from ..base.errors import DriverError, HarnessError, LimitError
+from ..base.files import shown, unsaved
+from ..base.settings import Settings, define_options
+from ..binding.compiler import compile_shader
+from ..drivers.interface import Driver
+from ..glsl import three
+from ..glsl.diagrams import Combination
+from ..glsl.pipeline import VERTEX
+from ..glsl.preprocessor import expand_macros
+from ..glsl.reach import Reach
+from ..glsl.sides import SideKey, Sides
+from ..glsl.source import Source
+from ..glsl.stages import select_stage
+from ..glsl.tokens import Line, identifiers
+from ..project.blame import is_own_mistake
+from ..project.combinations import Blocked, Compiled, Planner, Tour
+from ..project.opening import Opening, open_shader
+from ..project.refusals import Refusal
+from ..project.target import Target
+from ..record.results import Check, Finding
+from ..report.wording import plural
+from ..rules.table import WARNING
+from .left_out import driver_macros
+from .policy import apply_policy
+from .tasks import Progress
+
+RULE = "branch-not-compiled"
+
+
+def stages_of(target: Target, settings: Settings) -> list[Target]:
+    """The stages whose branches --all-defines visits, the vertex stage first."""
+    return [target]
+
+
+def plan_combinations(
+    driver: Driver, progress: Progress, target: Target, settings: Settings
+) -> list[Target]:
+    """A target under each combination. None at all, if this driver can compile none."""
+    with unsaved(settings.texts):
+        stages = stages_of(target, settings)
+        # A later stage that never compiles must not keep the vertex stage's branches unvisited.
+        for chosen in [stages, stages[:1]] if stages[1:] else [stages]:
+            try:
+                program = _Program(driver, progress, chosen, settings)
+            except HarnessError:
+                continue  # it cannot be read, which its own check will say
+            if planned := program.targets():
+                return planned
+    return []
+
+
+class _Program:
+    """The stages of one program, as the planner tries combinations on them."""
+
+    def __init__(
+        self, driver: Driver, progress: Progress, stages: list[Target], settings: Settings
+    ) -> None:
+        self.driver, self.progress, self.stages, self.settings = driver, progress, stages, settings
+        self.openings = [Opening(stage, settings) for stage in stages]
+        self.spec = self.openings[0].spec
+        self.sources = list(map(_source, self.openings))
+        layers, names = self.openings[0].layers, identifiers(" ".join(s.code for s in self.sources))
+        self.axes = {
+            name: choices
+            for layer in reversed(layers)
+            for name, choices in layer.axes.items()
+            if name in names and name not in self.spec.defines
+        }
+        self.exclusions = [each for layer in layers for each in layer.exclusions]
+
+    def targets(self) -> list[Target]:
+        target = self.stages[0]
+        if not self.axes and not any(Sides(source.lines).all for source in self.sources):
+            return [target]
+        try:
+            self.reach = Reach(self.sources, self._predefined(), self.axes)
+            given = self.spec.defines
+            tour = Planner(self.reach, self._compile, self.axes, self.exclusions, given).tour()
+        except LimitError as error:
+            hint = "hold some macros fixed with -D or defines"
+            raise LimitError(f"{error}; {hint}") from None
+        if not tour.combinations:
+            return []
+        by_complaint: dict[str, Blocked] = {}
+        for each in tour.blocked:
+            by_complaint.setdefault(each.refusal.complaint, each)
+        distinct = by_complaint.values()
+        mistakes = [each for each in distinct if self._is_mistake(each)]
+        warnings = [self._warning_of(each) for each in distinct if each not in mistakes]
+        first, *others = map(target.under, tour.combinations)
+        return [
+            self._with_remarks(first, _notes(tour), warnings),
+            # A side may well have no 3D transform, as one for drawing on the screen has none.
+            *(replace(each, searched=True) for each in others),
+            *(replace(target.under(each.refusal.combination), optional=False) for each in mistakes),
+        ]
+
+    def _predefined(self) -> dict[str, str]:
+        """A shader that needs a define to compile still says which version it is of."""
+        versions = [(0, text) for _, text in self.sources[0].versions]
+        empty = Source([Line("void main() { gl_Position = vec4(0.0); }", self.spec.shader, 0)])
+        try:
+            shader = open_shader(self.driver, self.stages[0], self.settings)
+        except DriverError:
+            raise
+        except HarnessError:
+            with suppress(HarnessError):
+                shader = compile_shader(self.driver, self.spec, replace(empty, versions=versions))
+                return driver_macros(shader, self.sources)
+            return {}
+        with shader:
+            return driver_macros(shader, self.sources)
+
+    def _compile(self, combination: Combination) -> Compiled | Refusal:
+        self.progress(0)
+        texts = []
+        sides: set[SideKey] = set()
+        for index, stage in enumerate(self.stages):
+            try:
+                with open_shader(self.driver, stage.under(combination), self.settings) as shader:
+                    if stage.stage == VERTEX:
+                        shader.link([])  # a function may be declared and left to the host
+                    texts.append(tuple(token.text for token in expand_macros(shader.lines)))
+                    sides |= Sides(shader.source.lines).kept(shader.lines)
+            except DriverError:
+                raise
+            except HarnessError as error:
+                return Refusal(combination, index, self.reach.texts[index], error)
+        return Compiled(tuple(texts), sides)
+
+    def _is_mistake(self, blocked: Blocked) -> bool:
+        refusal = blocked.refusal
+        source, opening = self.sources[refusal.stage], self.openings[refusal.stage]
+        is_whole = any(source.lines[row].number > 0 for row, _ in source.versions)
+        kept = self.reach.kept(refusal.text, refusal.combination)
+        listing = opening.assembly().listing
+        return blocked.is_exhausted and is_own_mistake(refusal, kept, is_whole, listing)
+
+    def _warning_of(self, blocked: Blocked) -> Finding:
+        side, refusal, _ = blocked
+        options = " ".join(define_options(refusal.combination.items())) or "no further define"
+        text = (
+            f"{side.line.place}: warning: no combination compiles this branch [{RULE}]\n"
+            f"  With {options}: {refusal.complaint}\n"
+            "  If the host supplies what it lacks, give that under defines or prelude. If no host "
+            "takes this branch, list it under exclude-defines."
+        )
+        file, line = shown(side.line.file), side.line.number
+        return Finding(None, RULE, text, file=file, line=line, level=WARNING)
+
+    def _with_remarks(self, target: Target, notes: list[str], warnings: list[Finding]) -> Target:
+        remarks = Check(target.name, "", "pass", notes=notes, warnings=warnings)
+        apply_policy(remarks, self.spec, self.settings)
+        return replace(target, remarks=remarks)
+
+
+def _source(opening: Opening) -> Source:
+    """Before any driver has seen it, since it may compile only under some combination."""
+    spec = opening.spec
+    source = select_stage(spec.shader, opening.assembly().completed()[0], spec.shader_stage)[0]
+    return three.with_usual_prefix(source)[0]
+
+
+def _notes(tour: Tour) -> list[str]:
+    total = len(tour.visited) + sum(map(len, tour.missed.values()))
+    share = f"{len(tour.visited):,} of {total:,} {'branch' if total == 1 else 'branches'}"
+    notes = [f"--all-defines visited {share} in {plural(len(tour.combinations), 'combination')}"]
+    for reason, sides in tour.missed.items():
+        rows: dict[str, list[str]] = {}
+        for side in sides:
+            rows.setdefault(shown(side.line.file), []).append(str(side.line.number))
+        places = "; ".join(f"{file}:{', '.join(numbers)}" for file, numbers in rows.items())
+        notes.append(f"not visited: {reason} {places}")
+    return notes
