@@ -6,7 +6,7 @@ from pathlib import Path
 
 from harness.api import shared_pool
 from harness.base.settings import Settings
-from harness.project.discover import discover
+from harness.project.discover import Discovery, discover
 from harness.runner import batch
 
 TESTS = Path(__file__).parent
@@ -16,8 +16,8 @@ SMALL = ["--driver=llvmpipe", "--jobs=1", *(f"--{name}={size}" for name, size in
 
 def record_of(*paths, **settings):
     pool = shared_pool()
-    drivers, small = pool.select(["llvmpipe"]), Settings(**SIZES | settings)
-    return batch.run(pool, drivers, discover(paths), small, jobs=1)
+    found = Discovery(discover(paths))
+    return batch.run_found(pool, ["llvmpipe"], found, Settings(**SIZES | settings), jobs=1)
 
 
 def check_of(path, **settings):

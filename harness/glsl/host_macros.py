@@ -11,11 +11,12 @@ from .if_arithmetic import number_of
 from .sides import Directive, Side, Sides, Words
 from .sniffing import count_mains
 from .stages import stage_of_macro
-from .tokens import DIRECTIVE
+from .tokens import DIRECTIVE, identifiers
 
-# For a count whose value no test asks about. It is enough for the four bones of a vertex.
+# For the size of an array. It is enough for the four bones of a vertex.
 USUAL_COUNT = "4"
 _MAX_VALUES = 64
+_ARRAY_SIZE = re.compile(r"\b(?!return\b|else\b)\w+[ \t]+\w+[ \t]*\[([^\[\]\n]*)\]")
 
 
 def is_driver_macro(name: str) -> bool:
@@ -37,6 +38,8 @@ class HostMacros:
         self.tested: set[str] = set()  # directly, or through the body of another macro
         for test in dict.fromkeys(side.test for text in texts for side in text.all):
             self._note(test)
+        code = "\n".join(line.code for text in texts for line in text.lines)
+        self.sizes = identifiers(" ".join(_ARRAY_SIZE.findall(code)))
         self.stage_switches = set(filter(stage_of_macro, self.tested))
         self.stage_switches.update(*map(_round_other_mains, texts))
 
@@ -47,9 +50,10 @@ class HostMacros:
         numbers = self._numbers.get(name, set())
         near = {number + step for number in numbers for step in (-1, 0, 1)}
         # Each value that a test names comes before its neighbours, should there be too many.
-        values = [*sorted(numbers), *sorted(n for n in near - numbers if n > 0)][:_MAX_VALUES]
+        values = [*sorted(numbers), *sorted(near - numbers)][:_MAX_VALUES]
         ordered = sorted(values, key=lambda number: (number <= 0, abs(number)))
-        return list(dict.fromkeys([None, "1", *map(str, ordered), USUAL_COUNT]))
+        first = USUAL_COUNT if name in self.sizes else "1"
+        return list(dict.fromkeys([None, first, "1", *map(str, ordered), USUAL_COUNT]))
 
     def _is_derived(self, name: str) -> bool:
         defines = self._defines.get(name, [])
@@ -59,7 +63,7 @@ class HostMacros:
         words = self._with_bodies(test)
         self.tested.update(filter(str.isidentifier, words))
         numbers = {0} | {number for word in words if (number := number_of(word)) is not None}
-        if "<<" in words:
+        if words & {"<<", ">>"}:
             numbers |= {1 << number for number in numbers if number < 31}
         if "&" in words:
             numbers.add(reduce(or_, numbers))

@@ -5,32 +5,40 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..base.errors import LimitError, UnreadableError, UnsupportedError
+from ..glsl.hosts import LANGUAGES
 from ..glsl.macros import capitalised_names
 from ..glsl.outline import declared_names
 from ..glsl.parser import parse
 from ..glsl.preprocessor import expand_macros
-from ..glsl.sniffing import is_macro_name
+from ..glsl.sides import Side
+from ..glsl.sniffing import is_header, is_macro_name
 from ..glsl.tokens import DIRECTIVE, Line, identifiers, words_of
 from ..reference.evaluator.functions import FORMULAS
 from .listing import Listing
 from .refusals import Refusal
 
-_LACKS_A_NAME = re.compile(r"(?i)undeclared|undefined|not defined|no function with|invalid type")
 # A host may change the #version along with a macro, and the harness's own messages ask for more.
 _NEEDS_ANOTHER_SETTING = re.compile(r"\bGLSL\b|\bextension\b|\binclude\b|the program|shows that")
 _SHORTEST_TYPO = 4
 _OTHER_WORDS = {"transpose", "texture", "clamp", "float", "return", "uniform"}
 
 
-def is_own_mistake(refusal: Refusal, kept: list[Line], is_whole: bool, listing: Listing) -> bool:
+def is_own_mistake(
+    side: Side, refusal: Refusal, kept: list[Line], is_whole: bool, listing: Listing
+) -> bool:
     """`is_whole` says that the file has its own #version, so that its host adds little."""
     if isinstance(refusal.error, UnsupportedError | LimitError) or not refusal.lines:
         return False
     on_line = identifiers(" ".join(line.code for line in refusal.lines))
     if _NEEDS_ANOTHER_SETTING.search(refusal.cause):
         return False
-    if _LACKS_A_NAME.search(refusal.cause) and refusal.named:
-        return _is_forgotten(refusal.named[0], refusal, is_whole, listing)
+    # A shared include may offer a side that this shader was never written to go with.
+    holders = (refusal.text.holders[row] for row in refusal.rows)
+    is_inside = any(each.key == side.key for held in holders if held for each in held.enclosing)
+    if not is_inside and refusal.lines[0].file != side.line.file:
+        return False
+    if refusal.lacked:
+        return _is_forgotten(refusal.lacked, refusal, is_whole, listing)
     if refusal.is_in_a_directive:
         return True
     # The value of a macro is a guess, where the host may give a vector, a type or a larger size.
@@ -54,9 +62,10 @@ def _is_forgotten(name: str, refusal: Refusal, is_whole: bool, listing: Listing)
     if refusal.is_in_a_directive or name.startswith("gl_"):
         return False
     files = {Path(line.file).absolute() for line in refusal.text.lines}
-    others = (text for path, text in listing.mentioning(name, min(files)) if path not in files)
-    if any(name in identifiers(text) for text in others):
-        return False
+    for path, text in listing.mentioning(name, min(files)):
+        can_supply = path.suffix.lower() in LANGUAGES or is_header(text)
+        if can_supply and path not in files and name in identifiers(text):
+            return False
     if _is_misspelt(name, refusal):
         return True
     is_called = any(re.search(rf"\b{name}\s*\(", line.code) for line in refusal.lines)

@@ -42,6 +42,8 @@ class Tour:
 
     combinations: list[Combination] = field(default_factory=list)
     blocked: list[Blocked] = field(default_factory=list)
+    plain: Refusal | None = None  # of the first try, which defines no more than it must
+    refused: list[Refusal] = field(default_factory=list)  # values of axes
     visited: list[Side] = field(default_factory=list)
     missed: dict[str, list[Side]] = field(default_factory=dict)  # by the reason
 
@@ -83,7 +85,13 @@ class Planner:
         self._search(1, None)
         if not self._stops:
             return tour
-        self._usual = next(iter(self._stops.values())).combination
+        plain = next(iter(self._outcomes.values()))
+        if isinstance(plain, Refusal) and not plain.is_in_a_directive:
+            tour.plain = plain
+        # What it took to compile at all is kept. What an #error asks for, each search finds anew.
+        asked_for = set(macros_in(self._permitted)) - self.axes.keys()
+        first = next(iter(self._stops.values())).combination
+        self._usual = {name: text for name, text in first.items() if name not in asked_for}
         goals = self._goals()
         for side, condition in goals:
             if side.key in self._covered or len(self._outcomes) >= MAX_TRIES:
@@ -92,10 +100,7 @@ class Planner:
             if failure and side.start is not None:
                 tour.blocked.append(Blocked(side, *failure))
                 self._open = self.diagrams.without(self._open, condition)
-        for name, choices in self.axes.items():
-            for choice in choices:
-                if (name, choice) not in self._covered and len(self._outcomes) < MAX_TRIES:
-                    self._search(self.diagrams.equals(self.diagrams.macro(name), choice), None)
+        tour.refused = list(self._visit_axes())
         stops = self._merged(_needed(list(self._stops.values())))[:MAX_COMBINATIONS]
         tour.combinations = [stop.combination for stop in stops]
         # A later search may have come upon a side that its own had missed.
@@ -107,6 +112,14 @@ class Planner:
             elif side.start is not None and (reason := self._why_missed(side, condition)):
                 tour.missed.setdefault(reason, []).append(side)
         return tour
+
+    def _visit_axes(self) -> Iterator[Refusal]:
+        """Try each value that no side has called for, and give the refusals."""
+        for name, choices in self.axes.items():
+            for choice in choices:
+                goal = self.diagrams.equals(self.diagrams.macro(name), choice)
+                if (name, choice) not in self._covered and (failure := self._search(goal, None)):
+                    yield failure[0]
 
     def _goals(self) -> list[tuple[Side, Diagram]]:
         """Each side once. To pass a default by is no goal, since it would take `-D PI=1`."""

@@ -15,6 +15,7 @@ from ..glsl.sides import Side, Sides
 from ..glsl.tokens import DIRECTIVE, Line, identifiers
 
 MAX_REMEDIES = 12
+_LACKS_A_NAME = re.compile(r"(?i)undeclared|undefined|not defined|no function with|invalid type")
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,11 @@ class Refusal:
         return [quoted or macro for quoted, macro in found]
 
     @property
+    def lacked(self) -> str:
+        """The name that the compiler does not know, if that is its complaint."""
+        return self.named[0] if self.named and _LACKS_A_NAME.search(self.cause) else ""
+
+    @property
     def is_in_a_directive(self) -> bool:
         return bool(self.lines) and all(DIRECTIVE.match(line.code) for line in self.lines)
 
@@ -83,7 +89,7 @@ def _changes(refusal: Refusal, reach: Reach) -> Iterator[Diagram]:
     diagrams, text = reach.diagrams, refusal.text
     on_line = sorted(identifiers(" ".join(line.code for line in refusal.lines)))
     for name in refusal.named or on_line:
-        if name not in diagrams.choices and name in _open_sizes(text):
+        if name in reach.macros.sizes and name not in declared_names(text.lines):
             diagrams.macro(name, [None, USUAL_COUNT])
         if name in diagrams.choices:
             macro = diagrams.macro(name)
@@ -93,21 +99,13 @@ def _changes(refusal: Refusal, reach: Reach) -> Iterator[Diagram]:
     # A side that mentions a name may declare it, or declare it once too often.
     mentions = [_sides_with(name, text) for name in refusal.named]
     mentions.append([side for row in refusal.rows if (side := text.holders[row])])
-    mentions += sorted((_sides_with(name, text) for name in on_line), key=len)
+    if not refusal.lacked:
+        mentions += sorted((_sides_with(name, text) for name in on_line), key=len)
     for side in dict.fromkeys(side for sides in mentions for side in sides):
         yield reach.conditions[side]
         yield diagrams.without(1, reach.conditions[side])
-    for name in sorted(_open_sizes(text) & refusal.combination.keys()):
-        yield diagrams.equals(diagrams.macro(name), USUAL_COUNT)
 
 
 def _sides_with(name: str, text: Sides) -> list[Side]:
     word = re.compile(rf"\b{name}\b")
     return [side for side in text.all if any(word.search(line.code) for line in side.lines)]
-
-
-def _open_sizes(text: Sides) -> set[str]:
-    """The names in the sizes of arrays that the text itself does not define."""
-    code = "\n".join(line.code for line in text.lines if not DIRECTIVE.match(line.code))
-    sizes = re.findall(r"(?<![\w.])(?!return\b|else\b)\w+[ \t]+\w+[ \t]*\[([^\]\n]*)\]", code)
-    return identifiers(" ".join(sizes)) - declared_names(text.lines)

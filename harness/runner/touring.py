@@ -30,6 +30,10 @@ from .policy import apply_policy
 from .tasks import Progress
 
 RULE = "branch-not-compiled"
+_ADVICE = (
+    "  If the host supplies what is lacking, give it under defines or prelude.\n"
+    "  If no host makes this combination, list it under exclude-defines."
+)
 
 
 def stages_of(target: Target, settings: Settings) -> list[Target]:
@@ -86,19 +90,34 @@ class _Program:
             raise LimitError(f"{error}; {hint}") from None
         if not tour.combinations:
             return []
-        by_complaint: dict[str, Blocked] = {}
-        for each in tour.blocked:
-            by_complaint.setdefault(each.refusal.complaint, each)
-        distinct = by_complaint.values()
-        mistakes = [each for each in distinct if self._is_mistake(each)]
-        warnings = [self._warning_of(each) for each in distinct if each not in mistakes]
+        errors, warnings = self._judged(tour)
         first, *others = map(target.under, tour.combinations)
         return [
             self._with_remarks(first, _notes(tour), warnings),
             # A side may well have no 3D transform, as one for drawing on the screen has none.
             *(replace(each, searched=True) for each in others),
-            *(replace(target.under(each.refusal.combination), optional=False) for each in mistakes),
+            *(replace(target.under(each.combination), optional=False) for each in errors),
         ]
+
+    def _judged(self, tour: Tour) -> tuple[list[Refusal], list[Finding]]:
+        """The refusals that are errors, and a warning for each of the rest. Each is told once."""
+        errors = {each.complaint: each for each in tour.refused}
+        warnings: dict[str, Finding] = {}
+        for blocked in tour.blocked:
+            side, refusal, _ = blocked
+            if refusal.complaint in errors or refusal.complaint in warnings:
+                continue
+            if self._is_mistake(blocked):
+                errors[refusal.complaint] = refusal
+            else:
+                what = "no combination compiles this branch"
+                warnings[refusal.complaint] = _warning(what, side.line, refusal)
+        if (plain := tour.plain) and plain.complaint not in {*errors, *warnings}:
+            line = next(iter(plain.lines), Line("", self.spec.shader, 1))
+            warnings[plain.complaint] = _warning(
+                "it compiles only with further defines", line, plain
+            )
+        return list(errors.values()), list(warnings.values())
 
     def _predefined(self) -> dict[str, str]:
         """A shader that needs a define to compile still says which version it is of."""
@@ -139,19 +158,9 @@ class _Program:
         is_whole = any(source.lines[row].number > 0 for row, _ in source.versions)
         kept = self.reach.kept(refusal.text, refusal.combination)
         listing = opening.assembly().listing
-        return blocked.is_exhausted and is_own_mistake(refusal, kept, is_whole, listing)
-
-    def _warning_of(self, blocked: Blocked) -> Finding:
-        side, refusal, _ = blocked
-        options = " ".join(define_options(refusal.combination.items())) or "no further define"
-        text = (
-            f"{side.line.place}: warning: no combination compiles this branch [{RULE}]\n"
-            f"  With {options}: {refusal.complaint}\n"
-            "  If the host supplies what it lacks, give that under defines or prelude. If no host "
-            "takes this branch, list it under exclude-defines."
+        return blocked.is_exhausted and is_own_mistake(
+            blocked.side, refusal, kept, is_whole, listing
         )
-        file, line = shown(side.line.file), side.line.number
-        return Finding(None, RULE, text, file=file, line=line, level=WARNING)
 
     def _with_remarks(self, target: Target, notes: list[str], warnings: list[Finding]) -> Target:
         remarks = Check(target.name, "", "pass", notes=notes, warnings=warnings)
@@ -164,6 +173,16 @@ def _source(opening: Opening) -> Source:
     spec = opening.spec
     source = select_stage(spec.shader, opening.assembly().completed()[0], spec.shader_stage)[0]
     return three.with_usual_prefix(source)[0]
+
+
+def _warning(what: str, line: Line, refusal: Refusal) -> Finding:
+    options = " ".join(define_options(refusal.combination.items())) or "no further define"
+    text = (
+        f"{line.place}: warning: {what} [{RULE}]\n  With {options}: {refusal.complaint}\n{_ADVICE}"
+    )
+    return Finding(
+        None, RULE, text, None, shown(line.file), line.number, level=WARNING, advice=_ADVICE
+    )
 
 
 def _notes(tour: Tour) -> list[str]:

@@ -12,6 +12,7 @@ from tests.running import TESTS, check_of, copy_of, rules_of, stored_check
 SHADERS = [example_path(name, "wrong") for name in WITH_EXAMPLES]
 SHADERS += sorted([*TESTS.glob("cases/*/*.vert"), *TESTS.glob("rules/shaders/*.vert")])
 DOUBTFUL = [example_path(name, "wrong") for name in WITH_EXAMPLES if RULES[name].level == WARNING]
+DOUBTFUL.remove(example_path("branch-not-compiled", "wrong"))  # it takes --all-defines
 
 
 def following(warning, text):

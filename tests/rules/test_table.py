@@ -9,7 +9,7 @@ from harness.report.terminal import shader_text
 from harness.rules import manual
 from harness.rules.manual import NO_EXAMPLE, WITH_EXAMPLES, example_path
 from harness.rules.table import ERROR, RULES, WARNING
-from tests.running import TESTS, stored_check
+from tests.running import TESTS, check_of, stored_check
 
 
 def test_every_rule_has_both_examples_and_every_example_a_rule():
@@ -19,7 +19,10 @@ def test_every_rule_has_both_examples_and_every_example_a_rule():
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_the_wrong_example_gives_that_finding_and_no_other(name):
-    check, level = stored_check(example_path(name, "wrong")), RULES[name].level
+    path, level = example_path(name, "wrong"), RULES[name].level
+    check = (
+        check_of(path, all_defines=True) if name == "branch-not-compiled" else stored_check(path)
+    )
     findings = [*check.findings, *check.warnings]
     assert {(each.rule, each.level) for each in findings} == {(name, level)}, shader_text([check])
     assert (check.verdict, check.exit_status()) == {ERROR: ("fail", 1), WARNING: ("pass", 0)}[level]
