@@ -209,7 +209,9 @@ def _misplaced_version(shader: Shader) -> list[str]:
         return []
     index = source.versions[0][0]
     line = source.lines[index]
-    if not any(own.file == line.file and own.number > 0 for own in source.lines[:index]):
+    given = {f"#define {name} {value}" for name, value in shader.spec.defines.items()}
+    above = (own for own in source.lines[:index] if own.code not in given)
+    if not any(own.file == line.file and own.number > 0 for own in above):
         return []
     return [f"warning: {line.place}: OpenGL ES and WebGL refuse a #version below the first line"]
 

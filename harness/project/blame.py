@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 from ..base.errors import LimitError, UnreadableError, UnsupportedError
@@ -42,12 +43,17 @@ def is_own_mistake(
     if refusal.is_in_a_directive:
         return True
     # The value of a macro is a guess, where the host may give a vector, a type or a larger size.
-    if on_line & _guessed(refusal, kept):
-        return False
     if not refusal.is_of_syntax:
-        return True
-    declared = declared_names(refusal.text.lines)
-    unknown = [name for name in capitalised_names(refusal.lines) if name not in declared]
+        return _guessed(refusal, kept).isdisjoint(on_line)
+    code = re.sub(r"\[[^]]*\]", "", " ".join(line.code for line in refusal.lines))
+    if identifiers(code) & refusal.combination.keys():
+        return False
+    declared = declared_names(refusal.text.lines) | refusal.combination.keys()
+    # After a macro that stands for a statement, the compiler stops only on the next line.
+    statements = [line for line in kept if line.code.strip() and not DIRECTIVE.match(line.code)]
+    before = [a for a, b in pairwise(statements) if b in refusal.lines]
+    open_before = [line for line in before if not line.code.rstrip().endswith((";", "{", "}"))]
+    unknown = set(capitalised_names(open_before + refusal.lines)) - declared
     if any(map(is_macro_name, unknown)):
         return False
     # A driver also calls it a syntax error when it lacks a type. The parser takes any name for one.

@@ -152,7 +152,9 @@ class Planner:
                 # The project has supplied a macro, or a test is beyond the solver.
                 further = [self._unlike(condition, combination)]
             elif before is None or outcome.is_beyond(before):
-                if furthest is None or outcome.progress >= furthest.progress:
+                # One line may lack several names. Otherwise the first try has the fewest defines.
+                is_level = furthest and furthest.lacked and outcome.progress == furthest.progress
+                if furthest is None or outcome.progress > furthest.progress or is_level:
                     furthest = outcome
                 before = outcome
                 further = list(remedies(outcome, self.reach, condition))

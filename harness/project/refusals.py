@@ -41,7 +41,8 @@ class Refusal:
 
     @property
     def lines(self) -> list[Line]:
-        return [self.text.lines[row] for row in self.rows]
+        lines = [self.text.lines[row] for row in self.rows]
+        return [line for line in lines if not DIRECTIVE.match(line.code)] or lines
 
     @property
     def cause(self) -> str:

@@ -158,9 +158,8 @@ class _Program:
         is_whole = any(source.lines[row].number > 0 for row, _ in source.versions)
         kept = self.reach.kept(refusal.text, refusal.combination)
         listing = opening.assembly().listing
-        return blocked.is_exhausted and is_own_mistake(
-            blocked.side, refusal, kept, is_whole, listing
-        )
+        is_settled = blocked.is_exhausted or refusal.is_of_syntax
+        return is_settled and is_own_mistake(blocked.side, refusal, kept, is_whole, listing)
 
     def _with_remarks(self, target: Target, notes: list[str], warnings: list[Finding]) -> Target:
         remarks = Check(target.name, "", "pass", notes=notes, warnings=warnings)

@@ -136,6 +136,11 @@ def test_opengl_es_gets_a_value_for_each_macro_that_it_tests(plan):
     assert done.parts == ["[A=0,B=0]", "[A,B=0]", "[A=0,B]"]
 
 
+def test_a_define_does_not_count_as_a_line_above_the_version(project, run):
+    project({"a.vert": shader(under("defined A"), version="#version 300 es")})
+    assert "#version below" not in run(all_defines=True).text
+
+
 def test_the_other_stage_of_a_file_is_no_branch(plan):
     vertex = shader(under("defined A"), version="")
     fragment = "out vec4 colour;\nvoid main() { colour = vec4(1.0); }"
@@ -188,6 +193,7 @@ def test_a_mistake_in_a_rare_branch_is_an_error(project, run, code):
         ("", "shade = RARE.x + dot(RARE, position);"),
         ("", "Light light;"),
         ("", "HOOK(position) shade = 1.0;"),
+        ("", "HOOK\nif (shade > 0.0) shade = 1.0;"),
         ("", "shade = fromTheHost;"),
         ("", '#include "generated.glsl"'),
     ],
@@ -197,6 +203,11 @@ def test_what_a_host_may_supply_is_only_a_warning(plan, top, code):
     done = plan(shader(f"#ifdef RARE\n{code}\n#endif", top), others=host)
     assert done.parts == [""]
     assert [(each.rule, each.line) for each in done.warnings] == [("branch-not-compiled", 6)]
+
+
+def test_a_guessed_size_excuses_no_syntax_error(plan):
+    done = plan(shader("", "#if N > 0\nuniform float a\nuniform float b[N];\n#endif"))
+    assert (done.parts, done.warnings) == (["", "[N=4]"], [])
 
 
 def test_a_shader_need_not_suit_every_branch_of_a_shared_include(plan):
@@ -279,10 +290,10 @@ def test_beyond_the_limit_combinations_are_joined(plan):
 
 
 def test_what_cannot_be_joined_is_named(plan):
-    pairs = itertools.product(range(1, 12), range(1, 11))
+    pairs = itertools.product(range(1, 4), range(1, 35))
     done = plan(shader(under(*(f"A == {a} && B == {b}" for a, b in pairs))))
     assert len(done.parts) == MAX_COMBINATIONS
-    assert "visited 99 of 110 branches" in done.notes
+    assert "visited 99 of 102 branches" in done.notes
     assert "not visited: the limit of 100 combinations leaves out a.vert:" in done.notes
 
 
