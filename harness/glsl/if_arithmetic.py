@@ -84,14 +84,15 @@ class Expression:
                 arguments.append(self.value())
             self._takes(")")
         definition = self.definition(name)
-        result: Diagram = 0
-        macros: list[Macro] = [each for each in values_of(definition) if each is not None]
-        for macro in macros:
+        values: dict[Macro | None, Diagram] = {None: 0}
+        for macro in filter(None, values_of(definition)):
             given = dict(zip(macro.parameters or (), arguments, strict=False))
             bound = {**self.bound, name: 0, **given}
-            own = Expression(macro.body, self.diagrams, self.definition, bound).value()
-            result = self.diagrams.choose(self.diagrams.equals(definition, macro), own, result)
-        return result
+            values[macro] = Expression(macro.body, self.diagrams, self.definition, bound).value()
+        places = {macro: place for place, macro in enumerate(values)}
+        return self.diagrams.apply(
+            lambda macro, *each: each[places[macro]], definition, *values.values()
+        )
 
     def _takes(self, word: str) -> bool:
         is_next = self.left[-1:] == [word]
