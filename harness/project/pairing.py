@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..base.errors import HarnessError
 from ..base.files import read_text, shown
+from ..base.settings import Settings
 from ..glsl.hosts import Embedded, embedded_shaders, host_of, later_shaders
 from ..glsl.pipeline import FRAGMENT, PIPELINE, VERTEX, split_name, stage_shown
 from ..glsl.sections import sections_of
@@ -18,7 +19,9 @@ from ..glsl.tokens import identifiers, strip_comments
 from ..spec.model import Spec
 from .host_calls import Call, Mention, calls_in
 from .listing import Listing
+from .opening import Opening, listing_for
 from .stage_files import calls_of, later_stages_beside, same_stem
+from .target import Target
 
 MAX_PROGRAMS = 4
 
@@ -78,6 +81,17 @@ def pairings_of(spec: Spec, label: str, listing: Listing) -> Pairings:
     stems = {stage: _in_files(files, stage) for stage, files in same_stem(path).items()}
     by_stem = _only_one(stems, "by its name", is_by_stem=True)
     return _together(named, by_stem)
+
+
+def known_partners(target: Target, settings: Settings) -> list[Partner]:
+    """The later stages of all of a target's programs, apart from those that are only guessed."""
+    try:
+        spec = Opening(target, settings).spec
+        programs = pairings_of(spec, target.label, listing_for(target, spec)).programs
+    except HarnessError:
+        return []  # the target's own check will say why
+    partners = (each for program in programs if not program.is_guess for each in program.partners)
+    return list({(each.stage, each.name): each for each in partners}.values())
 
 
 def _together(named: list[Pairing], by_stem: Pairings) -> Pairings:

@@ -12,8 +12,8 @@ from ..base.settings import Settings
 from ..binding.compiler import Shader
 from ..drivers.interface import Driver
 from ..glsl.pipeline import FRAGMENT, split_name
-from ..project.opening import Opening, later_opening, listing_for, open_later_stage, open_shader
-from ..project.pairing import Partner, pairings_of
+from ..project.opening import Opening, later_opening, open_later_stage, open_shader
+from ..project.pairing import Partner, known_partners
 from ..project.specs import shader_file
 from ..project.target import Target
 from ..record.differences import Difference
@@ -95,11 +95,7 @@ def _later_stages(
 
 def _partners(target: Target, settings: Settings) -> dict[tuple[str, str], Partner]:
     """By stage, and by the name of the file."""
-    with suppress(HarnessError):
-        spec = Opening(target, settings).spec
-        programs = pairings_of(spec, target.label, listing_for(target, spec)).programs
-        return {(p.stage, p.text.file.name): p for each in programs for p in each.partners}
-    return {}
+    return {(each.stage, each.text.file.name): each for each in known_partners(target, settings)}
 
 
 def _code(target: Target, settings: Settings, partner: Partner | None = None) -> object:

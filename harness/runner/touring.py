@@ -6,11 +6,10 @@ from dataclasses import replace
 from ..base.errors import DriverError, HarnessError, LimitError
 from ..base.files import shown, unsaved
 from ..base.settings import Settings, define_options
-from ..binding.compiler import compile_shader
+from ..binding.compiler import Shader, compile_shader
 from ..drivers.interface import Driver
 from ..glsl import three
 from ..glsl.diagrams import Combination
-from ..glsl.pipeline import VERTEX
 from ..glsl.preprocessor import expand_macros
 from ..glsl.reach import Reach
 from ..glsl.sides import SideKey, Sides
@@ -19,7 +18,8 @@ from ..glsl.stages import select_stage
 from ..glsl.tokens import Line, identifiers
 from ..project.blame import is_own_mistake
 from ..project.combinations import Blocked, Compiled, Planner, Tour
-from ..project.opening import Opening, open_shader
+from ..project.opening import Opening, later_opening, open_later_stage, open_shader
+from ..project.pairing import Partner, known_partners
 from ..project.refusals import Refusal
 from ..project.target import Target
 from ..record.results import Check, Finding
@@ -36,21 +36,16 @@ _ADVICE = (
 )
 
 
-def stages_of(target: Target, settings: Settings) -> list[Target]:
-    """The stages whose branches --all-defines visits, the vertex stage first."""
-    return [target]
-
-
 def plan_combinations(
     driver: Driver, progress: Progress, target: Target, settings: Settings
 ) -> list[Target]:
     """A target under each combination. None at all, if this driver can compile none."""
     with unsaved(settings.texts):
-        stages = stages_of(target, settings)
+        partners = known_partners(target, settings)
         # A later stage that never compiles must not keep the vertex stage's branches unvisited.
-        for chosen in [stages, stages[:1]] if stages[1:] else [stages]:
+        for chosen in [partners, []] if partners else [partners]:
             try:
-                program = _Program(driver, progress, chosen, settings)
+                program = _Program(driver, progress, target, chosen, settings)
             except HarnessError:
                 continue  # it cannot be read, which its own check will say
             if planned := program.targets():
@@ -62,11 +57,18 @@ class _Program:
     """The stages of one program, as the planner tries combinations on them."""
 
     def __init__(
-        self, driver: Driver, progress: Progress, stages: list[Target], settings: Settings
+        self,
+        driver: Driver,
+        progress: Progress,
+        target: Target,
+        partners: list[Partner],
+        settings: Settings,
     ) -> None:
-        self.driver, self.progress, self.stages, self.settings = driver, progress, stages, settings
-        self.openings = [Opening(stage, settings) for stage in stages]
-        self.spec = self.openings[0].spec
+        self.driver, self.progress, self.settings = driver, progress, settings
+        self.target, self.partners, vertex = target, partners, Opening(target, settings)
+        self.spec = vertex.spec
+        later = (later_opening(self.spec, p.stage, p.text, target, settings) for p in partners)
+        self.openings = [vertex, *later]
         self.sources = list(map(_source, self.openings))
         layers, names = self.openings[0].layers, identifiers(" ".join(s.code for s in self.sources))
         self.axes = {
@@ -78,7 +80,7 @@ class _Program:
         self.exclusions = [each for layer in layers for each in layer.exclusions]
 
     def targets(self) -> list[Target]:
-        target = self.stages[0]
+        target = self.target
         if not self.axes and not any(Sides(source.lines).all for source in self.sources):
             return [target]
         try:
@@ -124,7 +126,7 @@ class _Program:
         versions = [(0, text) for _, text in self.sources[0].versions]
         empty = Source([Line("void main() { gl_Position = vec4(0.0); }", self.spec.shader, 0)])
         try:
-            shader = open_shader(self.driver, self.stages[0], self.settings)
+            shader = open_shader(self.driver, self.target, self.settings)
         except DriverError:
             raise
         except HarnessError:
@@ -139,17 +141,21 @@ class _Program:
         self.progress(0)
         texts = []
         sides: set[SideKey] = set()
-        for index, stage in enumerate(self.stages):
-            try:
-                with open_shader(self.driver, stage.under(combination), self.settings) as shader:
-                    if stage.stage == VERTEX:
-                        shader.link([])  # a function may be declared and left to the host
-                    texts.append(tuple(token.text for token in expand_macros(shader.lines)))
-                    sides |= Sides(shader.source.lines).kept(shader.lines)
-            except DriverError:
-                raise
-            except HarnessError as error:
-                return Refusal(combination, index, self.reach.texts[index], error)
+        target, stages = self.target.under(combination), list[Shader]()
+        try:
+            with open_shader(self.driver, target, self.settings) as vertex:
+                vertex.link([])  # a function may be declared and left to the host
+            stages.append(vertex)
+            for stage, _, text in self.partners:
+                stages.append(open_later_stage(vertex, stage, text, target, self.settings))
+            for shader in stages:
+                texts.append(tuple(token.text for token in expand_macros(shader.lines)))
+                sides |= Sides(shader.source.lines).kept(shader.lines)
+        except DriverError:
+            raise
+        except HarnessError as error:
+            index = min(len(stages), len(self.partners))
+            return Refusal(combination, index, self.reach.texts[index], error)
         return Compiled(tuple(texts), sides)
 
     def _is_mistake(self, blocked: Blocked) -> bool:

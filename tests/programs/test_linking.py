@@ -3,7 +3,7 @@
 import pytest
 
 from harness.report.terminal import shader_text
-from tests.running import SMALL, rules_of
+from tests.running import SMALL, record_of, rules_of
 
 FAILS = {
     "a syntax error": ((), ("normalize(vNormal);", "normalize(vNormal)"), "does-not-compile"),
@@ -115,3 +115,17 @@ def test_every_report_takes_a_finding_of_a_later_stage(lit, cli):
     for name in ("r.html", "r.sarif"):
         assert "unmatched-varying" in (lit.folder / name).read_text("utf-8")
     assert cli("compare", "old.json", "new.json").returncode == 1
+
+
+def test_all_defines_visits_the_branches_of_a_later_stage(lit):
+    branch = "#ifdef FOG\ncolour *= 0.5\n#endif\n#ifdef TINT\ncolour.x = tint;\n#endif\n}"
+    fragment = lit.edit(lit.fragment, ("}", branch, "out vec4", "in float tint; out vec4"))
+    check = lit.check({"lit.vert": lit.vertex, "lit.frag": fragment})
+    assert check.verdict == "pass"
+    assert any("FOG, TINT" in note for note in check.notes)
+    checks = record_of(lit.folder / "lit.vert", all_defines=True).checks
+    failed = {each.shader: rules_of(each.findings) for each in checks if each.verdict == "fail"}
+    assert failed == {
+        "lit.vert[FOG]": ["does-not-compile"],
+        "lit.vert[TINT]": ["unmatched-varying"],
+    }
