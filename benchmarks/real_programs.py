@@ -10,32 +10,36 @@ import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import tomlkit
 
 from harness.base.settings import Settings
 from harness.drivers import table
+from harness.drivers.interface import Driver
 from harness.project.discover import discover
 from harness.project.opening import Opening, listing_for, open_shader
-from harness.project.pairing import pairings_of
+from harness.project.pairing import Partner, pairings_of
+from harness.project.target import Target
+from harness.record.results import Check
 from harness.runner.outcome import check_shader
 
 LABELS = Path(__file__).with_name("programs.toml")
 
 
-def target_of(vertex):
+def target_of(vertex: str) -> Target:
     file, _, name = vertex.partition(":")
     targets = discover([Path(file)])
     return next((each for each in targets if each.label == name), targets[0])
 
 
-def pairing_outcome(program, target):
+def pairing_outcome(program: dict[str, Any], target: Target) -> str:
     """Stages in one file are told apart by their names, where the label gives those."""
     spec = Opening(target, Settings()).spec
     found = pairings_of(spec, target.label, listing_for(target, spec)).programs
     labelled = [name.partition(":") for stages in program["others"] for name in stages]
 
-    def is_labelled(partner):
+    def is_labelled(partner: Partner) -> bool:
         names = [name for file, _, name in labelled if os.path.samefile(file, partner.text.file)]
         is_a_string = target.label and not partner.name.startswith("its ")
         return bool(names) and (partner.name in names or not is_a_string)
@@ -46,15 +50,15 @@ def pairing_outcome(program, target):
     return "paired" if is_right else "paired wrongly"
 
 
-def timed(driver, target, *opened):
+def timed(driver: Driver, target: Target, *opened: Any) -> tuple[Check, float]:
     start = time.process_time()
     check = check_shader(driver, lambda _: None, "llvmpipe", target, Settings(), *opened)
     return check, time.process_time() - start
 
 
-def main(folder):
+def main(folder: Path) -> None:
     os.environ["MESA_SHADER_CACHE_DISABLE"] = "true"
-    driver, counts, times = table.start("llvmpipe"), Counter(), []
+    driver, counts, times = table.start("llvmpipe"), Counter[str](), []
     for program in tomlkit.loads(LABELS.read_text("utf-8")).unwrap()["programs"]:
         os.chdir(folder / program["repository"].replace("/", "+"))
         target = replace(target_of(program["vertex"]), search=1)

@@ -11,8 +11,8 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import HarnessError, suggest
 from ..binding.direct import Capture
-from ..binding.fragments import DISCARD
 from ..bounds.precision import HIGHP, MEDIUMP
+from ..glsl.pipeline import DISCARD
 from ..verdict.cases import Cases
 from ..verdict.custom import verify_cases
 from ..verdict.tolerance import Tolerance

@@ -7,6 +7,8 @@ from math import prod
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.errors import UnreadableError
+from ..base.files import shown
 from ..drivers.interface import Type, Variable
 from ..geometry.solver import solve
 from ..glsl.module import Module
@@ -23,6 +25,7 @@ from .received import dimensions_of
 from .staging import setup_for
 from .upload import scene_values
 
+MAX_NUMBERS = 2**18
 _BUILTIN_NUMBERS = (
     Variable("gl_VertexID", Type("int"), attribute=True),
     Variable("gl_InstanceID", Type("int")),
@@ -42,6 +45,13 @@ class Declared:
         }
         self.module, self.spec = module, replace(spec, inputs=kept, outputs={}, geometry="")
         variables = {variable.name: variable for variable in declared_inputs(module)}
+        if sum(each.type.size * each.length for each in variables.values()) > MAX_NUMBERS:
+            limit = f"its inputs hold over the evaluator's limit of {MAX_NUMBERS:,} numbers"
+            raise UnreadableError(f"{shown(spec.shader)}: {limit}")
+        # Each struct of an array gets the same palette, so a joint counts only within one.
+        for key in kept.keys() & variables.keys():
+            if len(sizes := dimensions_of(module, key)) > 1 and sizes[-1]:
+                variables[key] = variables[key]._replace(length=sizes[-1])
         builtins = builtin_inputs(self.spec, module)
         self.sources = {**kept, **builtins}
         bound = replace(self.spec, inputs=_by_variable(kept, variables, module))
@@ -98,7 +108,8 @@ class Declared:
         sizes = [size or RUNTIME_LENGTH for size in dimensions_of(self.module, variable.name)]
         own = [size for size in values.shape[3:] if size > 1]
         if sizes and values.shape[2] != prod(sizes):
-            sizes[0] = max(1, values.shape[2] // prod(sizes[1:]))
+            if len(sizes) == 1:
+                sizes[0] = values.shape[2]
             values = values[:, :, np.arange(prod(sizes)) % values.shape[2]]
         shaped = values.reshape(*values.shape[:2], *sizes, *own)
         is_float = variable.type.base in ("float", "double")

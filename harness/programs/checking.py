@@ -9,6 +9,7 @@ from ..binding.compiler import Shader
 from ..binding.plan import Plan
 from ..geometry.solver import solve
 from ..geometry.types import Conflict
+from ..glsl.tokens import identifiers
 from ..glsl.varyings import feeding, inputs_named
 from ..inference.doubts import variable_of
 from ..model.quantities import Quantity
@@ -24,6 +25,7 @@ from .spaces import Spaces, is_certain
 from .telling import as_warning, finding
 
 _BY_LENGTH = ("not-normalized", "not-renormalized")
+_MISNAMED = "a matrix or a vector is not what its name says"
 
 
 class Programs:
@@ -34,7 +36,12 @@ class Programs:
     ) -> None:
         self.vertex, self._settings = vertex, settings
         self._programs = [linked(vertex, each, target, settings) for each in pairings.programs]
-        self._typed = [(each, Spaces(each.stages)) for each in self._programs if each.is_whole]
+        self._typed: list[tuple[Program, Spaces]] = []
+        for program in (each for each in self._programs if each.is_whole):
+            try:
+                self._typed.append((program, Spaces(program.stages)))
+            except HarnessError as error:
+                program.notes.append(f"the types were not followed past the vertex stage: {error}")
         # A program that is unknown or only guessed may need something else of the vertex shader.
         self._are_all_known = len(self._typed) == len(self._programs) and not (
             pairings.note or any(each.doubt for each in self._programs)
@@ -90,6 +97,9 @@ class Programs:
             first, second = (each.module for each in program.stages[:2])
             sources = feeding(first, second)
             read |= {sources[key] for key in inputs_named(second) if key in sources}
+            left_out = set(program.stages[1].source.lines) - {*first.lines, *second.lines}
+            names = identifiers(" ".join(line.code for line in left_out))
+            read |= {key for key in first.flow.outputs if key.rpartition(".")[2] in names}
         read |= set(map(variable_of, (*spec.outputs, *spec.laws, *spec.motions)))
 
         def is_unread(key: str) -> bool:
@@ -131,13 +141,14 @@ def _conflict_findings(
         place = span.file, span.line
         if conflict.rule == "not-renormalized":
             lines = _lengths(program, plan, subject[1:])
-            yield from [finding(conflict.rule, place, what, lines)] if lines is not None else ()
+            if lines is not None:
+                yield finding(conflict.rule, place, what, lines)
             continue
         lines = []
         if is_certain(conflict) and program.is_a_pair:
             lines = shown_by_drawing(program.stages, spaces, conflict)
         is_shown = lines and plan and _agrees(plan, spaces) and not program.doubt
-        unless = "" if is_shown else conflict.host or program.doubt or "its names mislead"
+        unless = "" if is_shown else conflict.host or program.doubt or _MISNAMED
         if is_shown:  # the vertex shader's doubt about the same outputs is now settled
             check.warnings = [
                 each
@@ -160,6 +171,8 @@ def _lengths(program: Program, plan: Plan | None, keys: tuple[str, ...]) -> list
     """None if the driver shows that it keeps its length."""
     if plan is None or not keys or not program.is_a_pair:
         return []
+    if keys[0] not in map(plan.shader.module.shader_name, plan.shader.outputs):
+        return []  # this driver cannot capture it
     return length_between_vertices(plan.shader, plan.spec, keys[0]) or None
 
 

@@ -196,6 +196,9 @@ def _among_strings(path: Path, text: str, label: str) -> Pairings:
         for stage, each in later_shaders(text, path.suffix)
     }
     label = label or (vertex[0] if vertex else "")
+    if label not in vertex:  # it leaves gl_Position to an include, so it looks like a later stage
+        vertex.append(label)
+        later.pop(label, None)
     stages = dict.fromkeys(vertex, VERTEX) | {name: each.stage for name, each in later.items()}
     # A name that several strings have does not say which of them is meant.
     names = [re.escape(n) for n in stages if n and f"{n}#2" not in stages and "#" not in n]

@@ -67,6 +67,7 @@ def test_a_local_that_the_other_side_of_an_if_reads_is_not_redefined(case, run_f
 
 
 TO_WORLD = "vec3 toWorld(vec3 v) { return mat3(model) * v; }"
+ALONE = "/* harness link-with = [] */"  # or else an output that nothing reads would get no fix
 
 
 def test_a_function_that_the_fragment_stage_calls_is_not_redefined(case, run_fix):
@@ -80,7 +81,10 @@ def test_a_function_that_the_fragment_stage_calls_is_not_redefined(case, run_fix
     ("before", "after"),
     [
         (f"{TO_WORLD}\nvec3 neverCalled() {{ return toWorld(aPos); }}", ""),
-        (f"{TO_WORLD}\n#type vertex", "#type fragment\nvoid main() { toWorld(vec3(1.0)); }"),
+        (
+            f"{ALONE}\n{TO_WORLD}\n#type vertex",
+            "#type fragment\nvoid main() { toWorld(vec3(1.0)); }",
+        ),
         ('#include "common.glsl"', ""),
     ],
     ids=["idle-function", "section", "include"],

@@ -23,7 +23,7 @@ STAGES = """#version 330
 #if defined VERTEX_SHADER
 {}
 #elif defined FRAGMENT_SHADER
-out vec4 colour; void main() {{ colour = gl_FragCoord; }}
+in vec3 worldNormal; out vec4 colour; void main() {{ colour = gl_FragCoord * worldNormal.x; }}
 #endif"""
 FORMS = {
     "no version, old": ("{}", OLD),

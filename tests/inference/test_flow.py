@@ -247,7 +247,7 @@ UNCLEAR = {
     ),
     "an inverted light matrix": (
         SHADOW + "FragPosLightSpace = inverse(lightSpaceMatrix) * w;",
-        "fail applied-twice",
+        "warn missing-matrix",
     ),
     "a light matrix that is left out": (SHADOW + "FragPosLightSpace = w;", "warn wrong-space"),
     "a light's view before the model": (

@@ -102,6 +102,11 @@ def test_an_output_that_nothing_reads_fails_only_if_a_spec_claims_it(lit):
     assert lit.changed(shortcut).verdict == "fail"
     check = lit.changed(shortcut, unread)
     assert (check.verdict, rules_of(check.warnings)) == ("pass", ["missing-inverse-transpose"])
+    behind_a_macro = (
+        "normalize(vNormal);",
+        "vec3(1);\n#ifdef LIT\nn = normalize(vNormal);\n#endif",
+    )
+    assert lit.changed(shortcut, behind_a_macro).verdict == "fail"
     claim = '/* harness infer = true\noutputs.vNormal = "normal in world" */\nvoid main'
     assert lit.changed((*shortcut, "void main", claim), unread).verdict == "fail"
 

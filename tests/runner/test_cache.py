@@ -152,6 +152,7 @@ def test_every_setting_is_in_the_key(run, kept, project):
         "strict": True,
         "valid_for": ("rigid",),
         "repeat": 2,
+        "all_defines": True,
         "recording": True,
         "ignore": ("missing-return",),
         "fail_on": ("warning",),

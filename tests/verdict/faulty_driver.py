@@ -8,6 +8,6 @@ def miscompile(driver, progress, pattern, replacement):
     link = driver.link
 
     def edited(stages, captured):
-        return link(stages._replace(vertex=re.sub(pattern, replacement, stages.vertex)), captured)
+        return link(stages._replace(text=re.sub(pattern, replacement, stages.text)), captured)
 
     driver.link = edited
