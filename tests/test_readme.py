@@ -94,7 +94,7 @@ def test_the_readme_runs_as_printed(reader, monkeypatch):
     reader.options = ""
     shutil.copytree(ROOT / "examples", reader.folder / "examples")
     assert blocks(README, "glsl") == [(ROOT / "examples" / "lit.vert").read_text()]
-    assert (reader.follow(README), reader.status) == (1, 1)
+    assert (reader.follow(README), reader.status) == (3, 1)
     monkeypatch.chdir(reader.folder)
     [example] = blocks(README, "python")
     exec(example, {})
@@ -129,7 +129,9 @@ def test_the_tutorial_ends_in_a_green_job_that_can_turn_red(reader):
     assert "skinned.vert: it has gone" in reader.run(f"GITHUB_BASE_REF=base; {review}")
 
 
-@pytest.mark.parametrize(("name", "status"), [("diagnosis.md", 0), ("diff.md", 0), ("laws.md", 1)])
+@pytest.mark.parametrize(
+    ("name", "status"), [("diagnosis.md", 0), ("diff.md", 0), ("formulas.md", 1)]
+)
 def test_a_pages_example_runs_as_printed(reader, name, status):
     assert reader.follow(PAGES[ROOT / "docs" / name])
     assert reader.status == status

@@ -29,7 +29,7 @@ def test_every_link_leads_to_a_file():
 
 
 def test_the_example_of_a_new_variant_passes(write):
-    text = PAGE.with_name("adding-a-variant.md").read_text(encoding="utf-8")
+    text = PAGE.with_name("adding.md").read_text(encoding="utf-8")
     [source] = re.findall(r"```glsl\n(.*?)```", text, re.DOTALL)
     results = harness.check(write("over-scale.vert", dedent(source)), driver="llvmpipe")
     assert results.ok, results
