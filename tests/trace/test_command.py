@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from harness.trace.reading import _Unpickler
-from tests.test_readme import PAGES, ROOT, Reader
+from tests.test_readme import PAGES, README, ROOT, Reader, blocks
 
 ENDING = [sys.executable, Path(__file__).parent / "programs" / "ending.py"]
 TRACE = ["trace", "--api=egl", "--driver=llvmpipe"]
@@ -118,6 +118,14 @@ def test_a_glx_program_needs_no_option(apitrace, missing, tmp_path):
 def test_the_manual_runs_as_printed(apitrace, tmp_path):
     reader = Reader(tmp_path)
     assert (reader.follow(PAGES[ROOT / "docs" / "trace.md"]), reader.status) == (3, 0)
+
+
+def test_the_readme_quotes_a_real_trace(apitrace, tmp_path):
+    [program] = blocks(PAGES[ROOT / "docs" / "trace.md"], "python")
+    (tmp_path / "move.py").write_text(program, encoding="utf-8")
+    [quoted] = blocks(README, "text")
+    reader = Reader(tmp_path)
+    assert (reader.follow(f"```console\n{quoted}```"), reader.status) == (1, 1)
 
 
 def test_the_unpickler_makes_no_other_class():
