@@ -54,7 +54,7 @@ _HEAD = "| What | Ratio | Target | Measured |\n| --- | ---: | --- | --- |"
 
 
 def row(figure: Figure) -> str:
-    """In Markdown, as docs/performance.md has it."""
+    """In Markdown, as docs/evidence.md has it."""
     ratio = "" if figure.value is None else f"{figure.value:.2f}"
     target = f"at least {figure.at_least:g}" if figure.at_least else ""
     target += f"at most {figure.at_most:g}" if figure.at_most < float("inf") else ""

@@ -1,4 +1,4 @@
-"""Redo docs/report.png, the README's picture of the report on examples/lit.vert."""
+"""Redo docs/report.png, the manual's picture of the report on examples/lit.vert."""
 
 import subprocess
 import sys

@@ -21,9 +21,11 @@ from harness.runner.pairs import side_of
 from harness.runner.tasks import Progress
 from harness.verdict.difference import compare_shaders
 
-# docs/mutants.md has a table of the outcomes. These are of a mutant that means something else.
+# The outcomes of a mutant that means something else: the harness fails it, warns, exits 2, or
+# passes it. A pass is "missed", a hole in the harness, if the spec is all formulas.
 CAUGHT, WARNED, STOPPED, PASSED, MISSED = "caught", "warned", "stopped", "passed", "missed"
-# These are of one that means the same, or that its spec allows.
+# These are of one that means the same, or that differs only in what its spec leaves open.
+# A warning or exit 2 on the former is "doubted", and a failure is a false alarm.
 EQUIVALENT, ALLOWED, DOUBTED, FALSE_ALARM = "equivalent", "allowed", "doubted", "false alarm"
 NOT_RUN, CRASHED = "not run", "crashed"
 _IF_CHANGED = {FAILS: CAUGHT, WARNS: WARNED, STOPS: STOPPED, PASSES: PASSED}

@@ -1,1 +1,1 @@
-"""Geometric types: what each value in a shader is, and in which space. docs/types.md explains."""
+"""Geometric types: what each value in a shader is, and in which space. See docs/own-shaders.md."""

@@ -1,1 +1,1 @@
-"""Working out a spec for a shader that has none. docs/types.md explains."""
+"""Working out a spec for a shader that has none. See docs/own-shaders.md."""

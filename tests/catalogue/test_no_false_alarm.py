@@ -24,7 +24,7 @@ def test_the_catalogue_passes(results):
 def test_at_most_one_case_in_a_hundred_is_inconclusive(results):
     claimed = [r for r in results if r.expected == "pass" and r.family not in HARD]
     assert share(claimed) <= 0.01
-    # That holds shader by shader and family by family too, but for one: docs/bounds.md says why.
+    # That holds shader by shader and family by family too, but for one: see docs/evidence.md.
     assert {r.shader for r in claimed if share([r]) > 0.01} <= {"builtins/mvp-inverse.vert"}
     assert share([r for r in claimed if r.shader == "builtins/mvp-inverse.vert"]) < 0.05
 
