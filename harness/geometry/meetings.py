@@ -148,6 +148,9 @@ def _check_translations(a: Vector, b: Vector, report: Report) -> None:
         if is_lost and other.kind in (POINT, "plane") and other.uniform:
             what = f"{{it}} loses its translation, and is then set against {other.uniform}"
             report("missing-translation", what)
+        elif own.kind == LOOSE_POINT and own.uniform and other.kind == POINT and other.stages:
+            what = "{it} loses its translation, and is then set against the vertex"
+            report("missing-translation", what, f"{own.uniform} is given from the camera")
 
 
 def _is_up_to_the_host(vector: Vector) -> bool:

@@ -102,6 +102,9 @@ def is_certain(conflict: Conflict) -> bool:
     setting = conflict.setting
     if conflict.rule == "mixed-spaces" and setting and setting.value.endswith(f'{VIEW}"'):
         return WORLD in words(setting.key)
+    if conflict.rule == "transposed-matrix":  # the stage before has shown a varying's space
+        vectors = (each for each in conflict.value.operands if each.type.is_vector)
+        return not conflict.host or any(each.op == "received" for each in upstream(*vectors))
     return not conflict.host and conflict.rule != "not-renormalized"
 
 

@@ -37,6 +37,11 @@ WRONG = {
         "applied-twice",
     ),
     "a transposed frame": (FRAME, mapped("transpose(tbn) * {}"), "mixed-spaces"),
+    "a frame that takes the light the wrong way": (
+        FRAME,
+        (*mapped("{}"), "normalize(lightPos - worldPos)", "tbn * normalize(lightPos - worldPos)"),
+        "transposed-matrix",
+    ),
     "a frame on the right": (FRAME, mapped("{} * tbn"), "mixed-spaces"),
 }
 RIGHT = {
@@ -81,6 +86,13 @@ def test_a_conflict_fails_with_what_was_drawn(lit, name):
 def test_a_right_program_passes_in_silence(lit, name):
     check = lit.changed(*RIGHT[name])
     assert (check.verdict, check.warnings) == ("pass", []), shader_text([check])
+
+
+@pytest.mark.parametrize(("w", "rules"), [(0, ["missing-translation"]), (1, [])])
+def test_a_light_that_is_taken_to_view_space_needs_its_translation(lit, w, rules):
+    in_view = f"(view * vec4(lightPos, {w})).xyz - (view * vec4(worldPos, 1)).xyz"
+    check = lit.changed(IN_VIEW, (*WITH_VIEW, "lightPos - worldPos", in_view))
+    assert rules_of([each for each in check.warnings if each.file.endswith(".frag")]) == rules
 
 
 def test_a_light_vector_is_shortened_too(lit):
