@@ -16,7 +16,7 @@ _WORDS = {
         VERTEX: "vert(?:ex)?|vsh?|vp",
         CONTROL: r"tesc|tcs|hull|tess\w*?(?:control|ctrl)",
         EVALUATION: r"tese?|domain|tess\w*",
-        GEOMETRY: "geom(?:etry)?|gsh?",
+        GEOMETRY: "geo(?:m|metry)?|gsh?",
         FRAGMENT: "frag(?:ment)?|pixel|[fp]s|fsh|fp",
         COMPUTE: "comp(?:ute)?|cs",
     }.items()

@@ -5,6 +5,8 @@ from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
+from ..base.errors import LimitError
+from ..base.files import shown
 from ..binding.compiler import Shader
 from ..binding.declared import declared_inputs
 from ..geometry.anchors import named_outputs
@@ -18,13 +20,22 @@ from ..inference.choosing import ranked_readings
 from ..inference.inventory import settle_skinning, take_inventory
 from ..spec.model import Later
 
+# Typing a longer stage would take several seconds.
+MAX_VALUES = 20_000
+
 
 class Spaces:
     """The stages' one data flow, typed under the reading of their names that conflicts least."""
 
     def __init__(self, stages: list[Shader]) -> None:
         self.vertex, self._modules = stages[0], [each.module for each in stages]
+        for stage in stages[1:]:
+            if sum(map(len, stage.module.flow.values.values())) > MAX_VALUES:
+                place = shown(stage.spec.shader)
+                raise LimitError(f"{place} computes over the limit of {MAX_VALUES:,} values")
         self.module = Joined(self._modules)
+        received = self.module.received.items()
+        self._varyings = {value: frozenset([key]) for key, own in received for value in own}
         whole = copy(self.vertex)
         whole.module = self.module
         whole.spec = replace(
@@ -50,8 +61,11 @@ class Spaces:
 
     def varyings_in(self, value: Value) -> list[str]:
         """The outputs of the vertex shader that a value is made from."""
-        way = set(upstream(value))
-        return [key for key, own in self.module.received.items() if not way.isdisjoint(own)]
+        for each in upstream(value, known=self._varyings):
+            self._varyings[each] = frozenset().union(
+                *(self._varyings[part] for part in each.operands)
+            )
+        return sorted(self._varyings[value])
 
     def later(self) -> Later:
         reworked, turns_normals = set(), False

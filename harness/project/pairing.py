@@ -1,5 +1,6 @@
 """Finding the later stages that a vertex shader is linked with. docs/programs.md has the rules."""
 
+import glob
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -46,7 +47,9 @@ class Pairing(NamedTuple):
         """Whether a geometry or tessellation shader that lies beside these names a varying."""
         last = self.partners[-1].text.file
         own = {each.text.file.name for each in self.partners}
-        beside = _in_files(path for path in later_stages_beside(last) if path.name not in own)
+        # Its suffix may be one that names no stage, and then only its code tells.
+        paths = [*later_stages_beside(last), *last.parent.glob(f"{glob.escape(last.stem)}.*")]
+        beside = _in_files(path for path in paths if path.name not in own)
         strings = later_shaders(read_text(last), last.suffix)
         beside += [_in_string(last, *each) for each in strings]
         beside = [each for each in beside if each not in self.partners]

@@ -123,5 +123,6 @@ def test_a_stage_in_between_may_be_another_programs_or_the_one_that_is_missing(l
         void main() { vNormal2 = vec3(1); gl_Position = gl_in[0].gl_Position; EmitVertex(); }"""
     check = lit.check({"a.vert": lit.vertex, "a.frag": lit.fragment, "a.geom": geometry})
     assert (check.verdict, check.warnings) == ("pass", [])
+    (lit.folder / "a.geom").rename(lit.folder / "b.stage")
     check = lit.check({"b.vert": lit.vertex, "b.frag": renamed})
     assert (check.verdict, rules_of(check.warnings)) == ("pass", ["unmatched-varying"])

@@ -159,6 +159,15 @@ def test_a_switch_may_choose_the_space_in_both_stages(lit):
     assert not [each for each in (*check.findings, *check.warnings) if each.file.endswith(".frag")]
 
 
+def test_a_very_long_stage_is_only_linked(lit):
+    calls = "".join(
+        f"float f{n + 1}(float x) {{ return f{n}(x) + f{n}(-x); }}\n" for n in range(12)
+    )
+    functions = f"float f0(float x) {{ return x * x; }}\n{calls}void main"
+    check = lit.changed(IN_VIEW, ("void main", functions, "0.0));", "0.0)) * f12(n.x);"))
+    assert any("over the limit of 20,000 values" in note for note in check.notes), check.notes
+
+
 MESH = """#version 400 core
     uniform mat4 model; in vec3 position;
     void main() { gl_Position = model * vec4(position, 1.0); }"""
