@@ -131,9 +131,13 @@ def _later_conflicts(module: Joined, types: Solution) -> list[Conflict]:
 
 def _is_switched(value: Value, types: Solution) -> bool:
     """Whether a branch decides the space of an operand, as where normal mapping can be off."""
-    choices = (each for each in upstream(value) if each.op == "choice" and each.type.is_vector)
-    spaces = ({types.vector(side).space for side in each.operands[1:]} for each in choices)
-    return any(len(own - {""}) > 1 for own in spaces)
+    for choice in (each for each in upstream(value) if each.op == "choice"):
+        sides = choice.operands[1:]
+        spaces = {types.vector(side).space for side in sides if side.type.is_vector} - {""}
+        is_a_frame = {bool(types.matrix(side).axes) for side in sides}
+        if len(spaces) > 1 or len(is_a_frame) > 1:
+            return True
+    return False
 
 
 def _changes_axes(value: Value) -> bool:

@@ -146,8 +146,9 @@ def test_a_quad_over_the_screen_is_in_clip_space(lit):
     assert (check.findings, check.warnings) == ([], [])
 
 
-def test_a_switch_may_choose_the_space_in_both_stages(lit):
-    to_light = "vec3 l = lightPos - worldPos; toLight = isMapped ? l * tbn : l; gl_P"
+@pytest.mark.parametrize("choice", ["isMapped ? l * tbn : l", "l * (isMapped ? tbn : mat3(1.0))"])
+def test_a_switch_may_choose_the_space_in_both_stages(lit, choice):
+    to_light = f"vec3 l = lightPos - worldPos; toLight = {choice}; gl_P"
     declared = "uniform bool isMapped; uniform vec3 lightPos; out vec3 toLight, w"
     vertex = (*FRAME, "out vec3 w", declared, "    gl_P", to_light)
     fragment = (
