@@ -201,20 +201,16 @@ class Chain:
                 self._inverses[key] = invert(product, any_scale=any_scale, eliminated=eliminated)
             return self._inverses[key]
 
-        def rest(start: int) -> Iterator[list[Bounded]]:
-            if start == len(route):
-                yield []
-            elif not route[start].needs_inverse:
-                plain = size == 4 or route[start].edge.inverted
-                matrix = matrices[start] if plain else or_inverse_transpose(matrices[start])
-                yield from ([matrix, *later] for later in rest(start + 1))
-            else:
-                for end in range(start + 1, len(route) + 1):
-                    if not route[end - 1].needs_inverse:
-                        break
-                    yield from ([inverted(start, end), *later] for later in rest(end))
+        def factor(start: int, end: int) -> Bounded:
+            if route[start].needs_inverse:
+                return inverted(start, end)
+            plain = size == 4 or route[start].edge.inverted
+            return matrices[start] if plain else or_inverse_transpose(matrices[start])
 
-        yield from map(_product, rest(0))
+        groupings = list(_groupings(route))
+        factors = {span: factor(*span) for span in set().union(*groupings)}
+        for grouping in groupings:
+            yield _product([factors[span] for span in grouping])
 
     def _matrix(self, edge: Edge, size: int) -> Bounded:
         ends = (edge.upper, edge.lower) if edge.inverted else (edge.lower, edge.upper)
@@ -236,6 +232,16 @@ class Chain:
 
     def _identity(self, size: int) -> Bounded:
         return self.factors["view"].lift(np.eye(size))
+
+
+def _groupings(route: Route, start: int = 0) -> Iterator[list[tuple[int, int]]]:
+    """Each way to cut a route into spans. Only steps that need an inverse share one."""
+    if start == len(route):
+        yield []
+    for end in range(start + 1, len(route) + 1):
+        if end > start + 1 and not all(step.needs_inverse for step in route[start:end]):
+            break
+        yield from ([(start, end), *later] for later in _groupings(route, end))
 
 
 def _product(matrices: Sequence[Bounded]) -> Bounded:
