@@ -12,9 +12,10 @@ from .operators import NumpyOperators
 from .paths import common_value, powers_by_logarithm
 from .precision import DIVIDE, HIGHP, Precision
 from .products import contract as contract
-from .products import regrouped
+from .products import contract_sizes, regrouped
 
 Operand = Union["Bounded", float, Sequence[Any], Array]
+_Multiply = Callable[[Array, Array], Array]
 _BATCH = (slice(None), slice(None))
 _SWIZZLES = ("xyzw", "rgba", "stpq")
 # What a value is known to be, in the shader as in exact arithmetic.
@@ -191,14 +192,14 @@ class Bounded(NumpyOperators):
 
     def __mul__(self, other: Operand) -> "Bounded":
         a, b = self.alike(other)
-        return a._product(b, np.multiply, 1)
+        return a._product(b, np.multiply, np.multiply, 1)
 
     def __matmul__(self, other: Operand) -> "Bounded":
         a, b = self.paired(other)
         left, right = a.shape, b.shape
         if not (0 < len(left) < 3 and 0 < len(right) < 3 and left[-1] == right[0]):
             raise ValueError(f"cannot multiply shapes {left} and {right} as matrices")
-        result = a._product(b, contract, right[0])
+        result = a._product(b, contract, contract_sizes, right[0])
         if a.precision.narrow:
             # A chain goes on only through a matrix: (M @ v) @ N cannot be regrouped.
             before = a._chain if a._chain and a._chain[-1].ndim == 4 else (a.reach,)
@@ -273,17 +274,15 @@ class Bounded(NumpyOperators):
                 raise ValueError(f"cannot combine shapes {a.shape} and {b.shape} by component")
         return a, b
 
-    def _product(
-        self, b: "Bounded", multiply: Callable[[Array, Array], Array], n: int
-    ) -> "Bounded":
+    def _product(self, b: "Bounded", of_mids: _Multiply, of_sizes: _Multiply, n: int) -> "Bounded":
         a, precision = self, self.precision
-        rad = multiply(a.rad + precision.error(n) * a.reach, b.reach)
+        rad = of_sizes(a.rad + precision.error(n) * a.reach, b.reach)
         if not b.exact:
-            rad += multiply(a.mag, b.rad)
+            rad += of_sizes(a.mag, b.rad)
         rad += 2 * n * precision.tiny  # each product and each sum may be flushed
         terms = max(a._terms, b._terms) if n == 1 else n
-        mid, kind = multiply(a.mid, b.mid), _arithmetic_kind(a, b)
-        return Bounded(mid, rad, precision, lambda: multiply(a.mag, b.mag), terms, kind)
+        mid, kind = of_mids(a.mid, b.mid), _arithmetic_kind(a, b)
+        return Bounded(mid, rad, precision, lambda: of_sizes(a.mag, b.mag), terms, kind)
 
 
 def common_kind(*values: Bounded) -> str:
