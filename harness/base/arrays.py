@@ -12,6 +12,11 @@ def as_received(values: Array) -> Array:
     return values.astype(np.float32).astype(np.float64)
 
 
+def is_whole(values: Array) -> Array:
+    """What `values % 1 == 0` says, many times faster."""
+    return np.asarray(values - np.floor(values) == 0)
+
+
 def components_first(matrices: Array) -> Array:
     """(matrix, [bone,] row, column) as (row, column, matrix, bone or 1)."""
     stacked = matrices if matrices.ndim == 4 else matrices[:, None]

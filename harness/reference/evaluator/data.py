@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from ...base.arrays import Array
+from ...base.arrays import Array, is_whole
 from ...bounds.bounded import BOOLEAN, REAL, WHOLE, Bounded
 from ...bounds.precision import HIGHP, MEDIUMP
 from ...glsl.types import Type, numeric
@@ -97,7 +97,7 @@ def held(datum: Datum, precision: str) -> Datum:
         rad = None if numbers.exact and wanted is HIGHP else numbers.rad
         if wanted is MEDIUMP:
             # Half precision holds small multiples of a sixteenth as they are.
-            fits = (numbers.mid * 16 % 1 == 0) & (np.abs(numbers.mid) <= 64) & (numbers.rad == 0)
+            fits = is_whole(numbers.mid * 16) & (np.abs(numbers.mid) <= 64) & (numbers.rad == 0)
             rad = rad + np.where(fits, 0, wanted.error(1) * numbers.reach + wanted.tiny)
         numbers = Bounded(numbers.mid, rad, wanted, numbers.mag, numbers.terms)
     return coarsened(replace(datum, numbers=numbers, precision=precision))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...base.arrays import Array
+from ...base.arrays import Array, is_whole
 from ...bounds.algebra import inverse
 from ...bounds.bounded import Bounded
 from ...bounds.precision import HIGHP
@@ -146,8 +146,8 @@ class Inputs:
         if not self.are_rounded:
             return numbers
         # A whole number may be an index or a switch, and was not rounded.
-        is_whole = (numbers.mid % 1 == 0) & (numbers.mag < _LARGEST_INDEX)
-        return numbers.with_rad(numbers.rad + ~is_whole * numbers.precision.error(1) * numbers.mag)
+        is_index = is_whole(numbers.mid) & (numbers.mag < _LARGEST_INDEX)
+        return numbers.with_rad(numbers.rad + ~is_index * numbers.precision.error(1) * numbers.mag)
 
 
 def _initial(key: str, kind: Type, initial: object, given: Mapping[str, Array]) -> Datum:

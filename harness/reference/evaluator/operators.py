@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...base.arrays import Array
+from ...base.arrays import Array, is_whole
 from ...bounds.bounded import BOOLEAN, Bounded
 from ...bounds.branches import compare
 from ...glsl.types import BOOL
@@ -91,8 +91,9 @@ def kept_exact(numbers: Bounded, a: Bounded, b: Bounded) -> Bounded:
     fits = np.zeros((1, 1), bool)
     for step, largest in _EXACT[numbers.precision.name]:
         # 0.3 + 0.7 is 1 only in this order: a third term could round either of them.
-        is_on_steps = ((a.mid % step == 0) | (b.mid % step == 0)) & (numbers.mid % step == 0)
-        fits = fits | (is_on_steps & (numbers.mag % step == 0) & (numbers.mag <= largest))
+        is_on_steps = is_whole(a.mid / step) | is_whole(b.mid / step)
+        is_on_steps = is_on_steps & is_whole(numbers.mid / step) & is_whole(numbers.mag / step)
+        fits = fits | (is_on_steps & (numbers.mag <= largest))
     return numbers.with_rad(np.where(is_exact & fits, 0, numbers.rad))
 
 
