@@ -12,6 +12,7 @@ from ..glsl.module import Module
 from ..reference.evaluator.inputs import Inputs
 from ..reference.evaluator.sampling import Image
 from .block_bytes import places_of
+from .struct_arrays import gathered_variables
 
 Piece = tuple[tuple[int, ...], Array]  # where some elements start in their array, and those
 
@@ -88,7 +89,7 @@ def _given(program: Program, draws: Draws) -> Iterator[tuple[Variable, Array]]:
         Variable(name, kind) for name, kind in BUILTIN_ATTRIBUTES.items()
     )
     stacks = (Variable(name, Type("float", 4, 4)) for name in draws.stacks)
-    for variable in (*program.inputs.values(), *builtins, *stacks):
+    for variable in (*gathered_variables(program.inputs.values()), *builtins, *stacks):
         name = variable.name
         if name in draws.attributes:
             yield variable, draws.attributes[name]

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from ..drivers.interface import Variable
+from ..model.stage_inputs import RANDOM
 from .inputs import Feed
 
 # A shorter array is fed fast enough element by element.
@@ -25,6 +26,11 @@ def gathered(feeds: Sequence[Feed]) -> list[Feed]:
     for name, whole in wholes.items():
         others += [whole, *(f for f in members[name].values() if f.source != whole.source)]
     return others
+
+
+def gathered_variables(variables: Iterable[Variable]) -> list[Variable]:
+    """The same variables, with one for each member of a long array."""
+    return [feed.variable for feed in gathered([Feed(each, RANDOM) for each in variables])]
 
 
 @lru_cache(maxsize=2**14)
