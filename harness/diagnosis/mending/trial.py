@@ -33,6 +33,7 @@ _MAX_BLOCKS = 3
 _KEEP_LENGTHS = set(families_in(["orthogonal"])) - {"far"}
 
 Failure = tuple[str, Place]  # an output's key, and where it fails
+_Captured = dict[Variable, tuple[Array, Rounding]]
 
 
 class _Block(NamedTuple):
@@ -93,11 +94,17 @@ class Trial:
 
     def _on(self, shader: Shader) -> Survey:
         """A fresh survey of the same claims, for an edited copy of the shader."""
-        old = self.survey
-        rig = Rig(for_edited(old.rig.spec, shader), shader)
+        old, rig = self.survey, self._rig(shader)
         supply_defaults(rig)
         law = old.law and law_of(for_edited(old.law.spec, shader), shader)
         return Survey(rig, old.settings, law)
+
+    def _rig(self, shader: Shader) -> Rig:
+        """On a program that the law and the test for harm draw too: a first draw is slow."""
+        old = self.survey.rig
+        claimed = {output.variable.name for output in old.outputs}
+        batch = next((each for each in batches(shader) if claimed.issubset(each)), ())
+        return Rig(for_edited(old.spec, shader), shader, batch)
 
     @staticmethod
     def _failures(block: _Block, verdicts: Mapping[str, Judgement]) -> Iterator[Failure]:
@@ -112,16 +119,12 @@ class Trial:
         if shader.outputs != original.outputs:
             return False
         # The edit may bring inputs to life, so the scenes are made for the edited shader.
-        scenes = self._scenes(Rig(for_edited(self.survey.rig.spec, shader), shader).setup)[
-            : 1 + at_rest_too
-        ]
+        scenes = self._scenes(self._rig(shader).setup)[: 1 + at_rest_too]
         before, after = (self._capture(each, scenes) for each in (original, shader))
-        for name in after[0]:
-            if self._is_harmed(original.outputs[name], before[0][name], after[0][name]):
-                return False
-            if at_rest_too and _differs(before[1][name], after[1][name], np.ones((1, 1), bool)):
-                return False
-        return True
+        if any(self._is_harmed(*each) for each in _changed(before[0], after[0])):
+            return False
+        at_rest = _changed(before[1], after[1]) if at_rest_too else ()
+        return not any(_differs(old, new, np.ones((1, 1), bool)) for _, old, new in at_rest)
 
     def _is_harmed(self, variable: Variable, old: Run, new: Run) -> bool:
         name, rows = variable.name, variable.type.rows
@@ -160,10 +163,10 @@ class Trial:
         at_rest = make_scene(setup, seed, cell._replace(turns=({},)), part._replace(matrices=4))
         return [make_scene(setup, seed, cell, part), at_rest.with_matrices({})]
 
-    def _capture(self, shader: Shader, scenes: list[Scene]) -> list[dict[str, Run]]:
+    def _capture(self, shader: Shader, scenes: list[Scene]) -> list[_Captured]:
         spec = for_edited((self.survey.law or self.survey.rig).spec, shader)
         spec = replace(spec, outputs={}, geometry="")
-        captured: list[dict[str, Run]] = [{} for _ in scenes]
+        captured: list[_Captured] = [{} for _ in scenes]
         for batch in batches(shader):
             rig = Rig(spec, shader, batch)
             free = [f._replace(source=RANDOM) for f in rig.feeds if self._is_free(f, shader)]
@@ -171,14 +174,22 @@ class Trial:
             for own, scene in zip(captured, scenes, strict=True):
                 rounding = Rounding(rig, scene, feeds)
                 for name, values in rig.run(scene, feeds).items():
-                    radius = rounding.of_variable(shader.outputs[name])
-                    own[name] = Run(values.transpose(2, 0, 1).astype(float), radius)
+                    own[shader.outputs[name]] = values.transpose(2, 0, 1).astype(float), rounding
         return captured
 
     def _is_free(self, feed: Feed, shader: Shader) -> bool:
         """A constant in the spec is one more input that a fix must not lose."""
         is_number = isinstance(feed.source, Constant) and feed.variable.type.base == "float"
         return is_number and shader.module.key(feed.variable.name) not in self._held
+
+
+def _changed(before: _Captured, after: _Captured) -> Iterator[tuple[Variable, Run, Run]]:
+    """The outputs whose values are not the very same. Only they need the evaluator's bounds."""
+    for variable in after:
+        sides = before[variable], after[variable]
+        if not np.array_equal(sides[0][0], sides[1][0], equal_nan=True):
+            old, new = (Run(values, rounding.of_variable(variable)) for values, rounding in sides)
+            yield variable, old, new
 
 
 def _directions(run: Run, rows: int) -> Run:
