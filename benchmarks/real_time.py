@@ -15,7 +15,7 @@ from benchmarks.real_shaders import read_list
 
 BASELINE = "22c339a"  # release 0.2.1
 
-_TITLE = "real shaders, over the baseline"
+_TITLE = "real vertex shaders, over the baseline"
 _QUICK_SHARE = 10
 
 
@@ -26,9 +26,12 @@ def measure() -> Iterator[Figure]:
         return
     runs = runs[:: _QUICK_SHARE if options.quick else 1]
     with tempfile.TemporaryDirectory() as folder:
-        trees = HERE.parent, _unpacked(options.baseline, Path(folder))
+        baseline = _command(_unpacked(options.baseline, Path(folder)))
+        commands = _command(HERE.parent, "benchmarks.alone"), baseline
+        for command in commands:  # one that cannot start would look very fast
+            cost_of(*command, "check", HERE / "lit.vert")
         # The two take turns, so that a busy spell hits them alike.
-        times = [[_seconds(tree, *place, paths) for tree in trees] for place, paths in runs]
+        times = [[_seconds(each, *place, paths) for each in commands] for place, paths in runs]
     now, then = sum(pair[0] for pair in times), sum(pair[1] for pair in times)
     count = sum(len(paths) for _, paths in runs)
     measured = f"{now:.1f} s against {then:.1f} s, for {count} shaders in {len(runs)} commands"
@@ -56,17 +59,15 @@ def _unpacked(revision: str, folder: Path) -> Path:
         sys.exit(f"no baseline {revision}: {done.stderr.decode(errors='replace').strip()}")
     zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(folder)
     compileall.compile_dir(folder, quiet=1)
-    # A baseline that cannot start would look very fast.
-    cost_of(*_command(folder), "check", HERE / "lit.vert")
     return folder
 
 
-def _command(tree: Path) -> list[str]:
+def _command(tree: Path, module: str = "glsl_harness.cli.main") -> list[str]:
     """The command as a source tree has it. Its workers inherit the path."""
-    start = "import sys; sys.path[0] = sys.argv.pop(1); from glsl_harness.cli.main import main"
+    start = f"import sys; sys.path[0] = sys.argv.pop(1); from {module} import main"
     return [sys.executable, "-c", f"{start}; sys.exit(main())", os.path.abspath(tree)]
 
 
-def _seconds(tree: Path, checkout: Path, words: tuple[str, ...], paths: list[str]) -> float:
-    command = (*_command(tree), "check", *paths, *words, "--jobs=1")
+def _seconds(start: list[str], checkout: Path, words: tuple[str, ...], paths: list[str]) -> float:
+    command = (*start, "check", *paths, *words, "--jobs=1")
     return cost_of(*command, status=None, folder=checkout).processor
