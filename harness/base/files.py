@@ -3,7 +3,6 @@
 import codecs
 import os
 import re
-import shutil
 import stat
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -152,6 +151,8 @@ def rewrite(path: Path, old: bytes, new: bytes) -> None:
 
 def _take_on_attributes(copy: Path, original: Path) -> bool:
     """Give a copy the owner, permissions and access lists of a file. False if we may not."""
+    import shutil  # it loads three compression libraries, which a check does not need
+
     wanted, own = original.stat(), copy.stat()
     try:
         if (own.st_uid, own.st_gid) != (wanted.st_uid, wanted.st_gid):

@@ -1,6 +1,8 @@
 """The glsl-harness command."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import signal
@@ -18,12 +20,15 @@ _EXIT_STATUSES = (
     "Exit status: 0 every claim held; 1 a claim failed, a driver crashed or hung, or compare "
     "found a regression; 2 the check could not be made."
 )
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if argv is None:
+        _spare_collections()
     options = _options(sys.argv[1:] if argv is None else list(argv))
     # A CI job that is cancelled gets the same orderly end as Ctrl-C.
     stops = [s for s in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(s) != signal.SIG_IGN]
@@ -47,6 +52,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         for stop, handler in previous.items():
             signal.signal(stop, handler)
     return 2
+
+
+def _spare_collections() -> None:
+    """Start-up makes many objects and no garbage, and at the exit none is worth looking for."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def _options(words: list[str]) -> argparse.Namespace:

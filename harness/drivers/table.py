@@ -4,7 +4,6 @@ This module imports no GL, so that any process can read it.
 """
 
 import os
-import platform
 import re
 from collections.abc import Callable
 from glob import glob
@@ -40,6 +39,8 @@ def _mesa(gallium: str) -> Callable[[], dict[str, str]]:
 
 def _zink() -> dict[str, str]:
     """On the system's lavapipe, unless the environment names another build of it."""
+    import platform  # every command loads this module before its driver can start
+
     variables = ("VK_DRIVER_FILES", "VK_ICD_FILENAMES")
     named = [file for name in variables for file in os.environ.get(name, "").split(os.pathsep)]
     files = [file for file in named if "lvp_icd" in file][:1]

@@ -1,7 +1,6 @@
 """The table of rules. A new one is an entry here, and two shaders in examples/."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 from typing import NamedTuple
 
 from ..base.errors import HarnessError
@@ -321,6 +320,8 @@ def rule_names(option: str, arguments: Iterable[str]) -> tuple[str, ...]:
     names = tuple(name.strip() for text in arguments for name in str(text).split(","))
     for name in names:
         if name not in known:
+            from difflib import get_close_matches  # every check loads this module
+
             close = get_close_matches(name, known, 1)
             hint = f"did you mean '{close[0]}'?" if close else "`glsl-harness rules` lists them"
             raise HarnessError(f"{option}: there is no rule '{name}'; {hint}")

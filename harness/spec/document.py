@@ -11,11 +11,6 @@ from ..base.files import read_text, shown
 from ..glsl.tokens import COMMENT
 from .words import plain_spaces
 
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
-
 SIDECAR_SUFFIX = ".harness.toml"
 MAX_SPEC_CHARACTERS = 2**16
 MAX_NESTING = 8
@@ -113,6 +108,12 @@ def parse_toml(text: str, path: Path, first_line: int = 1, what: str = "spec") -
 
 
 def _load(text: str) -> dict[str, Any]:
+    # Most shaders have no spec, and start sooner without the parser.
+    if sys.version_info >= (3, 11):
+        import tomllib
+    else:
+        import tomli as tomllib
+
     # As written first, since a file's name may really hold a no-break space.
     try:
         return tomllib.loads(text)
