@@ -95,8 +95,12 @@ def adjugate_over(adjugate: Bounded, det: Bounded, keep_scale: Array | np.bool_)
     precision, size = adjugate.precision, np.abs(det.mid)
     least = size - det.rad
     rad = adjugate.rad + precision.error(DIVIDE) * adjugate.reach
-    scaled = (rad + np.abs(adjugate.mid) * (det.rad / size)) / least
-    rad = np.where(least > 0, np.where(keep_scale, scaled, rad / size) + precision.tiny, np.inf)
+    if keep_scale.any():
+        np.add(rad, np.abs(adjugate.mid) * (det.rad / size), out=rad, where=keep_scale)
+    rad /= np.where(keep_scale, least, size)
+    rad += precision.tiny
+    if not (is_sure := least > 0).all():
+        rad = np.where(is_sure, rad, np.inf)
     return Bounded(adjugate.mid / det.mid, rad, precision, adjugate.mag / size)
 
 
