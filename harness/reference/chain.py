@@ -81,6 +81,7 @@ class Chain:
         self.turn: str | None = None
         self._maps: dict[tuple[str, str, int, bool], Bounded] = {}
         self._inverses: dict[tuple[Route, int, bool], Bounded] = {}
+        self._minors: dict[tuple[str, ...], Bounded] = {}
 
     def through(self, turn: str | None) -> "Chain":
         """With every way passing through that space, even if it must then come back."""
@@ -145,9 +146,16 @@ class Chain:
         return envelope([direct, back @ self._cofactors(source, "view")])
 
     def _cofactors(self, source: str, target: str) -> Bounded:
-        parts = [self.factors[n][:3, :3].rounded(1) for n in self.setup.between(source, target)]
-        whole = cofactors(_product(parts))
-        return envelope([whole, _product([cofactors(part) for part in parts])])
+        names = self.setup.between(source, target)
+        whole, each = self._cofactors_of(names), [self._cofactors_of((name,)) for name in names]
+        return envelope([whole, _product(each)])
+
+    def _cofactors_of(self, names: tuple[str, ...]) -> Bounded:
+        """Of the product of these stages."""
+        if names not in self._minors:
+            parts = [self.factors[name][:3, :3].rounded(1) for name in names]
+            self._minors[names] = cofactors(_product(parts))
+        return self._minors[names]
 
     def determinant(self, source: str, target: str) -> Bounded:
         size = 4 if self.is_projective(source, target) else 3
